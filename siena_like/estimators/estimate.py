@@ -1,0 +1,29 @@
+"""What every estimator returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Parameters with their covariance, and whatever else the method has to report.
+
+    `info` holds JSON values and `arrays` numeric arrays, so that an estimate can be saved whole.
+    A fixed parameter has NaN in its row and column of `covariance`.
+    """
+
+    method: str
+    variables: tuple[str, ...]
+    terms: tuple[str, ...]
+    values: NDArray[np.float64]
+    covariance: NDArray[np.float64]
+    fixed: NDArray[np.bool_]
+    converged: bool
+    notes: tuple[str, ...] = ()
+    info: dict[str, Any] = field(default_factory=dict)
+    arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
