@@ -1,0 +1,64 @@
+"""The parts of a parsed formula. A span is (start, stop) in the formula's text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from siena_like.errors import FormulaError
+
+Span: TypeAlias = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Operands to combine from left to right. A leaf is the span of a name, call or number."""
+
+    first: Chain | Span
+    rest: list[tuple[str, Chain | Span]]
+
+
+@dataclass(frozen=True)
+class Call:
+    """A name, with its arguments if it has parentheses."""
+
+    name: str
+    args: tuple[Argument, ...]
+    kwargs: dict[str, Argument] = field(hash=False)
+    called: bool
+    text: str
+    span: Span
+
+
+@dataclass(frozen=True)
+class Term:
+    """One call, or the interaction of several."""
+
+    factors: tuple[Call, ...]
+    text: str
+    span: Span
+
+    @property
+    def name(self) -> str | None:
+        """The name, if the term is one bare or quoted name."""
+        if len(self.factors) == 1 and not self.factors[0].called:
+            return self.factors[0].name
+        return None
+
+
+Argument: TypeAlias = Term | int | float | str
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A dependent variable and its terms, in the order written."""
+
+    text: str
+    response: str
+    response_span: Span
+    terms: tuple[Term, ...]
+    intercept: bool
+
+    def error(self, message: str, span: Span | None = None) -> FormulaError:
+        """An error that marks `span` in this formula."""
+        return FormulaError(message, self.text, span)
