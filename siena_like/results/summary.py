@@ -1,0 +1,83 @@
+"""The printed summary of a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from siena_like.estimators.estimate import Estimate
+from siena_like.results.coefficients import coefficients
+from siena_like.results.grid import Grid, number, p_value
+
+METHOD_TITLES = {
+    "logit": "Panel logistic approximation",
+    "ctmc": "Exact panel likelihood",
+    "saom": "Stochastic actor-oriented model, method of moments",
+    "partial": "Partial likelihood of an event history",
+}
+
+# Key in `Estimate.info`, label and format.
+FACTS = (
+    ("n_obs", "Observations", ",.0f"),
+    ("loglik", "Log-likelihood", ".2f"),
+    ("aic", "AIC", ".2f"),
+    ("convergence_ratio", "Overall convergence ratio", ".3f"),
+    ("max_t_ratio", "Largest convergence t-ratio", ".3f"),
+    ("n_simulations", "Simulations", ",.0f"),
+    ("seed", "Seed", ""),
+)
+
+
+def summarise(estimate: Estimate, formulas: Sequence[str], alpha: float, digits: int) -> Grid:
+    columns = coefficients(estimate, alpha)
+    errors = [
+        "fixed" if fixed else number(error, digits)
+        for fixed, error in zip(estimate.fixed, columns.std_error.tolist(), strict=True)
+    ]
+    table = {
+        "Term": list(estimate.terms),
+        "Estimate": [number(value, digits) for value in columns.estimate.tolist()],
+        "Std. error": errors,
+        "z": [number(round(value, 2), 2) for value in columns.statistic.tolist()],
+        "p": [p_value(value) for value in columns.p_value.tolist()],
+        f"{50 * alpha:g}%": [number(value, digits) for value in columns.conf_low.tolist()],
+        f"{100 - 50 * alpha:g}%": [number(value, digits) for value in columns.conf_high.tolist()],
+    }
+    if "t_ratios" in estimate.arrays:
+        table["Conv. t"] = [number(round(t, 3)) for t in estimate.arrays["t_ratios"].tolist()]
+    if "mc_error" in estimate.arrays:
+        table["MC error"] = [number(e, digits + 1) for e in estimate.arrays["mc_error"].tolist()]
+    rows = under_headings(estimate.variables, list(zip(*table.values(), strict=True)))
+    return Grid(list(table), rows, _title(estimate, formulas), _notes(estimate))
+
+
+def under_headings(variables: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+    """The rows, with a heading for each dependent variable if there are several."""
+    if len(set(variables)) < 2:
+        return list(rows)
+    headed: list[Sequence[str]] = []
+    for position, (variable, row) in enumerate(zip(variables, rows, strict=True)):
+        if position == 0 or variable != variables[position - 1]:
+            headed += [[], [variable]] if position else [[variable]]
+        headed.append(row)
+    return headed
+
+
+def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
+    method = f"{METHOD_TITLES.get(estimate.method, 'Fit')} ({estimate.method})"
+    if estimate.info.get("conditional") is not None:
+        method += ", conditional" if estimate.info["conditional"] else ", unconditional"
+    lines = [method, *(" ".join(formula.split()) for formula in formulas)]
+    if not estimate.converged:
+        lines.append("NOT CONVERGED: do not report these estimates.")
+    return lines
+
+
+def _notes(estimate: Estimate) -> list[str]:
+    facts = [
+        f"{label}: {estimate.info[key]:{style}}"
+        for key, label, style in FACTS
+        if estimate.info.get(key) is not None
+    ]
+    facts.append("Converged: " + ("yes" if estimate.converged else "no"))
+    lines = ["; ".join(facts[start : start + 3]) for start in range(0, len(facts), 3)]
+    return [*lines, *estimate.notes]
