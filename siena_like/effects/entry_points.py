@@ -1,0 +1,67 @@
+"""Turns the functions of a declaration into machine code with one signature.
+
+Each entry point is `(term, ego, low, high)`, so the engines are compiled once and no formula
+causes a compilation of its own.
+"""
+
+from __future__ import annotations
+
+import threading
+from typing import Any
+
+from numba import types
+from numba.core.errors import NumbaError
+
+from siena_like.effects.declaration import Kernel, python_function
+from siena_like.effects.kernel import Term
+from siena_like.errors import ModelError
+from siena_like.native.compiler import copy_function, digest, entry_point, inline
+
+_SIGNATURE = types.void(Term._numba_type_, types.int64, types.int64, types.int64)
+_compiled: dict[tuple[Any, Any], Any] = {}
+_lock = threading.Lock()
+
+declared: Any = None  # each copy of a template has the effect's function here
+
+
+def near(t: Term, i: int, low: int, high: int) -> None:
+    declared(t, i)
+
+
+def pairs(t: Term, i: int, low: int, high: int) -> None:
+    row, alters, ties = t.row, t.frame.alters, t.frame.ties
+    for s in range(low, min(ties, high)):
+        row[s] = declared(t, i, alters[s] + 0, 1)
+    for s in range(max(low, ties), high):
+        row[s] = declared(t, i, alters[s] + 0, 0)
+
+
+def added_pairs(t: Term, i: int, low: int, high: int) -> None:
+    row, alters, ties = t.row, t.frame.alters, t.frame.ties
+    for s in range(low, high):
+        row[s] += declared(t, i, alters[s] + 0, int(s < ties))
+
+
+def actor(t: Term, i: int, low: int, high: int) -> None:
+    t.row[low] = declared(t, i)
+
+
+def steps(t: Term, i: int, low: int, high: int) -> None:
+    for s in range(low, high):
+        t.row[s] = declared(t, i, 2 * s - 1)
+
+
+def address(template: Kernel, kernel: Kernel) -> int:
+    """The entry point of `template` around `kernel`, compiled or loaded on first use."""
+    function = python_function(kernel)
+    with _lock:
+        if (template, function) not in _compiled:
+            name = f"{template.__name__}_{function.__name__.strip('<>')}_{digest(function)}"
+            body = inline(copy_function(function, f"body_{name}"))
+            try:
+                compiled = entry_point(copy_function(template, name, declared=body), _SIGNATURE)
+            except NumbaError as error:
+                message = f"The kernel {function.__name__} cannot be compiled:\n{error}"
+                raise ModelError(message) from error
+            _compiled[template, function] = compiled
+        return int(_compiled[template, function].address)

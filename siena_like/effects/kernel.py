@@ -1,0 +1,242 @@
+"""What a kernel sees, and the functions that it may call.
+
+Every kernel takes a `Term` first. Its arrays are bare pointers: index them, nothing else.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from siena_like.native import inline
+from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, first, offset
+
+# What a statistic sums over: all ties, the ties that were lost, or the ties that were gained.
+ALL_TIES, LOST_TIES, GAINED_TIES = 0, 1, 2
+
+
+class Lists(Record):
+    """One list of actors for each actor, in no particular order, in a shared pool."""
+
+    start: Longs
+    degree: Ints
+    members: Ints
+    capacity: Ints
+    used: ChangingInt
+    pool_size: int
+
+
+class Graph(Record):
+    """A two-state network of `n` senders and `m` receivers. An undirected tie is stored twice."""
+
+    n: int
+    m: int
+    one_mode: int
+    undirected: int
+    outgoing: Lists
+    incoming: Lists
+    has_matrix: int
+    matrix: Flags
+
+
+class Dyads(Record):
+    """A set of dyads: whole rows, whole columns, all between different blocks, and a list."""
+
+    empty: int
+    rows: Flags
+    columns: Flags
+    row_blocks: Ints
+    column_blocks: Ints
+    pairs: Graph
+
+
+class Covariate(Record):
+    """An attribute or a behaviour in one period.
+
+    `values` are centred and imputed. `skip` marks the actors that a statistic leaves out, and is
+    all zero for change statistics, so that one function can serve as both. `missing` marks the
+    values that were not observed, always. `levels` are the values as RSiena stores them: not
+    centred for a behaviour.
+    """
+
+    values: Floats
+    levels: Floats
+    skip: Flags
+    missing: Flags
+    mean: float
+    range: float
+    inverse_range: float
+    similarity_mean: float
+
+
+class DyadicCovariate(Record):
+    """A dyadic covariate in one period. `graph` lists the dyads with a value other than zero."""
+
+    graph: Graph
+    values: Floats
+    missing: Dyads
+    mean: float
+    changing: int
+    has_matrix: int
+    matrix: Floats
+
+
+class Frame(Record):
+    """The alters under consideration for one ego. Slot s of every row belongs to `alters[s]`.
+
+    Ego's own ties fill the first `ties` slots. While a statistic is computed, `counted[s]` is 1
+    for the ties that it sums over, which `summing` names, and 0 for the others.
+    """
+
+    count: ChangingInt
+    ties: ChangingInt
+    summing: ChangingInt
+    alters: Ints
+    slot: Ints
+    counted: Floats
+
+
+class Term(Record):
+    """An effect bound to its data.
+
+    x, x_start: the dependent network as it is now, and as observed at the start of the period
+    z, z_start: the same for a dependent behaviour
+    fall: in a behaviour's endowment statistic, start value minus end value (creation: reversed)
+    w, w2; v, v2; d: the network, attribute and dyadic arguments, in the order written
+    p: the internal parameter; table: what the effect's `table` function returned
+    work, marks: scratch with an element for each actor, zero on entry and to be left zero
+    """
+
+    frame: Frame
+    row: Floats
+    x: Graph
+    x_start: Graph
+    z: Covariate
+    z_start: Covariate
+    fall: Floats
+    w: Graph
+    w2: Graph
+    v: Covariate
+    v2: Covariate
+    d: DyadicCovariate
+    p: float
+    table: Floats
+    work: Floats
+    marks: Ints
+    near_kernel: int
+    kernel: int
+    actor_kernel: int
+
+
+@inline
+def members(lists: Lists, i: int) -> Iterable[int]:
+    return first(offset(lists.members, lists.start[i]), lists.degree[i])
+
+
+@inline
+def out_ties(graph: Graph, i: int) -> Iterable[int]:
+    """The receivers of i's ties."""
+    return members(graph.outgoing, i)
+
+
+@inline
+def in_ties(graph: Graph, j: int) -> Iterable[int]:
+    """The senders of ties to j."""
+    return members(graph.incoming, j)
+
+
+@inline
+def out_degree(graph: Graph, i: int) -> int:
+    return graph.outgoing.degree[i]
+
+
+@inline
+def in_degree(graph: Graph, j: int) -> int:
+    return graph.incoming.degree[j]
+
+
+@inline
+def has_tie(graph: Graph, i: int, j: int) -> bool:
+    if graph.has_matrix:
+        return graph.matrix[i * graph.m + j] != 0
+    found = False
+    for h in out_ties(graph, i):
+        found |= h == j
+    return found
+
+
+@inline
+def mutual_degree(graph: Graph, i: int) -> int:
+    """The number of i's ties that are reciprocated."""
+    total = 0
+    for j in out_ties(graph, i):
+        total += has_tie(graph, j, i)
+    return total
+
+
+@inline
+def contains(dyads: Dyads, i: int, j: int) -> bool:
+    if dyads.empty:
+        return False
+    if dyads.rows[i] or dyads.columns[j] or dyads.row_blocks[i] != dyads.column_blocks[j]:
+        return True
+    return has_tie(dyads.pairs, i, j)
+
+
+@inline
+def include(frame: Frame, j: int) -> int:
+    """The slot of alter j, which joins the frame if it is not in it."""
+    # Free of branches: whether j is new cannot be predicted.
+    count = frame.count
+    slot = frame.slot[j]
+    new = slot < 0
+    slot = count if new else slot
+    frame.slot[j] = slot
+    frame.alters[count] = j
+    frame.count = count + new
+    return slot
+
+
+@inline
+def add(t: Term, j: int, value: float) -> None:
+    """Add `value` to the statistic for the tie from ego to j. j may be ego: that is ignored."""
+    t.row[include(t.frame, j)] += value
+
+
+@inline
+def ego_has_tie(t: Term, j: int) -> bool:
+    """Whether ego has a tie to j in the dependent network."""
+    return 0 <= t.frame.slot[j] < t.frame.ties
+
+
+@inline
+def similarity(v: Covariate, i: int, j: int) -> float:
+    """The centred similarity of two actors."""
+    return 1.0 - abs(v.values[i] - v.values[j]) * v.inverse_range - v.similarity_mean
+
+
+@inline
+def same(v: Covariate, i: int, j: int) -> bool:
+    return abs(v.values[i] - v.values[j]) < 1e-6
+
+
+@inline
+def both_count(v: Covariate, i: int, j: int) -> bool:
+    """False in a statistic if the value of either actor is missing."""
+    return (v.skip[i] | v.skip[j]) == 0
+
+
+@inline
+def dyad_value(d: DyadicCovariate, i: int, j: int) -> float:
+    """The value for a dyad, not centred, and zero if it is missing."""
+    if d.has_matrix:
+        return d.matrix[i * d.graph.m + j]
+    lists = d.graph.outgoing
+    low = lists.start[i]
+    end = high = low + lists.degree[i]
+    while low < high:
+        middle = (low + high) // 2
+        if lists.members[middle] < j:
+            low = middle + 1
+        else:
+            high = middle
+    return d.values[low] if low < end and lists.members[low] == j else 0.0

@@ -1,0 +1,250 @@
+"""Records that Python fills and compiled code reads through one pointer.
+
+numba passes an array as seven words and counts references to it, which costs more than a small
+kernel does. A `Record` is one word, and its array fields are bare pointers: they have no length
+and no bounds check. Only fields declared `Changing...` can be assigned in compiled code; the
+compiler may keep all others in registers.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import typing
+from typing import Annotated, Any, ClassVar, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import RefType, impl_ret_untracked, iternext_impl, lower_builtin
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+from numpy.typing import NDArray
+
+Floats: TypeAlias = Annotated[NDArray[np.float64], types.float64]
+Ints: TypeAlias = Annotated[NDArray[np.int32], types.int32]
+Longs: TypeAlias = Annotated[NDArray[np.int64], types.int64]
+Flags: TypeAlias = Annotated[NDArray[np.uint8], types.uint8]
+ChangingInt: TypeAlias = Annotated[int, "changing"]
+ChangingFloat: TypeAlias = Annotated[float, "changing"]
+
+_WORD = ir.IntType(64)
+
+
+class RecordType(types.Type):
+    """The numba type of a record class. Its name changes with its layout."""
+
+    def __init__(self, name: str, fields: dict[str, tuple[int, Any, bool]]) -> None:
+        self.fields = fields
+        layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
+        super().__init__(f"{name}_{layout}")
+
+
+class Record:
+    """Base of records. Declare fields as annotations: numbers, arrays, records or lists of them.
+
+    A field that is never set is zero, or a null pointer. An array of the field's own type is
+    shared, not copied, and is kept alive by the record.
+    """
+
+    _numba_type_: ClassVar[RecordType]
+    address: int
+
+    def __init_subclass__(cls) -> None:
+        hints = inspect.get_annotations(cls, eval_str=True)
+        fields = {name: (k, *_field_type(hint)) for k, (name, hint) in enumerate(hints.items())}
+        cls._numba_type_ = RecordType(cls.__name__, fields)
+
+    def __init__(self, **values: Any) -> None:
+        words = np.zeros(len(self._numba_type_.fields) + 8, np.int64)  # padded to a cache line
+        vars(self).update(_words=words, _lists={}, address=_address(words))
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        position, kind, _ = self._numba_type_.fields[name]
+        state = vars(self)
+        if kind is types.float64:
+            state["_words"].view(np.float64)[position] = value
+            return
+        if kind is types.int64:
+            state["_words"][position] = value
+            return
+        if isinstance(kind, RecordType):
+            word = value.address
+        elif isinstance(kind.dtype, RecordType):
+            value = list(value)
+            state["_lists"][name] = np.array([item.address for item in value], np.int64)
+            word = _address(state["_lists"][name])
+        else:
+            value = np.ascontiguousarray(value, dtype=kind.dtype.name)
+            word = _address(value)
+        state["_words"][position] = word
+        state[name] = value
+
+    def __reduce__(self) -> Any:
+        raise TypeError("A record holds addresses and cannot leave its process.")
+
+    if not typing.TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            position, kind, _ = self._numba_type_.fields.get(name, (0, None, False))
+            if kind is types.int64:
+                return int(self._words[position])
+            if kind is types.float64:
+                return float(self._words.view(np.float64)[position])
+            raise AttributeError(name)
+
+
+def _address(array: NDArray[Any]) -> int:
+    return int(array.__array_interface__["data"][0])
+
+
+def _field_type(hint: Any) -> tuple[Any, bool]:
+    if typing.get_origin(hint) is Annotated:
+        base, mark = typing.get_args(hint)
+        if isinstance(mark, str):
+            return _field_type(base)[0], True
+        return types.CPointer(mark), False
+    if typing.get_origin(hint) is list:
+        return types.CPointer(typing.get_args(hint)[0]._numba_type_), False
+    if hint in (int, float):
+        return types.int64 if hint is int else types.float64, False
+    return hint._numba_type_, False
+
+
+register_model(RecordType)(models.OpaqueModel)
+
+
+@unbox(RecordType)
+def _unbox_record(kind: Any, value: Any, c: Any) -> Any:
+    number = c.pyapi.object_getattr_string(value, "address")
+    pointer = c.pyapi.long_as_voidptr(number)
+    c.pyapi.decref(number)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _RecordFields(AttributeTemplate):
+    key = RecordType
+
+    def generic_resolve(self, record: RecordType, name: str) -> Any:
+        return record.fields[name][1] if name in record.fields else None
+
+
+def _field_pointer(context: Any, builder: Any, record: RecordType, value: Any, name: str) -> Any:
+    position, kind, _ = record.fields[name]
+    words = builder.bitcast(value, _WORD.as_pointer())
+    word = builder.gep(words, [_WORD(position)], inbounds=True)
+    return builder.bitcast(word, context.get_value_type(kind).as_pointer())
+
+
+@lower_getattr_generic(RecordType)
+def _get_field(context: Any, builder: Any, record: RecordType, value: Any, name: str) -> Any:
+    loaded = builder.load(_field_pointer(context, builder, record, value, name))
+    if not record.fields[name][2]:
+        loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return loaded
+
+
+@lower_setattr_generic(RecordType)
+def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    record, given = signature.args
+    _, kind, changing = record.fields[name]
+    if not changing:
+        raise TypeError(f"The field {name} cannot be assigned in compiled code.")
+    target = _field_pointer(context, builder, record, args[0], name)
+    builder.store(context.cast(builder, args[1], given, kind), target)
+
+
+@intrinsic
+def offset(typing_context: Any, pointer: Any, count: Any) -> Any:
+    """The array field `pointer` from element `count` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.gep(args[0], [args[1]])
+
+    return pointer(pointer, types.int64), generate
+
+
+@intrinsic
+def call(typing_context: Any, address: Any, record: Any, a: Any, b: Any, c: Any) -> Any:
+    """Call the entry point at `address` with a record and three integers."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        prototype = ir.FunctionType(ir.VoidType(), [value.type for value in args[1:]])
+        builder.call(builder.inttoptr(args[0], prototype.as_pointer()), args[1:])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, record, types.int64, types.int64, types.int64), generate
+
+
+class _SpanIterator(types.SimpleIteratorType):
+    def __init__(self, pointer: Any) -> None:
+        self.pointer = pointer
+        item = types.int64 if isinstance(pointer.dtype, types.Integer) else pointer.dtype
+        super().__init__(f"iterator({pointer})", item)
+
+
+class _Span(types.SimpleIterableType):
+    def __init__(self, pointer: Any) -> None:
+        self.pointer = pointer
+        super().__init__(f"span({pointer})", _SpanIterator(pointer))
+
+
+@register_model(_Span)
+class _SpanModel(models.StructModel):
+    def __init__(self, manager: Any, kind: _Span) -> None:
+        super().__init__(manager, kind, [("data", kind.pointer), ("size", types.int64)])
+
+
+@register_model(_SpanIterator)
+class _SpanIteratorModel(models.StructModel):
+    def __init__(self, manager: Any, kind: _SpanIterator) -> None:
+        position = types.EphemeralPointer(types.int64)
+        members = [("data", kind.pointer), ("size", types.int64), ("position", position)]
+        super().__init__(manager, kind, members)
+
+
+@intrinsic
+def first(typing_context: Any, pointer: Any, size: Any) -> Any:
+    """The first `size` elements of an array or list field, for a `for` loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        span = cgutils.create_struct_proxy(signature.return_type)(context, builder)
+        span.data, span.size = args
+        return span._getvalue()
+
+    return _Span(pointer)(pointer, types.int64), generate
+
+
+@lower_builtin("getiter", _Span)
+def _start_iteration(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    span = cgutils.create_struct_proxy(signature.args[0])(context, builder, args[0])
+    iterator = cgutils.create_struct_proxy(signature.return_type)(context, builder)
+    iterator.data, iterator.size = span.data, span.size
+    iterator.position = cgutils.alloca_once_value(builder, _WORD(0))
+    return impl_ret_untracked(context, builder, signature.return_type, iterator._getvalue())
+
+
+@lower_builtin("iternext", _SpanIterator)
+@iternext_impl(RefType.UNTRACKED)
+def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
+    kind = signature.args[0]
+    iterator = cgutils.create_struct_proxy(kind)(context, builder, args[0])
+    position = builder.load(iterator.position)
+    valid = builder.icmp_signed("<", position, iterator.size)
+    result.set_valid(valid)
+    with builder.if_then(valid):
+        item = builder.load(builder.gep(iterator.data, [position]))
+        result.yield_(context.cast(builder, item, kind.pointer.dtype, kind.yield_type))
+        builder.store(builder.add(position, _WORD(1), flags=["nsw"]), iterator.position)
