@@ -1,0 +1,148 @@
+"""Effects of attributes and degrees on how often an actor may make a change."""
+
+from math import log
+
+from siena_like.effects.declaration import (
+    ATTRIBUTE,
+    BEHAVIOUR,
+    DIRECTED,
+    DIRECTED_NETWORK,
+    NETWORK,
+    NETWORKS,
+    Depends,
+    rate_effect,
+)
+from siena_like.effects.kernel import Term, in_degree, mutual_degree, out_degree
+
+OWN_TIES, ANYTHING = Depends.EGO, Depends.ANYTHING
+
+
+@rate_effect(
+    "RateX",
+    "The log rate grows with the attribute. A dependent behaviour is not centred here.",
+    kinds=NETWORKS + BEHAVIOUR,
+    arguments=(ATTRIBUTE,),
+    depends=Depends.EGO_ATTRIBUTE,
+)
+def attribute(t: Term, i: int) -> float:
+    return t.v.levels[i]
+
+
+@rate_effect(
+    "outRate",
+    "The log rate grows with the outdegree.",
+    kinds=NETWORKS,
+    depends=OWN_TIES,
+)
+def outdegree(t: Term, i: int) -> float:
+    return out_degree(t.x, i)
+
+
+@rate_effect(
+    "outRateLog",
+    "The log rate grows with log(outdegree + 1).",
+    kinds=NETWORKS,
+    depends=OWN_TIES,
+)
+def log_outdegree(t: Term, i: int) -> float:
+    return log(out_degree(t.x, i) + 1)
+
+
+@rate_effect(
+    "outRateInv",
+    "The log rate grows with 1 / (outdegree + 1).",
+    kinds=NETWORKS,
+    depends=OWN_TIES,
+)
+def inverse_outdegree(t: Term, i: int) -> float:
+    return 1 / (out_degree(t.x, i) + 1)
+
+
+@rate_effect(
+    "inRate", "The log rate grows with the indegree.", kinds=DIRECTED, depends=ANYTHING
+)
+def indegree(t: Term, i: int) -> float:
+    return in_degree(t.x, i)
+
+
+@rate_effect(
+    "inRateLog",
+    "The log rate grows with log(indegree + 1).",
+    kinds=DIRECTED,
+    depends=ANYTHING,
+)
+def log_indegree(t: Term, i: int) -> float:
+    return log(in_degree(t.x, i) + 1)
+
+
+@rate_effect(
+    "inRateInv",
+    "The log rate grows with 1 / (indegree + 1).",
+    kinds=DIRECTED,
+    depends=ANYTHING,
+)
+def inverse_indegree(t: Term, i: int) -> float:
+    return 1 / (in_degree(t.x, i) + 1)
+
+
+@rate_effect(
+    "recipRate",
+    "The log rate grows with the number of reciprocated ties.",
+    kinds=DIRECTED,
+    depends=ANYTHING,
+)
+def reciprocated(t: Term, i: int) -> float:
+    return mutual_degree(t.x, i)
+
+
+@rate_effect(
+    "recipRateLog",
+    "The log rate grows with log(reciprocated ties + 1).",
+    kinds=DIRECTED,
+    depends=ANYTHING,
+)
+def log_reciprocated(t: Term, i: int) -> float:
+    return log(mutual_degree(t.x, i) + 1)
+
+
+@rate_effect(
+    "recipRateInv",
+    "The log rate grows with 1 / (reciprocated ties + 1).",
+    kinds=DIRECTED,
+    depends=ANYTHING,
+)
+def inverse_reciprocated(t: Term, i: int) -> float:
+    return 1 / (mutual_degree(t.x, i) + 1)
+
+
+@rate_effect(
+    "outRate",
+    "The log rate grows with the outdegree in the network.",
+    kinds=BEHAVIOUR,
+    arguments=(NETWORK,),
+    depends=ANYTHING,
+)
+def outdegree_in_network(t: Term, i: int) -> float:
+    return out_degree(t.w, i)
+
+
+@rate_effect(
+    "inRate",
+    "The log rate grows with the indegree in the network.",
+    kinds=BEHAVIOUR,
+    arguments=(DIRECTED_NETWORK,),
+    depends=ANYTHING,
+)
+def indegree_in_network(t: Term, i: int) -> float:
+    return in_degree(t.w, i)
+
+
+@rate_effect(
+    "recipRate",
+    "The log rate grows with the number of reciprocated ties in the network.",
+    kinds=BEHAVIOUR,
+    arguments=(DIRECTED_NETWORK,),
+    depends=ANYTHING,
+)
+def reciprocated_in_network(t: Term, i: int) -> float:
+    return mutual_degree(t.w, i)
