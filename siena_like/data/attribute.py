@@ -1,0 +1,269 @@
+"""Attributes of actors, and covariates of dyads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from siena_like.data import labels
+from siena_like.data.dyads import DyadSet, sparse_from
+from siena_like.data.frozen import Frozen, read_only
+from siena_like.data.matrices import Matrix, is_one_matrix, numbers_or_text, square, to_matrix
+from siena_like.errors import DataError
+from siena_like.limits import check_waves
+
+ACTORS = "actors"
+
+
+class Attribute(Frozen):
+    """A constant or changing attribute. A Panel makes one from plain values by itself.
+
+    Args:
+        values: One value per actor, or actors x waves (or x periods). Text becomes the codes
+            0, 1, ... of its sorted `categories`; a pandas Categorical keeps its own order.
+        node_set: "actors", or the name of the two-mode network whose columns it describes. By
+            default it is found from the labels or the length.
+        centered: False keeps the mean in, as a covariate.
+        missing: Codes that mean missing, beside NaN.
+        imputation: Values of the same shape to use in simulations where `values` is missing.
+        allow_only: False lets a simulated behaviour go up and down in a period in which the
+            data go one way only.
+    """
+
+    values: np.ndarray
+    categories: tuple[str, ...] | None
+    node_set: str  # empty until a Panel has settled it
+    centered: bool
+    imputation: np.ndarray | None
+    allow_only: bool
+    index: pd.Index | None
+
+    def __init__(
+        self,
+        values: Any,
+        *,
+        node_set: str | None = None,
+        centered: bool = True,
+        missing: Any = None,
+        imputation: Any = None,
+        allow_only: bool = True,
+    ) -> None:
+        values = _as_table(values)
+        labelled = isinstance(values, pd.Series | pd.DataFrame)
+        array, categories = _code(values, missing)
+        self._set(
+            values=read_only(array),
+            categories=categories,
+            node_set=node_set or "",
+            centered=bool(centered),
+            imputation=_imputation(imputation, values, array),
+            allow_only=bool(allow_only),
+            index=labels.checked(values.index, "It") if labelled else None,
+        )
+
+    @property
+    def changing(self) -> bool:
+        return self.values.ndim == 2
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        kind = "changing" if self.changing else "constant"
+        return f"Attribute({kind}, {' x '.join(map(str, self.values.shape))})"
+
+    def _aligned(self, node_set: str, roster: labels.Roster, n_waves: int, where: str) -> Attribute:
+        shape = self.values.shape
+        if self.changing and shape[0] != len(roster) == shape[1]:
+            raise DataError(f"{where} has shape {shape}, but actors go in rows. Transpose it.")
+        rows = roster.rows(self.index, shape[0], where)
+        if self.changing and shape[1] not in (n_waves, n_waves - 1):
+            hint = " A value for each pair goes in dyadic=." if shape[0] == shape[1] else ""
+            raise DataError(
+                f"{where} has {shape[1]} columns, but the panel has {n_waves} waves. Give one "
+                f"column for each wave or each period, with NaN for a wave not measured.{hint}"
+            )
+        if np.isnan(self.values[rows]).all():
+            raise DataError(f"{where} has no observed value. Check its coding, or leave it out.")
+        return self._replace(
+            values=read_only(self.values[rows]),
+            imputation=None if self.imputation is None else read_only(self.imputation[rows]),
+            node_set=node_set,
+            index=roster.labels,
+        )
+
+
+def _as_table(values: Any) -> Any:
+    if isinstance(values, Mapping):
+        if any(map(pd.api.types.is_list_like, values.values())):
+            return pd.DataFrame.from_dict(dict(values), orient="index")
+        return pd.Series(values)
+    if isinstance(values, list | tuple) and values and all(type(w) is pd.Series for w in values):
+        everyone = labels.union([labels.checked(wave.index, "It") for wave in values])
+        waves = [w.set_axis(everyone[labels.locate(w.index, everyone)]) for w in values]
+        return pd.concat([w.reindex(everyone) for w in waves], axis=1, ignore_index=True)
+    return values
+
+
+def _code(values: Any, missing: Any) -> tuple[np.ndarray, tuple[str, ...] | None]:
+    array = numbers_or_text(values, "It")
+    if array.ndim not in (1, 2) or not array.size:
+        raise DataError(f"It has shape {array.shape}. Give a value per actor, or actors x waves.")
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if missing is not None:
+        codes = list(missing) if pd.api.types.is_list_like(missing) else [missing]
+        absent = pd.Series(array.ravel()).isin(codes).to_numpy().reshape(array.shape)
+        array = numbers_or_text(np.where(absent, np.nan, array), "It")
+    if array.dtype != object:
+        if np.isinf(array).any():
+            raise DataError("It has infinite values. Use NaN for a value that is missing.")
+        return array.astype(float), None
+    cells = pd.Series(array.ravel()).dropna()
+    if not all(isinstance(cell, str | int | float | np.number) for cell in cells):
+        raise DataError("It holds values that are neither numbers nor text. Convert them.")
+    text = cells.map(lambda cell: str(cell).strip())
+    text = text[text != ""]
+    numbers = pd.to_numeric(text, errors="coerce")
+    coded = np.full(array.size, np.nan)
+    if np.isfinite(numbers).all():
+        coded[text.index] = numbers
+        return coded.reshape(array.shape), None
+    if numbers.notna().mean() > 0.5:
+        labels.warn(
+            f"An attribute mixes numbers with the text {labels.some(text[numbers.isna()].unique())}"
+            ", so its values are taken as categories. If the text means missing, make it NaN."
+        )
+    categories = _category_order(values, set(text))
+    coded[text.index] = pd.Index(categories).get_indexer(pd.Index(text))
+    return coded.reshape(array.shape), categories
+
+
+def _category_order(values: Any, found: set[str]) -> tuple[str, ...]:
+    dtypes = values.dtypes if isinstance(values, pd.DataFrame) else [getattr(values, "dtype", None)]
+    for dtype in dtypes:
+        if isinstance(dtype, pd.CategoricalDtype):
+            declared = tuple(dict.fromkeys(str(name).strip() for name in dtype.categories))
+            if found <= set(declared):
+                return declared
+    return tuple(sorted(found))
+
+
+def _imputation(imputation: Any, values: Any, array: np.ndarray) -> np.ndarray | None:
+    if imputation is None:
+        return None
+    given = Attribute(imputation)
+    filled = given.values
+    if isinstance(values, pd.Series | pd.DataFrame):
+        filled = filled[labels.Roster(values.index).rows(given.index, len(filled), "imputation=")]
+    if given.categories or filled.shape != array.shape or np.isnan(filled[np.isnan(array)]).any():
+        raise DataError("imputation= needs the attribute's shape, and a number for each gap.")
+    return read_only(filled)
+
+
+class Dyadic(Frozen):
+    """A constant or changing dyadic covariate. A Panel makes one from matrices by itself.
+
+    Args:
+        values: One matrix, or one for each period (or wave). NaN is missing.
+        node_set: What the columns are: "actors", or the name of a two-mode network. By default
+            it is found from the labels or the shape.
+        centered: False keeps the mean in.
+    """
+
+    values: tuple[csr_array, ...]
+    missing: tuple[DyadSet, ...]
+    node_set: str
+    centered: bool
+    _matrices: tuple[Matrix, ...]  # as given, until a Panel has aligned them
+
+    def __init__(self, values: Any, *, node_set: str | None = None, centered: bool = True) -> None:
+        several = isinstance(values, Iterable) and not isinstance(values, str)
+        items = list(values) if several and not is_one_matrix(values) else [values]
+        check_waves(len(items), "It")
+        if not items:
+            raise DataError("It is empty. Give one matrix, or one for each period.")
+        two_mode = node_set not in (None, ACTORS)
+        names = ["It"] if len(items) == 1 else [f"Matrix {k + 1}" for k in range(len(items))]
+        matrices = [to_matrix(item, at, two_mode) for item, at in zip(items, names, strict=True)]
+        for matrix, where in zip(matrices, names, strict=True):
+            if matrix.codes.dtype == object:
+                raise DataError(f"{where} holds text. A dyadic covariate holds numbers.")
+        self._set(
+            values=(),
+            missing=(),
+            node_set=node_set or "",
+            centered=bool(centered),
+            _matrices=tuple(matrices),
+        )
+
+    @property
+    def changing(self) -> bool:
+        return len(self.values or self._matrices) > 1
+
+    def to_numpy(self) -> np.ndarray:
+        """Senders x receivers, with a first axis of periods if it changes. NaN is missing."""
+        parts = zip(self.values, self.missing, strict=True)
+        dense = np.array([np.where(gaps.to_numpy(), np.nan, x.toarray()) for x, gaps in parts])
+        return dense if self.changing else dense[0]
+
+    def __repr__(self) -> str:
+        return f"Dyadic({'changing' if self.changing else 'constant'})"
+
+    def _aligned(
+        self, node_set: str, rows: labels.Roster, columns: labels.Roster, n_waves: int, where: str
+    ) -> Dyadic:
+        shape, one_mode = (len(rows), len(columns)), node_set == ACTORS
+        if not self._matrices:
+            if self.missing[0].shape != shape:
+                raise DataError(f"{where} belongs to a panel of another size. Give its matrix.")
+            return self
+        if len(self._matrices) not in (1, n_waves - 1, n_waves):
+            raise DataError(
+                f"{where} has {len(self._matrices)} matrices, but the panel has {n_waves - 1} "
+                "periods. Give one matrix, or one for each period, on the first axis."
+            )
+        values, missing = [], []
+        for matrix in self._matrices:
+            matrix = _place(matrix, rows, columns, one_mode, where)
+            i, j, codes = matrix.i, matrix.j, matrix.codes.astype(float)
+            if np.isinf(codes).any():
+                raise DataError(f"{where} has infinite values. Use NaN for one that is missing.")
+            gap = np.isnan(codes)
+            values.append(sparse_from(shape, i[~gap], j[~gap], codes[~gap]))
+            missing.append(DyadSet.from_cells(shape, one_mode, i[gap], j[gap]))
+        if all(gaps.count() == shape[0] * (shape[1] - one_mode) for gaps in missing[: n_waves - 1]):
+            raise DataError(f"{where} has no observed value. Check its coding, or leave it out.")
+        return self._replace(
+            values=tuple(values), missing=tuple(missing), node_set=node_set, _matrices=()
+        )
+
+
+def _place(
+    matrix: Matrix, rows: labels.Roster, columns: labels.Roster, one_mode: bool, where: str
+) -> Matrix:
+    """The matrix on the panel's node sets, without a one-mode diagonal."""
+    shape = len(rows), len(columns)
+    unlabelled = labels.is_default(matrix.rows) and labels.is_default(matrix.columns)
+    if matrix.shape != shape and (unlabelled or (one_mode and len(set(matrix.shape)) > 1)):
+        raise DataError(
+            f"{where} has shape {matrix.shape[0]} x {matrix.shape[1]}, but the network is "
+            f"{shape[0]} x {shape[1]}. Give a value for every pair, with NaN where it is missing."
+        )
+    if one_mode:
+        matrix = square(matrix, where)
+    places = []
+    for roster, index, size in zip(
+        (rows, columns), (matrix.rows, matrix.columns), matrix.shape, strict=True
+    ):
+        place = np.full(size, -1)
+        place[roster.rows(index, size, where)] = np.arange(len(roster))
+        places.append(place)
+    i, j = places[0][matrix.i], places[1][matrix.j]
+    keep = (i >= 0) & (j >= 0) & ((i != j) | (not one_mode))
+    return replace(matrix, shape=shape, i=i[keep], j=j[keep], codes=matrix.codes[keep])

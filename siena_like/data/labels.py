@@ -1,0 +1,155 @@
+"""Matching actors by label, so that 7, "7" and 7.0 are one actor."""
+
+from __future__ import annotations
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from siena_like.errors import DataError, SienaLikeWarning
+
+_WHOLE_DECIMAL = re.compile(r"-?\d+\.0+")
+_PACKAGE = str(Path(__file__).parents[1])
+
+
+def warn(message: str) -> None:
+    """Give a warning that points at the user's own line."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, SienaLikeWarning, stacklevel=level)
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message."""
+    first = [x.item() if isinstance(x, np.generic) else x for x in islice(items, most + 1)]
+    shown = [f"{x:.15g}" if isinstance(x, float) else repr(x)[:60] for x in first[:most]]
+    return ", ".join(shown) + (", ..." if len(first) > most else "")
+
+
+def keys(labels: pd.Index) -> pd.Index:
+    """The text by which labels are compared."""
+    if pd.api.types.is_integer_dtype(labels.dtype):
+        return pd.Index([str(label) for label in labels.tolist()], dtype=object)
+    return pd.Index([_key(label) for label in labels], dtype=object)
+
+
+def _key(label: object) -> str:
+    if isinstance(label, float | np.floating) and float(label).is_integer():
+        return str(int(label))
+    text = str(label).strip()
+    return text.partition(".")[0] if _WHOLE_DECIMAL.fullmatch(text) else text
+
+
+def is_default(labels: pd.Index | None) -> bool:
+    """Whether there are no labels, or only the 0, 1, 2, ... that pandas gives by itself."""
+    if labels is None:
+        return True
+    return pd.api.types.is_integer_dtype(labels.dtype) and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def checked(labels: Iterable[object], where: str) -> pd.Index:
+    """The labels as a flat index, if each names one actor."""
+    if not isinstance(labels, pd.Index) or isinstance(labels, pd.MultiIndex):
+        labels = pd.Index(list(labels), tupleize_cols=False)
+    if labels.hasnans:
+        raise DataError(f"{where} has an empty label. Give every actor an id.")
+    repeated = (labels if labels.dtype.kind in "iu" else keys(labels)).duplicated()
+    if repeated.any():
+        raise DataError(
+            f"{where} has duplicate labels: {some(labels[repeated].unique())}. "
+            "Give each actor one row."
+        )
+    return labels
+
+
+def locate(labels: pd.Index, among: pd.Index) -> np.ndarray:
+    """The place of each label in `among`, or -1."""
+    if labels.equals(among):
+        return np.arange(len(labels))
+    if labels.dtype.kind == among.dtype.kind == "i":
+        return among.get_indexer(labels)
+    return keys(among).get_indexer(keys(labels))
+
+
+def same_actors(first: pd.Index, second: pd.Index) -> bool:
+    return len(first) == len(second) and bool((locate(first, second) >= 0).all())
+
+
+def union(rosters: list[pd.Index]) -> pd.Index:
+    """Every label once, in order of first appearance."""
+    everyone = rosters[0]
+    for roster in rosters[1:]:
+        new = roster[locate(roster, everyone) < 0]
+        if len(new):
+            everyone = everyone.append(new)
+    return everyone
+
+
+class Roster:
+    """A node set, to which rows of attributes and covariates are aligned."""
+
+    def __init__(self, labels: pd.Index, noun: str = "actors") -> None:
+        self.labels, self.noun = labels, noun
+        # Where the networks name nobody, the first labelled variable sets the order for the rest.
+        self._adopted: pd.Index | None = None
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def names_all(self, labels: pd.Index | None) -> bool:
+        """Whether the labels are real ones and include every member."""
+        if labels is None or is_default(labels) or is_default(self.labels):
+            return False
+        return bool((locate(self.labels, labels) >= 0).all())
+
+    def rows(self, labels: pd.Index | None, size: int, where: str) -> np.ndarray:
+        """For each member, its row in an input with these labels and this many rows."""
+        if labels is not None and same_actors(self.labels, labels):
+            return locate(self.labels, labels)
+        if labels is None or is_default(labels):
+            self._check_size(size, where)
+            return np.arange(size)
+        if not is_default(self.labels):
+            return self._by_label(self.labels, labels, where)
+        self._check_size(size, where)
+        row_numbers = pd.RangeIndex(1, size + 1)
+        if self._adopted is None and same_actors(row_numbers, labels):
+            self._adopted = row_numbers
+        if self._adopted is None:
+            self._adopted = labels
+            if labels.dtype.kind in "iu" and not labels.is_monotonic_increasing:
+                warn(
+                    f"{where} has ids that are not in order, but the network has none, so its "
+                    "rows are taken in the order given. Label the network to match them by id."
+                )
+        return self._by_label(self._adopted, labels, where)
+
+    def _check_size(self, size: int, where: str) -> None:
+        if size != len(self):
+            raise DataError(
+                f"{where} has length {size}, but there are {len(self)} {self.noun}. Give one "
+                "value for each, with NaN where it is missing."
+            )
+
+    def _by_label(self, members: pd.Index, labels: pd.Index, where: str) -> np.ndarray:
+        rows = locate(members, labels)
+        if (rows < 0).any():
+            raise DataError(
+                f"{where} has no row for {(rows < 0).sum()} of the {len(self)} {self.noun}: "
+                f"{some(members[rows < 0])}. Its labels are {some(labels)}. Use the network's "
+                "labels, and add rows of NaN for those with no value."
+            )
+        if len(labels) > len(members):
+            extra = labels.delete(rows)
+            warn(
+                f"Rows for {len(extra)} ids that are not in the network are left out: "
+                f"{some(extra)}. If they are isolates, add them to the network."
+            )
+        return rows

@@ -1,0 +1,299 @@
+"""Networks and attributes of one group of actors, observed at the same waves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siena_like.data import labels
+from siena_like.data.attribute import ACTORS, Attribute, Dyadic
+from siena_like.data.frozen import Frozen, read_only
+from siena_like.data.network import Network
+from siena_like.data.presence import Spells, present_at_waves, read_spells
+from siena_like.errors import DataError
+
+
+class Panel(Frozen):
+    """Networks and attributes of one group of actors, observed at two or more waves.
+
+    Labelled inputs are aligned by label; the others are in the order of `actors`.
+
+    Args:
+        networks: For each name a Network, or the waves to make one of.
+        attributes: For each name a value per actor, actors x waves, or an Attribute; or a
+            DataFrame, whose columns may have the two levels name and wave.
+        dyadic: For each name one matrix, one per period, or a Dyadic.
+        presence: For each actor the first and last wave present, from 1. Times may be fractions,
+            and (1, 2, 4, 5) is two spells. A mask of actors x waves serves too.
+        times: The time of each wave; 0, 1, 2, ... by default.
+        description: Where the data come from. It is printed with the panel.
+    """
+
+    actors: pd.Index
+    times: np.ndarray
+    presence: tuple[Spells, ...] | None  # None if everyone is there throughout
+    present: np.ndarray  # waves x actors
+    description: str
+    _networks: dict[str, Network]
+    _attributes: dict[str, Attribute]
+    _dyadic: dict[str, Dyadic]
+    _derived: dict[Any, Any]
+
+    def __init__(
+        self,
+        networks: Any,
+        attributes: Any = None,
+        dyadic: Any = None,
+        presence: Any = None,
+        times: Any = None,
+        *,
+        description: str = "",
+    ) -> None:
+        if not isinstance(networks, Mapping):
+            networks = {"network": networks}
+        given = {
+            "networks": _named(networks, "networks"),
+            "attributes": _named(_columns(attributes), "attributes"),
+            "dyadic": _named(dyadic, "dyadic"),
+        }
+        names = pd.Index([name for group in given.values() for name in group])
+        if names.has_duplicates:
+            repeated = labels.some(names[names.duplicated()])
+            raise DataError(f"Two variables have the name {repeated}. Rename one.")
+        self._set(_networks=_aligned_networks(given["networks"]), _derived={})
+        first = next(iter(self._networks.values()))
+        self._set(
+            actors=first.senders, times=_times(times, first.n_waves), description=str(description)
+        )
+        rosters = {ACTORS: labels.Roster(self.actors)} | {
+            name: labels.Roster(network.receivers, f"columns of {name!r}")
+            for name, network in self._networks.items()
+            if self.node_set(name) == name and not network.one_mode
+        }
+        self._set(
+            _attributes={
+                name: self._attribute(name, value, rosters)
+                for name, value in given["attributes"].items()
+            },
+            _dyadic={
+                name: self._dyadic_covariate(name, value, rosters)
+                for name, value in given["dyadic"].items()
+            },
+        )
+        if presence is None:
+            absent = np.all([network.absent for network in self._networks.values()], axis=0)
+            presence = ~absent.T if absent.any() else None
+        spells = None if presence is None else read_spells(presence, rosters[ACTORS], self.n_waves)
+        present = read_only(present_at_waves(spells, len(self.actors), self.n_waves))
+        for wave in np.flatnonzero(present.sum(axis=1) < 2 - (not first.one_mode)):
+            raise DataError(f"Wave {wave + 1} has fewer than two actors present. Leave it out.")
+        self._set(presence=spells, present=present)
+
+    @property
+    def networks(self) -> Mapping[str, Network]:
+        return MappingProxyType(self._networks)
+
+    @property
+    def attributes(self) -> Mapping[str, Attribute]:
+        return MappingProxyType(self._attributes)
+
+    @property
+    def dyadic(self) -> Mapping[str, Dyadic]:
+        return MappingProxyType(self._dyadic)
+
+    @property
+    def n_actors(self) -> int:
+        return len(self.actors)
+
+    @property
+    def n_waves(self) -> int:
+        return len(self.times)
+
+    @property
+    def n_periods(self) -> int:
+        return self.n_waves - 1
+
+    def node_set(self, network: str) -> str:
+        """What a network's columns are: "actors", or the first two-mode network that has them."""
+        own = self._networks[network]
+        if own.one_mode:
+            return ACTORS
+        return next(
+            name
+            for name, other in self._networks.items()
+            if not other.one_mode and other.receivers.equals(own.receivers)
+        )
+
+    def describe(self) -> pd.DataFrame:
+        """A row for each network and wave, with the change since the wave before."""
+        from siena_like.data.describe import panel_table
+
+        return panel_table(self)
+
+    def __repr__(self) -> str:
+        from siena_like.data.describe import panel_text
+
+        return panel_text(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_derived": {}}
+
+    def _attribute(self, name: str, value: Any, rosters: dict[str, labels.Roster]) -> Attribute:
+        where = f"Attribute {name!r}"
+        if isinstance(value, list | tuple) and len(value) in (self.n_waves, self.n_periods):
+            sizes = {len(roster) for roster in rosters.values()}
+            if len(value) not in sizes and all(isinstance(wave, np.ndarray) for wave in value):
+                value = [pd.Series(wave) for wave in value] if _equal_vectors(value) else value
+        with _naming(where):
+            attribute = value if isinstance(value, Attribute) else Attribute(value)
+        size = len(attribute.values)
+        node_set = self._find_node_set(attribute.node_set, attribute.index, size, rosters, where)
+        return attribute._aligned(node_set, rosters[node_set], self.n_waves, where)
+
+    def _dyadic_covariate(self, name: str, value: Any, rosters: dict[str, labels.Roster]) -> Dyadic:
+        where = f"Dyadic covariate {name!r}"
+        with _naming(where):
+            covariate = value if isinstance(value, Dyadic) else Dyadic(value)
+        node_set, index, size = covariate.node_set, None, 0
+        if covariate._matrices:
+            index, size = covariate._matrices[0].columns, covariate._matrices[0].shape[1]
+        if not node_set and not any(network.one_mode for network in self._networks.values()):
+            rosters = dict(reversed(rosters.items()))
+        node_set = self._find_node_set(node_set, index, size, rosters, where)
+        return covariate._aligned(node_set, rosters[ACTORS], rosters[node_set], self.n_waves, where)
+
+    def _find_node_set(
+        self,
+        stated: str,
+        index: pd.Index | None,
+        size: int,
+        rosters: dict[str, labels.Roster],
+        where: str,
+    ) -> str:
+        if stated == ACTORS:
+            return ACTORS
+        if stated:
+            if stated not in self._networks or self._networks[stated].one_mode:
+                raise DataError(
+                    f"{where} has node_set={stated!r}, which is not a two-mode network of the "
+                    f"panel. Use one of {labels.some(rosters)}."
+                )
+            return self.node_set(stated)
+        named = [name for name, roster in rosters.items() if roster.names_all(index)]
+        sized = [name for name, roster in rosters.items() if len(roster) == size]
+        fitting = [name for name in named if name in sized] or named or sized or [ACTORS]
+        if len(fitting) > 1:
+            labels.warn(
+                f"{where} fits the node sets {labels.some(fitting)}, and is taken for "
+                f"{fitting[0]!r}. Settle it with node_set= of Attribute or Dyadic."
+            )
+        return fitting[0]
+
+
+@contextmanager
+def _naming(where: str) -> Iterator[None]:
+    """Put the variable's name in an error from a part that does not know it."""
+    try:
+        yield
+    except DataError as error:
+        text = str(error)
+        named = where + text[2:] if text.startswith("It ") else f"{where}: {text}"
+        raise DataError(named) from None
+
+
+def _equal_vectors(arrays: Any) -> bool:
+    return arrays[0].ndim == 1 and len({array.shape for array in arrays}) == 1
+
+
+def _columns(attributes: Any) -> Any:
+    if isinstance(attributes, pd.Series) and attributes.name is not None:
+        attributes = attributes.to_frame()
+    if not isinstance(attributes, pd.DataFrame):
+        return attributes
+    if attributes.columns.has_duplicates:
+        repeated = labels.some(attributes.columns[attributes.columns.duplicated()])
+        raise DataError(f"attributes= has two columns named {repeated}. Rename one.")
+    names = attributes.columns.get_level_values(0)
+    return {str(name): attributes.loc[:, names == name] for name in names.unique()}
+
+
+def _named(variables: Any, argument: str) -> dict[str, Any]:
+    if variables is None:
+        return {}
+    if not isinstance(variables, Mapping):
+        raise DataError(f'{argument}= needs a name for each variable, as in {{"name": values}}.')
+    for name in variables:
+        if not isinstance(name, str) or not name.strip():
+            raise DataError(f"{argument}= has the name {name!r}. Names are text, and not empty.")
+    return dict(variables)
+
+
+def _aligned_networks(given: dict[str, Any]) -> dict[str, Network]:
+    if not given:
+        raise DataError('A panel needs a network, as in networks={"friendship": [wave1, wave2]}.')
+    networks = {}
+    for name, value in given.items():
+        with _naming(f"Network {name!r}"):
+            networks[name] = value if isinstance(value, Network) else Network(value)
+        if networks[name].n_waves < 2:
+            raise DataError(
+                f"Network {name!r} has a single wave. A panel needs at least two waves; a network "
+                "observed once can go in dyadic=."
+            )
+    if ACTORS in networks and not networks[ACTORS].one_mode:
+        raise DataError(f"A two-mode network cannot be named {ACTORS!r}. Rename it.")
+    named = [name for name in networks if not labels.is_default(networks[name].senders)]
+    lead_name = (named or list(networks))[0]
+    lead = networks[lead_name]
+    for name, network in networks.items():
+        if network.n_waves != lead.n_waves:
+            raise DataError(
+                f"Network {name!r} has {network.n_waves} waves and {lead_name!r} has "
+                f"{lead.n_waves}. Give all networks the same waves."
+            )
+        if labels.same_actors(lead.senders, network.senders):
+            rows = labels.locate(lead.senders, network.senders)
+        elif name not in named and network.shape[0] == lead.shape[0]:
+            rows = np.arange(lead.shape[0])
+        else:
+            odd = labels.union([lead.senders, network.senders])
+            odd = odd[
+                (labels.locate(odd, lead.senders) < 0) | (labels.locate(odd, network.senders) < 0)
+            ]
+            raise DataError(
+                f"Networks {lead_name!r} ({lead.shape[0]} actors) and {name!r} "
+                f"({network.shape[0]}) differ in the actors {labels.some(odd)}. Give both the same "
+                "roster, with Network(waves, senders=roster)."
+            )
+        networks[name] = _on_shared_columns(network._reordered(lead.senders, rows), networks)
+    return networks
+
+
+def _on_shared_columns(network: Network, others: dict[str, Network]) -> Network:
+    """A two-mode network with its columns in the order of the first network that has them."""
+    for other in others.values():
+        two_mode = not network.one_mode and not other.one_mode
+        if two_mode and labels.same_actors(network.receivers, other.receivers):
+            rows = np.arange(network.shape[0])
+            columns = labels.locate(network.receivers, other.receivers)
+            waves = tuple(wave.moved(network.shape, rows, columns) for wave in network.waves)
+            return network._replace(waves=waves, receivers=other.receivers)
+    return network
+
+
+def _times(times: Any, n_waves: int) -> np.ndarray:
+    if times is None:
+        return read_only(np.arange(n_waves, dtype=float))
+    try:
+        numeric = np.asarray(times).dtype.kind in "iuf"
+    except ValueError:
+        numeric = False
+    result = np.array(times if numeric else [], dtype=float)
+    if result.shape != (n_waves,) or not np.isfinite(result).all() or (np.diff(result) <= 0).any():
+        raise DataError(f"times= needs {n_waves} increasing numbers, one for each wave.")
+    return read_only(result)

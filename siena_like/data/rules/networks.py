@@ -1,0 +1,171 @@
+"""A network's waves as the simulations take them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from siena_like.data.dyads import DyadSet, cells_of, sparse_from
+from siena_like.data.labels import warn
+from siena_like.data.panel import Panel
+from siena_like.data.wave import Wave
+from siena_like.errors import EstimationError
+
+# Dyads that may be listed one by one, for each actor, before memory stops following the ties.
+_LISTED_PER_ACTOR = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkPeriod:
+    """Two successive waves, with missing ties imputed and composition change applied."""
+
+    start: csr_array
+    end: csr_array
+    missing_start: DyadSet
+    missing_end: DyadSet
+    fixed_start: DyadSet
+    fixed_end: DyadSet
+    up_only: bool
+    down_only: bool
+    distance: int  # changes among observed, free dyads; an undirected pair counts twice
+
+
+def network_period(panel: Panel, name: str, k: int) -> NetworkPeriod:
+    """Period k of a network. The result is shared between callers: copy before changing it."""
+    if ("periods", name) not in panel._derived:
+        panel._derived["periods", name] = _periods(panel, name)
+    return panel._derived["periods", name][k]
+
+
+def require_change(panels: Sequence[Panel], name: str) -> None:
+    """Refuse a dependent network or behaviour that stays the same through some period."""
+    period = 0
+    for group, panel in enumerate(panels, 1):
+        for k in range(panel.n_periods):
+            period += 1
+            if name in panel.networks:
+                changed = _steps(*panel.networks[name].waves[k : k + 2]).size > 0
+            else:
+                changed = np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2]))) > 0
+            if not changed:
+                of_group = f" of group {group}" if len(panels) > 1 else ""
+                raise EstimationError(
+                    f"{name!r} has no observed change in period {period} (wave {k + 1} to wave "
+                    f"{k + 2}{of_group}), so its rate of change cannot be estimated. Check that "
+                    "the two waves are not the same data, or leave one out."
+                )
+
+
+def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
+    network = panel.networks[name]
+    waves = _carry_forward(network.waves)
+    compared = list(network.waves)
+    if panel.presence is not None:
+        joined = np.logical_or.accumulate(panel.present, axis=0)
+        for k, raw in enumerate(network.waves):
+            absent = ~panel.present[k]
+            if absent.any() and raw.missing.any():
+                previous = waves[k - 1] if k else None
+                waves[k], filled = _fill_absent(raw, waves[k], previous, absent, ~joined[k])
+                compared[k] = Wave(_outside(raw.values, filled), waves[k].missing, raw.fixed)
+    periods = []
+    for k in range(panel.n_periods):
+        steps = _steps(*network.waves[k : k + 2])
+        # RSiena looks for a one-way period both before and after it fills in absent actors.
+        views = [steps] if panel.presence is None else [steps, _steps(*compared[k : k + 2])]
+        start, end = waves[k : k + 2]
+        periods.append(
+            NetworkPeriod(
+                start=start.values,
+                end=end.values,
+                missing_start=start.missing,
+                missing_end=end.missing,
+                fixed_start=start.fixed,
+                fixed_end=end.fixed,
+                up_only=network.allow_only and any(bool((view > 0).all()) for view in views),
+                down_only=network.allow_only and any(bool((view < 0).all()) for view in views),
+                distance=len(steps),
+            )
+        )
+    return periods
+
+
+def _steps(start: Wave, end: Wave) -> np.ndarray:
+    """The changes among dyads that are observed and free at both waves."""
+    left_out = start.missing | end.missing | start.fixed | end.fixed
+    return _outside(end.values - start.values, left_out).data
+
+
+def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
+    """A missing tie takes its last observed code, structural or not; with none it is 0."""
+    waves = [raw[0]]
+    for wave in raw[1:]:
+        if wave.missing.any():
+            previous = waves[-1]
+            carried = _outside(_inside(previous.values, wave.missing), wave.fixed)
+            fixed = wave.fixed | wave.missing.intersection(previous.fixed, ignore=wave.fixed)
+            wave = Wave(wave.values + carried, wave.missing, fixed)
+        waves.append(wave)
+    return waves
+
+
+def _fill_absent(
+    raw: Wave, wave: Wave, previous: Wave | None, absent: np.ndarray, not_yet: np.ndarray
+) -> tuple[Wave, DyadSet]:
+    """RSiena's composition option 1, and the dyads that it fills.
+
+    Where an absent actor's own tie is missing, it and its reverse count as observed: as 0 before
+    the actor first joins, and afterwards as at the wave before.
+    """
+    blocks = raw.fixed.blocks_only()
+    zeroed = _unanswered(raw.missing, not_yet, blocks)
+    filled = _unanswered(raw.missing, absent, blocks)
+    values = _outside(wave.values, filled)
+    fixed = wave.fixed
+    if fixed.count() > blocks.count():
+        fixed = blocks | (fixed - (filled | blocks))
+    if previous is not None:
+        values = values + _outside(_inside(previous.values, filled), zeroed)
+        fixed = fixed | (filled.intersection(previous.fixed, ignore=fixed) - zeroed)
+    return Wave(values, _still_missing(raw.missing, filled, blocks), fixed), filled
+
+
+def _unanswered(missing: DyadSet, actors: np.ndarray, blocks: DyadSet) -> DyadSet:
+    own = DyadSet(missing.shape, missing.one_mode, rows=actors).intersection(missing, blocks)
+    if not missing.one_mode:
+        return own
+    whole = DyadSet(own.shape, rows=own.rows, columns=own.rows)
+    listed = DyadSet(own.shape, pairs=cells_of(own.pairs))
+    return whole | listed | listed.transpose()
+
+
+def _still_missing(missing: DyadSet, filled: DyadSet, blocks: DyadSet) -> DyadSet:
+    done = filled | blocks
+    to_list = (missing | done).count() - done.count() - missing.pairs.nnz
+    if to_list <= _LISTED_PER_ACTOR * missing.shape[0] and to_list <= 20_000_000:
+        return missing - done
+    warn(
+        "This network is too large to treat ties between non-respondents and absent actors as "
+        "observed, which RSiena does. They stay missing."
+    )
+    listed = DyadSet(missing.shape, missing.one_mode, pairs=cells_of(missing.pairs)) - filled
+    rows, columns = missing.rows & ~filled.rows, missing.columns & ~filled.columns
+    whole = DyadSet(missing.shape, missing.one_mode, rows=rows, columns=columns)
+    return listed | whole | missing.blocks_only()
+
+
+def _inside(matrix: csr_array, dyads: DyadSet) -> csr_array:
+    return _where(matrix, dyads.contains(*cells_of(matrix)))
+
+
+def _outside(matrix: csr_array, dyads: DyadSet) -> csr_array:
+    return _where(matrix, ~dyads.contains(*cells_of(matrix)))
+
+
+def _where(matrix: csr_array, keep: np.ndarray) -> csr_array:
+    i, j = cells_of(matrix)
+    keep = keep & (matrix.data != 0)
+    return sparse_from(matrix.shape, i[keep], j[keep], matrix.data[keep])

@@ -1,0 +1,173 @@
+"""A panel as JSON values and plain arrays, for files that hold no pickle."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from siena_like.data.attribute import Attribute, Dyadic
+from siena_like.data.dyads import DyadSet, Shape, cells_of, sparse_from
+from siena_like.data.frozen import read_only
+from siena_like.data.network import Network
+from siena_like.data.panel import Panel
+from siena_like.data.wave import Wave
+from siena_like.errors import DataError
+
+_WHOLE_PARTS = ("rows", "columns", "row_blocks", "column_blocks")
+
+
+def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """The panel's description and its arrays. Array names hold none of the user's text."""
+    arrays: dict[str, np.ndarray] = {}
+
+    def put(array: np.ndarray) -> str:
+        key = f"a{len(arrays)}"
+        arrays[key] = np.asarray(array)
+        return key
+
+    def matrix(values: csr_array) -> list[str]:
+        return [put(part) for part in (*cells_of(values), values.data)]
+
+    def dyads(members: DyadSet) -> dict[str, Any]:
+        parts = {
+            name: put(getattr(members, name))
+            for name in _WHOLE_PARTS
+            if getattr(members, name).any()
+        }
+        return {**parts, "pairs": [put(index) for index in cells_of(members.pairs)]}
+
+    meta = {
+        "actors": _labels(panel.actors),
+        "times": panel.times.tolist(),
+        "presence": panel.presence and [list(spells) for spells in panel.presence],
+        "description": panel.description,
+        "networks": [
+            {
+                "name": name,
+                "kind": network.kind,
+                "states": list(network.states),
+                "receivers": None if network.one_mode else _labels(network.receivers),
+                "absent": put(network.absent),
+                "allow_only": network.allow_only,
+                "waves": [
+                    {
+                        "values": matrix(w.values),
+                        "missing": dyads(w.missing),
+                        "fixed": dyads(w.fixed),
+                    }
+                    for w in network.waves
+                ],
+            }
+            for name, network in panel.networks.items()
+        ],
+        "attributes": [
+            {
+                "name": name,
+                "values": put(attribute.values),
+                "categories": attribute.categories and list(attribute.categories),
+                "node_set": attribute.node_set,
+                "centered": attribute.centered,
+                "allow_only": attribute.allow_only,
+                "imputation": None if attribute.imputation is None else put(attribute.imputation),
+            }
+            for name, attribute in panel.attributes.items()
+        ],
+        "dyadic": [
+            {
+                "name": name,
+                "shape": list(covariate.missing[0].shape),
+                "values": [matrix(values) for values in covariate.values],
+                "missing": [dyads(gaps) for gaps in covariate.missing],
+                "node_set": covariate.node_set,
+                "centered": covariate.centered,
+            }
+            for name, covariate in panel.dyadic.items()
+        ],
+    }
+    return meta, arrays
+
+
+def from_arrays(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
+    """The panel that `to_arrays` took apart."""
+    try:
+        return _panel(meta, arrays)
+    except DataError:
+        raise
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise DataError(f"The saved panel is damaged ({error!r}). Save it again.") from error
+
+
+def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
+    def matrix(keys: list[str], shape: Shape) -> csr_array:
+        return sparse_from(shape, arrays[keys[0]], arrays[keys[1]], arrays[keys[2]])
+
+    def dyads(keys: dict[str, Any], shape: Shape, one_mode: bool) -> DyadSet:
+        parts = {name: arrays[keys[name]] for name in _WHOLE_PARTS if name in keys}
+        i, j = (arrays[key] for key in keys["pairs"])
+        return DyadSet(shape, one_mode, pairs=(i, j), **parts)
+
+    actors = _index(meta["actors"])
+    networks = {}
+    for item in meta["networks"]:
+        one_mode = item["kind"] != "two-mode"
+        receivers = actors if one_mode else _index(item["receivers"])
+        shape = len(actors), len(receivers)
+        waves = tuple(
+            Wave(
+                matrix(wave["values"], shape),
+                dyads(wave["missing"], shape, one_mode),
+                dyads(wave["fixed"], shape, one_mode),
+            )
+            for wave in item["waves"]
+        )
+        networks[item["name"]] = Network._from_fields(
+            kind=item["kind"],
+            states=tuple(item["states"]),
+            senders=actors,
+            receivers=receivers,
+            waves=waves,
+            absent=read_only(np.array(arrays[item["absent"]])),
+            allow_only=item["allow_only"],
+        )
+    attributes = {
+        item["name"]: Attribute(
+            arrays[item["values"]],
+            node_set=item["node_set"],
+            centered=item["centered"],
+            allow_only=item["allow_only"],
+            imputation=item["imputation"] and arrays[item["imputation"]],
+        )._replace(categories=item["categories"] and tuple(item["categories"]))
+        for item in meta["attributes"]
+    }
+    dyadic = {}
+    for item in meta["dyadic"]:
+        shape = item["shape"][0], item["shape"][1]
+        dyadic[item["name"]] = Dyadic._from_fields(
+            values=tuple(matrix(keys, shape) for keys in item["values"]),
+            missing=tuple(
+                dyads(keys, shape, item["node_set"] == "actors") for keys in item["missing"]
+            ),
+            node_set=item["node_set"],
+            centered=item["centered"],
+            _matrices=(),
+        )
+    presence = meta["presence"] or [(1, len(meta["times"]))] * len(actors)
+    return Panel(
+        networks, attributes, dyadic, presence, meta["times"], description=meta["description"]
+    )
+
+
+def _labels(index: pd.Index) -> int | list[Any]:
+    """A count stands for the labels 0, 1, 2, ...; labels that JSON cannot hold become text."""
+    if index.equals(pd.RangeIndex(len(index))):
+        return len(index)
+    plain = (label.item() if isinstance(label, np.generic) else label for label in index.tolist())
+    return [label if isinstance(label, int | float | str) else str(label) for label in plain]
+
+
+def _index(saved: int | list[Any]) -> pd.Index:
+    return pd.RangeIndex(saved) if isinstance(saved, int) else pd.Index(saved)

@@ -1,0 +1,52 @@
+"""Reference cases: formulas and RSiena's answers in JSON, with the data in an NPZ beside it."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from siena_like.data import Network, Panel
+from siena_like.errors import DataError
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    about: str
+    panels: list[Panel]
+    formulas: list[str]
+    options: dict[str, Any]
+    rsiena: dict[str, Any]  # as the file has it: terms, rates, conditional, ...
+
+
+def read_case(json_path: str | os.PathLike[str]) -> Case:
+    """Read `<case>.json` and `<case>.npz`, whose keys are `<group>/<role>/<name>`."""
+    path = Path(json_path)
+    groups: dict[int, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
+    try:
+        meta = json.loads(path.read_text(encoding="utf-8"))
+        with np.load(path.with_suffix(".npz"), allow_pickle=False) as arrays:
+            for key in arrays:
+                group, role, name = key.split("/", 2)
+                groups[int(group)][role][name] = arrays[key]
+        kinds, formulas = meta["kinds"], meta["formulas"]
+    except (OSError, ValueError, KeyError, BadZipFile) as error:
+        raise DataError(f"Cannot read the reference case {path}: {error}") from error
+    panels = [
+        Panel(
+            {name: Network(waves, kinds.get(name)) for name, waves in roles["networks"].items()},
+            roles["attributes"],
+            roles["dyadic"],
+            next(iter(roles["presence"].values()), None),
+        )
+        for _, roles in sorted(groups.items())
+    ]
+    options, answers = meta.get("options", {}), meta.get("rsiena", {})
+    return Case(path.stem, meta.get("about", ""), panels, formulas, options, answers)

@@ -1,0 +1,62 @@
+"""Fixtures and skipping rules for all tests."""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED = Path(os.environ.get("SIENA_LIKE_SHARED") or Path(__file__).parents[2] / "shared")
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+if (SHARED / "data").is_dir():
+    os.environ.setdefault("SIENA_LIKE_DATA", str(SHARED / "data"))
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@cache
+def r_packages() -> frozenset[str] | None:
+    """The installed R packages, or None with no R."""
+    rscript = shutil.which("Rscript")
+    if rscript is None:
+        return None
+    command = [rscript, "-e", "cat(.packages(all.available = TRUE))"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    return frozenset(done.stdout.split()) if done.returncode == 0 else None
+
+
+def pytest_runtest_setup(item):
+    """`@pytest.mark.r` needs RSiena; `@pytest.mark.r("msm")` needs the packages that it names."""
+    for marker in item.iter_markers("r"):
+        installed = r_packages()
+        if installed is None:
+            pytest.skip("R is not installed")
+        for package in set(marker.args or ["RSiena"]) - installed:
+            pytest.skip(f"the R package {package} is not installed")
+
+
+@pytest.fixture(scope="session")
+def shared() -> Path:
+    """The folder of real data and reference cases, which is not part of the repository."""
+    if not (SHARED / "reference").is_dir():
+        pytest.skip("no shared data: put it in ../shared or set SIENA_LIKE_SHARED")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference_case(shared):
+    """`reference_case(name)` has `.panels`, `.formulas`, `.options` and `.rsiena`."""
+    from siena_like.io.cases import read_case
+
+    return cache(lambda name: read_case(shared / "reference" / f"{name}.json"))
