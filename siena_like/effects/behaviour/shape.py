@@ -1,7 +1,9 @@
 """Effects of ego's own behaviour and attributes."""
 
-from siena_like.effects.declaration import behaviour_effect
+from siena_like.effects.behaviour.weights import weighted_effect
+from siena_like.effects.declaration import ATTRIBUTE, behaviour_effect
 from siena_like.effects.kernel import Term
+from siena_like.native import inline
 
 
 def own_value(t: Term, i: int) -> float:
@@ -40,3 +42,45 @@ def fall_in_square(t: Term, i: int) -> float:
 )
 def quadratic(t: Term, i: int, step: int) -> float:
     return (2 * t.z.values[i] + step) * step
+
+
+@inline
+def reaches_threshold(t: Term, i: int, step: int) -> int:
+    return int(t.z.values[i] + t.z.mean + step > t.p - 0.5)
+
+
+def at_threshold(t: Term, i: int) -> float:
+    return reaches_threshold(t, i, 0)
+
+
+def fell_to_threshold(t: Term, i: int) -> float:
+    return reaches_threshold(t, i, 0) * (t.fall[i] > 0)
+
+
+def threshold(t: Term, i: int, step: int) -> float:
+    return reaches_threshold(t, i, step) - reaches_threshold(t, i, 0)
+
+
+for _name in ("threshold", "threshold2", "threshold3", "threshold4"):
+    behaviour_effect(
+        _name,
+        "The behaviour, not centred, is at least p.",
+        statistic=at_threshold,
+        endowment=fell_to_threshold,
+        parameter=0,
+        parameter_rule=(lambda p: p == int(p), "a whole number"),
+    )(threshold)
+
+
+def times_observed_attribute(t: Term, i: int) -> float:
+    return 0.0 if t.v.skip[i] or t.v.missing_at_end[i] else t.z.values[i] * t.v.values[i]
+
+
+@weighted_effect(
+    "effFrom",
+    "z times ego's value of the attribute.",
+    arguments=(ATTRIBUTE,),
+    statistic=times_observed_attribute,
+)
+def own_attribute(t: Term, i: int) -> float:
+    return t.v.values[i]

@@ -1,38 +1,93 @@
 """Influence as a pull toward the behaviour of ego's alters."""
 
-from siena_like.effects.declaration import ONE_MODE_NETWORK, behaviour_effect
-from siena_like.effects.kernel import Term, out_degree, out_ties, similarity
-
-
-def mean_similarity(t: Term, i: int) -> float:
-    total, count = 0.0, 0
-    for j in out_ties(t.w, i):
-        if not t.z.skip[j]:
-            total += similarity(t.z, i, j)
-            count += 1
-    return total / max(count, 1)
-
-
-def fall_in_mean_similarity(t: Term, i: int) -> float:
-    z, fall = t.z.values, t.fall
-    total, count = 0.0, 0
-    for j in out_ties(t.w, i):
-        if not t.z.skip[j]:
-            total += abs(z[j] - z[i]) - abs(z[j] + fall[j] - z[i] - fall[i])
-            count += 1
-    return total / max(count, 1) if fall[i] > 0 else 0.0
-
-
-@behaviour_effect(
-    "avSim",
-    "Average similarity of i to its alters.",
-    arguments=(ONE_MODE_NETWORK,),
-    statistic=mean_similarity,
-    endowment=fall_in_mean_similarity,
+from siena_like.effects.behaviour.alters import (
+    INCOMING,
+    MUTUAL,
+    NETWORK_FOR,
+    OUTGOING,
+    WHO,
+    candidates,
+    qualifies,
+    reduce,
 )
-def average_similarity(t: Term, i: int, step: int) -> float:
-    z = t.z.values
-    closer = 0
-    for j in out_ties(t.w, i):
-        closer += 1 if (z[j] - z[i]) * step > 0.5 else -1
-    return closer * t.z.inverse_range / max(out_degree(t.w, i), 1)
+from siena_like.effects.behaviour.weights import times_attribute
+from siena_like.effects.declaration import ONE_MODE_NETWORK, Kernel, behaviour_effect
+from siena_like.effects.kernel import Term, in_degree, members
+from siena_like.native import inline
+
+BOTH, HIGHER, LOWER = range(3)
+
+
+@inline
+def distance(gap: float, side: int) -> float:
+    """How far an alter is who is `gap` above ego, if alters on that side count."""
+    if side == BOTH:
+        return abs(gap)
+    return max(gap if side == HIGHER else -gap, 0.0)
+
+
+def similarity_kernels(direction: int, side: int, average: bool) -> tuple[Kernel, Kernel, Kernel]:
+    """The change, the statistic and the endowment statistic."""
+    # RSiena's totSim subtracts the mean similarity from both steps, though it cancels in theory.
+    charges_mean = direction == OUTGOING and side == BOTH and not average
+
+    def change(t: Term, i: int, step: int) -> float:
+        z = t.z.values
+        closer, count = 0.0, 0
+        for j in members(candidates(t, direction), i):
+            if qualifies(t, direction, i, j):
+                closer += distance(z[j] - z[i], side) - distance(z[j] - z[i] - step, side)
+                count += 1
+        gain = reduce(closer * t.z.inverse_range, count, average)
+        return gain - count * t.z.similarity_mean if charges_mean else gain
+
+    def statistic(t: Term, i: int) -> float:
+        z = t.z.values
+        top = 1.0 - t.z.similarity_mean if side == BOTH else 1.0
+        total, count = 0.0, 0
+        for j in members(candidates(t, direction), i):
+            if qualifies(t, direction, i, j) and not t.z.skip[j]:
+                total += top - distance(z[j] - z[i], side) * t.z.inverse_range
+                count += 1
+        return reduce(total, count, average)
+
+    def endowment(t: Term, i: int) -> float:
+        z, fall = t.z.values, t.fall
+        if fall[i] <= 0:
+            return 0.0
+        further, count = 0.0, 0
+        for j in members(candidates(t, direction), i):
+            if not t.z.skip[j]:
+                gap = z[j] - z[i]
+                further += distance(gap, side) - distance(gap + fall[j] - fall[i], side)
+                count += 1
+        if direction == INCOMING:  # RSiena measures similarity here, and distance otherwise
+            return reduce(-further * t.z.inverse_range, in_degree(t.w, i), average)
+        return reduce(further, count, average)
+
+    return change, statistic, endowment
+
+
+def declare(name: str, direction: int, side: int, average: bool) -> None:
+    change, statistic, endowment = similarity_kernels(direction, side, average)
+    definition = f"The {'average' if average else 'total'} similarity of i to {WHO[direction]}"
+    if side != BOTH:
+        definition += f", where only those {'above' if side == HIGHER else 'below'} i are unlike i"
+    behaviour_effect(
+        name,
+        definition + ".",
+        arguments=(ONE_MODE_NETWORK if direction == MUTUAL else NETWORK_FOR[direction],),
+        statistic=statistic,
+        endowment=None if direction == MUTUAL else endowment,
+    )(change)
+
+
+for _prefix, _average in (("av", True), ("tot", False)):
+    declare(f"{_prefix}Sim", OUTGOING, BOTH, _average)
+    declare(f"{_prefix}InSim", INCOMING, BOTH, _average)
+    declare(f"{_prefix}SimRecip", MUTUAL, BOTH, _average)
+    declare(f"{_prefix}AttHigher", OUTGOING, HIGHER, _average)
+    declare(f"{_prefix}AttLower", OUTGOING, LOWER, _average)
+    times_attribute(
+        f"{_prefix}SimEgoX", f"{_prefix}Sim", *similarity_kernels(OUTGOING, BOTH, _average)
+    )

@@ -1,13 +1,12 @@
 """Effects of actors whom ego reaches only through others."""
 
-from math import sqrt
-
-from siena_like.effects.declaration import NETWORKS, ONE_MODE, Depends, network_effect
+from siena_like.effects.declaration import ONE_MODE, Depends, network_effect
 from siena_like.effects.kernel import (
     Term,
     add,
     contains,
     ego_has_tie,
+    has_tie,
     in_degree,
     in_ties,
     out_degree,
@@ -74,49 +73,55 @@ def distance_two(t: Term, i: int, j: int, tie: int) -> float:
     return 0.0 if tie else out_degree(t.x, j)
 
 
-@inline
-def add_three_paths(t: Term, i: int) -> None:
-    """Add the number of paths i→h←k→j through four different nodes."""
-    x, marks = t.x, t.marks
-    count_two_steps(t, x.outgoing, x.incoming, i)
-    marks[i] = 0
-    for h in out_ties(x, i):
-        for k in in_ties(x, h):
-            if marks[k]:
-                add_steps(t, x.outgoing, k, float(marks[k]))
-                marks[k] = 0
-        add(t, h, 1.0 - in_degree(x, h))
-
-
-@inline
-def root_of_cycles(t: Term) -> None:
-    """Turn the numbers of cycles through each tie into changes in the root of ego's total."""
-    row, ties = t.row, t.frame.ties
-    total = 0.0
-    for s in range(ties):
-        total += row[s] / 2
-    for s in range(ties):
-        row[s] = sqrt(total) - sqrt(total - row[s])
-    for s in range(ties, t.frame.count):
-        row[s] = sqrt(total + row[s]) - sqrt(total)
-
-
-def share_of_four_cycles(t: Term, i: int) -> None:
-    add_three_paths(t, i)
-    for s in range(t.frame.count):
-        t.row[s] = sqrt(t.row[s]) / 2 if t.p == 2 else t.row[s] / 4
+def twice_at_distance_two(t: Term, i: int) -> float:
+    return count_at_distance_two(t, i, 2)
 
 
 @network_effect(
-    "cycle4",
-    "Four-cycles: the number of configurations i→h←k→j with i→j; its square root if p = 2.",
-    kinds=NETWORKS,
+    "nbrDist2twice",
+    "The number of actors whom i reaches by at least two paths i→h→j but not by a tie.",
+    kinds=ONE_MODE,
     depends=Depends.NEIGHBOURHOOD,
-    tie_statistic=share_of_four_cycles,
-    parameter=1,
-    parameter_rule=(lambda p: p in (1, 2), "1 or 2"),
+    actor_statistic=twice_at_distance_two,
+    factor={"undirected": 0.5},
+    roles=("eval",),
 )
-def four_cycles(t: Term, i: int) -> None:
-    add_three_paths(t, i)
-    if t.p == 2:
-        root_of_cycles(t)
+def distance_two_twice(t: Term, i: int) -> None:
+    x = t.x
+    count_two_steps(t, x.outgoing, x.outgoing, i)
+    t.marks[i] = 0
+    for k in out_ties(x, i):
+        for h in out_ties(x, k):
+            paths, t.marks[h] = t.marks[h], 0
+            if paths >= 2:
+                add(t, h, -1.0)
+            if 1 <= paths <= 2 and not ego_has_tie(t, h):
+                for j in in_ties(x, h):
+                    if paths - ego_has_tie(t, j) == 1:
+                        add(t, j, 1.0)
+
+
+def not_brokered(t: Term, i: int) -> None:
+    for h in in_ties(t.x, i):
+        add(t, h, -1.0)
+        add_steps(t, t.x.outgoing, h, -1.0)
+
+
+def brokered(t: Term, i: int, j: int, tie: int) -> float:
+    total = 0
+    for h in in_ties(t.x, i):
+        total += h != j and not has_tie(t.x, h, j) and not contains(t.x_missing, h, j)
+    return total
+
+
+@network_effect(
+    "between",
+    "Betweenness: the number of pairs with h→i→j and no tie from h to j.",
+    kinds=ONE_MODE,
+    depends=Depends.EGO,
+    near=not_brokered,
+    tie_statistic=brokered,
+    roles=("eval",),
+)
+def betweenness(t: Term, i: int, j: int, tie: int) -> float:
+    return in_degree(t.x, i)

@@ -1,6 +1,6 @@
 """Walks through ego's neighbourhood that several families of effects share."""
 
-from siena_like.effects.kernel import Lists, Term, add, members
+from siena_like.effects.kernel import Graph, Lists, Term, add, has_tie, members, out_ties
 from siena_like.native import inline
 
 
@@ -17,6 +17,22 @@ def add_two_steps(t: Term, first: Lists, second: Lists, i: int) -> None:
     for h in members(first, i):
         for j in members(second, h):
             add(t, j, 1.0)
+
+
+@inline
+def add_mutual_steps(t: Term, graph: Graph, i: int) -> None:
+    """Add one for every j with i↔j."""
+    for j in out_ties(graph, i):
+        if has_tie(graph, j, i):
+            add(t, j, 1.0)
+
+
+@inline
+def add_two_mutual_steps(t: Term, graph: Graph, i: int) -> None:
+    """Add the number of h with i↔h↔j."""
+    for h in out_ties(graph, i):
+        if has_tie(graph, h, i):
+            add_mutual_steps(t, graph, h)
 
 
 @inline
@@ -55,3 +71,8 @@ def counted_ties(t: Term) -> float:
     for s in range(t.frame.ties):
         total += t.frame.counted[s]
     return total
+
+
+def nothing_more(t: Term, i: int, j: int, tie: int) -> float:
+    """The kernel of an effect whose `near` function fills the whole row."""
+    return 0.0

@@ -1,13 +1,23 @@
 """Closure of triads."""
 
 from siena_like.effects.declaration import ONE_MODE, UNDIRECTED, Depends, network_effect
-from siena_like.effects.kernel import Term, add, ego_has_tie, in_ties, out_ties
-from siena_like.effects.network.paths import (
+from siena_like.effects.kernel import (
+    Graph,
+    Term,
+    add,
+    ego_has_tie,
+    has_tie,
+    in_ties,
+    include,
+    out_ties,
+)
+from siena_like.effects.network.paths import add_mutual_steps, (
     add_steps,
     add_two_steps,
     count_two_steps,
     mark,
 )
+from siena_like.native import inline
 
 NEAR = Depends.NEIGHBOURHOOD
 
@@ -52,13 +62,22 @@ def transitive_triplets(t: Term, i: int) -> None:
         add_steps(t, t.x.incoming, h, 1.0)
 
 
+@network_effect(
+    "transMedTrip",
+    "Transitive mediated triplets: the number of pairs with h→i→j and h→j.",
+    depends=NEAR,
+)
+def out_stars(t: Term, i: int) -> None:
+    add_two_steps(t, t.x.incoming, t.x.outgoing, i)
+
+
 def reciprocated_two_paths(t: Term, i: int) -> None:
-    for j in out_ties(t.x, i):
-        t.marks[j] = 1
+    mark(t, t.x.outgoing, i, 1)
     for j in in_ties(t.x, i):
-        if t.marks[j]:
-            for h in in_ties(t.x, j):
-                add(t, j, t.marks[h])
+        paths = 0
+        for h in in_ties(t.x, j):
+            paths += t.marks[h]
+        add(t, j, paths)
     mark(t, t.x.outgoing, i, 0)
 
 
@@ -79,6 +98,16 @@ def transitive_reciprocated_triplets(t: Term, i: int) -> None:
 
 
 @network_effect(
+    "transRecTrip2",
+    "Transitive triplets whose last step is mutual: for the tie to j, the h with i→h↔j.",
+    depends=NEAR,
+)
+def paths_with_mutual_end(t: Term, i: int) -> None:
+    for h in out_ties(t.x, i):
+        add_mutual_steps(t, t.x, h)
+
+
+@network_effect(
     "cycle3",
     "Three-cycles: the number of pairs with i→j→h→i.",
     depends=NEAR,
@@ -89,11 +118,9 @@ def three_cycles(t: Term, i: int) -> None:
 
 
 def closed_ties(t: Term, i: int) -> None:
-    for j in out_ties(t.x, i):
-        closed = False
-        for h in in_ties(t.x, j):
-            closed |= ego_has_tie(t, h)
-        add(t, j, closed)
+    for h in out_ties(t.x, i):
+        for j in out_ties(t.x, h):
+            t.row[include(t.frame, j)] = 1.0
 
 
 @network_effect(
@@ -117,3 +144,55 @@ def transitive_ties(t: Term, i: int) -> None:
         for j in out_ties(t.x, h):
             add(t, j, t.marks[j] > 0)
             t.marks[j] = 0
+
+
+@inline
+def ties_between(x: Graph, i: int, j: int) -> int:
+    return int(has_tie(x, i, j)) + int(has_tie(x, j, i))
+
+
+@inline
+def add_dense_triad(t: Term, i: int, j: int, first: int, second: int, sends: bool) -> None:
+    """The triad has `first` ties between i and h (`sends` if i→h), and `second` between h and j."""
+    others = first + second + has_tie(t.x, j, i)
+    if others + 1 == t.p:  # the triad becomes dense, and counts for each of ego's ties in it
+        add(t, j, 1.0 + sends)
+    elif others >= t.p:
+        add(t, j, 1.0)
+
+
+def dense_triads_of_tie(t: Term, i: int, j: int, tie: int) -> float:
+    x, total = t.x, 0
+    own = ties_between(x, i, j)
+    if own == 0 and t.p == 5:
+        own = 2  # a lost tie that was missing at the start
+    for h in out_ties(x, j):
+        total += h != i and own + ties_between(x, j, h) + ties_between(x, i, h) >= t.p
+    for h in in_ties(x, j):
+        total += h != i and not has_tie(x, j, h) and own + 1 + ties_between(x, i, h) >= t.p
+    return total
+
+
+@network_effect(
+    "denseTriads",
+    "Dense triads: over i's ties, the triads with the tie that have at least p of their six ties.",
+    depends=NEAR,
+    tie_statistic=dense_triads_of_tie,
+    parameter=5,
+    parameter_rule=(lambda p: p in (5, 6), "5 or 6"),
+    roles=("eval",),
+)
+def dense_triads(t: Term, i: int) -> None:
+    x = t.x
+    for h in out_ties(x, i):
+        returned = has_tie(x, h, i)
+        for j in out_ties(x, h):
+            mutual = has_tie(x, j, h)
+            add_dense_triad(t, i, j, 1 + returned, 1 + mutual, True)
+        for j in in_ties(x, h):
+            if not has_tie(x, h, j):
+                add_dense_triad(t, i, j, 1 + returned, 1, True)
+    for h in in_ties(x, i):
+        if not has_tie(x, i, h):
+            for j in out_ties(x, h):
+                add_dense_triad(t, i, j, 1, 1 + has_tie(x, j, h), False)

@@ -1,0 +1,89 @@
+"""Four-cycles, the closure of two-mode networks."""
+
+from math import sqrt
+from typing import Any
+
+from siena_like.effects.declaration import CATEGORY, DIRECTED, NETWORKS, Depends, network_effect
+from siena_like.effects.kernel import Term, add, both_count, in_degree, in_ties, out_ties, same
+from siena_like.effects.network.paths import add_steps, count_two_steps
+from siena_like.effects.network.tables import ONE_OR_TWO
+from siena_like.native import inline
+
+CYCLES: dict[str, Any] = {
+    "depends": Depends.NEIGHBOURHOOD,
+    "parameter": 1,
+    "parameter_rule": ONE_OR_TWO,
+}
+FOUR_CYCLES = "Four-cycles: the configurations i→h←k→j with i→j; the root of their number if p = 2."
+
+
+@inline
+def add_three_paths(t: Term, i: int) -> None:
+    """Add the number of paths i→h←k→j through four different nodes."""
+    x, marks = t.x, t.marks
+    count_two_steps(t, x.outgoing, x.incoming, i)
+    marks[i] = 0
+    for h in out_ties(x, i):
+        for k in in_ties(x, h):
+            if marks[k]:
+                add_steps(t, x.outgoing, k, float(marks[k]))
+                marks[k] = 0
+        add(t, h, 1.0 - in_degree(x, h))
+
+
+@inline
+def add_three_paths_through_same(t: Term, i: int) -> None:
+    for h in out_ties(t.x, i):
+        for k in in_ties(t.x, h):
+            if k != i and same(t.v, i, k) and both_count(t.v, i, k):
+                add_steps(t, t.x.outgoing, k, 1.0)
+                add(t, h, -1.0)
+
+
+@inline
+def paths_to_changes(t: Term) -> None:
+    if t.p == 2:
+        row, ties = t.row, t.frame.ties
+        total = 0.0
+        for s in range(ties):
+            total += row[s] / 2
+        for s in range(ties):
+            row[s] = sqrt(total) - sqrt(total - row[s])
+        for s in range(ties, t.frame.count):
+            row[s] = sqrt(total + row[s]) - sqrt(total)
+
+
+@inline
+def paths_to_shares(t: Term) -> None:
+    for s in range(t.frame.count):
+        t.row[s] = sqrt(t.row[s]) / 2 if t.p == 2 else t.row[s] / 4
+
+
+def share_of_cycles(t: Term, i: int) -> None:
+    add_three_paths(t, i)
+    paths_to_shares(t)
+
+
+@network_effect("sharedPop", FOUR_CYCLES, kinds=DIRECTED, tie_statistic=share_of_cycles, **CYCLES)
+@network_effect("cycle4", FOUR_CYCLES, kinds=NETWORKS, tie_statistic=share_of_cycles, **CYCLES)
+def four_cycles(t: Term, i: int) -> None:
+    add_three_paths(t, i)
+    paths_to_changes(t)
+
+
+def share_of_cycles_with_same(t: Term, i: int) -> None:
+    add_three_paths_through_same(t, i)
+    paths_to_shares(t)
+
+
+@network_effect(
+    "sameXCycle4",
+    "Four-cycles i→h←k→j with i→j in which i and k have the same value; their root if p = 2.",
+    kinds=NETWORKS,
+    arguments=(CATEGORY,),
+    tie_statistic=share_of_cycles_with_same,
+    **CYCLES,
+)
+def four_cycles_with_same(t: Term, i: int) -> None:
+    add_three_paths_through_same(t, i)
+    paths_to_changes(t)
