@@ -11,7 +11,8 @@ from siena_like.effects.kernel import (
     include,
     out_ties,
 )
-from siena_like.effects.network.paths import add_mutual_steps, (
+from siena_like.effects.network.paths import (
+    add_mutual_steps,
     add_steps,
     add_two_steps,
     count_two_steps,
