@@ -1,0 +1,373 @@
+"""A model and its data in RSiena's terms. The R bridge and the exported scripts both read this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.data import Panel, behaviour, network_period
+from siena_like.errors import ModelError
+from siena_like.limits import check_dense
+from siena_like.model.specification import used_networks
+from siena_like.model.terms import Equation, Factor, ModelTerm, Specification
+from siena_like.model.transforms import transformer
+
+# RSiena has no network covariates. A network without a formula gets this rate, and stays as it is.
+HELD_RATE = 1e-9
+MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
+
+Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class RVariable:
+    """One variable of one group. `type` is a type of dependent variable or a class of covariate.
+
+    Waves or periods lie on the last axis of `values`, as in R.
+    """
+
+    type: str
+    values: Values
+    node_sets: tuple[str, ...]
+    centered: bool = True
+    allow_only: bool = True
+    imputation: Values | None = None
+
+
+@dataclass(frozen=True)
+class RGroup:
+    waves: int
+    node_sets: dict[str, int]
+    variables: dict[str, RVariable]
+    composition: tuple[Values, ...]
+
+
+@dataclass(frozen=True)
+class RFactor:
+    short_name: str
+    interaction1: str = ""
+    interaction2: str = ""
+    parameter: int | None = None
+
+
+@dataclass(frozen=True)
+class RParameter:
+    """An effect, an interaction of `factors`, or with no factors the basic rate of `period`.
+
+    `key` is our (variable, label), and `variable` the name in R.
+    """
+
+    key: tuple[str, str]
+    variable: str
+    type: str
+    factors: tuple[RFactor, ...] = ()
+    period: int | None = None
+    fixed: bool = False
+    value: float | None = None
+
+
+@dataclass(frozen=True)
+class RModel:
+    """`names` leads from the names in R back to ours."""
+
+    groups: tuple[RGroup, ...]
+    parameters: tuple[RParameter, ...]
+    directed: tuple[str, ...]
+    held: tuple[str, ...]
+    condition_on: str | None
+    max_degree: dict[str, int] | None
+    model_type: dict[str, int] | None
+    names: dict[str, str]
+    notes: tuple[str, ...]
+
+
+def numbered(_name: str, taken: int) -> str:
+    """A name for R that holds nothing of the user's text."""
+    return f"variable{taken + 1:03}"
+
+
+def translate(
+    specification: Specification,
+    options: Mapping[str, Any],
+    values: Mapping[tuple[str, str], float] | None = None,
+    rename: Callable[[str, int], str] = numbered,
+) -> RModel:
+    """The model for RSiena, with the variables that it uses and no others.
+
+    `values` are starting values by (variable, label). `rename(name, count so far)` must give a
+    distinct, plain R name at each call.
+    """
+    variables = _Variables(specification.panels, rename)
+    dependent = [equation.variable for equation in specification.equations]
+    first = specification.panels[0].networks
+    # RSiena wants one-mode networks before two-mode ones.
+    networks = sorted(used_networks(specification.equations), key=lambda n: not first[n].one_mode)
+    for name in networks:
+        variables.add_network(name, held=name not in dependent)
+    for name in specification.behaviours:
+        variables.add_behaviour(name)
+    parameters, notes = [], []
+    for equation in specification.equations:
+        own, name = equation.variable, variables.name(equation.variable)
+        for term in equation.terms:
+            key = (own, term.label)
+            if term.implicit and _goes_one_way(equation, specification):
+                notes.append(f"{own} changes in one direction only, so it has no {term.label}.")
+                continue
+            value = (values or {}).get(key) if term.fixed is None else term.fixed
+            factors, fixed = _factors(term, equation, variables), term.fixed is not None
+            parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
+        for period in range(1, len(specification.periods) + 1):
+            key = (own, f"rate[{period}]")
+            value = (values or {}).get(key)
+            parameters.append(RParameter(key, name, "rate", period=period, value=value))
+    kinds = {name: first[name].kind for name in networks}
+    no_cap = {name: max(p.networks[name].shape[1] for p in specification.panels) for name in kinds}
+    usual_type = {name: 2 if kind == "undirected" else 1 for name, kind in kinds.items()}
+    undirected = [name for name in dependent if kinds.get(name) == "undirected"]
+    capped = [name for name in dependent if name in kinds]
+    condition_on = _conditioning(specification, options.get("conditional"))
+    return RModel(
+        variables.groups(),
+        tuple(parameters),
+        directed=tuple(variables.name(name) for name in kinds if kinds[name] == "directed"),
+        held=tuple(variables.name(name) for name in kinds if name not in dependent),
+        condition_on=None if condition_on is None else variables.name(condition_on),
+        max_degree=_by_network("max_degree", options, capped, no_cap, variables),
+        model_type=_by_network("model_type", options, undirected, usual_type, variables),
+        names={name: label for name, label in variables.names.values()},
+        notes=tuple(notes),
+    )
+
+
+@dataclass
+class _Variables:
+    """Collects the variables as the terms ask for them."""
+
+    panels: tuple[Panel, ...]
+    rename: Callable[[str, int], str]
+    names: dict[Any, tuple[str, str]] = field(default_factory=dict)
+    found: dict[str, list[RVariable]] = field(default_factory=dict)
+    sizes: dict[str, list[int]] = field(default_factory=dict)
+
+    def name(self, key: Any, label: str | None = None) -> str:
+        if key not in self.names:
+            self.names[key] = self.rename(label or key, len(self.names)), label or key
+        return self.names[key][0]
+
+    def node_set(self, node_set: str) -> str:
+        if node_set == "actors":
+            return "Actors"
+        name = self.name(("columns", node_set), f"{node_set} columns")
+        self.sizes[name] = [panel.networks[node_set].shape[1] for panel in self.panels]
+        return name
+
+    def add_network(self, name: str, held: bool) -> None:
+        found = self.found.setdefault(self.name(name), [])
+        for panel in self.panels:
+            network = panel.networks[name]
+            check_dense(panel.n_waves * network.shape[0] * network.shape[1], "RSiena")
+            waves = np.moveaxis(network.to_numpy(), 0, -1)
+            for index, state in enumerate(network.states):
+                if not isinstance(state, str) and state != index:
+                    waves = np.where(np.moveaxis(network.to_numpy(), 0, -1) == state, index, waves)
+            kind, sets = "oneMode", ["Actors"]
+            if not network.one_mode:
+                kind, sets = "bipartite", [*sets, self.node_set(self.panels[0].node_set(name))]
+            allow_only = network.allow_only and not held
+            found.append(RVariable(kind, waves, tuple(sets), allow_only=allow_only))
+
+    def add_behaviour(self, name: str) -> None:
+        self.found[self.name(name)] = [
+            RVariable("behavior", own.values, ("Actors",), True, own.allow_only, own.imputation)
+            for own in (panel.attributes[name] for panel in self.panels)
+        ]
+
+    def argument(self, name: str, transforms: tuple[str, ...]) -> str:
+        label = name
+        for transform in transforms:
+            label = f"{transform}({label})"
+        known = self.name((name, transforms) if transforms else name, label)
+        if known not in self.found:
+            dyadic = name in self.panels[0].dyadic
+            self.found[known] = self._dyadic(name) if dyadic else self._attribute(name, transforms)
+        return known
+
+    def dummy(self, period: int, times: str | None = None) -> str:
+        """RSiena's time dummy: an indicator of the period, or a centred covariate `times` it."""
+        label = f"period {period}" + (f" {times}" if times else "")
+        name = self.name(("dummy", period, times), label)
+        columns = [np.ones((panel.n_actors, panel.n_periods)) for panel in self.panels]
+        if times is not None:
+            given = self.found[times]
+            if given[0].type == "behavior":
+                raise ModelError("RSiena has no time dummy for the rate effect of a behaviour.")
+            mean = np.nanmean(np.concatenate([own.values.ravel() for own in given]))
+            shift = mean if given[0].centered else 0
+            columns = [
+                ones * (own.values.reshape(len(ones), -1) - shift)
+                for ones, own in zip(columns, given, strict=True)
+            ]
+        self.found[name], before = [], 0
+        for values in columns:
+            chosen = before + np.arange(1, values.shape[1] + 1) == period
+            self.found[name].append(RVariable("varCovar", np.where(chosen, values, 0), ("Actors",)))
+            before += values.shape[1]
+        return name
+
+    def groups(self) -> tuple[RGroup, ...]:
+        return tuple(
+            RGroup(
+                panel.n_waves,
+                {"Actors": panel.n_actors} | {name: n[g] for name, n in self.sizes.items()},
+                {name: by_group[g] for name, by_group in self.found.items()},
+                self._composition(panel),
+            )
+            for g, panel in enumerate(self.panels)
+        )
+
+    def _composition(self, panel: Panel) -> tuple[Values, ...]:
+        if all(other.presence is None for other in self.panels):
+            return ()
+        spells = panel.presence or [(1, panel.n_waves)] * panel.n_actors
+        return tuple(np.array(times, dtype=float) for times in spells)
+
+    def _changes(self, given: list[Any]) -> bool:
+        # With two waves RSiena takes constant covariates only.
+        return any(own.changing for own in given) and any(p.n_waves > 2 for p in self.panels)
+
+    def _attribute(self, name: str, transforms: tuple[str, ...]) -> list[RVariable]:
+        given = [panel.attributes[name] for panel in self.panels]
+        changes, transform = self._changes(given), transformer(name, transforms)
+        # Groups may lack some categories, and then code the others differently.
+        categories = list(dict.fromkeys(c for own in given for c in own.categories or ()))
+
+        def prepare(values: Values, own: Any, periods: int) -> Values:
+            values = values.reshape(len(values), -1)[:, :periods]
+            if own.categories:
+                codes = np.array([*map(categories.index, own.categories), np.nan])
+                values = codes[np.nan_to_num(values, nan=-1).astype(int)]
+            values = transform(values) if transform else values
+            return np.broadcast_to(values, (len(values), periods)) if changes else values[:, 0]
+
+        return [
+            RVariable(
+                "varCovar" if changes else "coCovar",
+                prepare(own.values, own, panel.n_periods),
+                (self.node_set(given[0].node_set),),
+                own.centered,
+                imputation=None
+                if own.imputation is None
+                else prepare(own.imputation, own, panel.n_periods),
+            )
+            for own, panel in zip(given, self.panels, strict=True)
+        ]
+
+    def _dyadic(self, name: str) -> list[RVariable]:
+        given = [panel.dyadic[name] for panel in self.panels]
+        changes, found = self._changes(given), []
+        for own, panel in zip(given, self.panels, strict=True):
+            dense = own.to_numpy()
+            dense = np.moveaxis(dense.reshape(-1, *dense.shape[-2:])[: panel.n_periods], 0, -1)
+            by_period = np.broadcast_to(dense, (*dense.shape[:2], panel.n_periods))
+            kind, values = (
+                ("varDyadCovar", by_period) if changes else ("coDyadCovar", dense[..., 0])
+            )
+            sets = ("Actors", self.node_set(given[0].node_set))
+            found.append(RVariable(kind, values, sets, own.centered))
+        return found
+
+
+def _factors(term: ModelTerm, equation: Equation, variables: _Variables) -> tuple[RFactor, ...]:
+    if term.smooth is not None:
+        raise ModelError(f"RSiena has no smooth or random terms such as {term.label}.")
+    factors = tuple(_factor(factor, equation, variables) for factor in term.factors)
+    if term.period is None:
+        return factors
+    if term.role == "rate":
+        if factors[0].short_name != "RateX":
+            raise ModelError(f"RSiena has no {term.label}: of its rates only RateX has dummies.")
+        return (RFactor("RateX", variables.dummy(term.period, factors[0].interaction1)),)
+    factors = tuple(f for f in factors if f.short_name not in ("density", "linear"))
+    if len(factors) > 2:
+        raise ModelError(f"RSiena has no {term.label}: a dummy counts as one of three effects.")
+    carrier = "effFrom" if equation.kind == "behaviour" else "egoX"
+    return (*factors, RFactor(carrier, variables.dummy(term.period)))
+
+
+def _factor(factor: Factor, equation: Equation, variables: _Variables) -> RFactor:
+    effect = factor.effect
+    if effect.rsiena is None:
+        raise ModelError(f"RSiena has no effect {effect.name}, so it cannot fit this model.")
+    if factor.parameter is not None and factor.parameter != int(factor.parameter):
+        raise ModelError(
+            f"RSiena takes whole internal parameters only, and would cut p={factor.parameter:g} "
+            f"of {effect.name} to {int(factor.parameter)}. Give a whole number as p=."
+        )
+    arguments = [
+        variables.argument(name, transforms)
+        for declared, name, transforms in zip(
+            effect.arguments, factor.arguments, factor.transforms, strict=False
+        )
+        if not (declared.optional and name == equation.variable)
+    ]
+    first, second = [*arguments, "", ""][:2]
+    parameter = None if factor.parameter is None else int(factor.parameter)
+    return RFactor(effect.rsiena, first, second, parameter)
+
+
+def _goes_one_way(equation: Equation, specification: Specification) -> bool:
+    panels, name = specification.panels, equation.variable
+    if equation.kind == "behaviour":
+        groups = behaviour(panels, name)
+        ways = [(groups[g].up_only[k], groups[g].down_only[k]) for g, k in specification.periods]
+    else:
+        periods = [network_period(panels[g], name, k) for g, k in specification.periods]
+        ways = [(period.up_only, period.down_only) for period in periods]
+    return bool(np.all(ways, axis=0).any())
+
+
+def _conditioning(specification: Specification, conditional: bool | str | None) -> str | None:
+    """The variable to condition on. As in RSiena, by default the only dependent one."""
+    dependent = [equation.variable for equation in specification.equations]
+    joining = any(panel.presence is not None for panel in specification.panels)
+    if conditional is None:
+        return dependent[0] if len(dependent) == 1 and not joining else None
+    if isinstance(conditional, str) and conditional not in dependent:
+        raise ModelError(f"conditional={conditional!r} is not one of: {', '.join(dependent)}.")
+    if conditional and joining:
+        raise ModelError("With composition change, estimation cannot be conditional.")
+    if isinstance(conditional, str):
+        return conditional
+    return dependent[0] if conditional else None
+
+
+def _by_network(
+    option: str,
+    options: Mapping[str, Any],
+    suited: list[str],
+    defaults: dict[str, int],
+    variables: _Variables,
+) -> dict[str, int] | None:
+    """An option for every network, as RSiena wants it, from one number or a number by name."""
+    given = options.get(option)
+    if given is None:
+        return None
+    chosen = dict(given) if isinstance(given, Mapping) else dict.fromkeys(suited, given)
+    allowed = range(2, 7) if option == "model_type" else range(1, 2**31)
+    if given == 1 and option == "model_type" and not suited:
+        return None
+    for name, value in chosen.items():
+        whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+        if not whole or not (int(value) in allowed or value == defaults.get(name)):
+            words = "from 2 to 6" if option == "model_type" else "of 1 or more"
+            raise ModelError(f"{option} must be a whole number {words}, not {value!r}.")
+        if name not in suited and value != defaults.get(name):
+            raise ModelError(f"{option} does not apply to '{name}' in this model.")
+    if not chosen:
+        raise ModelError(f"{option} applies to no dependent network of this model.")
+    return {variables.name(name): int(value) for name, value in (defaults | chosen).items()}

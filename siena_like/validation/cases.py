@@ -1,0 +1,86 @@
+"""Cases with RSiena's recorded answers, in the format of the reference cases."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from siena_like.errors import DataError
+from siena_like.estimators.estimate import Estimate
+from siena_like.io.cases import Case, read_case
+from siena_like.results.coefficients import is_rate
+from siena_like.results.fit import Fit
+from siena_like.validation.rsiena_fit import recorded_note
+
+
+def load_case(path: Path, reference: Path | None = None) -> Case:
+    """A case with its own arrays, with those of the case that "data" names, or on a "dataset".
+
+    The other case is looked for beside this one, and then in the folder `reference`.
+    """
+    try:
+        meta = dict(json.loads(path.read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError) as error:
+        raise DataError(f"Cannot read the case {path}: {error}") from error
+    if "dataset" in meta:
+        from siena_like.io import datasets
+
+        panels = [datasets.load(meta["dataset"])]
+    elif "data" in meta:
+        places = [folder / f"{meta['data']}.json" for folder in (path.parent, reference) if folder]
+        panels = read_case(next(filter(Path.exists, places), places[-1])).panels
+    else:
+        return read_case(path)
+    fields = {f.name: meta.get(f.name, {}) for f in dataclasses.fields(Case)}
+    return Case(**fields | {"name": path.stem, "about": meta.get("about", ""), "panels": panels})
+
+
+def recorded_fit(case: Case) -> Fit | None:
+    """RSiena's answer in the case, marked as recorded; None if it holds only statistics."""
+    answer = case.rsiena
+    if "rates" not in answer:
+        return None
+    periods: Counter[str] = Counter()
+    rates = []
+    for rate in answer["rates"]:
+        periods[rate["variable"]] += 1
+        rates.append(rate | {"term": f"rate[{periods[rate['variable']]}]"})
+    order = list(periods)
+    rows = sorted([*answer["terms"], *rates], key=lambda row: order.index(row["variable"]))
+    errors = np.array([row["std_error"] for row in rows], dtype=float)
+    # A case holds standard errors only, so the covariances are unknown.
+    covariance = np.where(np.eye(len(rows), dtype=bool), errors**2, np.nan)
+    info = {name: answer[name] for name in ("version", "conditional", "convergence_ratio")}
+    estimate = Estimate(
+        "rsiena",
+        tuple(row["variable"] for row in rows),
+        tuple(row["term"] for row in rows),
+        np.array([row["estimate"] for row in rows], dtype=float),
+        covariance,
+        np.isnan(errors),
+        converged=answer["convergence_ratio"] < 0.25,
+        notes=(recorded_note(answer["version"]),),
+        info=info | {"recorded": True, "n3": answer["phase3_runs"]},
+    )
+    return Fit(estimate, list(case.formulas), None, dict(case.options))
+
+
+def as_recorded(fit: Fit) -> dict[str, Any]:
+    """What a case holds under "rsiena", from a result of `run_rsiena`."""
+    info, terms, rates = fit.estimate.info, [], []
+    targets = fit.estimate.arrays["targets"].sum(axis=0)
+    for row, target in zip(fit.tidy().to_dict("records"), targets, strict=True):
+        error = None if np.isnan(row["std_error"]) else row["std_error"]
+        entry = {name: row[name] for name in ("variable", "term", "estimate")}
+        if is_rate(entry["term"]):
+            rates.append({"variable": row["variable"], "estimate": row["estimate"]})
+            rates[-1]["std_error"] = error
+        else:
+            terms.append(entry | {"std_error": error, "target": float(target)})
+    facts = {name: info[name] for name in ("version", "conditional", "convergence_ratio", "seed")}
+    return facts | {"phase3_runs": info["n3"], "terms": terms, "rates": rates}

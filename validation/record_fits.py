@@ -1,0 +1,139 @@
+"""Records RSiena's answers for the cases of validation/recorded/fits. Needs R with RSiena.
+
+    python validation/record_fits.py [--again] [--reference FOLDER] [CASE ...]
+
+Without --again, a case that has an answer keeps it. The files have the form of a reference case;
+"data" names another case, and "dataset" a bundled data set, whose data the case uses.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+
+from siena_like.validation import run_rsiena
+from siena_like.validation.cases import as_recorded, load_case
+
+FOLDER = Path(__file__).parent / "recorded" / "fits"
+BASIC = "friendship ~ density + recip + transTrip + sameX(sex)"
+DIRECTED = {"friendship": "directed"}
+
+
+def case(about, *formulas, kinds=DIRECTED, data=None, dataset=None, **options):
+    source = {"data": data} if data else {"dataset": dataset} if dataset else {}
+    return {"about": about, "formulas": formulas, "kinds": kinds, "options": options, **source}
+
+
+def undirected(model_type, name):
+    return case(
+        f"Undirected, model type {model_type} ({name})",
+        "friendship ~ density + transTriads + degPlus + sameX(sex)",
+        kinds={"friendship": "undirected"},
+        data=None if model_type == 2 else "simulated_undirected",
+        model_type=model_type,
+    )
+
+
+CASES = {
+    "simulated_plain": case(
+        "Unconditional, with an internal parameter, a transform and an interaction",
+        "friendship ~ density + recip + gwespFF(p=40) + outAct + altX(log(age)) + egoX(sex):recip",
+        conditional=False,
+    ),
+    "simulated_composition": case("Actors join and leave at fractional times", BASIC),
+    "simulated_structural": case("Changing structural ones and zeros, and missing ties", BASIC),
+    "simulated_one_way": case("One period only gains ties, and one only loses them", BASIC),
+    "simulated_capped": case("At most four nominations", BASIC, max_degree=4),
+    "simulated_creation": case(
+        "Creation and endowment effects",
+        "friendship ~ density + creation(recip) + endow(recip) + transTrip + creation(sameX(sex))",
+        data="simulated_plain",
+    ),
+    "simulated_dummies": case(
+        "Time dummies and a fixed parameter",
+        f"{BASIC} + fix(cycle3, -0.2) + density:period(2) + recip:period(2)",
+        data="simulated_plain",
+    ),
+    "simulated_degree_rates": case(
+        "Rates that depend on degree and on an attribute",
+        f"{BASIC} + outRateLog + RateX(sex)",
+        data="simulated_behaviour",
+    ),
+    "simulated_indegree_rate": case(
+        "Rates that depend on in-degree, unconditional",
+        f"{BASIC} + inRate",
+        data="simulated_behaviour",
+        conditional=False,
+    ),
+    "simulated_groups": case(
+        "Groups of three and of two waves, a changing attribute with gaps, a dyadic covariate",
+        f"{BASIC} + simX(mood) + altX(mood) + X(near)",
+    ),
+    "simulated_undirected": undirected(2, "forcing"),
+    "simulated_undirected_3": undirected(3, "initiative and confirmation"),
+    "simulated_undirected_4": undirected(4, "pairwise forcing"),
+    "simulated_undirected_5": undirected(5, "pairwise mutual"),
+    "simulated_undirected_6": undirected(6, "pairwise joint"),
+    "simulated_behaviour": case(
+        "Selection and influence, with missing behaviour values",
+        f"{BASIC} + altX(drink)",
+        "drink ~ linear + quad + avAlt(friendship)",
+    ),
+    "simulated_diffusion": case(
+        "Diffusion of an innovation on a network that is held as observed",
+        "adopted ~ totExposure(friendship) - 1",
+        data="simulated_behaviour",
+        conditional=False,
+    ),
+    "simulated_clubs": case(
+        "A two-mode network with more columns than rows, listed before a one-mode network",
+        "clubs ~ density + inPop + to(friendship)",
+        "friendship ~ density + recip + sameX(sex) + from(clubs)",
+        kinds=DIRECTED | {"clubs": "two-mode"},
+    ),
+    "knecht_behaviour": case(
+        "Selection and influence in the Knecht class, with missing behaviour values",
+        f"{BASIC} + transRecTrip + simX(delinquency)",
+        "delinquency ~ linear + quad + avAlt(friendship)",
+        data="knecht_missing",
+    ),
+}
+
+
+def record(name: str, reference: Path) -> None:
+    path = FOLDER / f"{name}.json"
+    path.write_text(json.dumps(CASES[name], indent=1) + "\n")
+    loaded = load_case(path, reference)
+    fit = run_rsiena(loaded.formulas, loaded.panels, n3=3000, **loaded.options)
+    print(name, fit.summary(), f"{fit.seconds:.0f} CPU seconds", sep="\n", flush=True)
+    if not fit.converged:
+        raise RuntimeError("RSiena did not converge")
+    path.write_text(json.dumps(CASES[name] | {"rsiena": as_recorded(fit)}, indent=1) + "\n")
+
+
+def is_recorded(name: str) -> bool:
+    path = FOLDER / f"{name}.json"
+    return path.exists() and "rsiena" in json.loads(path.read_text())
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", default=list(CASES))
+    parser.add_argument("--again", action="store_true", help="replace recorded answers")
+    parser.add_argument("--reference", type=Path, default=FOLDER.parents[3] / "shared/reference")
+    arguments = parser.parse_args()
+    failed = 0
+    # Cases that hold data come first, since the others read them.
+    for name in sorted(arguments.cases, key=lambda name: "data" in CASES[name]):
+        if arguments.again or not is_recorded(name):
+            try:
+                record(name, arguments.reference)
+            except Exception as error:
+                print(f"{name} failed: {error}", flush=True)
+                failed += 1
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,153 @@
+"""Writes the simulated data of validation/recorded/fits.
+
+    python validation/simulate_cases.py
+
+The process is a plain actor-oriented one in numpy, so the data owe nothing to the package under
+test. After changing it, record RSiena's answers again with validation/record_fits.py.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+FOLDER = Path(__file__).parent / "recorded" / "fits"
+STRUCTURAL = 10
+
+
+def choose(rng, gains):
+    weights = np.exp(gains - gains.max())
+    return rng.choice(len(gains), p=weights / weights.sum())
+
+
+def tie_step(rng, x, gains, i, allowed=True, cap=None, undirected=False):
+    """Lets actor i toggle one allowed tie, or none."""
+    allowed = allowed & ((x[i] == 1) | (cap is None or x[i].sum() < cap))
+    signed = np.where(allowed, gains * (1 - 2 * x[i]), -np.inf)
+    if x.shape[0] == x.shape[1]:
+        signed[i] = -np.inf
+    j = choose(rng, np.append(signed, 0))
+    if j < x.shape[1]:
+        x[i, j] = 1 - x[i, j]
+        if undirected:
+            x[j, i] = x[i, j]
+
+
+def friendship_gains(x, i, sex):
+    closure = x[i] @ x + x @ x[i]
+    return -1.9 + 1.6 * x[:, i] + 0.3 * closure + 0.6 * (sex == sex[i]) - 0.08 * x[i].sum()
+
+
+def evolve(rng, x, sex, steps, extra=0.0, grow=False, **rules):
+    x = x.copy()
+    for i in rng.integers(len(x), size=steps * len(x)):
+        gains = friendship_gains(x, i, sex) + np.broadcast_to(extra, x.shape)[i]
+        if rules.get("undirected"):
+            gains = -1.3 + 0.4 * x[i] @ x + 0.6 * (sex == sex[i]) - 0.05 * x[i].sum()
+        tie_step(rng, x, gains, i, allowed=(x[i] == 0) | (not grow), **rules)
+    return x
+
+
+def waves(rng, n, count=3, steps=4, **rules):
+    sex = rng.permutation(np.arange(n) % 2 + 1.0)
+    found = [evolve(rng, np.zeros((n, n)), sex, 15, **rules)]
+    while len(found) < count:
+        found.append(evolve(rng, found[-1], sex, steps, **rules))
+    return np.array(found), sex
+
+
+def group(x, sex, number=0, **attributes):
+    named = {f"{number}/attributes/{k}": v for k, v in (attributes | {"sex": sex}).items()}
+    return {f"{number}/networks/friendship": x, **named}
+
+
+def plain(rng):
+    x, sex = waves(rng, 32)
+    return group(x, sex, age=rng.integers(11, 17, 32).astype(float))
+
+
+def composition(rng):
+    x, sex = waves(rng, 32)
+    spells = np.tile([1.0, 3.0], (32, 1))
+    spells[:8] = [[1.3, 3], [1.8, 3], [2, 3], [2.4, 3], [1, 1.6], [1, 2], [1, 2.3], [1.5, 2.7]]
+    for wave in range(3):
+        away = (spells[:, 0] > wave + 1) | (spells[:, 1] < wave + 1)
+        x[wave, away, :] = x[wave, :, away] = np.nan
+    return group(x, sex) | {"0/presence/spells": spells}
+
+
+def structural(rng):
+    x, sex = waves(rng, 32)
+    kept = rng.random((32, 32)) < np.where(x[0] == 1, 0.15, 0.05)
+    x[:, kept] = x[0, kept] + STRUCTURAL
+    for wave in x:  # dyads that are fixed at one wave only, and missing ones
+        wave[(rng.random(wave.shape) < 0.04) & ~kept] += STRUCTURAL
+        wave[(rng.random(wave.shape) < 0.04) & ~kept] = np.nan
+        np.fill_diagonal(wave, 0)
+    return group(x, sex)
+
+
+def one_way(rng):
+    """A period that only gains ties, an ordinary one, and one that only loses ties."""
+    x, sex = waves(rng, 30, count=1)
+    grown = evolve(rng, x[0], sex, 2, grow=True)
+    mixed = evolve(rng, grown, sex, 4)
+    thinned = mixed * (rng.random(mixed.shape) < 0.65 + 0.2 * mixed.T)
+    return group(np.array([x[0], grown, mixed, thinned]), sex)
+
+
+def capped(rng):
+    return group(*waves(rng, 32, cap=4, extra=0.5))
+
+
+def undirected(rng):
+    return group(*waves(rng, 32, steps=2, undirected=True))
+
+
+def groups(rng):
+    """Groups with different numbers of waves, a changing attribute and a dyadic covariate."""
+    found = {}
+    for number, (n, count) in enumerate([(22, 3), (26, 2)]):
+        near = (rng.random((n, n)) < 0.2) * (1 - np.eye(n))
+        x, sex = waves(rng, n, count, extra=0.6 * near - 0.1)
+        mood = rng.integers(1, 5 + number, (n, count)).astype(float)
+        mood[rng.random(mood.shape) < 0.08] = np.nan
+        found |= group(x, sex, number, mood=mood) | {f"{number}/dyadic/near": near}
+    return found
+
+
+def behaviour(rng):
+    """A behaviour with missing values, and an innovation that is adopted and never dropped."""
+    x, sex = waves(rng, 45)
+    z = [rng.integers(1, 6, 45).astype(float)]
+    adopted = [(rng.random(45) < 0.25).astype(float)]
+    for ties in x[:-1]:
+        share = ties / np.maximum(ties.sum(1, keepdims=True), 1)
+        now = z[-1].copy()
+        for i in rng.integers(45, size=2 * 45):
+            options = np.array([v for v in now[i] + np.array([-1, 0, 1]) if 1 <= v <= 5])
+            gains = (options - 3) * (0.1 - 0.2 * (options - 3) + 0.4 * share[i] @ (now - 3))
+            now[i] = options[choose(rng, gains)]
+        z.append(now)
+        adopted.append(np.maximum(adopted[-1], rng.random(45) < 0.2 + 0.4 * share @ adopted[-1]))
+    drink = np.where(rng.random((45, 3)) < 0.08, np.nan, np.array(z).T)
+    return group(x, sex, drink=drink, adopted=np.array(adopted).T)
+
+
+def clubs(rng):
+    """Friends, and membership of more clubs than there are actors."""
+    x, sex = waves(rng, 26)
+    member, found = np.zeros((26, 30)), []
+    for ties, steps in zip([x[0], x[0], x[1]], [15, 4, 4], strict=True):
+        for i in rng.integers(26, size=steps * 26):
+            tie_step(rng, member, -1.5 + 0.4 * ties[i] @ member + 0.05 * member.sum(0), i)
+        found.append(member.copy())
+    return group(x, sex) | {"0/networks/clubs": np.array(found)}
+
+
+if __name__ == "__main__":
+    makers = [plain, composition, structural, one_way, capped, undirected, groups, behaviour, clubs]
+    for seed, make in enumerate(makers):
+        arrays = make(np.random.default_rng(seed))
+        np.savez_compressed(FOLDER / f"simulated_{make.__name__}.npz", **arrays)
