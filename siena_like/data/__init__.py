@@ -16,6 +16,7 @@ from siena_like.data.rules import (
     dyadic_covariate,
     network_period,
     require_change,
+    tie_constraints,
 )
 from siena_like.data.wave import Wave
 
@@ -37,4 +38,5 @@ __all__ = [
     "dyadic_covariate",
     "network_period",
     "require_change",
+    "tie_constraints",
 ]

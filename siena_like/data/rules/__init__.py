@@ -4,7 +4,12 @@ Periods count from 0. Where RSiena pools over groups, a function takes the list 
 """
 
 from siena_like.data.rules.composition import Composition, composition
-from siena_like.data.rules.networks import NetworkPeriod, network_period, require_change
+from siena_like.data.rules.networks import (
+    NetworkPeriod,
+    network_period,
+    require_change,
+    tie_constraints,
+)
 from siena_like.data.rules.variables import (
     Behaviour,
     Covariate,
@@ -26,4 +31,5 @@ __all__ = [
     "dyadic_covariate",
     "network_period",
     "require_change",
+    "tie_constraints",
 ]

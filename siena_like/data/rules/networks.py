@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -57,6 +58,33 @@ def require_change(panels: Sequence[Panel], name: str) -> None:
                     f"{k + 2}{of_group}), so its rate of change cannot be estimated. Check that "
                     "the two waves are not the same data, or leave one out."
                 )
+
+
+def tie_constraints(panel: Panel, names: Sequence[str]) -> list[tuple[str, str, str]]:
+    """The relations between networks that hold at every wave, and that RSiena's simulations keep.
+
+    ("higher", a, b): a has every tie of b. ("disjoint", a, b): no dyad has both. ("at least
+    one", a, b): every dyad has one or both. The last two are listed once for a pair.
+    """
+    found = []
+    for a, b in permutations(names, 2):
+        first, second = panel.networks[a], panel.networks[b]
+        if first.kind != second.kind or panel.node_set(a) != panel.node_set(b):
+            continue
+        higher = disjoint = covering = True
+        for x, y in zip(first.waves, second.waves, strict=True):
+            unknown = x.missing | y.missing
+            in_a, in_b = (_outside(wave.values, unknown) > 0 for wave in (x, y))
+            both = in_a.multiply(in_b).nnz
+            dyads = first.shape[0] * (first.shape[1] - first.one_mode) - unknown.count()
+            higher &= both == in_b.nnz
+            disjoint &= both == 0
+            # RSiena counts the empty diagonal as dyads with neither tie.
+            covering &= not first.one_mode and in_a.nnz + in_b.nnz - both == dyads
+        once = names.index(a) < names.index(b)
+        holds = {"higher": higher, "disjoint": disjoint and once, "at least one": covering and once}
+        found += [(relation, a, b) for relation, true in holds.items() if true]
+    return found
 
 
 def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
