@@ -10,9 +10,9 @@ from typing import NamedTuple
 from siena_like.errors import FormulaError
 from siena_like.formula.names import PLAIN_NAME, unquote
 from siena_like.formula.scanner import QUOTED, mask
-from siena_like.formula.syntax import Argument, Call, Chain, Formula, Span, Term
+from siena_like.formula.syntax import Argument, Call, Chain, Formula, Span, Term, canonical
+from siena_like.limits import MAX_TERMS
 
-MAX_TERMS = 1_000
 MAX_FACTORS = 10
 
 _NUMBER = re.compile(r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -35,7 +35,7 @@ def _parse(text: str) -> Formula:
 
 class _Entry(NamedTuple):
     term: Term
-    key: str  # equal for terms that differ only in spacing, quoting or the order of factors
+    key: str
     implied: bool = False  # made by '*', so that it may repeat a term
 
 
@@ -44,6 +44,7 @@ class _Parser:
         self.text = text
         self.masked = mask(text)
         self.intercept: bool | None = None
+        self.products = 0
 
     def error(self, message: str, span: Span) -> FormulaError:
         return FormulaError(message, self.text, span)
@@ -117,7 +118,10 @@ class _Parser:
         return [entry for entry in entries if entry.key not in keys]
 
     def multiply(self, left: list[_Entry], right: list[_Entry], symbol: str) -> list[_Entry]:
-        self.check_size(len(left) * len(right))
+        self.check_size(len(left) * len(right) + (symbol == "*") * (len(left) + len(right)))
+        # Terms that are removed again take time too.
+        self.products += len(left) * len(right)
+        self.check_size(self.products // MAX_FACTORS)
         products = [
             _entry(self.interaction(a.term, b.term), a.implied or b.implied)
             for a in left
@@ -228,15 +232,4 @@ class _Parser:
 
 
 def _entry(term: Term, implied: bool = False) -> _Entry:
-    return _Entry(term, _key(term), implied)
-
-
-def _key(argument: Argument) -> str:
-    if not isinstance(argument, Term):
-        return repr(argument if isinstance(argument, str) else float(argument))
-    factors = []
-    for call in argument.factors:
-        inside = [_key(value) for value in call.args]
-        inside += sorted(f"{key!r}={_key(value)}" for key, value in call.kwargs.items())
-        factors.append(f"{call.name!r}({','.join(inside)})")
-    return ":".join(sorted(factors))
+    return _Entry(term, canonical(term), implied)

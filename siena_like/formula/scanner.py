@@ -5,9 +5,7 @@ from __future__ import annotations
 import re
 
 from siena_like.errors import FormulaError
-
-MAX_LENGTH = 50_000
-MAX_NESTING = 20
+from siena_like.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 
 QUOTED = re.compile(r"""`(?:[^`\\]|\\.)*`|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'""", re.DOTALL)
 _PIECE = re.compile(rf"(?P<quoted>{QUOTED.pattern})|(?P<plain>[\w.\s~+\-*:,=]+)|.", re.DOTALL)
@@ -29,9 +27,9 @@ def mask(text: str) -> str:
 
     formulaic's tokenizer then meets nothing that it could garble, and positions stay true.
     """
-    if len(text) > MAX_LENGTH:
+    if len(text) > MAX_FORMULA_LENGTH:
         raise FormulaError(
-            f"The formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}."
+            f"The formula has {len(text):,} characters; the limit is {MAX_FORMULA_LENGTH:,}."
         )
     pieces: list[str] = []
     opened: list[int] = []
@@ -41,8 +39,10 @@ def mask(text: str) -> str:
             piece = "q" * len(piece)
         elif piece == "(":
             opened.append(span[0])
-            if len(opened) > MAX_NESTING:
-                raise FormulaError(f"Parentheses may be nested {MAX_NESTING} deep.", text, span)
+            if len(opened) > MAX_FORMULA_DEPTH:
+                raise FormulaError(
+                    f"Parentheses may be nested {MAX_FORMULA_DEPTH} deep.", text, span
+                )
         elif piece == ")":
             if not opened:
                 raise FormulaError("This parenthesis closes nothing.", text, span)

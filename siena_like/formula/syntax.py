@@ -62,3 +62,15 @@ class Formula:
     def error(self, message: str, span: Span | None = None) -> FormulaError:
         """An error that marks `span` in this formula."""
         return FormulaError(message, self.text, span)
+
+
+def canonical(argument: Argument) -> str:
+    """A key that is equal for terms that differ only in spacing, quoting or order of factors."""
+    if not isinstance(argument, Term):
+        return repr(argument if isinstance(argument, str) else float(argument))
+    factors = []
+    for call in argument.factors:
+        inside = [canonical(value) for value in call.args]
+        inside += sorted(f"{key!r}={canonical(value)}" for key, value in call.kwargs.items())
+        factors.append(f"{call.name!r}({','.join(inside)})")
+    return ":".join(sorted(factors))

@@ -8,8 +8,8 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from siena_like.errors import DependencyError
@@ -18,6 +18,7 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]
 _MARKDOWN_SIGN = re.compile(r"[\\`*_\[\]<>|&~$#!@^{]")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9,]*(\.[0-9]+)?(e[-+]?[0-9]+)?")
 _FIGURE = re.compile(rf"(?P<figure>{_NUMBER.pattern})(?P<stars>\**)")
+_HTML_STARS = "display:inline-block;width:1.5em;margin-right:-.7em;text-align:left"
 _LATEX = str.maketrans(
     {
         **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -65,7 +66,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
     title: Sequence[str] = ()
     notes: Sequence[str] = ()
-    left: frozenset[int] = field(default=frozenset({0}))  # the columns that are aligned left
+    left: Collection[int] = (0,)  # the columns that are aligned left
+    starred: Collection[int] = ()  # the columns whose figures line up, with stars beyond them
 
     def display(self) -> Text:
         shown = Text(self.text())
@@ -74,6 +76,10 @@ class Grid:
 
     def text(self) -> str:
         header, rows = self._cleaned()
+        for row in [header, *rows]:
+            for column in self.starred if len(row) > 1 else ():
+                figure, stars = _split_stars(row[column])
+                row[column] = figure + stars.ljust(3)
         full = [header, *(row for row in rows if len(row) > 1)]
         widths = [max(map(_width, column)) for column in zip(*full, strict=True)]
         rule = "-" * (sum(widths) + 2 * (len(widths) - 1))
@@ -115,9 +121,13 @@ class Grid:
                 side = "left" if column in self.left else "right"
                 extra = f' colspan="{len(header)}"' if len(row) == 1 else ""
                 weight = "font-weight:bold;" if len(row) == 1 else ""
+                content = html.escape(cell)
+                if column in self.starred:
+                    figure, stars = _split_stars(cell)
+                    content = f'{html.escape(figure)}<span style="{_HTML_STARS}">{stars}</span>'
                 cells.append(
                     f'<{tag}{extra} style="text-align:{side};padding:.15em .5em;{weight}{style}">'
-                    f"{html.escape(cell)}</{tag}>"
+                    f"{content}</{tag}>"
                 )
             return f"<tr>{''.join(cells)}</tr>"
 
@@ -156,7 +166,10 @@ class Grid:
                 return rf"\multicolumn{{{len(header)}}}{{l}}{{\textbf{{{_latex(row[0])}}}}} \\"
             return " & ".join(map(_latex, row)) + r" \\"
 
-        sides = "".join("l" if k in self.left else "r" for k in range(len(header)))
+        sides = "".join(
+            "l" if k in self.left else r"r@{\hspace{1.6em}}" if k in self.starred else "r"
+            for k in range(len(header))
+        )
         lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", line(header), r"\hline"]
         lines += [*map(line, rows), r"\hline", r"\end{tabular}"]
         if self.notes:
@@ -184,7 +197,9 @@ class Grid:
             from docx.enum.text import WD_ALIGN_PARAGRAPH
             from docx.shared import Pt
         except ImportError as error:
-            raise DependencyError("A Word table needs: pip install python-docx") from error
+            raise DependencyError(
+                "Word files need python-docx: pip install 'siena-like[word]'"
+            ) from error
         header, rows = self._cleaned()
         document = docx.Document()
         document.core_properties.author = document.core_properties.comments = ""
@@ -209,8 +224,13 @@ class Grid:
                 paragraph.paragraph_format.space_after = Pt(1)
                 if column not in self.left:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-                run = paragraph.add_run(text)
+                figure, stars = _split_stars(text) if column in self.starred else (text, "")
+                run = paragraph.add_run(figure)
                 run.bold, run.font.size = number == 0 or len(row) == 1, Pt(10)
+                if column in self.starred:
+                    # A figure space is as wide as a star, so the decimal points line up.
+                    run = paragraph.add_run(stars.ljust(3, "\u2007"))
+                    run.font.superscript, run.font.size = True, Pt(10)
                 _word_rules(cell, above=number == 0, below=not lines[number + 1])
         for text in self.notes:
             document.add_paragraph().add_run(_clean(text)).font.size = Pt(9)
@@ -245,6 +265,11 @@ def _clean(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def _split_stars(cell: str) -> tuple[str, str]:
+    figure = _FIGURE.fullmatch(cell)
+    return (figure["figure"], figure["stars"]) if figure else (cell, "")
+
+
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
@@ -265,7 +290,7 @@ def _latex(text: str) -> str:
     figure = _FIGURE.fullmatch(text)
     if figure is None:
         return text.translate(_LATEX)
-    stars = f"$^{{{figure['stars']}}}$" if figure["stars"] else ""
+    stars = rf"\rlap{{$^{{{figure['stars']}}}$}}" if figure["stars"] else ""
     return re.sub("^-", "$-$", figure["figure"]) + stars
 
 

@@ -78,10 +78,10 @@ def test_errors_mark_the_place(text, message, marked):
 @pytest.mark.parametrize(
     ("right", "message"),
     [
-        ("a" * 60_000, "characters"),
-        ("f(" * 30 + "a" + ")" * 30, "nested"),
+        ("a" * 100_001, "characters"),
+        ("f(" * 31 + "a" + ")" * 31, "nested"),
         ("*".join(f"a{k}" for k in range(60)), "expands"),
-        ("+".join(f"a{k}" for k in range(1_001)), "expands"),
+        ("+".join(f"a{k}" for k in range(2_001)), "expands"),
         (":".join(f"a{k}" for k in range(60)), "factors"),
     ],
     ids=["length", "nesting", "product", "sum", "factors"],
@@ -92,7 +92,8 @@ def test_limits(right, message):
 
 
 def test_a_formula_at_the_limit_parses():
-    assert len(parse("y ~ " + "+".join(f"a{k}" for k in range(1_000))).terms) == 1_000
+    assert len(parse("y ~ " + "+".join(f"a{k}" for k in range(2_000))).terms) == 2_000
+    assert len(parse("y ~ " + "f(a:" * 30 + "a" + ")" * 30).terms) == 1
 
 
 PIECES = [*"ab01.e ()()+-*:,=~`'\"\\\n%[\u00e9\u0663\u00b2", "f(", "`a b`", " + ", "p="]

@@ -1,0 +1,119 @@
+"""Lining up the parameters of several fits, for tables, plots and meta-analysis."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from siena_like.errors import FormulaError, ModelError
+from siena_like.estimators.estimate import Estimate
+from siena_like.formula import Term, canonical, parse, suggest
+
+_SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
+_NUMBERED = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]")
+
+
+@dataclasses.dataclass
+class Row:
+    """One parameter, and its position in each fit that has it."""
+
+    variable: str
+    term: str
+    positions: dict[int, int] = dataclasses.field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return f"{self.variable}: {self.term}" if self.variable else self.term
+
+    def is_called(self, name: str) -> bool:
+        prefix = f"{self.variable}: "
+        term = name.removeprefix(prefix) if self.variable else name
+        return identify(term)[0] == identify(self.term)[0]
+
+
+def named_estimates(
+    fits: Any, names: Sequence[str] | None, stem: str
+) -> tuple[list[Estimate], list[str]]:
+    """The estimates and names of one fit, a list of fits, or a mapping from name to fit."""
+    if isinstance(fits, Mapping):
+        names, fits = list(fits) if names is None else names, list(fits.values())
+    elif hasattr(fits, "estimate") or not isinstance(fits, Iterable):
+        fits = [fits]
+    estimates = []
+    for fit in fits:
+        estimate = getattr(fit, "estimate", None)
+        if not isinstance(estimate, Estimate):
+            raise ModelError(f"Give fits, as `fit` returns them, not {type(fit).__name__}.")
+        estimates.append(estimate)
+    if not estimates:
+        raise ModelError("The list of fits is empty.")
+    if names is None:
+        names = [f"{stem} {number + 1}" for number in range(len(estimates))]
+    names = [names] if isinstance(names, str) else [str(name) for name in names]
+    if len(names) != len(estimates):
+        raise ModelError(f"There are {len(estimates)} fits but {len(names)} names.")
+    return estimates, names
+
+
+def align(estimates: Sequence[Estimate], terms: Sequence[str] | str | None = None) -> list[Row]:
+    """A row for each distinct parameter; only those in `terms`, in that order, if given.
+
+    If no fit has several dependent variables, rows are matched by term and have no variable.
+    """
+    several = any(len(set(estimate.variables)) > 1 for estimate in estimates)
+    found: dict[tuple[str, str], Row] = {}
+    for number, estimate in enumerate(estimates):
+        for position, label in enumerate(estimate.terms):
+            variable = estimate.variables[position] if several else ""
+            key, term = identify(label)
+            if number in found.get((variable, key), Row("", "")).positions:
+                key, term = f"{key}#{position}", label
+            found.setdefault((variable, key), Row(variable, term)).positions[number] = position
+    variables = list(dict.fromkeys(row.variable for row in found.values()))
+    rows = sorted(found.values(), key=lambda row: _NUMBERED.fullmatch(row.term) is not None)
+    if terms is not None:
+        wanted = [terms] if isinstance(terms, str) else terms
+        rows = list({id(row): row for name in wanted for row in select(rows, name)}.values())
+        if not rows:
+            raise ModelError("The list of terms is empty.")
+    return sorted(rows, key=lambda row: variables.index(row.variable))
+
+
+def select(rows: Sequence[Row], name: str) -> list[Row]:
+    """The rows with this term or "variable: term"."""
+    chosen = [row for row in rows if row.is_called(str(name))]
+    if not chosen:
+        known = [row.name for row in rows]
+        advice = suggest(name, known) or f" The parameters are: {', '.join(known)}."
+        raise ModelError(f"There is no parameter {name!r}.{advice}")
+    return chosen
+
+
+def row_labels(rows: Sequence[Row], labels: Mapping[str, str] | None) -> list[str]:
+    """The terms, or the user's words for them. Labels of terms that are absent go unused."""
+    given = (labels or {}).items()
+    return [
+        next((str(label) for name, label in given if row.is_called(name)), row.term) for row in rows
+    ]
+
+
+@functools.lru_cache(maxsize=4096)
+def identify(label: str) -> tuple[str, str]:
+    """A key that all spellings of a parameter share, and its label without `fix(...)`."""
+    try:
+        (term,) = parse(f"y ~ {label}").terms
+    except (FormulaError, ValueError):
+        return "".join(label.split()), label
+    call = term.factors[0]
+    if len(term.factors) == 1 and call.name == "fix" and call.args:
+        term = call.args[0] if isinstance(call.args[0], Term) else term
+    factors = tuple(
+        call
+        if call.args
+        else dataclasses.replace(call, name=_SAME_EFFECT.get(call.name, call.name))
+        for call in term.factors
+    )
+    return canonical(dataclasses.replace(term, factors=factors)), term.text

@@ -1,0 +1,1 @@
+"""Goodness of fit: observed auxiliary statistics against those of simulations from the fit."""

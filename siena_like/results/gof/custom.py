@@ -1,0 +1,62 @@
+"""The user's own function as an auxiliary statistic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from siena_like.errors import ModelError
+from siena_like.results.gof.auxiliary import Auxiliary
+from siena_like.results.gof.stacks import Networks, Stack
+from siena_like.results.simulations import network_as
+
+
+def custom_statistic(
+    function: Callable[..., Any], variables: Sequence[str], output: str
+) -> Auxiliary:
+    """The labels are those of the first value that `function` returns."""
+    title = getattr(function, "__name__", "<").replace("<lambda>", "<")
+    labels: list[Any] = []
+
+    def compute(panel: Any, *stacks: Stack) -> NDArray[Any]:
+        rows = []
+        for k in range(len(stacks[0])):
+            states = [
+                network_as(stack.matrix(k), panel.networks[name], output)
+                if isinstance(stack, Networks)
+                else stack[k].copy()
+                for name, stack in zip(variables, stacks, strict=True)
+            ]
+            rows.append(_row(function(*states), labels))
+        return np.array(rows)
+
+    return Auxiliary("Own statistic" if title == "<" else title, labels, compute)
+
+
+def _row(returned: Any, labels: list[Any]) -> NDArray[np.float64]:
+    named = dict(returned.items()) if isinstance(returned, Mapping | pd.Series) else None
+    try:
+        values = np.array(returned if named is None else list(named.values()), dtype=float).ravel()
+    except (TypeError, ValueError) as error:
+        raise ModelError(
+            "The function must return a number, a list of numbers, or a mapping from name to "
+            f"number, not {type(returned).__name__}."
+        ) from error
+    if not len(values) or not np.isfinite(values).all():
+        raise ModelError(
+            "The function returned nothing, NaN or infinity. Have it return finite numbers for "
+            "every state, an empty network too. Missing values of a behaviour are NaN."
+        )
+    keys = list(range(len(values))) if named is None else list(named)
+    if not labels:
+        labels.extend(keys)
+    if len(values) != len(labels) or set(keys) != set(labels):
+        raise ModelError(
+            f"The function must always return the same statistics, but gave {labels} and then "
+            f"{keys}. Fix their number, for example with `minlength` in numpy.bincount."
+        )
+    return values if keys == labels else values[[keys.index(label) for label in labels]]

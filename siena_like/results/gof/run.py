@@ -1,0 +1,216 @@
+"""Choosing the variables and periods of a test, and running the simulations for it."""
+
+from __future__ import annotations
+
+import itertools
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from siena_like.data.rules import composition
+from siena_like.errors import ModelError
+from siena_like.formula import suggest
+from siena_like.results.gof import auxiliary
+from siena_like.results.gof.custom import custom_statistic
+from siena_like.results.gof.result import GoodnessOfFit
+from siena_like.results.gof.stacks import BehaviourPeriod, NetworkPeriod, Networks, Stack
+from siena_like.results.hypotheses import convergence_notes
+from siena_like.results.simulations import check_output, panels_of, periods_of, simulations
+
+if TYPE_CHECKING:
+    from siena_like.results.fit import Fit
+
+_BATCH_BYTES = 32 * 2**20
+_KEPT_BYTES = 128 * 2**20
+
+_Rules = dict[str, list[NetworkPeriod | BehaviourPeriod]]
+_Batch = dict[str, list[Stack]]
+
+# The simulations of the latest test, while its fit lives, so that the next statistic is quick.
+_kept: weakref.WeakKeyDictionary[Fit, tuple[Any, list[_Batch]]] = weakref.WeakKeyDictionary()
+
+
+def goodness_of_fit(
+    fit: Fit,
+    statistic: str | Callable[..., Any],
+    variable: str | Sequence[str] | None,
+    *,
+    levels: Sequence[Any] | None,
+    cumulative: bool,
+    join: bool,
+    periods: int | Sequence[int] | None,
+    group: int | None,
+    n: int,
+    seed: int | None,
+    directed: bool,
+    ties: Sequence[Any] | None,
+    output: str,
+) -> GoodnessOfFit:
+    panels = panels_of(fit, "Goodness of fit")
+    check_output(output)
+    if not isinstance(n, Integral) or n < 2:
+        raise ModelError(f"n is the number of simulations, 2 or more, not {n!r}.")
+    if not (callable(statistic) or isinstance(statistic, str)):
+        raise ModelError(f"Give the name of a statistic or a function, not {statistic!r}.")
+    name = None if callable(statistic) else auxiliary.standard_name(statistic)
+    variables = _choose_variables(fit, name, variable)
+    chosen, owners = _choose_periods(panels, periods, group), periods_of(panels)
+    network = panels[0].networks.get(variables[0])
+    if directed and name != "geodesic":
+        raise ModelError("`directed` belongs to the statistic 'geodesic'.")
+    if ties is not None and name in (None, "behaviour"):
+        raise ModelError("`ties` belongs to the built-in statistics of a network.")
+    if callable(statistic):
+        if levels is not None:
+            raise ModelError("`levels` belongs to the built-in statistics.")
+        measure = custom_statistic(statistic, variables, output)
+    elif name == "behaviour":
+        values = np.concatenate([p.attributes[variables[0]].values.ravel() for p in panels])
+        seen = range(int(np.nanmin(values)), int(np.nanmax(values)) + 1)
+        measure = auxiliary.behaviour_statistic(seen if levels is None else levels, cumulative)
+    else:
+        measure = auxiliary.network_statistic(str(name), network.kind, levels, cumulative, directed)
+
+    def evaluate(batch: _Batch) -> np.ndarray:
+        by_period = []
+        for period in chosen:
+            stacks = [batch[variable][period] for variable in variables]
+            if name is None:
+                stacks.insert(0, owners[period][0])
+            elif isinstance(stacks[0], Networks):
+                stacks = [_as_ties(stacks[0], network, ties)]
+            by_period.append(measure.compute(*stacks))
+        return np.stack(by_period)
+
+    rules = _rules(fit)
+    observed = evaluate({key: [rule.observed for rule in own] for key, own in rules.items()})[:, 0]
+    simulated = np.concatenate([evaluate(batch) for batch in _batches(fit, rules, n, seed)], axis=1)
+    notes = convergence_notes(fit.estimate)
+    if name in ("indegree", "outdegree") and levels is None:
+        nodes = sum(owners[p][0].networks[variables[0]].shape[name == "indegree"] for p in chosen)
+        beyond = 1 - (observed[:, -1] if cumulative else observed).sum() / nodes
+        if beyond > 0.1:
+            notes += (f"{beyond:.0%} of the degrees are above 8. See them with levels=range(...).",)
+    return GoodnessOfFit(
+        f"{measure.title} of {' and '.join(variables)}",
+        measure.labels,
+        observed.sum(axis=0, keepdims=True) if join else observed,
+        simulated.sum(axis=0, keepdims=True) if join else simulated,
+        None if join else [period + 1 for period in chosen],
+        measure.cumulative,
+        notes,
+    )
+
+
+def _choose_variables(fit: Fit, name: str | None, given: str | Sequence[str] | None) -> list[str]:
+    dependent = list(dict.fromkeys(fit.estimate.variables))
+    networks = [variable for variable in dependent if variable in fit.data[0].networks]
+    behaviours = [variable for variable in dependent if variable not in networks]
+    suitable = behaviours if name == "behaviour" else networks if name else dependent
+    what = "behaviour" if name == "behaviour" else "network" if name else "variable"
+    if not suitable:
+        raise ModelError(f"The model has no dependent {what}, so {name!r} cannot be tested.")
+    if given is None:
+        candidates = suitable if name else networks or behaviours
+        if len(candidates) > 1:
+            raise ModelError(f"Say which {what} to test: variable= one of {candidates}.")
+        return candidates
+    variables = list(given) if isinstance(given, list | tuple) else [str(given)]
+    if not variables or (name and len(variables) > 1):
+        raise ModelError(f"Name one {what} for this statistic, from {suitable}.")
+    for variable in variables:
+        if variable not in suitable:
+            raise ModelError(
+                f"{variable!r} is not a dependent {what} of this model."
+                + (suggest(variable, suitable) or f" Choose from {suitable}.")
+            )
+    return variables
+
+
+def _choose_periods(panels: list[Any], periods: Any, group: int | None) -> list[int]:
+    """Positions, from 0, among the periods of all groups."""
+    groups = [number + 1 for number, panel in enumerate(panels) for _ in range(panel.n_periods)]
+    if group is not None and group not in groups:
+        raise ModelError(f"group is a number from 1 to {len(panels)}, not {group!r}.")
+    allowed = [k + 1 for k, own in enumerate(groups) if group in (None, own)]
+    wanted = allowed if periods is None else list(periods) if np.iterable(periods) else [periods]
+    if not wanted or any(period not in allowed for period in wanted):
+        raise ModelError(f"periods must be among {allowed}, not {periods!r}.")
+    return sorted({int(period) - 1 for period in wanted})
+
+
+def _as_ties(stack: Networks, network: Any, ties: Sequence[Any] | None) -> Networks:
+    """The dyads in the states `ties`; by default in any but 0, or else any but the first."""
+    states = list(network.states)
+    if ties is None:
+        ties = [state for state in states if state != (0 if 0 in states else states[0])]
+    wanted = [ties] if isinstance(ties, str) or not np.iterable(ties) else list(ties)
+    if not wanted or any(state not in states for state in wanted):
+        raise ModelError(f"ties is a list of states from {states}, not {ties!r}.")
+    counts = np.array([state in wanted for state in states])
+    if not counts[0]:
+        return stack if counts[1:].all() else stack.where(counts[stack.states])
+    return _with_first_state(stack, counts, network.kind != "two-mode")
+
+
+def _with_first_state(stack: Networks, counts: np.ndarray, one_mode: bool) -> Networks:
+    """The first state is not stored, so counting it as a tie needs the whole matrix."""
+    matrices = []
+    for k in range(len(stack)):
+        dense = counts[stack.matrix(k).toarray()]
+        if one_mode:
+            np.fill_diagonal(dense, False)
+        matrices.append(sparse.csr_array(dense))
+    return Networks.of(matrices)
+
+
+def _rules(fit: Fit) -> _Rules:
+    rules: _Rules = {variable: [] for variable in fit.estimate.variables}
+    for panel, k in periods_of(fit.data):
+        changes = composition(panel, k)
+        followed = changes.present_at_both.copy()
+        if fit.method == "saom":  # which also simulates those who join during the period
+            followed = changes.active.copy()
+            for actor, joins in zip(changes.actors, changes.joins, strict=True):
+                followed[actor] = joins
+            followed &= panel.present[k + 1]
+        for variable, own in rules.items():
+            if variable in panel.networks:
+                own.append(NetworkPeriod(panel.networks[variable], k, ~followed))
+            else:
+                own.append(BehaviourPeriod(panel.attributes[variable], k, ~followed))
+    return rules
+
+
+def _batches(fit: Fit, rules: _Rules, n: int, seed: int | None) -> Iterator[_Batch]:
+    """The simulations, a bounded number of bytes at a time."""
+    if seed is None and fit.method != "saom":
+        seed = 0  # these fits have no simulations of their own to repeat
+    key, kept = _kept.get(fit, (None, []))
+    if key == (n, seed):
+        yield from kept
+        return
+    _kept.clear()
+    each = sum(_size(rule.observed) for own in rules.values() for rule in own)
+    stream, kept, total = iter(simulations(fit, n, seed)), [], 0
+    while runs := list(itertools.islice(stream, max(1, _BATCH_BYTES // each))):
+        batch = {
+            variable: [
+                rule.simulated([run[variable][period] for run in runs])
+                for period, rule in enumerate(own)
+            ]
+            for variable, own in rules.items()
+        }
+        total += sum(stack.nbytes for stacks in batch.values() for stack in stacks)
+        kept = [*kept, batch] if total <= _KEPT_BYTES else []
+        yield batch
+    if kept:
+        _kept[fit] = ((n, seed), kept)
+
+
+def _size(observed: Stack) -> int:
+    return observed.nbytes + (24 * observed.shape[0] if isinstance(observed, Networks) else 0)

@@ -1,0 +1,181 @@
+"""Meta-analysis of one model fitted to each of several groups."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from siena_like.errors import ModelError, SienaLikeWarning
+from siena_like.estimators.estimate import Estimate
+from siena_like.results.alignment import align, named_estimates
+from siena_like.results.coefficients import coefficients, is_rate
+from siena_like.results.grid import Grid, number, p_value
+from siena_like.results.hypotheses import chi_square_tail
+from siena_like.results.summary import under_headings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_METHODS = {
+    "paule-mandel": "random effects (Paule-Mandel)",
+    "dersimonian-laird": "random effects (DerSimonian-Laird)",
+    "fixed": "fixed effects",
+}
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class MetaAnalysis:
+    """Pooled parameters. `groups` has the estimate and standard error that each group gave."""
+
+    estimate: Estimate
+    groups: pd.DataFrame
+    _heterogeneity: pd.DataFrame
+
+    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The columns of a fit's `tidy()`, then the differences between groups."""
+        labels = {"variable": list(self.estimate.variables), "term": list(self.estimate.terms)}
+        pooled = pd.DataFrame(labels | coefficients(self.estimate, alpha)._asdict())
+        return pooled.join(self._heterogeneity)
+
+    def summary(self) -> str:
+        return self._grid().display()
+
+    def plot(self, terms: Sequence[str] | str | None = None, *, alpha: float = 0.05) -> Figure:
+        """A forest plot for each term; by default for all but the rates."""
+        from siena_like.results.plots import forest_plot
+
+        return forest_plot(self.estimate, self.groups, terms, alpha)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self._grid().html()
+
+    def _grid(self) -> Grid:
+        frame = self.tidy()
+        columns = {
+            "Term": frame["term"],
+            "Groups": map(str, frame["n_groups"]),
+            "Estimate": map(number, frame["estimate"]),
+            "Std. error": map(number, frame["std_error"]),
+            "p": map(p_value, frame["p_value"]),
+            "tau": map(number, frame["tau"]),
+            "Q": map(number, frame["q"]),
+            "p(Q)": map(p_value, frame["q_p_value"]),
+            "I2": map(number, frame["i_squared"]),
+        }
+        rows = under_headings(self.estimate.variables, list(zip(*columns.values(), strict=True)))
+        title = f"Meta-analysis, {_METHODS[self.estimate.info['pooling']]}"
+        key = "tau: standard deviation between groups. Q tests that all groups share one value."
+        return Grid(list(columns), rows, [title], [key, *self.estimate.notes])
+
+
+def meta_analysis(
+    fits: Any,
+    *,
+    names: Sequence[str] | None = None,
+    method: str = "paule-mandel",
+    max_std_error: float | None = None,
+) -> MetaAnalysis:
+    """Pool each parameter over fits to independent groups (a list, or a mapping from names).
+
+    `method` is "paule-mandel", "dersimonian-laird" or "fixed". A group's parameter is left out,
+    with a note, if it is fixed or its standard error is unknown or above `max_std_error`.
+    """
+    estimates, names = named_estimates(fits, names, "Group")
+    _check(estimates, method)
+    notes = []
+    if failed := [name for name, fit in zip(names, estimates, strict=True) if not fit.converged]:
+        notes.append(f"Included although not converged: {', '.join(failed)}.")
+        warnings.warn(notes[0], SienaLikeWarning, stacklevel=2)
+    columns = [coefficients(estimate) for estimate in estimates]
+    limit = np.inf if max_std_error is None else max_std_error
+    groups, pooled = [], []
+    for row in align(estimates):
+        variable = row.variable or estimates[0].variables[0]
+        found = {
+            group: (columns[group].estimate[k], columns[group].std_error[k])
+            for group, k in row.positions.items()
+        }
+        kept = {g: pair for g, pair in found.items() if 0 < pair[1] < np.inf and pair[1] <= limit}
+        if left_out := [names[group] for group in found if group not in kept]:
+            notes.append(
+                f"{row.name} is fixed or too imprecise, and left out, in: {', '.join(left_out)}."
+            )
+        if len(kept) < 2:
+            notes.append(f"{row.name} is not pooled: fewer than two groups estimate it.")
+            continue
+        groups += [(variable, row.term, names[group], *pair) for group, pair in kept.items()]
+        values, errors = np.array(list(kept.values())).T
+        pooled.append({"variable": variable, "term": row.term} | _pool(values, errors, method))
+        pooled[-1] |= _fisher(values / errors if not is_rate(row.term) else values * np.nan)
+    if not pooled:
+        raise ModelError("No parameter is estimated in two or more of these fits.")
+    frame = pd.DataFrame(pooled)
+    covariance = np.full((len(frame), len(frame)), np.nan)
+    np.fill_diagonal(covariance, frame.pop("std_error") ** 2)
+    estimate = Estimate(
+        method="meta",
+        variables=tuple(frame.pop("variable")),
+        terms=tuple(frame.pop("term")),
+        values=frame.pop("estimate").to_numpy(),
+        covariance=covariance,
+        fixed=np.zeros(len(frame), dtype=bool),
+        converged=not failed,
+        notes=tuple(notes),
+        info={"pooling": method, "scale": estimates[0].info.get("scale")},
+    )
+    by_group = pd.DataFrame(groups, columns=["variable", "term", "group", "estimate", "std_error"])
+    return MetaAnalysis(estimate, by_group, frame)
+
+
+def _check(estimates: list[Estimate], method: str) -> None:
+    if method not in _METHODS:
+        raise ModelError(f"method is one of {', '.join(map(repr, _METHODS))}, not {method!r}.")
+    if len(estimates) < 2:
+        raise ModelError("A meta-analysis needs a fit for each of two or more groups.")
+    scales = {estimate.info.get("scale") for estimate in estimates} - {None}
+    if len({estimate.method for estimate in estimates}) > 1 or len(scales) > 1:
+        raise ModelError("The fits differ in method or scale. Fit every group in the same way.")
+
+
+def _pool(values: NDArray[np.float64], errors: NDArray[np.float64], method: str) -> dict[str, Any]:
+    from statsmodels.stats.meta_analysis import combine_effects
+
+    # statsmodels stops at an absolute tolerance, so work in units of a typical standard error.
+    unit = float(np.median(errors))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        combined = combine_effects(
+            values / unit,
+            (errors / unit) ** 2,
+            method_re="dl" if method == "dersimonian-laird" else "iterated",
+        )
+    # statsmodels lets the DerSimonian-Laird variance go below zero.
+    random = method != "fixed" and combined.tau2 > 0
+    q, df = float(combined.q), len(values) - 1
+    return {
+        "estimate": unit * (combined.mean_effect_re if random else combined.mean_effect_fe),
+        "std_error": unit * (combined.sd_eff_w_re if random else combined.sd_eff_w_fe),
+        "n_groups": len(values),
+        "tau": np.nan if method == "fixed" else unit * np.sqrt(max(combined.tau2, 0.0)),
+        "q": q,
+        "q_p_value": chi_square_tail(q, df),
+        "i_squared": 1 - df / q if q > df else 0.0,
+    }
+
+
+def _fisher(z: NDArray[np.float64]) -> dict[str, float]:
+    """Fisher's combinations of one-sided tests: is the parameter above, or below, 0 anywhere?"""
+    from scipy.special import log_ndtr
+
+    return {
+        "positive_p_value": chi_square_tail(-2 * log_ndtr(-z).sum(), 2 * len(z)),
+        "negative_p_value": chi_square_tail(-2 * log_ndtr(z).sum(), 2 * len(z)),
+    }

@@ -1,0 +1,147 @@
+"""Plots of estimates. matplotlib is imported only when one is drawn."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+
+from siena_like.errors import DependencyError
+from siena_like.estimators.estimate import Estimate
+from siena_like.results.alignment import Row, align, named_estimates, row_labels
+from siena_like.results.coefficients import coefficients, normal_quantile
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^v"
+_NUISANCE = re.compile(r"(rate|inertia|baseline)\[[0-9]+\]")
+
+
+def require_matplotlib() -> Any:
+    """pyplot, or an error that says what to install."""
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise DependencyError("Plots need matplotlib: pip install 'siena-like[plot]'") from error
+    return pyplot
+
+
+def panels(
+    count: int, size: tuple[float, float], across: int, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` axes, each of `size` inches, at most `across` to a row."""
+    down = math.ceil(count / across)
+    across = math.ceil(count / down)
+    figure, grid = require_matplotlib().subplots(
+        down,
+        across,
+        figsize=(size[0] * across, size[1] * down),
+        layout="constrained",
+        squeeze=False,
+        **sharing,
+    )
+    for unused in grid.flat[count:]:
+        unused.remove()
+    for axes in grid.flat[:count]:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, list(grid.flat[:count])
+
+
+def figure_of(axes: Axes) -> Figure:
+    return cast("Figure", axes.figure.figure)  # the axes may lie in a subfigure
+
+
+def literal(text: object) -> str:
+    """Text that matplotlib shows as it is: not as mathematics, nor hidden from a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
+
+
+def coefplot(
+    fits: Any,
+    *,
+    names: Sequence[str] | None = None,
+    terms: Sequence[str] | None = None,
+    labels: Mapping[str, str] | None = None,
+    alpha: float = 0.05,
+    ax: Axes | None = None,
+) -> Figure:
+    """Estimates with confidence intervals, for a fit, a list, or a mapping from name to fit.
+
+    Rates, inertia and baselines are drawn only if `terms` names them. Fixed values are hollow.
+    """
+    estimates, names = named_estimates(fits, names, "Model")
+    rows = _chosen_rows(estimates, terms)
+    if ax is None:
+        height = 1.2 + len(rows) * (0.22 + 0.09 * len(estimates))
+        _, (ax,) = panels(1, (7, height), 1)
+    ax.axvline(0, color="0.6", linewidth=0.8)
+    step = min(0.2, 0.7 / len(estimates))
+    handles = []
+    for model, estimate in enumerate(estimates):
+        columns = coefficients(estimate, alpha)
+        present = [place for place, row in enumerate(rows) if model in row.positions]
+        k = np.array([rows[place].positions[model] for place in present], dtype=int)
+        y = np.array(present) + step * (model - (len(estimates) - 1) / 2)
+        color, marker = COLORS[model % len(COLORS)], _MARKERS[model % len(_MARKERS)]
+        x, fixed = columns.estimate[k], estimate.fixed[k]
+        ax.hlines(y, columns.conf_low[k], columns.conf_high[k], color=color)
+        handles += ax.plot(x[~fixed], y[~fixed], marker, color=color, markersize=5)
+        ax.plot(x[fixed], y[fixed], marker, color=color, markersize=5, markerfacecolor="white")
+    shown = [
+        literal(f"{row.variable}: {label}" if row.variable else label)
+        for row, label in zip(rows, row_labels(rows, labels), strict=True)
+    ]
+    ax.set_yticks(range(len(rows)), shown)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.set_xlabel(f"Estimate and {100 * (1 - alpha):g}% confidence interval")
+    if len(estimates) > 1 or not estimates[0].converged:
+        keys = [
+            literal(name) + ("" if estimate.converged else " (not converged)")
+            for name, estimate in zip(names, estimates, strict=True)
+        ]
+        ax.legend(handles, keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
+    return figure_of(ax)
+
+
+def forest_plot(
+    pooled: Estimate, groups: pd.DataFrame, terms: Sequence[str] | str | None, alpha: float
+) -> Figure:
+    rows = _chosen_rows([pooled], terms)
+    columns, quantile = coefficients(pooled, alpha), normal_quantile(alpha)
+    names = list(dict.fromkeys(groups["group"]))
+    figure, all_axes = panels(len(rows), (3.6, 1.3 + 0.24 * len(names)), 3, sharey=True)
+    bottom = len(names) + 0.4
+    for row, axes in zip(rows, all_axes, strict=True):
+        k = row.positions[0]
+        own = groups[(groups["variable"] == pooled.variables[k]) & (groups["term"] == row.term)]
+        x, errors = own["estimate"].to_numpy(), own["std_error"].to_numpy()
+        y = [names.index(name) for name in own["group"]]
+        axes.axvline(0, color="0.6", linewidth=0.8)
+        axes.axvline(columns.estimate[k], color=COLORS[1], linewidth=0.8, linestyle=":")
+        axes.hlines(y, x - quantile * errors, x + quantile * errors, color=COLORS[0], linewidth=1)
+        axes.scatter(x, y, s=6 + 44 * (errors.min() / errors) ** 2, marker="s", color=COLORS[0])
+        axes.fill(
+            [columns.conf_low[k], columns.estimate[k], columns.conf_high[k], columns.estimate[k]],
+            [bottom, bottom - 0.35, bottom, bottom + 0.35],
+            color=COLORS[1],
+        )
+        axes.set_yticks([*range(len(names)), bottom], [*map(literal, names), "Pooled"])
+        axes.set_ylim(bottom + 0.8, -0.7)
+        axes.set_title(literal(row.name), fontsize="medium")
+    figure.supxlabel(f"Estimate and {100 * (1 - alpha):g}% confidence interval", fontsize="medium")
+    return figure
+
+
+def _chosen_rows(estimates: Sequence[Estimate], terms: Sequence[str] | str | None) -> list[Row]:
+    rows = align(estimates, terms)
+    effects = [row for row in rows if not _NUISANCE.fullmatch(row.term)]
+    return effects if terms is None and effects else rows

@@ -1,0 +1,172 @@
+"""Saving and loading fits.
+
+A file is a zip archive of `fit.json` and NumPy `.npy` arrays. It holds no pickle, so loading a
+file runs no code. Files of every earlier version must stay readable: tests/results/saved has them.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.errors import DataError, ModelError, SienaLikeError
+from siena_like.estimators.estimate import Estimate
+from siena_like.results.files import replacing
+from siena_like.results.fit import Fit
+
+FORMAT = "siena_like.fit"
+VERSION = 1
+
+# These say how the estimate was reached, not what model it is of.
+_UNSAVED_OPTIONS = ("start", "executor", "n_jobs")
+_Arrays = dict[str, NDArray[Any]]
+
+
+def save(fit: Fit, path: str | os.PathLike[str]) -> None:
+    estimate = fit.estimate
+    data, data_arrays = _pack_data(fit.data)
+    sections = {
+        "estimate": {key: getattr(estimate, key) for key in ("values", "covariance", "fixed")},
+        "arrays": estimate.arrays,
+        **{f"data{number}": arrays for number, arrays in enumerate(data_arrays)},
+    }
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "method": estimate.method,
+        "formulas": fit.formulas,
+        "options": {k: v for k, v in fit.options.items() if k not in _UNSAVED_OPTIONS},
+        "seconds": fit.seconds,
+        "variables": estimate.variables,
+        "terms": estimate.terms,
+        "converged": estimate.converged,
+        "notes": estimate.notes,
+        "info": estimate.info,
+        "data": data,
+        # Members are numbered, since the names of arrays may hold any character.
+        "arrays": {section: list(arrays) for section, arrays in sections.items()},
+    }
+    text = json.dumps(header, indent=1, default=_plain)
+    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        with archive.open("fit.json", "w") as member:
+            member.write(text.encode())
+        for section, arrays in sections.items():
+            for number, array in enumerate(arrays.values()):
+                with archive.open(f"{section}/{number}.npy", "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Read a fit that `fit.save` wrote, with its data. No code in the file can run."""
+    try:
+        with zipfile.ZipFile(Path(path).expanduser()) as archive:
+            header = json.loads(archive.read("fit.json"))
+            if header["format"] != FORMAT:
+                raise ValueError("it is of another format")
+            if header["version"] > VERSION:
+                raise DataError(
+                    f"{path} has format version {header['version']}, and this siena_like reads up "
+                    f"to version {VERSION}. Upgrade siena_like."
+                )
+            sections = {
+                section: {
+                    name: _read_array(archive, f"{section}/{number}.npy")
+                    for number, name in enumerate(names)
+                }
+                for section, names in header["arrays"].items()
+            }
+        return _unpack(header, sections)
+    except SienaLikeError:
+        raise
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        AttributeError,
+        EOFError,
+        LookupError,
+        MemoryError,
+        RuntimeError,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise DataError(
+            f"{path} is not a fit that `fit.save` wrote, or it is damaged ({error})."
+        ) from error
+
+
+def same_data(first: Any, second: Any) -> bool:
+    """Whether two lists of panels, or two histories, hold the same values."""
+    if first is second:
+        return True
+    (one, ones), (other, others) = _pack_data(first), _pack_data(second)
+    return json.dumps(one, default=_plain) == json.dumps(other, default=_plain) and all(
+        np.array_equal(array, theirs.get(key, ()), equal_nan=array.dtype.kind == "f")
+        for own, theirs in zip(ones, others, strict=True)
+        for key, array in own.items()
+    )
+
+
+def _pack_data(data: Any) -> tuple[dict[str, Any], list[_Arrays]]:
+    if data is None:
+        return {"kind": "none", "parts": []}, []
+    if isinstance(data, list | tuple):
+        from siena_like.data.storage import to_arrays
+
+        kind, parts = "panels", [to_arrays(panel) for panel in data]
+    else:
+        kind, parts = "history", [data.to_arrays()]
+    return {"kind": kind, "parts": [meta for meta, _ in parts]}, [arrays for _, arrays in parts]
+
+
+def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fit:
+    estimate = Estimate(
+        method=str(header["method"]),
+        variables=tuple(map(str, header["variables"])),
+        terms=tuple(map(str, header["terms"])),
+        values=sections["estimate"]["values"].astype(float),
+        covariance=sections["estimate"]["covariance"].astype(float),
+        fixed=sections["estimate"]["fixed"].astype(bool),
+        converged=bool(header["converged"]),
+        notes=tuple(map(str, header["notes"])),
+        info=dict(header["info"]),
+        arrays=sections["arrays"],
+    )
+    size = len(estimate.terms)
+    shapes = (estimate.values.shape, estimate.fixed.shape, estimate.covariance.shape)
+    if shapes != ((size,), (size,), (size, size)) or len(estimate.variables) != size:
+        raise ValueError("its terms and estimates differ in number")
+    parts = [(meta, sections[f"data{k}"]) for k, meta in enumerate(header["data"]["parts"])]
+    fit = Fit(estimate, list(header["formulas"]), None, dict(header["options"]), header["seconds"])
+    if header["data"]["kind"] == "panels":
+        from siena_like.data.storage import from_arrays
+
+        return dataclasses.replace(fit, data=[from_arrays(*part) for part in parts])
+    if header["data"]["kind"] == "history":
+        from siena_like.data.history import History
+
+        return dataclasses.replace(fit, data=History.from_arrays(*parts[0]))
+    return fit
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    with archive.open(name) as member:
+        return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise ModelError(f"A value of type {type(value).__name__} cannot be saved with a fit.")

@@ -1,0 +1,166 @@
+"""Several fits side by side, for a paper."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Estimate
+from siena_like.results.alignment import Row, align, named_estimates, row_labels
+from siena_like.results.coefficients import coefficients
+from siena_like.results.files import replacing
+from siena_like.results.grid import Grid, number
+from siena_like.results.summary import FACTS, under_headings
+
+_SUFFIXES = {
+    ".txt": "text",
+    ".md": "markdown",
+    ".html": "html",
+    ".htm": "html",
+    ".tex": "latex",
+    ".csv": "csv",
+    ".docx": "docx",
+}
+_STAR_LEVELS = (0.05, 0.01, 0.001)
+_REPORTED_FACTS = ("n_obs", "loglik", "aic", "convergence_ratio", "max_t_ratio")
+
+
+def table(
+    fits: Any,
+    format: str | None = None,
+    *,
+    path: str | os.PathLike[str] | None = None,
+    names: Sequence[str] | None = None,
+    terms: Sequence[str] | None = None,
+    labels: Mapping[str, str] | None = None,
+    digits: int = 3,
+    stars: bool = True,
+    title: str | None = None,
+) -> str:
+    """Estimates and standard errors of one or more fits, as text; also written to `path`.
+
+    `fits` is a fit, a list, or a mapping from column name to fit. `format` is "text",
+    "markdown", "html", "latex", "csv" or "docx"; by default it follows the suffix of `path`.
+    `terms` chooses and orders the rows, and `labels` maps terms to the words to show.
+    A Word table is written to `path` and returned as plain text.
+    """
+    format = _choose_format(format, path)
+    estimates, names = named_estimates(fits, names, "Model")
+    rows = align(estimates, terms)
+    shown = row_labels(rows, labels)
+    if format == "csv":
+        grid = _numbers(estimates, names, rows, shown)
+    else:
+        grid = _for_reading(estimates, names, rows, shown, digits, stars, title)
+    text: str = grid.display() if format in ("text", "docx") else getattr(grid, format)()
+    if path is not None:
+        content = grid.docx() if format == "docx" else _file_content(text, format)
+        with replacing(path) as file:
+            file.write(content)
+    return text
+
+
+def _choose_format(format: str | None, path: str | os.PathLike[str] | None) -> str:
+    known = ", ".join(dict.fromkeys(_SUFFIXES.values()))
+    if format is None and path is not None:
+        format = _SUFFIXES.get(Path(path).suffix.lower())
+        if format is None:
+            raise ModelError(f"The name {path} does not tell the format. Give format=: {known}.")
+    format = "text" if format is None else _SUFFIXES.get(f".{format}", format)
+    if format not in _SUFFIXES.values():
+        raise ModelError(
+            f"There is no format {format!r}; choose from {known}. Name a file with path=."
+        )
+    if format == "docx" and path is None:
+        raise ModelError("A Word table needs a file: give path='table.docx'.")
+    return format
+
+
+def _file_content(text: str, format: str) -> bytes:
+    if format == "html":
+        text = f'<!DOCTYPE html>\n<meta charset="utf-8">\n<title>Estimates</title>\n{text}'
+    # Without the mark, Excel reads a CSV file in the local code page.
+    encoding = "utf-8-sig" if format == "csv" and not text.isascii() else "utf-8"
+    return (text.rstrip("\n") + "\n").encode(encoding)
+
+
+def _for_reading(
+    estimates: list[Estimate],
+    names: list[str],
+    rows: list[Row],
+    shown: list[str],
+    digits: int,
+    stars: bool,
+    title: str | None,
+) -> Grid:
+    body = [[label] for label in shown]
+    for model, estimate in enumerate(estimates):
+        columns = coefficients(estimate)
+        for cells, row in zip(body, rows, strict=True):
+            k = row.positions.get(model)
+            if k is None:
+                cells += ["", ""]
+                continue
+            marks = "*" * sum(columns.p_value[k] < level for level in _STAR_LEVELS if stars)
+            error = "fixed" if estimate.fixed[k] else number(columns.std_error[k], digits) or "n/a"
+            cells += [number(columns.estimate[k], digits) + marks, f"({error})"]
+    footer = [
+        [label, *(cell for value in values for cell in (value, ""))]
+        for label, values in _facts(estimates).items()
+    ]
+    header = ["", *(cell for name in names for cell in (name, ""))]
+    notes = ["Standard errors in parentheses."]
+    if stars:
+        notes[0] += " * p < 0.05, ** p < 0.01, *** p < 0.001."
+    failed = [name for name, fit in zip(names, estimates, strict=True) if not fit.converged]
+    if failed:
+        notes.append(f"Not converged: {', '.join(failed)}.")
+    return Grid(
+        header,
+        [*under_headings([row.variable for row in rows], body), [], *footer],
+        [title] if title else [],
+        notes,
+        starred=range(1, len(header), 2) if stars else (),
+    )
+
+
+def _facts(estimates: list[Estimate]) -> dict[str, list[str]]:
+    facts = {"Method": [estimate.method for estimate in estimates]}
+    variables = [set(estimate.variables) for estimate in estimates]
+    if all(len(own) == 1 for own in variables) and len(set().union(*variables)) > 1:
+        facts["Dependent variable"] = [own.pop() for own in variables]
+    scales = [str(estimate.info.get("scale") or "") for estimate in estimates]
+    if len(set(scales) - {""}) > 1 or "contrast" in scales:
+        facts["Scale"] = scales
+    for key, label, style in FACTS:
+        values = [estimate.info.get(key) for estimate in estimates]
+        if key in _REPORTED_FACTS and any(value is not None for value in values):
+            facts[label] = ["" if value is None else format(value, style) for value in values]
+    return facts
+
+
+def _numbers(
+    estimates: list[Estimate], names: list[str], rows: list[Row], shown: list[str]
+) -> Grid:
+    """Unrounded figures in columns of their own: a spreadsheet reads "(0.1)" as -0.1."""
+    header = ["variable", "term"]
+    body = [
+        [row.variable or estimates[model].variables[k], label]
+        for row, label in zip(rows, shown, strict=True)
+        for model, k in [next(iter(row.positions.items()))]
+    ]
+    for model, (estimate, name) in enumerate(zip(estimates, names, strict=True)):
+        name += "" if estimate.converged else " (not converged)"
+        columns = coefficients(estimate)._asdict()
+        for column in ("estimate", "std_error", "p_value"):
+            header.append(f"{name} {column}")
+            for cells, row in zip(body, rows, strict=True):
+                value = (
+                    columns[column][row.positions[model]] if model in row.positions else math.nan
+                )
+                cells.append("" if math.isnan(value) else repr(float(value)))
+    return Grid(header, body)
