@@ -55,13 +55,16 @@ class Covariate(Record):
     `values` are centred and imputed. `skip` marks the actors that a statistic leaves out, and is
     all zero for change statistics, so that one function can serve as both. `missing` marks the
     values that were not observed, always. `levels` are the values as RSiena stores them: not
-    centred for a behaviour.
+    centred for a behaviour. `neutral` is the mean of `values`. `missing_at_end` is all zero
+    except for a dependent behaviour.
     """
 
     values: Floats
     levels: Floats
     skip: Flags
     missing: Flags
+    missing_at_end: Flags
+    neutral: float
     mean: float
     range: float
     inverse_range: float
@@ -84,7 +87,7 @@ class Frame(Record):
     """The alters under consideration for one ego. Slot s of every row belongs to `alters[s]`.
 
     Ego's own ties fill the first `ties` slots. While a statistic is computed, `counted[s]` is 1
-    for the ties that it sums over, which `summing` names, and 0 for the others.
+    for the ties that it sums over, which `summing` names, and 0 for all other slots.
     """
 
     count: ChangingInt
@@ -99,10 +102,12 @@ class Term(Record):
     """An effect bound to its data.
 
     x, x_start: the dependent network as it is now, and as observed at the start of the period
-    z, z_start: the same for a dependent behaviour
+    x_missing: its dyads that are missing at either end of the period
+    z, z_start: a dependent behaviour now, and at the start of the period
     fall: in a behaviour's endowment statistic, start value minus end value (creation: reversed)
     w, w2; v, v2; d: the network, attribute and dyadic arguments, in the order written
     p: the internal parameter; table: what the effect's `table` function returned
+    in_product: 1 for a factor of an interaction
     work, marks: scratch with an element for each actor, zero on entry and to be left zero
     """
 
@@ -110,6 +115,7 @@ class Term(Record):
     row: Floats
     x: Graph
     x_start: Graph
+    x_missing: Dyads
     z: Covariate
     z_start: Covariate
     fall: Floats
@@ -119,6 +125,7 @@ class Term(Record):
     v2: Covariate
     d: DyadicCovariate
     p: float
+    in_product: int
     table: Floats
     work: Floats
     marks: Ints

@@ -1,0 +1,116 @@
+"""Statistical models for networks whose ties change over time.
+
+Names are imported on first use, so that `import siena_like` is quick.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from siena_like.errors import (
+    ConvergenceWarning,
+    DataError,
+    DependencyError,
+    EstimationError,
+    FormulaError,
+    ModelError,
+    RError,
+    SienaLikeError,
+    SienaLikeWarning,
+)
+
+if TYPE_CHECKING:
+    from siena_like import effects as effects
+    from siena_like import rsiena as rsiena
+    from siena_like import validation as validation
+    from siena_like.api import design, fit, simulate
+    from siena_like.data import Attribute, Dyadic, Network, Panel
+    from siena_like.data.history import History
+    from siena_like.effects.catalogue import effects_table
+    from siena_like.io import (
+        datasets,
+        read_attributes,
+        read_dyadic,
+        read_history,
+        read_network,
+        read_panel,
+        read_presence,
+        read_r,
+        write_panel,
+    )
+    from siena_like.model.statistics import statistics
+    from siena_like.results import Fit, coefplot, load, meta_analysis, plot_waves, table
+    from siena_like.simulation.transitions import simulate_history
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Attribute",
+    "ConvergenceWarning",
+    "DataError",
+    "DependencyError",
+    "Dyadic",
+    "EstimationError",
+    "Fit",
+    "FormulaError",
+    "History",
+    "ModelError",
+    "Network",
+    "Panel",
+    "RError",
+    "SienaLikeError",
+    "SienaLikeWarning",
+    "coefplot",
+    "datasets",
+    "design",
+    "effects_table",
+    "fit",
+    "load",
+    "meta_analysis",
+    "plot_waves",
+    "read_attributes",
+    "read_dyadic",
+    "read_history",
+    "read_network",
+    "read_panel",
+    "read_presence",
+    "read_r",
+    "simulate",
+    "simulate_history",
+    "statistics",
+    "table",
+    "write_panel",
+]
+
+_MODULES = {
+    "datasets": "io.datasets",
+    "effects": "effects",
+    "rsiena": "rsiena",
+    "validation": "validation",
+}
+_HOMES = {
+    "api": "design fit simulate",
+    "data": "Attribute Dyadic Network Panel",
+    "data.history": "History",
+    "effects.catalogue": "effects_table",
+    "io": "read_attributes read_dyadic read_history read_network read_panel read_presence read_r "
+    "write_panel",
+    "model.statistics": "statistics",
+    "results": "Fit coefplot load meta_analysis plot_waves table",
+    "simulation.transitions": "simulate_history",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"{__name__}.{_MODULES[name]}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_MODULES})

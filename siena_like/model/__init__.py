@@ -1,0 +1,1 @@
+"""Terms and data to parameters, kernels and observed statistics."""

@@ -1,0 +1,234 @@
+"""Binds effects to data and to compiled kernels."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from siena_like.effects import entry_points
+from siena_like.effects.declaration import Depends, Setting, python_function
+from siena_like.effects.kernel import Covariate, Frame, Graph, Term
+from siena_like.model.period_data import PeriodData
+from siena_like.model.terms import Factor
+from siena_like.native.records import Floats, Record
+
+# Rows are longer than the number of alters, so that they can be read in whole vectors.
+ROW_PADDING = 24
+
+Product = tuple[Factor, ...]
+
+
+class Column(Record):
+    """The product of some terms. In a statistic `actor` is the factor with an actor kernel, or -1."""
+
+    row: Floats
+    size: int
+    factors: list[Term]
+    scale: float
+    actor: int
+
+
+class Rows(Record):
+    """Columns that are computed together for one ego, with their terms sorted by kind of kernel."""
+
+    frame: Frame
+    graph: Graph
+    n_near: int
+    near: list[Term]
+    n_terms: int
+    terms: list[Term]
+    n_products: int
+    products: list[Column]
+    n_columns: int
+    columns: list[Column]
+
+
+class Reach(enum.Enum):
+    """What a column's value depends on for an empty dyad that no `near` kernel touches."""
+
+    NEAR = "it is zero"
+    EGO = "ego"
+    ALTER = "alter"
+    ATTRIBUTES = "the fixed attributes of both"
+    ANYTHING = "anything"
+
+
+@dataclass
+class Scene:
+    """The state that terms read: observed data at the start of a period, unless replaced here.
+
+    In a statistic, the networks that are not replaced lack the dyads in the sets `hidden` names.
+    """
+
+    data: PeriodData
+    variable: str
+    statistic: bool = False
+    graphs: dict[str, Graph] = field(default_factory=dict)
+    behaviours: dict[str, Covariate] = field(default_factory=dict)
+    hidden: tuple[str, ...] = ("missing_start", "missing_end")
+    fall: Floats | None = None
+
+    def graph(self, name: str) -> Graph:
+        if name in self.graphs:
+            return self.graphs[name]
+        return self.data.start_graph(name, *(self.hidden if self.statistic else ()))
+
+    def covariate(self, name: str, transforms: tuple[str, ...] = ()) -> Covariate:
+        if name in self.behaviours:
+            return self.behaviours[name]
+        return self.data.covariate(name, transforms, self.statistic)
+
+
+def is_static(product: Product, behaviours: Sequence[str] = ()) -> bool:
+    """Whether a column depends only on attributes that do not change within a period."""
+    static = (Depends.NOTHING, Depends.EGO_ATTRIBUTE, Depends.ALTER_ATTRIBUTE, Depends.ATTRIBUTES)
+    return all(
+        factor.effect.depends in static
+        and factor.effect.near is None
+        and not set(factor.arguments) & set(behaviours)
+        for factor in product
+    )
+
+
+def reach(product: Product, behaviours: Sequence[str] = ()) -> Reach:
+    depends = {factor.effect.depends for factor in product} - {Depends.NOTHING}
+    if Depends.NEIGHBOURHOOD in depends:
+        return Reach.NEAR
+    if depends <= {Depends.EGO_ATTRIBUTE, Depends.EGO}:
+        return Reach.EGO
+    if depends <= {Depends.ALTER_ATTRIBUTE, Depends.ALTER}:
+        return Reach.ALTER
+    return Reach.ATTRIBUTES if is_static(product, behaviours) else Reach.ANYTHING
+
+
+def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
+    """A term with its data, and no kernel yet."""
+    data, variable, effect = scene.data, scene.variable, factor.effect
+    length = data.size + ROW_PADDING
+    term = Term(
+        row=np.zeros(length if frame else ROW_PADDING),
+        work=np.zeros(length),
+        marks=np.zeros(length, np.int32),
+        p=factor.parameter or 0.0,
+    )
+    if frame:
+        term.frame = frame
+    networks = [name for name, _ in factor.named("network")]
+    if variable in data.panel.networks:
+        term.x, term.x_start = scene.graph(variable), data.start_graph(variable)
+        term.x_missing = data.dyads(variable, "missing_start", "missing_end")
+        networks = networks or [variable]
+    else:
+        term.z = scene.covariate(variable)
+        term.z_start = data.covariate(variable, (), scene.statistic)
+        term.fall = np.zeros(data.n) if scene.fall is None else scene.fall
+    for slot, name in zip(("w", "w2"), networks, strict=False):
+        setattr(term, slot, scene.graph(name))
+    for slot, (name, transforms) in zip(("v", "v2"), factor.named("attribute"), strict=False):
+        setattr(term, slot, scene.covariate(name, transforms))
+    for name, _ in factor.named("dyadic"):
+        term.d = data.dyadic(name)
+    if table := effect.table:
+        panels, where = data.specification.panels, (data.group, data.period)
+        setting = Setting(term.p, data.size + 2, variable, factor.arguments, panels, *where)
+        term.table = data.once((factor, variable), lambda: np.array(table(setting), float))
+    return term
+
+
+def network_rows(products: Sequence[Product], scene: Scene, near: bool = True) -> Rows:
+    """Columns of change statistics, or of tie statistics if the scene is a statistic's.
+
+    With `near=False` the `near` kernels are left out, which gives the values for far dyads.
+    """
+    length = scene.data.size + ROW_PADDING
+    frame = Frame(
+        alters=np.zeros(length, np.int32),
+        slot=np.full(length, -1, np.int32),
+        counted=np.zeros(length),
+    )
+    terms: dict[tuple[Factor, bool, bool], Term] = {}
+    columns = []
+    for product in products:
+        actor = _actor_factor(product) if scene.statistic else -1
+        in_product = scene.statistic and len(product) > 1
+        keys = [(factor, k == actor, in_product) for k, factor in enumerate(product)]
+        for key in keys:
+            if key not in terms:
+                terms[key] = bind_term(key[0], scene, frame)
+                terms[key].in_product = in_product
+                _set_network_kernels(terms[key], key[0], key[1], scene.statistic, near)
+        column = _column([terms[key] for key in keys], length)
+        if scene.statistic:
+            kind = scene.data.kind(scene.variable)
+            column.scale = float(np.prod([f.effect.statistic_factor(kind) for f in product]))
+            column.actor = actor
+        columns.append(column)
+    rows = _rows([term for term in terms.values() if term.kernel], columns)
+    rows.near = [term for term in terms.values() if term.near_kernel]
+    rows.frame, rows.graph, rows.n_near = frame, scene.graph(scene.variable), len(rows.near)
+    return rows
+
+
+def actor_rows(products: Sequence[Product], scene: Scene, kernel: str = "kernel") -> Rows:
+    """Columns of behaviour or rate effects. `kernel` names the function of the declaration."""
+    terms: dict[Factor, Term] = {}
+    for factor in dict.fromkeys(factor for product in products for factor in product):
+        effect = factor.effect
+        steps = effect.family == "behaviour" and kernel == "kernel"
+        template = entry_points.steps if steps else entry_points.actor
+        terms[factor] = bind_term(factor, scene)
+        function = getattr(effect, kernel) or effect.kernel
+        terms[factor].kernel = entry_points.address(template, function)
+    columns = [_column([terms[factor] for factor in product], ROW_PADDING) for product in products]
+    return _rows(list(terms.values()), columns)
+
+
+def _actor_factor(product: Product) -> int:
+    """The factor whose actor statistic is used: it has one, and the others are ego effects."""
+    for k, factor in enumerate(product):
+        others = [other.effect.interaction for other in product[:k] + product[k + 1 :]]
+        effect = factor.effect
+        tie_sum = others and effect.interaction == "ego"
+        if effect.actor_statistic and not tie_sum and all(kind == "ego" for kind in others):
+            return k
+    return -1
+
+
+def _set_network_kernels(
+    term: Term, factor: Factor, by_actor: bool, statistic: bool, near: bool
+) -> None:
+    effect = factor.effect
+    if by_actor and effect.actor_statistic:
+        term.actor_kernel = entry_points.address(entry_points.actor, effect.actor_statistic)
+        return
+    kernel, extra = effect.kernel, effect.near
+    if statistic and effect.tie_statistic:
+        kernel, extra = effect.tie_statistic, None
+    if python_function(kernel).__code__.co_argcount == 2:
+        if near:
+            term.near_kernel = entry_points.address(entry_points.near, kernel)
+    elif extra and near:
+        term.near_kernel = entry_points.address(entry_points.near, extra)
+        term.kernel = entry_points.address(entry_points.added_pairs, kernel)
+    else:
+        term.kernel = entry_points.address(entry_points.pairs, kernel)
+
+
+def _column(factors: list[Term], length: int) -> Column:
+    row = factors[0].row if len(factors) == 1 else np.zeros(length)
+    return Column(row=row, size=len(factors), factors=factors, scale=1.0, actor=-1)
+
+
+def _rows(terms: list[Term], columns: list[Column]) -> Rows:
+    products = [column for column in columns if column.size > 1]
+    return Rows(
+        n_terms=len(terms),
+        terms=terms,
+        n_products=len(products),
+        products=products,
+        n_columns=len(columns),
+        columns=columns,
+    )

@@ -1,0 +1,224 @@
+"""Resolves one call in a formula, such as `sameX(gender)`, to an effect and its arguments."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from siena_like.data import Panel
+from siena_like.effects import registry
+from siena_like.effects.declaration import Argument, Effect
+from siena_like.effects.rsiena_names import NAMES as RSIENA_NAMES
+from siena_like.errors import FormulaError
+from siena_like.formula import Call, Formula, suggest
+from siena_like.formula.syntax import Span
+from siena_like.model.terms import Factor
+from siena_like.model.transforms import read_variable
+
+_WRAPPERS = ("creation", "endow", "fix", "period")
+_STATE_WRAPPERS = ("anchor", "pull", "on")
+_DESCRIPTIONS = {
+    "attribute": "an attribute",
+    "dyadic": "a dyadic covariate",
+    "network": "a network",
+}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The formula being read, its dependent variable, and the data."""
+
+    formula: Formula
+    variable: str
+    kind: str
+    panels: tuple[Panel, ...]
+    behaviours: tuple[str, ...]
+
+
+def resolve_factor(call: Call, scope: Scope) -> Factor:
+    candidates = registry.lookup(call.name, scope.kind)
+    if not candidates or "state" in call.kwargs:
+        raise scope.formula.error(_why_unknown(call, scope.kind), call.span)
+    errors: list[FormulaError] = []
+    for effect in candidates:
+        try:
+            return _bind(effect, call, scope)
+        except FormulaError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _why_unknown(call: Call, kind: str) -> str:
+    name = call.name
+    kinds = sorted({k for other in registry.lookup(name) for k in other.kinds} - {"states"})
+    if name in _STATE_WRAPPERS or "state" in call.kwargs or (registry.lookup(name) and not kinds):
+        return (
+            f"'{call.text}' belongs to models of tie states. "
+            "Use method='ctmc' for a panel, or method='partial' for a History."
+        )
+    here = "a behaviour" if kind == "behaviour" else f"a network that is {kind}"
+    known = [n for d in registry.declarations(kind) for n in (d.name, *d.aliases)]
+    if kinds:
+        instead = {"transTrip": "transTriads", "cycle3": "transTriads", "gwespFF": "gwesp"}
+        hint = suggest(name, known)
+        if kind == "undirected" and name in instead:
+            hint = f" Use {instead[name]}."
+        elif kind == "two-mode" and name in instead:
+            hint = " Closure in a two-mode network is cycle4."
+        return (
+            f"The effect '{name}' is not defined for {here}; it suits: {', '.join(kinds)}.{hint} "
+            "`siena-like effects` lists what suits each kind."
+        )
+    if name in RSIENA_NAMES:
+        return f"RSiena has the effect '{name}', but siena_like does not."
+    return f"Unknown effect '{name}'.{suggest(name, [*known, *_WRAPPERS])}"
+
+
+def _bind(effect: Effect, call: Call, scope: Scope) -> Factor:
+    required = sum(not argument.optional for argument in effect.arguments)
+    if not required <= len(call.args) <= len(effect.arguments):
+        wanted = " and ".join(_DESCRIPTIONS[argument.kind] for argument in effect.arguments)
+        message = f"{call.name} takes {wanted or 'no variable'}, but got {len(call.args)}."
+        if effect.parameter is not None:
+            message += " Its internal parameter is written p=."
+        raise scope.formula.error(message, call.span)
+    given = [read_variable(scope.formula, argument, call.span) for argument in call.args]
+    given = _in_declared_order(effect, given, scope.panels[0])
+    if len(given) < len(effect.arguments) and scope.kind == "behaviour":
+        raise scope.formula.error(f"Name the network, as in {call.name}(friendship).", call.span)
+    names = [name for name, _, _ in given]
+    networks = [n for a, n in zip(effect.arguments, names, strict=False) if a.kind == "network"]
+    for declared, (name, transforms, span) in zip(effect.arguments, given, strict=False):
+        for group, panel in enumerate(scope.panels):
+            problem = _check_argument(declared, name, transforms, networks, panel, scope, call)
+            if problem:
+                where = f"In group {group + 1}: " if group else ""
+                raise scope.formula.error(where + problem, span)
+    transforms_given = tuple(transforms for _, transforms, _ in given)
+    return Factor(effect, tuple(names), transforms_given, _parameter(effect, call, scope))
+
+
+def _in_declared_order(
+    effect: Effect, given: list[tuple[str, tuple[str, ...], Span]], panel: Panel
+) -> list[tuple[str, tuple[str, ...], Span]]:
+    """Two arguments of different kinds may be written in either order."""
+    wanted = [argument.kind for argument in effect.arguments]
+    found = [_kind_of(name, panel) for name, _, _ in given]
+    return given[::-1] if found != wanted and found[::-1] == wanted else given
+
+
+def _variables(panel: Panel, kind: str) -> list[str]:
+    sources = {"attribute": panel.attributes, "dyadic": panel.dyadic, "network": panel.networks}
+    return list(sources[kind])
+
+
+def _kind_of(name: str, panel: Panel) -> str | None:
+    return next((kind for kind in _DESCRIPTIONS if name in _variables(panel, kind)), None)
+
+
+def _check_argument(
+    declared: Argument,
+    name: str,
+    transforms: tuple[str, ...],
+    networks: list[str],
+    panel: Panel,
+    scope: Scope,
+    call: Call,
+) -> str | None:
+    wanted, known = _DESCRIPTIONS[declared.kind], _variables(panel, declared.kind)
+    if name not in known:
+        found = _kind_of(name, panel)
+        if found is None:
+            listed = ", ".join(known[:20]) or "none"
+            return f"Unknown variable '{name}'.{suggest(name, known)} Those that fit: {listed}."
+        hint = f" Use crprod({name})." if (found, call.name) == ("network", "X") else ""
+        return f"{call.name} needs {wanted}, but '{name}' is {_DESCRIPTIONS[found]}.{hint}"
+    if transforms and (declared.kind != "attribute" or name in scope.behaviours):
+        return (
+            f"Only an attribute that is not a dependent variable can be transformed. "
+            f"Add a transformed copy of '{name}' to the panel."
+        )
+    if declared.kind == "attribute":
+        return _check_attribute(declared, name, bool(transforms), networks, panel, scope, call)
+    if declared.kind == "network":
+        return _check_network(declared, name, panel, scope, call)
+    if scope.kind != "behaviour":
+        shape, own = panel.dyadic[name].values[0].shape, panel.networks[scope.variable].shape
+        if tuple(shape[-2:]) != tuple(own):
+            return f"'{name}' has shape {tuple(shape[-2:])}, but '{scope.variable}' has {own}."
+    return None
+
+
+def _check_attribute(
+    declared: Argument,
+    name: str,
+    transformed: bool,
+    networks: list[str],
+    panel: Panel,
+    scope: Scope,
+    call: Call,
+) -> str | None:
+    attribute = panel.attributes[name]
+    if attribute.categories is not None:
+        if transformed:
+            return f"'{name}' is text and cannot be transformed."
+        if len(attribute.categories) > 2 and not declared.categories:
+            return (
+                f"{call.name} needs numbers, but '{name}' is text with "
+                f"{len(attribute.categories)} categories. Use sameX({name}), or 0/1 attributes."
+            )
+    wanted = "actors"
+    if declared.nodes == "receivers" and scope.kind != "behaviour":
+        wanted = panel.node_set(scope.variable)
+    elif declared.nodes == "network receivers" and networks[0] in panel.networks:
+        wanted = panel.node_set(networks[0])
+    found = attribute.node_set
+    if found != "actors":
+        found = panel.node_set(found)
+    if found != wanted:
+        words = [s if s == "actors" else f"columns of '{s}'" for s in (wanted, found)]
+        return (
+            f"{call.name} needs an attribute of the {words[0]}; '{name}' describes the {words[1]}."
+        )
+    if name == scope.variable:
+        return f"'{name}' is the dependent variable here. Its own value enters through quad."
+    return None
+
+
+def _check_network(
+    declared: Argument, name: str, panel: Panel, scope: Scope, call: Call
+) -> str | None:
+    kind = panel.networks[name].kind
+    if kind not in declared.kinds:
+        return f"{call.name} needs a {' or '.join(declared.kinds)} network; '{name}' is {kind}."
+    if name == scope.variable and not declared.optional:
+        return f"{call.name} needs a network other than the dependent one."
+    if scope.kind == "behaviour":
+        return None
+    own, other = panel.node_set(scope.variable), panel.node_set(name)
+    if declared.nodes == "same" and own != other:
+        return f"{call.name} needs a network with the same receivers as '{scope.variable}'."
+    if declared.nodes == "receivers" and (own, other) != ("actors", "actors"):
+        return f"{call.name} needs a one-mode network on the receivers of '{scope.variable}'."
+    return None
+
+
+def _parameter(effect: Effect, call: Call, scope: Scope) -> float | None:
+    keywords = {} if effect.parameter is None else {"p": float, **(effect.keywords or {})}
+    for keyword in call.kwargs:
+        if keyword not in keywords:
+            takes = " or ".join(f"{k}=" for k in keywords) or "no internal parameter"
+            message = f"{call.name} takes {takes}, not {keyword}=."
+            raise scope.formula.error(message, call.span)
+    if not call.kwargs:
+        return effect.parameter
+    if len(call.kwargs) > 1:
+        raise scope.formula.error(f"Give only one of {', '.join(call.kwargs)}.", call.span)
+    ((keyword, value),) = call.kwargs.items()
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        raise scope.formula.error(f"{keyword}= must be a number.", call.span)
+    parameter = round(float(keywords[keyword](value)), 10)
+    if effect.parameter_rule and not effect.parameter_rule[0](parameter):
+        message = f"The internal parameter of {call.name} must be {effect.parameter_rule[1]}."
+        raise scope.formula.error(message, call.span)
+    return parameter

@@ -1,0 +1,200 @@
+"""Builds the records that compiled code reads from sparse data, and changes graphs in place."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from siena_like.data import DyadSet
+from siena_like.effects.kernel import Dyads, DyadicCovariate, Graph, Lists
+from siena_like.native.compiler import inline, internal
+
+# Up to this many dyads a lookup table stays in the processor's cache; beyond it lists are quicker.
+MATRIX_DYADS = 400_000
+# Up to this many dyads every list has room for all alters, and never moves.
+_ROOMY_DYADS = 40_000
+_DYADIC_MATRIX_DYADS = 4_000_000
+
+
+def fixed_graph(ties: Any, kind: str) -> Graph:
+    """A graph that never changes, with sorted lists. `ties` is a CSR matrix without stored zeros."""
+    outgoing = _fixed_lists(ties)
+    incoming = outgoing if kind == "undirected" else _fixed_lists(ties.tocsc())
+    graph = _graph(ties.shape, kind, outgoing, incoming)
+    if graph.has_matrix:
+        senders = np.repeat(np.arange(ties.shape[0]), outgoing.degree)
+        graph.matrix[senders * ties.shape[1] + ties.indices] = 1
+    return graph
+
+
+def empty_graph(shape: tuple[int, int], kind: str, ties: int) -> Graph:
+    """A graph that can change, with room for about `ties` ties."""
+    n, m = shape
+    outgoing = _growing_lists(n, m, ties)
+    incoming = outgoing if kind == "undirected" else _growing_lists(m, n, ties)
+    return _graph(shape, kind, outgoing, incoming)
+
+
+def dyads_record(dyads: DyadSet) -> Dyads:
+    if not dyads.any():
+        return Dyads(empty=1)
+    return Dyads(
+        rows=dyads.rows,
+        columns=dyads.columns,
+        row_blocks=dyads.row_blocks,
+        column_blocks=dyads.column_blocks,
+        pairs=fixed_graph(dyads.pairs, "two-mode"),
+    )
+
+
+def dyadic_record(values: Any, missing: DyadSet, mean: float, changing: bool) -> DyadicCovariate:
+    values = sparse.csr_array(values, dtype=float, copy=True)
+    values.eliminate_zeros()
+    values.sort_indices()
+    record = DyadicCovariate(
+        graph=fixed_graph(values, "two-mode"),
+        values=values.data,
+        missing=dyads_record(missing),
+        mean=mean,
+        changing=changing,
+    )
+    if values.shape[0] * values.shape[1] <= _DYADIC_MATRIX_DYADS:
+        record.has_matrix, record.matrix = 1, values.toarray().ravel()
+    return record
+
+
+def to_sparse(graph: Graph) -> Any:
+    lists = graph.outgoing
+    pointers = np.concatenate([[0], np.cumsum(lists.degree)])
+    positions = np.arange(pointers[-1]) + np.repeat(
+        lists.start[: graph.n] - pointers[:-1], lists.degree
+    )
+    ones = np.ones(len(positions), np.int8)
+    ties = sparse.csr_array((ones, lists.members[positions], pointers), shape=(graph.n, graph.m))
+    ties.sort_indices()
+    return ties
+
+
+def _graph(shape: tuple[int, int], kind: str, outgoing: Lists, incoming: Lists) -> Graph:
+    n, m = int(shape[0]), int(shape[1])
+    graph = Graph(n=n, m=m, outgoing=outgoing, incoming=incoming)
+    graph.one_mode, graph.undirected = kind != "two-mode", kind == "undirected"
+    if n * m <= MATRIX_DYADS:
+        graph.has_matrix, graph.matrix = 1, np.zeros(n * m, np.uint8)
+    return graph
+
+
+def _fixed_lists(compressed: Any) -> Lists:
+    pointers = compressed.indptr
+    return Lists(start=pointers, degree=np.diff(pointers), members=compressed.indices)
+
+
+def _growing_lists(owners: int, others: int, ties: int) -> Lists:
+    size = owners * others if owners * others <= _ROOMY_DYADS else 16 * (ties + 4 * owners)
+    return Lists(
+        start=np.zeros(owners, np.int64),
+        degree=np.zeros(owners, np.int32),
+        capacity=np.zeros(owners, np.int32),
+        members=np.zeros(size, np.int32),
+        pool_size=size,
+    )
+
+
+@internal
+def _move_to_larger_room(lists: Lists, i: int) -> bool:
+    room = 2 * lists.capacity[i] + 4
+    if lists.used + room > lists.pool_size:
+        return False
+    for k in range(lists.degree[i]):
+        lists.members[lists.used + k] = lists.members[lists.start[i] + k]
+    lists.start[i] = lists.used
+    lists.capacity[i] = room
+    lists.used += room
+    return True
+
+
+@inline
+def _append(lists: Lists, i: int, j: int) -> bool:
+    if lists.degree[i] == lists.capacity[i] and not _move_to_larger_room(lists, i):
+        return False
+    lists.members[lists.start[i] + lists.degree[i]] = j
+    lists.degree[i] += 1
+    return True
+
+
+@inline
+def _delete(lists: Lists, i: int, j: int) -> None:
+    position = lists.start[i]
+    while lists.members[position] != j:
+        position += 1
+    lists.degree[i] -= 1
+    lists.members[position] = lists.members[lists.start[i] + lists.degree[i]]
+
+
+@internal
+def add_tie(graph: Graph, i: int, j: int) -> bool:
+    """Add a tie that is absent, both ways if undirected. False, and no change, if out of room."""
+    if not _append(graph.outgoing, i, j):
+        return False
+    if not _append(graph.incoming, j, i):
+        graph.outgoing.degree[i] -= 1
+        return False
+    if graph.has_matrix:
+        graph.matrix[i * graph.m + j] = 1
+        if graph.undirected:
+            graph.matrix[j * graph.m + i] = 1
+    return True
+
+
+@internal
+def remove_tie(graph: Graph, i: int, j: int) -> None:
+    """Remove a tie that is present, both ways if undirected."""
+    _delete(graph.outgoing, i, j)
+    _delete(graph.incoming, j, i)
+    if graph.has_matrix:
+        graph.matrix[i * graph.m + j] = 0
+        if graph.undirected:
+            graph.matrix[j * graph.m + i] = 0
+
+
+@internal
+def _copy_lists(target: Lists, source: Lists, owners: int, others: int) -> bool:
+    roomy = target.pool_size >= owners * others
+    target.used = 0
+    for i in range(owners):
+        degree = source.degree[i]
+        room = others if roomy else degree + degree // 2 + 4
+        target.degree[i] = 0
+        if target.used + room > target.pool_size:
+            return False
+        target.start[i] = target.used
+        target.capacity[i] = room
+        target.degree[i] = degree
+        for k in range(degree):
+            target.members[target.used + k] = source.members[source.start[i] + k]
+        target.used += room
+    return True
+
+
+@internal
+def _write_matrix(graph: Graph, value: int) -> None:
+    lists = graph.outgoing
+    if graph.has_matrix:
+        for i in range(graph.n):
+            for k in range(lists.degree[i]):
+                graph.matrix[i * graph.m + lists.members[lists.start[i] + k]] = value
+
+
+@internal
+def copy_graph(target: Graph, source: Graph) -> bool:
+    """Make `target` equal to `source`, in the same order. False if it has too little room."""
+    for value in range(2):
+        _write_matrix(target, value)
+        if value == 0 and not (
+            _copy_lists(target.outgoing, source.outgoing, source.n, source.m)
+            and _copy_lists(target.incoming, source.incoming, source.m, source.n)
+        ):
+            return False
+    return True

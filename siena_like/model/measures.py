@@ -1,0 +1,275 @@
+"""The statistics of the method of moments, for an observed or a simulated end of a period.
+
+As in RSiena, dyads and actors that are missing at either end are left out, structural values
+replace simulated ones, and all other dependent variables are taken at the start of the period.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from siena_like.effects.declaration import Depends
+from siena_like.effects.kernel import (
+    ALL_TIES,
+    GAINED_TIES,
+    LOST_TIES,
+    Covariate,
+    Dyads,
+    Graph,
+    contains,
+    has_tie,
+    include,
+    out_degree,
+    out_ties,
+)
+from siena_like.model.binding import Column, Rows, Scene, actor_rows, network_rows
+from siena_like.model.graphs import add_tie, copy_graph, empty_graph, fixed_graph
+from siena_like.model.period_data import PeriodData, select
+from siena_like.model.rows import add_near, close_frame, fill, open_ties
+from siena_like.model.terms import Equation
+from siena_like.native.compiler import inline, internal
+from siena_like.native.records import Flags, Floats, Longs, Record, call, first
+
+_ROLES = {"eval": ALL_TIES, "endow": LOST_TIES, "creation": GAINED_TIES}
+_MISSING = ("missing_start", "missing_end")
+_FIXED = ("fixed_start", "fixed_end")
+
+
+class Part(Record):
+    """The terms of one role, and where their statistics go."""
+
+    rows: Rows
+    summing: int
+    positions: Longs
+
+
+class Measure(Record):
+    """Writes one variable's statistics to `result`: one for each term, then the amount of change."""
+
+    result: Floats
+    n_terms: int
+    n: int
+    is_network: int
+    changes: Floats
+    n_parts: int
+    parts: list[Part]
+    n_rate_parts: int
+    rate_parts: list[Part]
+    # A network. `end` is `current` without the excluded dyads, and with the `forced` ties.
+    current: Graph
+    start: Graph
+    end: Graph
+    forced: Graph
+    excluded: Dyads
+    fixed: Dyads
+    missing_start: Dyads
+    missing_end: Dyads
+    # A behaviour.
+    behaviour: Covariate
+    start_levels: Floats
+    shown: Covariate
+    unobserved: Flags
+    fall: Floats
+
+
+def build_measure(
+    equation: Equation, data: PeriodData, state: Graph | Covariate, result: Floats, room: int = 1
+) -> Measure:
+    """The measure of `state`, the variable's value at the end of the period."""
+    name = equation.variable
+    measure = Measure(
+        result=result, n_terms=len(equation.terms), n=data.n, changes=np.zeros(data.n)
+    )
+    if isinstance(state, Graph):
+        _describe_network(measure, data, name, state, room)
+    else:
+        _describe_behaviour(measure, data, name, state)
+    parts, rate_parts = [], []
+    for role, summing in _ROLES.items():
+        positions = [k for k, term in enumerate(equation.terms) if term.role == role]
+        products = [equation.terms[k].factors for k in positions]
+        if not positions:
+            continue
+        if measure.is_network:
+            graph = data.start_graph(name, "missing_start") if role == "endow" else measure.end
+            rows = network_rows(products, Scene(data, name, True, graphs={name: graph}))
+        else:
+            scene = Scene(data, name, True, behaviours={name: measure.shown}, fall=measure.fall)
+            rows = actor_rows(products, scene, "actor_statistic" if role == "eval" else "endowment")
+        parts.append(Part(rows=rows, summing=summing, positions=positions))
+    for k, term in enumerate(equation.terms):
+        if term.role == "rate":
+            scene = Scene(data, name, True)
+            if not measure.is_network and term.factors[0].effect.depends is Depends.EGO:
+                scene.hidden = ("missing_start",)
+            rows = actor_rows([term.factors], scene, "actor_statistic")
+            rate_parts.append(Part(rows=rows, positions=[k]))
+    measure.n_parts, measure.parts = len(parts), parts
+    measure.n_rate_parts, measure.rate_parts = len(rate_parts), rate_parts
+    return measure
+
+
+def _describe_network(
+    measure: Measure, data: PeriodData, name: str, current: Graph, room: int
+) -> None:
+    network, kind = data.network(name), data.kind(name)
+    measure.is_network, measure.current, measure.start = 1, current, data.start_graph(name)
+    measure.excluded = data.dyads(name, *_MISSING, *_FIXED)
+    measure.fixed = data.dyads(name, *_FIXED)
+    measure.missing_start, measure.missing_end = (data.dyads(name, part) for part in _MISSING)
+    if measure.excluded.empty:
+        measure.end = current
+        return
+
+    def structural_ones() -> Graph:
+        late = select(select(network.end, network.fixed_end, True), network.fixed_start, False)
+        return fixed_graph(select(network.start, network.fixed_start, True) + late, kind)
+
+    measure.forced = data.once(("forced", name), structural_ones)
+    measure.end = empty_graph(
+        network.start.shape, kind, room * (network.start.nnz + network.end.nnz)
+    )
+
+
+def _describe_behaviour(measure: Measure, data: PeriodData, name: str, state: Covariate) -> None:
+    missing = data.behaviour(name).missing
+    measure.behaviour, measure.shown = state, data.behaviour_record(name)
+    measure.start_levels = measure.shown.levels.copy()
+    measure.unobserved = missing[data.period] | missing[data.period + 1]
+    measure.shown.skip = measure.shown.missing = measure.unobserved
+    measure.fall = np.zeros(data.n)
+
+
+@internal
+def measure_variable(measure: Measure) -> bool:
+    """Compute the statistics. False if a graph had too little room."""
+    for k in range(measure.n_terms + 1):
+        measure.result[k] = 0.0
+    if measure.is_network:
+        if not _compare_networks(measure):
+            return False
+        for part in first(measure.parts, measure.n_parts):
+            _sum_network_part(measure, part)
+    else:
+        _compare_behaviours(measure)
+        for part in first(measure.parts, measure.n_parts):
+            _sum_behaviour_part(measure, part)
+    for i in range(measure.n):
+        measure.result[measure.n_terms] += measure.changes[i]
+        for part in first(measure.rate_parts, measure.n_rate_parts):
+            term = part.rows.terms[0]
+            call(term.kernel, term, i, 0, 1)
+            measure.result[part.positions[0]] += measure.changes[i] * term.row[0]
+    return True
+
+
+@internal
+def _compare_networks(measure: Measure) -> bool:
+    current, start, excluded = measure.current, measure.start, measure.excluded
+    if not excluded.empty and not copy_graph(measure.end, measure.forced):
+        return False
+    for i in range(measure.n):
+        changes = 0
+        for j in out_ties(current, i):
+            if not contains(excluded, i, j):
+                changes += 1 - 2 * has_tie(start, i, j)
+                stored = excluded.empty or (current.undirected and j < i)
+                if not stored and not add_tie(measure.end, i, j):
+                    return False
+        if excluded.empty:
+            changes += out_degree(start, i)
+        else:
+            for j in out_ties(start, i):
+                changes += not contains(excluded, i, j)
+        measure.changes[i] = changes
+    return True
+
+
+@inline
+def _is_lost(measure: Measure, i: int, j: int) -> bool:
+    if contains(measure.missing_end, i, j):
+        return False
+    if contains(measure.fixed, i, j):
+        return not has_tie(measure.forced, i, j)
+    return not has_tie(measure.current, i, j)
+
+
+@inline
+def _is_gained(measure: Measure, i: int, j: int) -> bool:
+    return not has_tie(measure.start, i, j) and not contains(measure.missing_start, i, j)
+
+
+@internal
+def _sum_network_part(measure: Measure, part: Part) -> None:
+    rows = part.rows
+    frame = rows.frame
+    frame.summing = part.summing
+    sign = -1.0 if part.summing == LOST_TIES else 1.0
+    for i in range(measure.n):
+        open_ties(rows, i)
+        if part.summing == LOST_TIES:
+            # An imputed tie can be lost too, although the statistic's network lacks it.
+            for j in out_ties(measure.start, i):
+                slot = include(frame, j)
+                frame.counted[slot] = _is_lost(measure, i, j)
+            frame.ties = frame.count
+        else:
+            for s in range(frame.ties):
+                gained = part.summing == ALL_TIES or _is_gained(measure, i, frame.alters[s])
+                frame.counted[s] = gained
+        high = frame.ties
+        add_near(rows, i)
+        # Ego effects are read from slot 0, so an actor without ties needs it filled too.
+        fill(rows, i, 0, max(high, 1))
+        for k in range(rows.n_columns):
+            measure.result[part.positions[k]] += sign * _actor_share(rows.columns[k], i, high)
+        for s in range(high):
+            frame.counted[s] = 0.0
+        close_frame(rows)
+
+
+@inline
+def _actor_share(column: Column, i: int, high: int) -> float:
+    if column.actor < 0:
+        counted, total = column.factors[0].frame.counted, 0.0
+        for s in range(high):
+            total += counted[s] * column.row[s]
+        return column.scale * total
+    term = column.factors[column.actor]
+    call(term.actor_kernel, term, i, 0, 1)
+    share = column.scale
+    for factor in first(column.factors, column.size):
+        share *= factor.row[0]
+    return share
+
+
+@internal
+def _compare_behaviours(measure: Measure) -> None:
+    shown, levels = measure.shown, measure.behaviour.levels
+    for i in range(measure.n):
+        observed = not measure.unobserved[i]
+        shown.levels[i] = levels[i]
+        shown.values[i] = levels[i] - shown.mean if observed else 0.0
+        measure.changes[i] = abs(levels[i] - measure.start_levels[i]) if observed else 0.0
+
+
+@internal
+def _sum_behaviour_part(measure: Measure, part: Part) -> None:
+    rows = part.rows
+    sign = -1.0 if part.summing == GAINED_TIES else 1.0
+    for i in range(measure.n):
+        fall = measure.start_levels[i] - measure.behaviour.levels[i]
+        measure.fall[i] = 0.0 if measure.unobserved[i] else sign * fall
+    for i in range(measure.n):
+        if measure.unobserved[i]:
+            continue
+        for term in first(rows.terms, rows.n_terms):
+            call(term.kernel, term, i, 0, 1)
+        # Every factor holds ego's own value (or change) once, and an interaction holds it once.
+        own = measure.shown.values[i] if part.summing == ALL_TIES else min(-measure.fall[i], 0.0)
+        for k in range(rows.n_columns):
+            column = rows.columns[k]
+            share = column.factors[0].row[0]
+            for f in range(1, column.size):
+                share = share * column.factors[f].row[0] / own if own != 0.0 else 0.0
+            measure.result[part.positions[k]] += sign * share

@@ -1,0 +1,118 @@
+"""Computes the columns of one ego.
+
+`open_frame` finds the alters near ego. More may be added, with `include` or `include_all`.
+`fill` completes the columns for a range of slots, and `close_frame` clears up for the next ego.
+Slot `frame.count` is spare: `fill_far` uses it for an alter who is not in the frame.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.data import Panel
+from siena_like.effects.kernel import include, out_ties
+from siena_like.model.binding import Rows, Scene, network_rows
+from siena_like.model.period_data import period_data
+from siena_like.model.specification import specify
+from siena_like.native.compiler import inline, jit
+from siena_like.native.records import call, first
+from siena_like.native.vectors import LANES, spread, store
+
+
+@inline
+def open_ties(rows: Rows, i: int) -> None:
+    frame = rows.frame
+    count = 0
+    for j in out_ties(rows.graph, i):
+        frame.slot[j] = count
+        frame.alters[count] = j
+        count += 1
+    frame.count = count
+    frame.ties = count
+
+
+@inline
+def add_near(rows: Rows, i: int) -> None:
+    for term in first(rows.near, rows.n_near):
+        call(term.near_kernel, term, i, 0, 0)
+
+
+@inline
+def open_frame(rows: Rows, i: int) -> None:
+    open_ties(rows, i)
+    add_near(rows, i)
+
+
+@inline
+def include_all(rows: Rows) -> None:
+    """Put every alter in the frame; in a one-mode network ego too."""
+    for j in range(rows.graph.m):
+        include(rows.frame, j)
+
+
+@inline
+def fill(rows: Rows, i: int, low: int, high: int) -> None:
+    """Complete the slots from `low` to `high`. No slot may be filled twice in one frame."""
+    for term in first(rows.terms, rows.n_terms):
+        call(term.kernel, term, i, low, high)
+    for column in first(rows.products, rows.n_products):
+        row, left, right = column.row, column.factors[0].row, column.factors[1].row
+        for s in range(low, high):
+            row[s] = left[s] * right[s]
+        if column.size == 3:
+            for s in range(low, high):
+                row[s] *= column.factors[2].row[s]
+
+
+@inline
+def fill_far(rows: Rows, i: int, j: int) -> None:
+    """Put in slot `frame.count` the values that j would have with no tie, far from ego."""
+    spare = rows.frame.count
+    rows.frame.alters[spare] = j
+    for term in first(rows.near, rows.n_near):
+        term.row[spare] = 0.0
+    fill(rows, i, spare, spare + 1)
+
+
+@inline
+def close_frame(rows: Rows) -> None:
+    frame = rows.frame
+    count = frame.count
+    for j in first(frame.alters, count):
+        frame.slot[j] = -1
+    for term in first(rows.near, rows.n_near):
+        for s in range(0, count + 1, LANES):
+            store(term.row, s, spread(0.0))
+    frame.count = 0
+    frame.ties = 0
+
+
+@jit
+def fill_table(
+    rows: Rows, egos: NDArray[np.int64], alters: NDArray[np.int64], table: NDArray[np.float64]
+) -> None:
+    """Write columns x egos x alters values into `table`. `alters` holds no actor twice."""
+    for a in range(len(egos)):
+        open_frame(rows, egos[a])
+        for j in alters:
+            include(rows.frame, j)
+        fill(rows, egos[a], 0, rows.frame.count)
+        for k in range(rows.n_columns):
+            for b in range(len(alters)):
+                table[k, a, b] = rows.columns[k].row[rows.frame.slot[alters[b]]]
+        close_frame(rows)
+
+
+def change_statistics(formula: str, panel: Panel, period: int = 0) -> NDArray[np.float64]:
+    """Terms x senders x receivers, at the start of a period (from 0). For small networks."""
+    specification = specify(formula, panel)
+    equation = specification.equations[0]
+    scene = Scene(period_data(specification)[period], equation.variable)
+    rows = network_rows([term.factors for term in equation.terms], scene)
+    n, m = rows.graph.n, rows.graph.m
+    table = np.zeros((rows.n_columns, n, m))
+    fill_table(rows, np.arange(n), np.arange(m), table)
+    if rows.graph.one_mode:
+        table[:, np.arange(n), np.arange(n)] = 0.0
+    return table

@@ -1,0 +1,246 @@
+"""Resolves formulas against the registry and the data, and refuses what does not fit."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from siena_like.data import Panel
+from siena_like.effects import registry
+from siena_like.errors import DataError, ModelError
+from siena_like.formula import Call, Formula, Term, parse, suggest
+from siena_like.model.factors import Scope, resolve_factor
+from siena_like.model.terms import Equation, Factor, ModelTerm, Smooth, Specification
+
+__all__ = ["Specification", "as_formulas", "as_panels", "specify"]
+
+
+def as_formulas(formulas: str | Sequence[str]) -> list[str]:
+    listed = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
+    texts = [text for text in listed if isinstance(text, str)]
+    if not texts or len(texts) != len(listed):
+        raise ModelError("Give a formula as text, such as 'y ~ recip', or a list of such.")
+    return texts
+
+
+def as_panels(panels: Panel | Sequence[Panel]) -> list[Panel]:
+    listed = list(panels) if isinstance(panels, list | tuple) else [panels]
+    found = [panel for panel in listed if isinstance(panel, Panel)]
+    if not found or len(found) != len(listed):
+        given = next((type(p).__name__ for p in listed if not isinstance(p, Panel)), "nothing")
+        raise DataError(f"The data must be a Panel or a list of Panels, not {given}.")
+    return found
+
+
+def specify(formulas: str | Sequence[str], panels: Panel | Sequence[Panel]) -> Specification:
+    """The model that `formulas` describe on `panels`, one panel for each group."""
+    groups = tuple(as_panels(panels))
+    parsed = [parse(text) for text in as_formulas(formulas)]
+    responses = [_response(formula, groups) for formula in parsed]
+    for k, (name, _) in enumerate(responses):
+        if name in [earlier for earlier, _ in responses[:k]]:
+            raise parsed[k].error(f"'{name}' has two formulas.", parsed[k].response_span)
+    behaviours = tuple(name for name, kind in responses if kind == "behaviour")
+    equations = tuple(
+        _equation(Scope(formula, name, kind, groups, behaviours))
+        for formula, (name, kind) in zip(parsed, responses, strict=True)
+    )
+    for name in used_networks(equations):
+        _require_two_states(name, groups)
+    return Specification(groups, equations, _coding_notes(equations, groups[0]))
+
+
+def used_networks(equations: Sequence[Equation]) -> list[str]:
+    """The dependent networks, then those that are only arguments of effects."""
+    names = [e.variable for e in equations if e.kind != "behaviour"]
+    names += [name for factor in _factors(equations) for name, _ in factor.named("network")]
+    return list(dict.fromkeys(names))
+
+
+def _factors(equations: Sequence[Equation]) -> list[Factor]:
+    return [factor for e in equations for term in e.terms for factor in term.factors]
+
+
+def _response(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
+    name, first = formula.response, panels[0]
+    if name == "y" and name not in first.networks and name not in first.attributes:
+        if len(first.networks) != 1:
+            message = f"'y' is ambiguous. Name one of the networks: {', '.join(first.networks)}."
+            raise formula.error(message, formula.response_span)
+        name = next(iter(first.networks))
+    kinds = []
+    for group, panel in enumerate(panels):
+        where = f" in group {group + 1}" if len(panels) > 1 else ""
+        if name in panel.networks:
+            kinds.append(str(panel.networks[name].kind))
+        elif name in panel.attributes and panel.attributes[name].changing:
+            kinds.append("behaviour")
+        elif name in panel.attributes:
+            message = f"'{name}' is constant{where}. A behaviour needs a value for each wave."
+            raise formula.error(message, formula.response_span)
+        else:
+            known = [*panel.networks, *panel.attributes]
+            message = (
+                f"Unknown dependent variable '{name}'{where}.{suggest(name, known)} "
+                f"The networks are: {', '.join(panel.networks)}."
+            )
+            raise formula.error(message, formula.response_span)
+    if len(set(kinds)) > 1:
+        raise DataError(f"'{name}' must be of one kind in all groups, but is {', '.join(kinds)}.")
+    return name, kinds[0]
+
+
+def _require_two_states(name: str, panels: tuple[Panel, ...]) -> None:
+    for panel in panels:
+        states = panel.networks[name].states
+        if len(states) > 2:
+            raise ModelError(
+                f"'{name}' has {len(states)} states, and this method needs two. Say which count "
+                "as a tie with Network(..., ties=[...]), or keep them all with method='ctmc'."
+            )
+
+
+def _coding_notes(equations: Sequence[Equation], panel: Panel) -> tuple[str, ...]:
+    notes = []
+    for factor in _factors(equations):
+        for declared, name in zip(factor.effect.arguments, factor.arguments, strict=False):
+            if declared.kind == "attribute" and not declared.categories:
+                categories = panel.attributes[name].categories
+                if categories is not None:
+                    coding = ", ".join(f"{c} = {k}" for k, c in enumerate(categories))
+                    notes.append(f"{name} is coded {coding}.")
+    return tuple(dict.fromkeys(notes))
+
+
+def _equation(scope: Scope) -> Equation:
+    formula = scope.formula
+    terms: list[ModelTerm] = []
+    seen: dict[Any, str] = {}
+    for written in formula.terms:
+        term = _term(written, scope)
+        key = (frozenset(Counter(term.factors).items()), term.role, term.period, term.smooth)
+        if key in seen:
+            message = f"'{term.label}' is the same term as '{seen[key]}'. Remove one."
+            raise formula.error(message, written.span)
+        if term.is_intercept and not formula.intercept:
+            message = f"'{term.label}' is the intercept, which this formula also removes."
+            raise formula.error(message, written.span)
+        seen[key] = term.label
+        terms.append(term)
+    if formula.intercept and not any(term.is_intercept for term in terms):
+        intercept = _intercept(scope)
+        terms.insert(0, ModelTerm(intercept.effect.name, (intercept,), implicit=True))
+    return Equation(scope.variable, scope.kind, tuple(terms))
+
+
+def _intercept(scope: Scope) -> Factor:
+    name = "linear" if scope.kind == "behaviour" else "density"
+    effect = registry.lookup(name, scope.kind)[0]
+    return Factor(effect, parameter=effect.parameter)
+
+
+@dataclass
+class _Parts:
+    factors: list[Factor] = field(default_factory=list)
+    roles: list[str] = field(default_factory=list)
+    periods: list[int] = field(default_factory=list)
+
+
+def _term(written: Term, scope: Scope) -> ModelTerm:
+    error, inner, fixed, smooth = scope.formula.error, written, None, None
+    outer = written.factors[0] if len(written.factors) == 1 else None
+    if outer and outer.name == "fix":
+        value = outer.args[1] if len(outer.args) == 2 else None
+        if not isinstance(value, int | float) or not math.isfinite(value):
+            raise error("Write fix(term, value), as in fix(cycle3, 0).", outer.span)
+        inner, fixed = _wrapped(outer, scope, count=2), float(value)
+    elif outer and outer.name in ("s", "re"):
+        inner = _wrapped(outer, scope, options=True)
+        subjects = ("time",) if outer.name == "s" else ("sender", "receiver")
+        options = {k: (v.text if isinstance(v, Term) else v) for k, v in outer.kwargs.items()}
+        smooth = Smooth(outer.name, inner.name if inner.name in subjects else None, options)
+        if smooth.subject:
+            return ModelTerm(written.text, (), smooth=smooth)
+        if outer.name == "re":
+            raise error("Write re(sender) or re(receiver).", outer.span)
+    parts = _Parts()
+    _collect(inner, "eval", scope, parts)
+    if len(parts.periods) > 1:
+        raise error("A term can have one time dummy.", written.span)
+    factors = tuple(parts.factors) or (_intercept(scope),)
+    roles = set(parts.roles) - {"eval"}
+    if len(roles) > 1:
+        raise error("A term is a creation or an endowment effect, not both.", written.span)
+    role = roles.pop() if roles else "eval"
+    if factors[0].effect.family == "rate" and role == "eval":
+        role = "rate"
+    problem = _interaction_problem(factors) or _role_problem(factors, role)
+    if problem:
+        raise error(problem, written.span)
+    period = parts.periods[0] if parts.periods else None
+    return ModelTerm(written.text, factors, role, fixed, period, smooth)
+
+
+def _wrapped(call: Call, scope: Scope, count: int = 1, options: bool = False) -> Term:
+    inner = call.args[0] if len(call.args) == count else None
+    if not isinstance(inner, Term) or (call.kwargs and not options):
+        raise scope.formula.error(f"{call.name}() takes one term.", call.span)
+    return inner
+
+
+def _collect(term: Term, role: str, scope: Scope, parts: _Parts) -> None:
+    error = scope.formula.error
+    parts.roles.append(role)
+    for call in term.factors:
+        if call.name in ("creation", "endow"):
+            _collect(_wrapped(call, scope), call.name, scope, parts)
+        elif call.name in ("fix", "s", "re"):
+            raise error(f"{call.name}() must enclose the whole term.", call.span)
+        elif call.name == "period":
+            last = sum(panel.n_periods for panel in scope.panels)
+            period = call.args[0] if len(call.args) == 1 and not call.kwargs else None
+            if last == 1:
+                raise error("A time dummy needs more than one period.", call.span)
+            if not isinstance(period, int) or not 1 <= period <= last:
+                raise error(f"period() takes one whole number from 1 to {last}.", call.span)
+            parts.periods.append(period)
+        else:
+            parts.factors.append(resolve_factor(call, scope))
+
+
+def _role_problem(factors: tuple[Factor, ...], role: str) -> str | None:
+    for factor in factors:
+        if role not in factor.effect.roles:
+            return (
+                f"{factor.effect.name} cannot be used in {role}(): RSiena defines no such effect."
+            )
+    return None
+
+
+def _interaction_problem(factors: tuple[Factor, ...]) -> str | None:
+    """RSiena's rules: the product of change statistics must itself be a change statistic."""
+    if len(factors) == 1:
+        return None
+    effects = [factor.effect for factor in factors]
+    if any(effect.family == "rate" for effect in effects):
+        return "A rate effect can interact with period() only."
+    if len(effects) > 3:
+        return "An interaction has at most three effects."
+    if effects[0].family == "behaviour":
+        others = [effect.name for effect in effects if effect.interaction != "ok"]
+        if len(others) > 1:
+            return (
+                f"{' and '.join(others)} cannot interact: in all effects of an interaction but "
+                "one, the change must not depend on the actor's own value (as in effFrom, avAlt)."
+            )
+        return None
+    not_ego = [effect for effect in effects if effect.interaction != "ego"]
+    if len(not_ego) > 1 and any(effect.interaction != "dyadic" for effect in not_ego):
+        return (
+            f"{' and '.join(effect.name for effect in not_ego)} cannot interact: all effects but "
+            "one must be ego effects (as egoX), or all must be ego or dyadic effects (as recip)."
+        )
+    return None

@@ -1,0 +1,69 @@
+"""The observed statistics of a model, without fitting it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from siena_like.data import Panel
+from siena_like.effects.kernel import Covariate, Graph
+from siena_like.errors import ModelError
+from siena_like.model.graphs import fixed_graph
+from siena_like.model.measures import Measure, build_measure, measure_variable
+from siena_like.model.period_data import PeriodData, period_data
+from siena_like.model.specification import specify
+from siena_like.model.terms import Equation, Specification
+from siena_like.native import jit
+
+
+def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> pd.DataFrame:
+    """RSiena's target statistics: a row for each term and a column for each period.
+
+    With several formulas the rows are labelled "variable: term". Periods count from 1, and on
+    through the groups.
+    """
+    specification = specify(formula, panel)
+    refuse_smooths(specification)
+    periods = period_data(specification)
+    labels, values = [], []
+    for equation in specification.equations:
+        observed = np.array([observed_statistics(equation, data) for data in periods])
+        for k, term in enumerate(equation.terms):
+            several = len(specification.equations) > 1
+            labels.append(f"{equation.variable}: {term.label}" if several else term.label)
+            values.append(observed[:, k] * term.period_weights(len(periods)))
+    columns = pd.RangeIndex(1, len(periods) + 1, name="period")
+    table = np.reshape(values, (len(labels), len(periods)))
+    return pd.DataFrame(table, index=pd.Index(labels, name="term"), columns=columns)
+
+
+def refuse_smooths(specification: Specification) -> None:
+    for term in (term for equation in specification.equations for term in equation.terms):
+        if term.smooth:
+            raise ModelError(
+                f"'{term.label}' has no statistic in the actor-oriented model. Smooth terms need "
+                "method='logit' for a panel, or method='partial' for a History."
+            )
+
+
+def observed_statistics(equation: Equation, data: PeriodData) -> NDArray[np.float64]:
+    """The statistic of each term in one period, and last the amount of change."""
+    name = equation.variable
+    state: Graph | Covariate
+    if equation.kind == "behaviour":
+        state = data.behaviour_record(name, wave=1)
+    else:
+        state = fixed_graph(data.network(name).end, equation.kind)
+    result = np.zeros(len(equation.terms) + 1)
+    room = 1
+    while not _measure(build_measure(equation, data, state, result, room)):
+        room *= 4
+    return result
+
+
+@jit
+def _measure(measure: Measure) -> bool:
+    return measure_variable(measure)

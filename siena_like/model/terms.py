@@ -1,0 +1,91 @@
+"""The parts of a model, once its formulas are resolved against the registry and the data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.data import Panel
+from siena_like.effects.declaration import Effect
+
+
+@dataclass(frozen=True)
+class Factor:
+    """An effect with its arguments. `transforms` has a tuple of names for each argument."""
+
+    effect: Effect
+    arguments: tuple[str, ...] = ()
+    transforms: tuple[tuple[str, ...], ...] = ()
+    parameter: float | None = None
+
+    def named(self, kind: str) -> list[tuple[str, tuple[str, ...]]]:
+        """The names and transforms of the arguments of one kind."""
+        given = zip(self.effect.arguments, self.arguments, self.transforms, strict=False)
+        return [(name, applied) for declared, name, applied in given if declared.kind == kind]
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """`s(...)` or `re(...)`. `subject` is "time", "sender", "receiver", or None for an effect."""
+
+    kind: str
+    subject: str | None
+    options: dict[str, Any] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class ModelTerm:
+    """One parameter: the product of `factors`, in one role.
+
+    `period` (from 1, on through the groups) makes it a time dummy. `implicit` marks an intercept
+    that the user did not write.
+    """
+
+    label: str
+    factors: tuple[Factor, ...]
+    role: str = "eval"
+    fixed: float | None = None
+    period: int | None = None
+    smooth: Smooth | None = None
+    implicit: bool = False
+
+    @property
+    def is_intercept(self) -> bool:
+        plain = self.role == "eval" and self.period is None and len(self.factors) == 1
+        return plain and self.factors[0].effect.name in ("density", "linear")
+
+    def period_weights(self, n_periods: int) -> NDArray[np.float64]:
+        """What multiplies the term in each period. RSiena centres a time dummy."""
+        if self.period is None:
+            return np.ones(n_periods)
+        return (np.arange(1, n_periods + 1) == self.period) - 1 / n_periods
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A dependent variable with its terms. `kind` is a kind of network, or "behaviour"."""
+
+    variable: str
+    kind: str
+    terms: tuple[ModelTerm, ...]
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A whole model. `notes` say what a user should know about how it was read."""
+
+    panels: tuple[Panel, ...]
+    equations: tuple[Equation, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def periods(self) -> list[tuple[int, int]]:
+        """(group, period in the group) of every period, both from 0."""
+        return [(g, k) for g, panel in enumerate(self.panels) for k in range(panel.n_periods)]
+
+    @property
+    def behaviours(self) -> tuple[str, ...]:
+        return tuple(e.variable for e in self.equations if e.kind == "behaviour")

@@ -1,0 +1,177 @@
+"""Arithmetic on eight numbers at once.
+
+A ministep works on rows of a few dozen numbers, too short for the loops that LLVM vectorises by
+itself. LLVM splits these vectors on processors with narrower registers.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 8
+# Below this a power of e is taken as exactly zero; above its negative, as that bound's value.
+LOWEST_EXPONENT = -700.0
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+_WORDS = ir.VectorType(ir.IntType(64), LANES)
+_INDEX = ir.IntType(32)
+
+
+class _VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(f"vector{LANES}")
+
+
+_VECTOR = _VectorType()
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        super().__init__(manager, kind, _DOUBLES)
+
+
+def _at(builder: Any, pointer: Any, position: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [position]), _DOUBLES.as_pointer())
+
+
+@intrinsic
+def load(typing_context: Any, pointer: Any, position: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_at(builder, *args), align=8)
+
+    return _VECTOR(pointer, types.int64), generate
+
+
+@intrinsic
+def store(typing_context: Any, pointer: Any, position: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _at(builder, *args[:2]), align=8)
+        return context.get_dummy_value()
+
+    return types.void(pointer, types.int64, _VECTOR), generate
+
+
+def _repeat(builder: Any, value: Any, kind: Any) -> Any:
+    single = builder.insert_element(kind(ir.Undefined), value, _INDEX(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(_INDEX, LANES)([0] * LANES))
+
+
+@intrinsic
+def spread(typing_context: Any, value: Any) -> Any:
+    """A vector with `value` in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _repeat(builder, args[0], _DOUBLES)
+
+    return _VECTOR(types.float64), generate
+
+
+@intrinsic
+def blend(typing_context: Any, count: Any, leading: Any, trailing: Any) -> Any:
+    """The first `count` lanes of `leading`, and the others of `trailing`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = _WORDS(list(range(LANES)))
+        early = builder.icmp_signed("<", lanes, _repeat(builder, args[0], _WORDS))
+        return builder.select(early, args[1], args[2])
+
+    return _VECTOR(types.int64, _VECTOR, _VECTOR), generate
+
+
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+def _binary(operation: Any) -> Any:
+    @intrinsic
+    def apply(typing_context: Any, a: Any, b: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return operation(builder, *args)
+
+        return _VECTOR(_VECTOR, _VECTOR), generate
+
+    return apply
+
+
+def _reduction(operation: Any) -> Any:
+    @intrinsic
+    def apply(typing_context: Any, vector: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            value, distance = args[0], LANES // 2
+            while distance:
+                order = ir.VectorType(_INDEX, LANES)([lane ^ distance for lane in range(LANES)])
+                value = operation(builder, value, builder.shuffle_vector(value, value, order))
+                distance //= 2
+            return builder.extract_element(value, _INDEX(0))
+
+        return types.float64(_VECTOR), generate
+
+    return apply
+
+
+def _add(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fadd(a, b, flags=["contract"])
+
+
+def _subtract(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fsub(a, b, flags=["contract"])
+
+
+def _multiply(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fmul(a, b, flags=["contract"])
+
+
+def _define_operator(symbol: Any, compiled: Any) -> None:
+    @overload(symbol, inline="always")
+    def implement(a, b):  # type: ignore[no-untyped-def]  # numba compares these signatures
+        return (lambda a, b: compiled(a, b)) if a == b == _VECTOR else None
+
+
+for _symbol, _operation in (
+    (operator.add, _add),
+    (operator.sub, _subtract),
+    (operator.mul, _multiply),
+):
+    _define_operator(_symbol, _binary(_operation))
+
+maximum = _binary(_larger)
+lane_sum = _reduction(_add)
+lane_maximum = _reduction(_larger)
+
+
+@intrinsic
+def exp(typing_context: Any, vector: Any) -> Any:
+    """e to each lane's power, to a relative error below 1e-12. NaN stays NaN."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def constant(value: float) -> Any:
+            return _DOUBLES([value] * LANES)
+
+        lowest, highest = constant(LOWEST_EXPONENT), constant(-LOWEST_EXPONENT)
+        x = _larger(builder, lowest, args[0])
+        x = builder.select(builder.fcmp_ordered(">", x, highest), highest, x)
+        # Adding 1.5 * 2**52 leaves the nearest whole number of doublings in the low bits.
+        rounder = constant(1.5 * 2**52)
+        shifted = _add(builder, _multiply(builder, x, constant(1 / math.log(2))), rounder)
+        doublings = builder.fsub(shifted, rounder)
+        rest = _subtract(builder, x, _multiply(builder, doublings, constant(math.log(2))))
+        # Taylor's series by Estrin's scheme, whose chain of dependent steps is short.
+        parts, power = [constant(1 / math.factorial(k)) for k in range(12)], rest
+        while len(parts) > 1:
+            paired = zip(parts[::2], parts[1::2], strict=False)
+            merged = [_add(builder, a, _multiply(builder, b, power)) for a, b in paired]
+            parts = merged + parts[2 * len(merged) :]
+            power = _multiply(builder, power, power)
+        exponent = builder.shl(builder.bitcast(shifted, _WORDS), _WORDS([52] * LANES))
+        scale = builder.bitcast(builder.add(exponent, _WORDS([1023 << 52] * LANES)), _DOUBLES)
+        vanishes = builder.fcmp_ordered("<", args[0], lowest)
+        return builder.select(vanishes, constant(0.0), builder.fmul(parts[0], scale))
+
+    return _VECTOR(_VECTOR), generate

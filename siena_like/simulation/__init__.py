@@ -1,0 +1,1 @@
+"""The actor-oriented engine and the tie-transition engine."""
