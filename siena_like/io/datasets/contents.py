@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.io.datasets.files import bundled, fetch
 
 
@@ -60,12 +61,16 @@ def glasgow(states: bool = False, everyone: bool = False, music: bool = False) -
         objects |= _r_objects("glasgow", f"Glasgow-{part}.RData")
     chosen = objects["selection129"]
     ids = chosen.index if everyone else chosen.index[chosen.to_numpy(dtype=bool)]
-    waves = [objects[f"friendship.{wave}"].loc[ids, ids] for wave in (1, 2, 3)]
+    stray = np.eye(len(ids), dtype=bool)  # the source has a few self-nominations
+    waves = [objects[f"friendship.{wave}"].loc[ids, ids].mask(stray, 0) for wave in (1, 2, 3)]
     # The source has 1 for a best friend and 2 for a friend.
     coding = {"states": {0: 0, 1: 2, 2: 1}} if states else {"ties": [1, 2]}
     networks: dict[str, dict[str, Any]] = {"friendship": {"waves": waves, **coding}}
     if music:
         tastes = [objects[f"music{wave}"].loc[ids] for wave in (1, 2, 3)]
+        for taste, wave in zip(tastes, waves, strict=True):
+            absent = (wave == STRUCTURAL_ZERO).sum(axis=1) == len(ids) - 1
+            taste.loc[absent & ~taste.any(axis=1)] = STRUCTURAL_ZERO
         networks["music"] = {"waves": tastes, "kind": "two-mode"}
     names = {"gender": "sex.F", "tobacco": "tobacco", "cannabis": "cannabis", "alcohol": "alcohol"}
     return Contents(
