@@ -1,0 +1,300 @@
+"""A network observed without gaps: every change of a tie's state, with its time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+from siena_like.data import history_actors as people
+from siena_like.data import history_events as tables
+from siena_like.data.history_states import State, plain, state_space
+from siena_like.data.history_time import Clock
+from siena_like.data.history_timeline import SPARSE_PARTS, Timeline
+from siena_like.data.panel import Panel
+from siena_like.errors import DataError
+
+
+class History:
+    """Timed changes in the states of ties.
+
+    Parameters
+    ----------
+    events
+        A table with the columns time, sender, receiver and state (the state entered), in any
+        order of rows; or spells, as for `from_spells`. Times are numbers or dates.
+    initial
+        The starting network: a matrix of states, or a table (sender, receiver, state). By default
+        every tie starts in the first state.
+    states
+        The states, beginning with that of no tie; 0 and 1 by default. For several layers, a
+        mapping from each layer to its states; the tables then have a column layer.
+    kind
+        "directed" or "undirected".
+    actors
+        Their ids, or their number. By default the row labels of `initial` or of an attribute
+        (0, 1, ... where there are none), or else everyone whom the events name.
+    transitions
+        The (from, to) pairs that can happen, or "adjacent". By default all.
+    presence
+        A table (actor, start, end) or a mapping from actors to (start, end). Actors who are not
+        listed are always present. An absent actor's ties are frozen and count in no covariate.
+    attributes, attribute_changes
+        Each actor's first values, and a table of later ones: time, actor, a column per attribute.
+    dyadic
+        Constant dyadic covariates, a matrix each.
+    start, end
+        The window of observation.
+    name
+        The name of the network in formulas, beside `y`.
+    """
+
+    __slots__ = ("_timeline",)
+
+    def __init__(
+        self,
+        events: Any,
+        initial: Any = None,
+        states: Any = None,
+        *,
+        kind: str = "directed",
+        actors: Any = None,
+        transitions: Any = None,
+        presence: Any = None,
+        attributes: Any = None,
+        attribute_changes: Any = None,
+        dyadic: Mapping[str, Any] | None = None,
+        start: Any = None,
+        end: Any = None,
+        name: str = "y",
+    ) -> None:
+        if kind not in ("directed", "undirected"):
+            raise DataError(f'A history\'s kind is "directed" or "undirected", not {kind!r}.')
+        table = tables.as_table(events)
+        spells = "time" not in table
+        what = "the spells" if spells else "the events"
+        if states is None:
+            states = tables.default_states(table)
+        space = state_space(states, transitions, kind)
+        attributes, dyadic = _named(attributes, "attributes"), _named(dyadic, "dyadic")
+        ids = _find_actors(actors, table, initial, [*attributes.values(), *dyadic.values()])
+        clock = _find_clock(table, what, start)
+        window = (
+            clock.read_one(start, "start", -np.inf),
+            clock.read_one(end, "end", np.inf),
+        )
+        if window[0] >= window[1]:
+            raise DataError(f"The history's start ({start}) must lie before its end ({end}).")
+
+        reader = tables.TableReader(table, what, ids, space)
+        network = tables.read_initial(initial, ids, space)
+        if not spells:
+            entries = tables.event_entries(reader, clock, window)
+        elif network.nnz:
+            raise DataError(
+                "Spells take no initial=. A tie that is there from the outset is a spell with no "
+                "start, or one that starts no later than start=."
+            )
+        else:
+            entries, network = tables.spell_entries(reader, clock, window)
+        present = people.read_presence(presence, ids, clock)
+        self._timeline = Timeline(
+            name=str(name),
+            actors=ids,
+            space=space,
+            clock=clock,
+            window=window,
+            initial=network,
+            changes=tables.checked_changes(reader, entries, network, present),
+            presence=present,
+            attributes=people.read_tracks(attributes, attribute_changes, ids, clock),
+            dyadic={key: people.read_dyadic(value, ids, key) for key, value in dyadic.items()},
+        )
+
+    @classmethod
+    def from_spells(cls, spells: Any, **options: Any) -> History:
+        """A history from a table with the columns sender, receiver, start, end and perhaps state.
+
+        A spell with no start, or one under way at `start=`, belongs to the starting network. One
+        with no end, or that lasts until `end=`, does not end. The options are those of `History`.
+        """
+        if not isinstance(spells, pd.DataFrame | Mapping):
+            spells = pd.DataFrame(spells)
+            if list(spells.columns) in ([0, 1, 2, 3], [0, 1, 2, 3, 4]):
+                spells.columns = [*tables.SPELL_COLUMNS, "state"][: spells.shape[1]]
+        return cls(pd.DataFrame(spells).drop(columns="time", errors="ignore"), **options)
+
+    @property
+    def name(self) -> str:
+        return self._timeline.name
+
+    @property
+    def actors(self) -> pd.Index:
+        return self._timeline.actors
+
+    @property
+    def kind(self) -> str:
+        return self._timeline.space.kind
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        return self._timeline.space.states
+
+    @property
+    def layers(self) -> Mapping[str, tuple[State, ...]]:
+        return MappingProxyType(dict(self._timeline.space.layers))
+
+    @property
+    def transitions(self) -> tuple[tuple[State, State], ...]:
+        """The allowed (from, to) pairs."""
+        return tuple((self.states[i], self.states[j]) for i, j in self._timeline.space.transitions)
+
+    @property
+    def n_events(self) -> int:
+        return len(self._timeline.changes.times)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """The events in order, each with the state that it left (`previous`)."""
+        space, changes = self._timeline.space, self._timeline.changes
+        table = pd.DataFrame({"time": self._timeline.clock.show(changes.times)})
+        table["sender"] = self.actors.take(changes.senders)
+        table["receiver"] = self.actors.take(changes.receivers)
+        digits = space.layer_states()
+        layer = np.argmax(digits[:, changes.sources] != digits[:, changes.targets], axis=0)
+        own = [states for _, states in space.layers] or [space.states]
+        names = pd.Index([state for states in own for state in states])
+        offset = np.cumsum([0, *map(len, own)])[layer]
+        table["state"] = names.take(offset + digits[layer, changes.targets])
+        table["previous"] = names.take(offset + digits[layer, changes.sources])
+        if space.layers:
+            table["layer"] = pd.Index(list(self.layers)).take(layer)
+        return table
+
+    def snapshots(self, times: Any) -> Panel:
+        """The panel that observes the network at `times`, each after any events at that time."""
+        return self._timeline.snapshots(times)
+
+    def to_arrays(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        """JSON values and numeric arrays from which `from_arrays` makes the history again."""
+        line = self._timeline
+        epoch = line.clock.epoch
+        meta = {
+            "name": line.name,
+            "actors": [plain(actor) for actor in line.actors],
+            "kind": self.kind,
+            "states": list(self.states),
+            "layers": [[name, list(states)] for name, states in line.space.layers],
+            "transitions": [list(pair) for pair in self.transitions],
+            "epoch": None if epoch is None else epoch.isoformat(),
+            "attributes": [[name, track.categories] for name, track in line.attributes.items()],
+            "dyadic": list(line.dyadic),
+        }
+        return meta, line.arrays() | {"window": np.array(line.window)}
+
+    @classmethod
+    def from_arrays(cls, meta: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> History:
+        """The history that `to_arrays` described. It is checked as a new one would be."""
+        n = len(meta["actors"])
+
+        def record(kind: Any, prefix: str) -> Any:
+            names = [field.name for field in fields(kind) if field.name != "categories"]
+            return kind(*(np.array(arrays[f"{prefix}_{name}"]) for name in names))
+
+        def matrix(prefix: str) -> sparse.csr_array:
+            parts = tuple(np.array(arrays[f"{prefix}_{part}"]) for part in SPARSE_PARTS)
+            result = sparse.csr_array(parts, shape=(n, n))
+            result.check_format()
+            return result
+
+        states = dict(meta["layers"]) or meta["states"]
+        line = Timeline(
+            name=meta["name"],
+            actors=people.labels(meta["actors"]),
+            space=state_space(states, meta["transitions"], meta["kind"]),
+            clock=Clock(meta["epoch"] and pd.Timestamp(meta["epoch"])),
+            window=(float(arrays["window"][0]), float(arrays["window"][1])),
+            initial=matrix("initial"),
+            changes=record(tables.Changes, "changes"),
+            presence=record(people.Presence, "presence"),
+            attributes={
+                name: replace(
+                    record(people.Track, f"attribute{k}"),
+                    categories=levels and tuple(levels),
+                )
+                for k, (name, levels) in enumerate(meta["attributes"])
+            },
+            dyadic={name: matrix(f"dyadic{k}") for k, name in enumerate(meta["dyadic"])},
+        )
+        _check_positions(line)
+        return history_of(line)
+
+    def __repr__(self) -> str:
+        return (
+            f"History({self.name!r}, {self.kind}, {len(self.actors):,} actors, "
+            f"{self.n_events:,} events, states {list(self.states)})"
+        )
+
+
+def timeline_of(history: History) -> Timeline:
+    return history._timeline
+
+
+def history_of(timeline: Timeline) -> History:
+    history = History.__new__(History)
+    history._timeline = timeline
+    return history
+
+
+def _check_positions(line: Timeline) -> None:
+    """Compiled code trusts the arrays, so those from a file are followed through again."""
+    changes, n, n_states = line.changes, len(line.actors), len(line.space.states)
+    bounded = [(a, n) for a in (changes.senders, changes.receivers, line.presence.actors)]
+    bounded += [(track.actors, n) for track in line.attributes.values()]
+    bounded += [(a, n_states) for a in (changes.sources, changes.targets, line.initial.data)]
+    if any(len(a) and not 0 <= a.min() <= a.max() < size for a, size in bounded):
+        raise DataError("The saved history is damaged: it names actors or states that it lacks.")
+    table = history_of(line).events.assign(time=changes.times)
+    reader = tables.TableReader(table, "the saved events", line.actors, line.space)
+    entries = tables.event_entries(reader, Clock(), line.window)
+    again = tables.checked_changes(reader, entries, line.initial, line.presence)
+    if not all(np.array_equal(value, getattr(changes, key)) for key, value in vars(again).items()):
+        raise DataError("The saved history is damaged: its events do not follow from each other.")
+
+
+def _named(values: Any, what: str) -> dict[str, Any]:
+    if values is None:
+        return {}
+    if isinstance(values, pd.DataFrame) and what == "attributes":
+        values = values.set_index("actor") if "actor" in values else values
+    elif not isinstance(values, Mapping):
+        raise DataError(f"{what} must map names to values.")
+    return {str(name): value for name, value in values.items()}
+
+
+def _find_actors(given: Any, table: pd.DataFrame, initial: Any, covariates: list[Any]) -> pd.Index:
+    listed, matrices = [table], []
+    if tables.is_tie_list(initial):
+        listed.append(initial)
+    elif initial is not None:
+        matrices = list(initial.values()) if isinstance(initial, Mapping) else [initial]
+    per_actor = [pd.Series(v) if isinstance(v, Mapping) else v for v in matrices + covariates]
+    named = [frame[end] for frame in listed for end in ("sender", "receiver")]
+    return people.find_actors(given, per_actor, named)
+
+
+def _find_clock(table: pd.DataFrame, what: str, start: Any) -> Clock:
+    """Dates count from the start of the window, or else from the first of them."""
+    columns = [table[name] for name in (["time"] if "time" in table else ["start", "end"])]
+    times = next((column for column in columns if column.notna().any()), None)
+    if times is None:
+        return Clock.fitting([start], "start")
+    clock = Clock.fitting(times, what)
+    clock.read([start], "start")
+    return clock if start is None else Clock.fitting([start], "start")

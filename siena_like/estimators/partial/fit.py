@@ -1,0 +1,132 @@
+"""Fits a history by partial likelihood."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from siena_like.data.history import History
+from siena_like.data.labels import warn
+from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.partial.columns import Columns
+from siena_like.estimators.partial.full import FullLikelihood
+from siena_like.estimators.partial.newton import Likelihood, Optimum, maximise
+from siena_like.estimators.partial.problem import Problem, read_problem
+from siena_like.estimators.partial.sampled import SampledLikelihood
+from siena_like.estimators.splines import fit_penalised, record_smooths
+from siena_like.model.state_risk import FullRisk
+
+_FEW_EVENTS = 10  # with fewer informative events, Wald's standard errors mislead
+
+
+def fit_partial(formulas: list[str], history: History, *, options: Mapping[str, Any]) -> Estimate:
+    problem = read_problem(formulas, history, options)
+    model = problem.model
+    if not (model.linear or model.smooths or model.random):
+        raise ModelError("A common baseline is not estimated, so the formula needs a term.")
+    risk = problem.risk()
+    columns = Columns(problem, risk.rows)
+    likelihood: Likelihood = (
+        FullLikelihood.of(risk, columns)
+        if isinstance(risk, FullRisk)
+        else SampledLikelihood.of(risk, columns)
+    )
+    labels, smooths, straight = columns.labels, columns.smooths, columns.unpenalised()
+    notes = [*_describe(problem, likelihood), *model.notes, *risk.notes]
+    del risk, columns  # the design holds all that is needed, and these are as large
+
+    linear = likelihood.restricted(straight) if smooths else likelihood
+    optimum = maximise(linear, [labels[k] for k in straight])
+    if isinstance(linear, SampledLikelihood):
+        notes += _near_separation(linear, optimum, [labels[k] for k in straight])
+    n_params: float = len(labels)
+    info: dict[str, Any] = {}
+    arrays: dict[str, Any] = {}
+    if smooths:
+        start = np.zeros(len(labels))
+        start[straight] = optimum.values
+        fit = fit_penalised(likelihood, start, smooths, labels)
+        optimum = Optimum(fit.coefficients, fit.covariance, fit.loglik, fit.converged)
+        smooth_notes, info, arrays = record_smooths(fit, smooths, history.name)
+        notes += smooth_notes
+        n_params = fit.total_edf
+
+    values = model.fixed
+    free = np.flatnonzero(np.isnan(values))
+    values[free] = optimum.values[: len(free)]
+    covariance = np.full((len(values),) * 2, np.nan)
+    covariance[np.ix_(free, free)] = optimum.covariance[: len(free), : len(free)]
+    sampled = isinstance(likelihood, SampledLikelihood)
+    info |= {
+        "loglik": optimum.loglik,
+        "aic": 2 * (n_params - optimum.loglik),
+        "n_obs": history.n_events,
+        "n_params": n_params,
+        "controls": getattr(likelihood, "controls", "all"),
+        "baseline": problem.baseline,
+        "constraint": problem.constraint,
+    } | ({"seed": problem.seed} if sampled else {})
+    return Estimate(
+        method="partial",
+        variables=(history.name,) * len(values),
+        terms=model.labels,
+        values=values,
+        covariance=covariance,
+        fixed=~np.isnan(model.fixed),
+        converged=optimum.converged,
+        notes=tuple(notes),
+        info=info,
+        arrays=arrays,
+    )
+
+
+def _describe(problem: Problem, likelihood: Likelihood) -> list[str]:
+    if isinstance(likelihood, FullLikelihood):
+        notes = ['Each event is compared with its full risk set (controls="all").']
+    else:
+        why = (
+            "The full risk set is too costly here, so each" if problem.controls is None else "Each"
+        )
+        notes = [
+            f"{why} event is compared with a sample of its risk set "
+            f"(controls={likelihood.controls}, seed={problem.seed})."
+        ]
+    first = problem.line.space.label(0)
+    notes.append(
+        {
+            "common": "All transitions share one baseline rate, of any shape in time.",
+            "transition": f"log_rate is the log of a transition's baseline over that of {first}.",
+            "smooth": f"log_rate and baseline sum to the log of a baseline over that of {first}.",
+            "stratified": "Each transition has its own baseline rate, of any shape in time.",
+        }[problem.baseline]
+    )
+    same = np.diff(problem.line.changes.times) == 0
+    if tied := int((np.append(same, False) | np.append(False, same)).sum()):
+        notes.append(
+            f"{tied:,} events are tied in time. Each sees the network as it was before that time "
+            "(Breslow's rule)."
+        )
+    return notes
+
+
+def _near_separation(
+    likelihood: SampledLikelihood, optimum: Optimum, labels: list[str]
+) -> list[str]:
+    """Warns of estimates that are finite only thanks to a handful of events."""
+    vague = np.flatnonzero(np.sqrt(np.diag(optimum.covariance)) * likelihood.design.ranges() > 2)
+    if not len(vague):
+        return []
+    counts = likelihood.informative_events(optimum.values, optimum.covariance[vague])
+    names = dict.fromkeys(labels[k] for k in vague[counts < _FEW_EVENTS])
+    if not names:
+        return []
+    message = (
+        f"Near separation in {', '.join(names)}: fewer than {_FEW_EVENTS} events carry the "
+        f"information, so estimate and standard error are unreliable. Use more controls than "
+        f'{likelihood.controls}, or controls="all".'
+    )
+    warn(message)
+    return [message]

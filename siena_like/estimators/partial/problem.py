@@ -1,0 +1,148 @@
+"""Reads the options, and builds the model and the risk sets that they ask for."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from siena_like.data.history import History, timeline_of
+from siena_like.data.history_timeline import Timeline
+from siena_like.errors import EstimationError, ModelError
+from siena_like.formula import parse, suggest
+from siena_like.limits import MAX_DENSE_CELLS
+from siena_like.model.state_binding import check_response
+from siena_like.model.state_collinearity import check_construction
+from siena_like.model.state_model import Part, StateModel
+from siena_like.model.state_risk import (
+    FullRisk,
+    SampledRisk,
+    full_risk,
+    readings_for_full_risk,
+    sampled_risk,
+)
+from siena_like.model.state_terms import state_model
+
+_DEFAULTS = {"controls": None, "seed": None, "baseline": "common", "constraint": "symmetric"}
+_BASELINES = ("common", "transition", "smooth", "stratified")
+# What the default may spend: each is a few seconds and a few hundred megabytes.
+_AFFORDABLE_READINGS = 3e7
+_AFFORDABLE_CELLS = 20_000_000
+_AFFORDABLE_RUNS = 10_000_000
+_FEWEST_CONTROLS, _MOST_CONTROLS = 5, 100
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`controls` is None for the default. `seed` is drawn if the user gave none."""
+
+    model: StateModel
+    line: Timeline
+    baseline: str
+    constraint: str | None
+    controls: int | str | None
+    seed: int
+
+    @property
+    def stratified(self) -> bool:
+        return self.baseline == "stratified"
+
+    @property
+    def width(self) -> int:
+        """About how many numbers a row of the design holds."""
+        model = self.model
+        curves = sum(part.k for part in model.smooths)
+        return max(len(model.linear) + curves + 3 * len(model.random), len(model.slots) + 4)
+
+    def largest_risk_set(self) -> int:
+        n, space = len(self.line.actors), self.line.space
+        exits = np.bincount([source for source, _ in space.transitions]).max()
+        return int(n * (n - 1) // (2 if space.kind == "undirected" else 1) * exits)
+
+    def sample(self, controls: int) -> SampledRisk:
+        controls = max(1, min(controls, self.largest_risk_set() - 1))
+        cells = len(self.line.changes.times) * (controls + 1) * self.width
+        if cells > 2 * MAX_DENSE_CELLS:
+            raise ModelError(
+                f"With {controls:,} controls for each event the design holds {cells:,} numbers. "
+                "Use fewer controls or terms."
+            )
+        return sampled_risk(self.model, self.line, controls, self.stratified, self.seed)
+
+    def risk(self) -> FullRisk | SampledRisk:
+        if isinstance(self.controls, int):
+            return self.sample(self.controls)
+        model, line = self.model, self.line
+        # Random effects are held densely for each risk set.
+        sums = len(line.changes.times) * (self.width + len(model.random) * len(line.actors))
+        if self.controls == "all":
+            cells, runs, tried = MAX_DENSE_CELLS // 2, MAX_DENSE_CELLS // 4, True
+        else:
+            cells, runs = _AFFORDABLE_CELLS, _AFFORDABLE_RUNS
+            tried = readings_for_full_risk(model, line) <= _AFFORDABLE_READINGS
+        if tried and max(self.largest_risk_set(), sums) <= cells:
+            risk = full_risk(model, line, self.stratified, cells // self.width, runs)
+            if risk is not None:
+                return risk
+        if self.controls == "all":
+            raise ModelError(
+                f"The whole risk sets of {len(line.changes.times):,} events among "
+                f"{len(line.actors):,} actors do not fit in memory for this model. Sample them, "
+                "as with controls=20."
+            )
+        affordable = _AFFORDABLE_CELLS // (len(line.changes.times) * self.width)
+        return self.sample(int(np.clip(affordable, _FEWEST_CONTROLS, _MOST_CONTROLS)))
+
+
+def read_problem(formulas: list[str], history: History, options: Mapping[str, Any]) -> Problem:
+    if len(formulas) != 1:
+        raise ModelError("A history takes one formula. Several networks are layers of its states.")
+    for name in options:
+        if name not in _DEFAULTS:
+            raise ModelError(
+                f"method='partial' has no option {name!r}.{suggest(name, _DEFAULTS)} "
+                f"Its options are {', '.join(_DEFAULTS)}."
+            )
+    controls, seed, baseline, constraint = ({**_DEFAULTS, **options}[name] for name in _DEFAULTS)
+    if _is_whole(controls, 1):
+        controls = int(controls)
+    elif not (controls is None or (isinstance(controls, str) and controls == "all")):
+        raise ModelError(f'controls must be a whole number above 0 or "all", not {controls!r}.')
+    if not (seed is None or _is_whole(seed, 0)):
+        raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.")
+    if baseline not in _BASELINES:
+        raise ModelError(f"baseline must be one of {', '.join(_BASELINES)}, not {baseline!r}.")
+    line = timeline_of(history)
+    model = _with_baseline(formulas[0], line, constraint, baseline)
+    check_response(model, line)
+    if not history.n_events:
+        raise EstimationError("The history has no events, so there is nothing to estimate from.")
+    seed = secrets.randbits(32) if seed is None else int(seed)
+    return Problem(model, line, baseline, constraint, controls, seed)
+
+
+def _is_whole(value: Any, least: int) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool) and value >= least
+
+
+def _with_baseline(text: str, line: Timeline, constraint: str | None, baseline: str) -> StateModel:
+    """The model with each transition's baseline as terms, relative to the first transition's."""
+    formula, space = parse(text), line.space
+    model = state_model(formula, space, constraint)
+    others = list(enumerate(np.eye(len(space.transitions)).tolist()))[1:]
+    if baseline == "smooth":
+        timed = replace(formula, terms=formula.terms + parse("y ~ every(s(time))").terms)
+        model = state_model(timed, space, constraint)
+        *own, curve = model.smooths
+        own += [
+            replace(curve, label=f"baseline[{space.label(t)}]", weights=tuple(w)) for t, w in others
+        ]
+        model = replace(model, smooths=tuple(own))
+    check_construction(model, by_transition=baseline != "common")
+    if baseline in ("transition", "smooth"):
+        levels = tuple(Part(f"log_rate[{space.label(t)}]", tuple(w)) for t, w in others)
+        model = replace(model, linear=model.linear + levels)
+    return model

@@ -1,0 +1,110 @@
+"""Finds terms that no data could tell apart, by trying the model on a small arbitrary network."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from siena_like.errors import ModelError
+from siena_like.model.state_counts import StateCounts
+from siena_like.model.state_model import FUNCTIONS, Factor, Floats, StateModel
+
+
+def check_construction(model: StateModel, by_transition: bool) -> None:
+    """Refuse terms that are collinear with each other or with the baseline in every network.
+
+    `by_transition` says that each transition has a baseline of its own.
+    """
+    # A smooth holds its covariate's linear effect, so it stands here for that.
+    parts = [part for part in model.linear if part.fixed is None] + list(model.smooths)
+    if not parts:
+        return
+    transitions, slots = _probe(model, len(parts))
+    columns = np.empty((len(transitions), len(parts)))
+    for column, part in enumerate(parts):
+        values = np.asarray(part.weights)[transitions] * slots[:, part.slot]
+        columns[:, column] = values if part.by is None else values * slots[:, part.by]
+    sizes = np.linalg.norm(columns, axis=0)
+    columns /= np.where(sizes > 0, sizes, 1)
+    centred = columns.copy()
+    groups = transitions * by_transition
+    for group in np.unique(groups):
+        centred[groups == group] -= columns[groups == group].mean(axis=0)
+    relation = first_dependence(centred.T @ centred)
+    if relation is None:
+        return
+    names = [parts[column].label for column in np.flatnonzero(relation)]
+    if np.linalg.norm(columns @ relation) > 1e-4 or len(names) == 1:
+        names.append("the baseline")
+    why = ""
+    if len(model.space.states) == 2 and {"anchor", "pull"} <= {n.split("(")[0] for n in names}:
+        why = " With two states, a tie that is not in the current state is in the target state."
+    elif model.space.kind == "undirected":
+        why = " An undirected tie has no sender or receiver of its own."
+    raise ModelError(
+        f"{', '.join(names[:-1])} and {names[-1]} are collinear by construction, so no data can "
+        f"tell them apart.{why} Drop {parts[np.flatnonzero(relation)[-1]].label}."
+    )
+
+
+def first_dependence(gram: Floats, tolerance: float = 1e-10) -> Floats | None:
+    """The weights of the first vanishing combination of columns, of length 1 at most, or None."""
+    factor = np.zeros_like(gram)
+    for k in range(len(gram)):
+        factor[k:, k] = gram[k:, k] - factor[k:, :k] @ factor[k, :k]
+        if not factor[k, k] > tolerance:
+            relation = np.zeros(len(gram))
+            relation[:k], relation[k] = np.linalg.solve(factor[:k, :k].T, factor[k, :k]), -1
+            return np.where(np.abs(relation) > 1e-5, relation, 0)
+        factor[k:, k] /= np.sqrt(factor[k, k])
+    return None
+
+
+def _probe(model: StateModel, n_parts: int) -> tuple[np.ndarray, Floats]:
+    """The transition and the slots' values of everything at risk in an arbitrary network."""
+    space, random = model.space, np.random.default_rng(0)
+    n_states = len(space.states)
+    # Large enough that each state has many two-paths, and each transition many rows.
+    n = int(min(12 + 5 * n_states + 2 * np.sqrt(n_parts), 200))
+    network = random.integers(n_states, size=(n, n))
+    undirected = space.kind == "undirected"
+    network = np.triu(network, 1) + (np.triu(network, 1).T if undirected else np.tril(network, -1))
+    sources = np.array([source for source, _ in space.transitions])
+    dyads = np.flatnonzero(~np.eye(n, dtype=bool))
+    dyads = random.permutation(dyads)[: 600_000 // len(sources) * n_states // max(n_parts, 10)]
+    rows, transitions = np.nonzero(network.ravel()[dyads, None] == sources)
+    stored = sparse.csr_array(network)
+    counts: dict[tuple[int, ...], StateCounts] = {}
+    arbitrary: dict[tuple[str, tuple[int, ...] | None], Floats] = {}
+
+    def values(factor: Factor) -> Floats:
+        if factor.declared is not None and factor.states is not None:
+            if factor.states not in counts:
+                counts[factor.states] = StateCounts(stored, factor.states, np.ones(n, bool))
+            found = counts[factor.states].rows(factor.declared, np.arange(n))
+        elif factor.text in ("density", "outdeg", "time"):
+            found = np.ones(1)
+        else:
+            found = arbitrary.setdefault((factor.text, factor.states), random.random((n, n)))
+        return FUNCTIONS[factor.function](found) if factor.function else found
+
+    known = {factor: values(factor) for factor in model.factors}
+    covariates = np.zeros((len(model.covariates) + 1, len(dyads)))
+    for row, covariate in zip(covariates, model.covariates, strict=False):
+        product = np.ones((n, n))
+        for factor in covariate.factors:
+            product = product * known[factor]
+        row[:] = ((product + product.T) / 2 if undirected else product).ravel()[dyads]
+    slots = covariates[np.array(model.slots).T[transitions], rows[:, None]]
+    timed = [
+        any(f.text == "time" for c in slot if c >= 0 for f in model.covariates[c].factors)
+        for slot in model.slots
+    ]
+    return (transitions, slots) if not any(timed) else _over_time(transitions, slots, timed)
+
+
+def _over_time(
+    transitions: np.ndarray, slots: Floats, timed: list[bool]
+) -> tuple[np.ndarray, Floats]:
+    """The rows again at a later time."""
+    return np.tile(transitions, 2), np.vstack([slots, slots * np.where(timed, 2, 1)])

@@ -1,0 +1,359 @@
+"""A network of tie states that compiled code changes one event at a time.
+
+Degrees and bit sets of neighbours are kept up to date, so an event costs a few writes, a degree
+one read, and a count of two-paths one pass over two rows of bits.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from siena_like.effects.kernel import Covariate, Term
+from siena_like.native.compiler import inline, internal, jit
+from siena_like.native.records import (
+    ChangingInt,
+    Flags,
+    Floats,
+    Ints,
+    Longs,
+    Record,
+    call,
+    first,
+    offset,
+)
+
+REVERSE, SENDER_DEGREE, RECEIVER_DEGREE, TWO_PATHS, ATTRIBUTE_EFFECT = range(5)
+IDENTITY, LOG1P, SQRT = range(3)
+ENTRY, EXIT = -1, -2  # the schedule's other targets are attributes
+# Whose covariates a change of the tie a->b can alter.
+FROM_A, FROM_B, TO_A, TO_B, B_TO_A = 1, 2, 4, 8, 16
+
+
+class TieSet(Record):
+    """The ties among present actors whose state is `stored`. The first state never is."""
+
+    stored: Flags
+    out_degree: Ints
+    in_degree: Ints
+    has_bits: int
+    out_bits: Longs
+    in_bits: Longs
+
+
+class Gauge(Record):
+    """One factor of a covariate. With `complement` it counts the ties outside its tie set."""
+
+    measure: int
+    function: int
+    complement: int
+    stored: Flags
+    sender_degree: Ints
+    receiver_degree: Ints
+    sender_bits: Longs
+    receiver_bits: Longs
+    term: Term
+
+
+class Product(Record):
+    size: int
+    gauges: list[Gauge]
+    averaged: int
+
+
+class Schedule(Record):
+    """Entries, exits and new attribute values, by time. The last time is infinite."""
+
+    position: ChangingInt
+    times: Floats
+    actors: Ints
+    targets: Ints
+    values: Floats
+    missing: Flags
+    attributes: list[Covariate]
+
+
+class LiveNetwork(Record):
+    """A dyad is `sender * n + receiver`, with the lower actor first if undirected.
+
+    keys, state, changed, place: a hash table of the dyads that ever left the first state, or with
+        `dense` a cell for every dyad
+    size, members: how many dyads of present actors are in each state but the first, and with
+        `listing` which they are (those of state q begin at `list_start[q]`)
+    exit_start, targets: the transitions out of state q are `exit_start[q]` to `exit_start[q + 1]`
+    queue: with `watching`, the dyads whose covariates may have changed since it was last emptied
+    slots: for each transition and slot, its position in `products` or -1
+    """
+
+    n: int
+    words: int
+    undirected: int
+    dense: int
+    mask: int
+    keys: Longs
+    state: Flags
+    timed: int
+    changed: Floats
+    n_present: ChangingInt
+    present: Flags
+    roster: Ints
+    roster_place: Ints
+    held: Ints
+    n_states: int
+    size: Longs
+    listing: int
+    list_start: Longs
+    members: Longs
+    place: Ints
+    exit_start: Ints
+    targets: Ints
+    n_sets: int
+    sets: list[TieSet]
+    n_slots: int
+    slots: Ints
+    products: list[Product]
+    schedule: Schedule
+    watching: int
+    reach: int
+    n_queued: ChangingInt
+    queue: Longs
+    queued: Flags
+
+
+@intrinsic
+def _count_bits(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.int64), generate
+
+
+@inline
+def scramble(key: int) -> int:
+    mixed = key * -7046029254386353131  # 2**64 over the golden ratio
+    return mixed ^ (mixed >> 32)
+
+
+@inline
+def dyad_of(net: LiveNetwork, s: int, r: int) -> int:
+    return r * net.n + s if net.undirected and r < s else s * net.n + r
+
+
+@inline
+def cell_of(net: LiveNetwork, dyad: int) -> int:
+    """Where the dyad is kept, or else an empty cell, which reads as never changed."""
+    if net.dense:
+        return dyad
+    cell = scramble(dyad) & net.mask
+    while net.keys[cell] != dyad and net.keys[cell] != 0:  # 0 is a self-tie, so never a key
+        cell = (cell + 1) & net.mask
+    return cell
+
+
+@inline
+def state_of(net: LiveNetwork, s: int, r: int) -> int:
+    return np.int64(net.state[cell_of(net, dyad_of(net, s, r))])  # type: ignore[return-value]
+
+
+@inline
+def reverse_changed(net: LiveNetwork, s: int, r: int) -> float:
+    """When the tie from r to s last changed; 0 if no covariate asks."""
+    return net.changed[cell_of(net, r * net.n + s)] if net.timed else 0.0
+
+
+@inline
+def _touch(net: LiveNetwork, s: int, r: int) -> None:
+    dyad = dyad_of(net, s, r)
+    if s != r and not net.queued[dyad]:
+        net.queued[dyad] = 1
+        net.queue[net.n_queued] = dyad
+        net.n_queued += 1
+
+
+@internal
+def _touch_actor(net: LiveNetwork, actor: int, outgoing: int, incoming: int) -> None:
+    if outgoing or incoming:
+        for other in range(net.n):
+            if outgoing:
+                _touch(net, actor, other)
+            if incoming:
+                _touch(net, other, actor)
+
+
+@internal
+def touch_all(net: LiveNetwork) -> None:
+    if net.n_queued < net.n * (net.n - 1) >> net.undirected:
+        for actor in range(net.n):
+            _touch_actor(net, actor, net.n, net.n - net.n)
+
+
+@inline
+def next_touched(net: LiveNetwork) -> int:
+    net.n_queued -= 1
+    dyad = net.queue[net.n_queued]
+    net.queued[dyad] = 0
+    return dyad
+
+
+@inline
+def _flip(net: LiveNetwork, ties: TieSet, s: int, r: int, step: int) -> None:
+    ties.out_degree[s] += step
+    ties.in_degree[r] += step
+    if ties.has_bits:
+        ties.out_bits[s * net.words + (r >> 6)] ^= 1 << (r & 63)
+        ties.in_bits[r * net.words + (s >> 6)] ^= 1 << (s & 63)
+
+
+@internal
+def _count_tie(net: LiveNetwork, s: int, r: int, step: int) -> None:
+    """Enter the tie in (step 1), or take it out of (step -1), whatever counts its state."""
+    dyad = dyad_of(net, s, r)
+    cell = cell_of(net, dyad)
+    state = net.state[cell]
+    if state == 0:
+        return
+    for ties in first(net.sets, net.n_sets):
+        if ties.stored[state]:
+            _flip(net, ties, s, r, step)
+            if net.undirected:
+                _flip(net, ties, r, s, step)
+    net.size[state] += step
+    if net.listing:
+        members = offset(net.members, net.list_start[state])
+        moved = dyad if step > 0 else members[net.size[state]]
+        place = net.size[state] - 1 if step > 0 else net.place[cell]
+        members[place] = moved
+        net.place[cell_of(net, moved)] = place
+
+
+@internal
+def set_state(net: LiveNetwork, s: int, r: int, state: int, time: float) -> None:
+    counted = np.int64(net.present[s] & net.present[r])
+    dyad = dyad_of(net, s, r)
+    cell = cell_of(net, dyad)
+    if counted:
+        _count_tie(net, s, r, -counted)
+    gained = int(state != 0) - int(net.state[cell] != 0)
+    net.held[s] += gained
+    net.held[r] += gained
+    net.state[cell] = state
+    if not net.dense:
+        net.keys[cell] = dyad
+    if net.timed:
+        net.changed[cell] = time
+    if counted:
+        _count_tie(net, s, r, counted)
+    if net.watching:
+        _touch(net, s, r)
+        if net.reach & B_TO_A:
+            _touch(net, r, s)
+        _touch_actor(net, s, net.reach & FROM_A, net.reach & TO_A)
+        _touch_actor(net, r, net.reach & FROM_B, net.reach & TO_B)
+
+
+@internal
+def _change_presence(net: LiveNetwork, actor: int, step: int) -> None:
+    if step < 0:
+        last = net.roster[net.n_present - 1]
+        net.roster[net.roster_place[actor]] = last
+        net.roster_place[last] = net.roster_place[actor]
+        net.n_present -= 1
+    if net.held[actor]:
+        for other in first(net.roster, net.n_present):
+            _count_tie(net, actor, other, step)
+            if not net.undirected:
+                _count_tie(net, other, actor, step)
+    if step > 0:
+        net.roster[net.n_present] = actor
+        net.roster_place[actor] = net.n_present
+        net.n_present += 1
+    net.present[actor] = step > 0
+
+
+@internal
+def advance(net: LiveNetwork, time: float) -> None:
+    """Let the entries, exits and attribute changes up to `time` happen."""
+    schedule = net.schedule
+    while schedule.times[schedule.position] <= time:
+        at = schedule.position
+        actor, target = np.int64(schedule.actors[at]), schedule.targets[at]
+        if target >= 0:
+            schedule.attributes[target].values[actor] = schedule.values[at]
+            schedule.attributes[target].missing[actor] = schedule.missing[at]
+        else:
+            _change_presence(net, actor, 1 if target == ENTRY else -1)
+        if net.watching:
+            _touch_actor(net, actor, net.n, net.n)
+            if target < 0 and net.reach & ~B_TO_A:
+                touch_all(net)
+        schedule.position += 1
+
+
+@jit
+def load_ties(net: LiveNetwork, dyads: Longs, states: Longs, time: float) -> None:
+    for k in range(len(dyads)):
+        set_state(net, dyads[k] // net.n, dyads[k] % net.n, states[k], time)
+    if net.watching:
+        touch_all(net)
+
+
+@inline
+def _two_paths(net: LiveNetwork, gauge: Gauge, s: int, r: int) -> int:
+    near = offset(gauge.sender_bits, s * net.words)
+    far = offset(gauge.receiver_bits, r * net.words)
+    both = 0
+    for word in range(net.words):
+        both += _count_bits(near[word] & far[word])
+    if not gauge.complement:
+        return both
+    # Third actors, less those with either leg in the tie set.
+    legs = gauge.sender_degree[s] - (near[r >> 6] >> (r & 63) & 1)
+    legs += gauge.receiver_degree[r] - (far[s >> 6] >> (s & 63) & 1)
+    return net.n_present - 2 - legs + both
+
+
+@inline
+def transformed(function: int, value: float) -> float:
+    if function == IDENTITY:
+        return value
+    return np.log1p(value) if function == LOG1P else np.sqrt(value)
+
+
+@internal
+def _product(net: LiveNetwork, product: Product, s: int, r: int) -> float:
+    result = 1.0
+    for gauge in first(product.gauges, product.size):
+        measure = gauge.measure
+        if measure == ATTRIBUTE_EFFECT:
+            term = gauge.term
+            term.frame.alters[0] = r
+            call(term.kernel, term, s, 0, 1)
+            value = term.row[0]
+        elif measure == REVERSE:
+            value = 1.0 * (gauge.stored[state_of(net, r, s)] != gauge.complement)
+        elif measure == TWO_PATHS:
+            value = 1.0 * _two_paths(net, gauge, s, r)
+        else:
+            degree = (
+                gauge.sender_degree[s] if measure == SENDER_DEGREE else gauge.receiver_degree[r]
+            )
+            value = 1.0 * (net.n_present - 1 - degree if gauge.complement else degree)
+        result *= transformed(gauge.function, value)
+    return result
+
+
+@internal
+def read_slots(net: LiveNetwork, s: int, r: int, transition: int, row: Floats) -> None:
+    """Write the value of each slot, without its clock, for one transition of one dyad."""
+    for slot in range(net.n_slots):
+        position = net.slots[transition * net.n_slots + slot]
+        value = 0.0
+        if position >= 0:
+            product = net.products[position]
+            value = _product(net, product, s, r)
+            if product.averaged:
+                value = (value + _product(net, product, r, s)) / 2
+        row[slot] = value

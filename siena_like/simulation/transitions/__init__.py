@@ -1,0 +1,126 @@
+"""Exact simulation of the process in which ties move between states."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from siena_like.data.history import History, history_of, timeline_of
+from siena_like.data.history_events import Changes
+from siena_like.data.history_timeline import Timeline
+from siena_like.data.labels import warn
+from siena_like.errors import ModelError
+from siena_like.formula import parse
+from siena_like.limits import MAX_DENSE_CELLS
+
+__all__ = ["simulate_history"]
+
+_MOST_EVENTS = 10_000_000  # without n_events=
+_BATCH = 20_000  # events between chances to interrupt
+
+
+def simulate_history(
+    formula: str,
+    coefficients: Any,
+    initial: Any = None,
+    states: Any = None,
+    *,
+    n_events: int | None = None,
+    start: Any = 0,
+    end: Any = None,
+    constraint: str | None = "symmetric",
+    seed: Any = None,
+    **setting: Any,
+) -> History:
+    """Simulate a history from `start` until `end` or until `n_events`, whichever comes first.
+
+    Parameters
+    ----------
+    formula
+        The model, as for `fit`.
+    coefficients
+        A value for each term, by its label in a fit: a number, a function for `s(...)`, or an
+        effect for each actor for `re(...)`. `log_rate[0->1]` and its kin are the logs of the
+        baseline rates per unit of time (per day for dates), 0 by default.
+    initial, states, **setting
+        As for `History`: the starting network, or `actors=` for an empty one; `kind`,
+        `transitions`, `presence`, `attributes`, `attribute_changes`, `dyadic` and `name`.
+    constraint
+        For plain terms: "symmetric", or None for a coefficient for each transition.
+    """
+    from siena_like.model.state_binding import check_response
+    from siena_like.model.state_terms import state_model
+
+    if n_events is None and end is None:
+        raise ModelError("Say when to stop, with end= or n_events=.")
+    if n_events is not None and not (isinstance(n_events, int | np.integer) and n_events > 0):
+        raise ModelError(f"n_events must be a whole number above 0, not {n_events!r}.")
+    events: dict[str, Any] = {"time": [], "sender": [], "receiver": [], "state": []}
+    events |= {"layer": []} if isinstance(states, dict) else {}
+    start = 0 if start is None else start
+    line = timeline_of(History(events, initial, states, start=start, end=end, **setting))
+    model = state_model(parse(formula), line.space, constraint)
+    check_response(model, line)
+    return history_of(_simulate(model, line, coefficients, n_events, np.random.default_rng(seed)))
+
+
+def _simulate(
+    model: Any, line: Timeline, coefficients: Any, n_events: int | None, random: np.random.Generator
+) -> Timeline:
+    from siena_like.model.state_binding import live_network
+    from siena_like.simulation.transitions import engine
+    from siena_like.simulation.transitions.rates import rate_fields
+
+    sources, targets = np.transpose(line.space.transitions).astype(np.int8)
+    n, exits, (start, end) = len(line.actors), int(np.bincount(sources).max()), line.window
+    leaves, room = 1 << (n * n * exits - 1).bit_length(), int(n_events or _MOST_EVENTS)
+    if max(2 * leaves, room) > MAX_DENSE_CELLS:
+        raise ModelError(
+            f"The simulator keeps a rate for every dyad, and cannot hold {n:,} actors with "
+            f"{room:,} events. Use fewer."
+        )
+    rates = rate_fields(model, line, coefficients)
+    window = (end - start) / 64 if rates["clocked"] else np.inf
+    process = engine.Process(
+        **rates,
+        early=np.zeros(len(model.slots)),
+        late=np.zeros(len(model.slots)),
+        most_exits=exits,
+        leaves=leaves,
+        tree=np.zeros(2 * leaves),
+        end=end,
+        now=start,
+        horizon=min(start + window, end),
+        window=window,
+        times=np.zeros(room),
+        **{name: np.zeros(room, np.int32) for name in ("senders", "receivers", "transitions")},
+    )
+    net, notes = live_network(model, line, watching=True)
+    status = engine.FULL
+    while status == engine.FULL and process.n_events < room:
+        status = engine.run(net, process, min(process.n_events + _BATCH, room), random)
+    count = process.n_events
+    if status == engine.OVERFLOW:
+        raise ModelError(f"A rate overflows after {count:,} events. Use smaller coefficients.")
+    if status == engine.FULL and n_events is None:
+        raise ModelError(
+            f"There were {count:,} events by the time {process.now:g}. Use lower rates or an "
+            "earlier end=, or set n_events=."
+        )
+    if status == engine.ENDED and np.isinf(end):
+        notes.append(f"No tie can change after {count:,} events, so the simulation ends there.")
+    for note in notes:
+        warn(note)
+    moves = process.transitions[:count]
+    changes = Changes(
+        process.times[:count].copy(),
+        np.zeros(count, np.int32),
+        process.senders[:count].copy(),
+        process.receivers[:count].copy(),
+        sources[moves],
+        targets[moves],
+    )
+    observed = end if status == engine.ENDED else process.now
+    return replace(line, changes=changes, window=(start, observed))
