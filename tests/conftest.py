@@ -26,7 +26,7 @@ settings.load_profile("seeded")
 
 
 @cache
-def r_packages() -> frozenset[str] | None:
+def installed_r_packages() -> frozenset[str] | None:
     """The installed R packages, or None with no R."""
     rscript = shutil.which("Rscript")
     if rscript is None:
@@ -39,11 +39,16 @@ def r_packages() -> frozenset[str] | None:
 def pytest_runtest_setup(item):
     """`@pytest.mark.r` needs RSiena; `@pytest.mark.r("msm")` needs the packages that it names."""
     for marker in item.iter_markers("r"):
-        installed = r_packages()
+        installed = installed_r_packages()
         if installed is None:
             pytest.skip("R is not installed")
         for package in set(marker.args or ["RSiena"]) - installed:
             pytest.skip(f"the R package {package} is not installed")
+
+
+@pytest.fixture(scope="session")
+def r_packages():
+    return installed_r_packages()
 
 
 @pytest.fixture(scope="session")

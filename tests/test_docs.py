@@ -1,0 +1,82 @@
+"""The Python blocks of each page run, in order, and the links between pages lead somewhere.
+
+A comment on the line before a block changes that: `<!-- needs: data -->` (the public data),
+`<!-- needs: r -->` (RSiena), `<!-- needs: data, r -->` or `<!-- not run -->`.
+"""
+
+import os
+import re
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from siena_like.effects import registry
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("validation/*.md")])
+BLOCK = re.compile(
+    r"(?:^ *<!-- *(?P<note>[^\n]*?) *-->\n+)?^(?P<indent> *)```(?P<language>\w*)\n"
+    r"(?P<code>.*?)^(?P=indent)```",
+    re.MULTILINE | re.DOTALL,
+)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def python_blocks(page):
+    """Each block's needs, and its code behind blank lines so that tracebacks give the page's line."""
+    text = page.read_text(encoding="utf-8")
+    for block in BLOCK.finditer(text):
+        note = block["note"] or ""
+        if block["language"] == "python" and note != "not run":
+            needs = re.findall(r"\w+", note[6:]) if note.startswith("needs:") else []
+            yield (
+                needs,
+                "\n" * text.count("\n", 0, block.start("code")) + textwrap.dedent(block["code"]),
+            )
+
+
+@pytest.fixture
+def own_registry(monkeypatch):
+    """Keeps an effect that a page declares away from the other tests."""
+    monkeypatch.setattr(registry, "_declarations", registry.declarations())
+    monkeypatch.setattr(registry, "_by_name", {k: [*v] for k, v in registry._by_name.items()})
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(python_blocks(page))], ids=name_of)
+def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch, own_registry, r_packages):
+    monkeypatch.chdir(tmp_path)
+    available = {
+        "data": bool(os.environ.get("SIENA_LIKE_DATA")),
+        "r": "RSiena" in (r_packages or ()),
+    }
+    blocks = [code for needs, code in python_blocks(page) if all(available[n] for n in needs)]
+    if not blocks:
+        pytest.skip("every block needs R or the public data")
+    namespace = {"__name__": "__main__"}
+    try:
+        for code in blocks:
+            exec(compile(code, page, "exec"), namespace)
+    finally:
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close("all")
+
+
+def anchors(page):
+    headings = re.findall(
+        r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE
+    )
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    for path, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), f"{path} does not exist"
+        assert not anchor or anchor in anchors(target), f"{path} has no heading {anchor}"
