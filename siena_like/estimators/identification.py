@@ -1,0 +1,73 @@
+"""Names the terms that the data cannot determine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.errors import EstimationError
+
+Floats = NDArray[np.float64]
+
+# A column is collinear if earlier ones leave less than this share of its sum of squares.
+_UNEXPLAINED = 1e-11
+
+
+def dependencies(gram: Floats) -> dict[int, list[int]]:
+    """Each column that is a combination of earlier ones, with those ones. `gram` is X'X."""
+    norms = np.sqrt(np.diag(gram))
+    norms[norms == 0] = 1.0
+    cosines = gram / np.outer(norms, norms)
+    rest, kept, found = cosines.copy(), [], {}
+    for k in range(len(gram)):
+        if rest[k, k] > _UNEXPLAINED:
+            kept.append(k)
+            rest -= np.outer(rest[:, k], rest[k] / rest[k, k])
+        else:
+            shares = np.linalg.solve(cosines[np.ix_(kept, kept)], cosines[kept, k])
+            found[k] = [c for c, share in zip(kept, shares, strict=True) if abs(share) > 1e-5]
+    return found
+
+
+def require_independent(gram: Floats, names: Sequence[str], where: str = "") -> None:
+    """Refuse columns that are not finite, all zero or collinear."""
+    broken = [name for name, total in zip(names, np.diag(gram), strict=True) if not total < np.inf]
+    if broken:
+        raise EstimationError(
+            f"The values of {listed(broken)}{where} are not all finite. Check the attributes and "
+            "their transforms."
+        )
+    problems = [
+        f"{listed(names[c] for c in (*others, k))} are collinear"
+        if others
+        else f"'{names[k]}' is zero for every dyad"
+        for k, others in dependencies(gram).items()
+    ]
+    if problems:
+        raise EstimationError(
+            f"The data cannot determine every term{where}: {'; '.join(problems)}. Remove a term, "
+            "or give it a value with fix(). An attribute that never varies has no effect to "
+            "estimate."
+        )
+
+
+def runaways(step: Floats, scales: Floats) -> list[int]:
+    """The coefficients that take part in a step towards infinity, the largest part first."""
+    parts = np.abs(step * scales)
+    return [int(k) for k in np.argsort(-parts, kind="stable") if parts[k] > 0.01 * parts.max()]
+
+
+def separation(names: Sequence[str], advice: str, where: str = "") -> EstimationError:
+    """The error for terms whose estimates run off to infinity."""
+    verb = "predicts" if len(names) == 1 else "together predict"
+    return EstimationError(
+        f"Separation{where}: {listed(names)} {verb} some outcomes perfectly, so there is no "
+        f"finite estimate. {advice}"
+    )
+
+
+def listed(names: Iterable[str]) -> str:
+    *leading, last = (f"'{name}'" for name in dict.fromkeys(names))
+    return f"{', '.join(leading)} and {last}" if leading else last

@@ -1,0 +1,155 @@
+"""Fits the logit of one network."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from siena_like.data.labels import warn
+from siena_like.errors import EstimationError
+from siena_like.estimators.identification import require_independent, runaways, separation
+from siena_like.estimators.logit.layout import Layout, Matrix
+from siena_like.estimators.logit.likelihood import (
+    Optimum,
+    Survey,
+    expand,
+    invert,
+    maximise,
+    survey,
+)
+from siena_like.estimators.logit.smooths import place
+from siena_like.estimators.logit.table import Passes, Table
+from siena_like.estimators.splines.reml import PenalisedFit, fit_penalised
+from siena_like.model.design.kernels import Floats
+from siena_like.model.design.sampling import Sample
+
+# statsmodels takes the table as one dense matrix, and copies it several times.
+_DENSE_NUMBERS = 2_000_000
+_SLOW_ROWS = 2_000_000_000
+_PILOT_CONTROLS = 4
+
+
+@dataclass(frozen=True)
+class EquationFit:
+    """Coefficients on the scale of the regression, with the inverse of their information."""
+
+    layout: Layout
+    table: Table
+    coefficients: Floats
+    covariance: Floats
+    loglik: float
+    converged: bool
+    n_rows: int
+    penalised: PenalisedFit | None = None
+
+
+def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> EquationFit:
+    """`where` names the network in errors, if that is needed."""
+    options = layout.options
+    samples = _samples(layout, float(options.controls), seed) if options.sampled else None
+    table = Table(layout.periods, layout.apart, samples)
+    if table.rows_to_make > _SLOW_ROWS:
+        warn(
+            f"The terms of '{layout.variable}' tell {table.rows_to_make:,} dyads apart, so the "
+            "exact fit will be slow. Round continuous attributes, or sample empty dyads with "
+            "controls=10."
+        )
+    matrices = matrices_of(layout, table)
+    seen = survey(matrices, [parameter.is_level for parameter in layout.free])
+    _require_dyads(layout, where)
+    require_independent(seen.gram, [parameter.label for parameter in layout.free], where)
+    start = _pilot(layout, seen) if table.blocks.streamed and not samples else seen.start
+    dense = matrices.kept if 0 < seen.n_rows * len(start) <= _DENSE_NUMBERS else None
+    optimum = maximise(matrices, start, seen.scales, tolerance=1e-4 if dense else 1e-6)
+    if optimum.runaway is not None:
+        raise _separation(layout, runaways(optimum.runaway, seen.scales), where)
+    if layout.smooth_terms:
+        return _fit_smooths(layout, table, optimum, seen.n_rows)
+    if dense and optimum.converged:
+        optimum = _fit_glm(dense, optimum.coefficients, seen.scales)
+    found = optimum.coefficients, invert(optimum.information), optimum.loglik, optimum.converged
+    return EquationFit(layout, table, *found, seen.n_rows)
+
+
+def matrices_of(layout: Layout, table: Table) -> Passes[Matrix]:
+    return Passes(
+        lambda: map(layout.matrix, table.blocks),
+        lambda matrix: matrix.dense.size + 3 * len(matrix.trials),
+    )
+
+
+def _samples(layout: Layout, controls: float, seed: np.random.SeedSequence) -> list[Sample]:
+    seeds = seed.spawn(len(layout.periods))
+    return [Sample(dyads, controls, own) for dyads, own in zip(layout.periods, seeds, strict=True)]
+
+
+def _require_dyads(layout: Layout, where: str) -> None:
+    for k, dyads in enumerate(layout.periods):
+        if not dyads.n_dyads:
+            raise EstimationError(
+                f"No dyad{where} is observed and free at both ends of period {k + 1}, with both "
+                "actors present. Check presence= and the missing values."
+            )
+
+
+def _pilot(layout: Layout, seen: Survey) -> Floats:
+    """Starting values from a sample, which save most passes over a table too large to keep."""
+    samples = _samples(layout, _PILOT_CONTROLS, np.random.SeedSequence(0))
+    matrices = matrices_of(layout, Table(layout.periods, samples=samples))
+    return maximise(matrices, seen.start, seen.scales, ridge=1e-3, tolerance=1e-2).coefficients
+
+
+def _fit_glm(matrices: Sequence[Matrix], start: Floats, scales: Floats) -> Optimum:
+    """The fit by statsmodels, from where the search for separation ended."""
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    parts = [np.zeros((len(start), len(matrix.trials))) for matrix in matrices]
+    for part, matrix in zip(parts, matrices, strict=True):
+        part[matrix.columns] = matrix.dense / scales[matrix.columns, None]
+    successes, trials, offset = (
+        np.concatenate([getattr(matrix, name) for matrix in matrices])
+        for name in ("successes", "trials", "offset")
+    )
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        # It takes a saturated table for separation, and has no variance for a certain outcome.
+        warnings.simplefilter("ignore")
+        regressors = np.hstack(parts).T
+        model = GLM(
+            successes / trials, regressors, Binomial(), offset, var_weights=trials, hasconst=False
+        )
+        result = model.fit(start * scales, method="newton", max_start_irls=0, maxiter=5, disp=False)
+    coefficients = result.params / scales if np.isfinite(result.params).all() else start
+    loglik, gradient, hessian = expand(matrices, coefficients)
+    settled = gradient @ invert(-hessian) @ gradient < 1e-8
+    return Optimum(coefficients, loglik, -hessian, bool(settled))
+
+
+def _fit_smooths(layout: Layout, table: Table, linear: Optimum, n_rows: int) -> EquationFit:
+    bases = [term.basis(table.blocks, layout.products) for term in layout.smooth_terms]
+    layout.smooths = place(layout.smooth_terms, bases, len(layout.free))
+    matrices = matrices_of(layout, table)
+    start = np.pad(linear.coefficients, (0, layout.size - len(layout.free)))
+    names = [parameter.label for parameter in layout.free]
+    fit = fit_penalised(lambda at: expand(matrices, at), start, layout.smooths, names)
+    found = fit.coefficients, fit.covariance, fit.loglik, fit.converged
+    return EquationFit(layout, table, *found, n_rows, fit)
+
+
+def _separation(layout: Layout, involved: list[int], where: str) -> EstimationError:
+    parameters = [layout.free[c] for c in involved]
+    # An intercept only makes up for what a term adds to the other dyads.
+    culprits = [parameter for parameter in parameters if not parameter.is_level]
+    advice = "Remove the term, give it a value with fix(), or merge rare categories."
+    if not culprits:
+        culprits = parameters
+        advice = (
+            "In some period no tie is gained, or none is kept, or none is lost. Try "
+            "inertia='common' with baseline='common', or leave out a wave."
+        )
+    if layout.options.sampled:
+        advice += " The sample may be too small: try more controls."
+    return separation([parameter.label for parameter in culprits], advice, where)

@@ -1,0 +1,133 @@
+"""From formulas and panels to the logit's estimate."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from siena_like.data import Panel, require_change
+from siena_like.errors import ConvergenceWarning
+from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.logit.equation import EquationFit, fit_equation
+from siena_like.estimators.logit.layout import Layout
+from siena_like.estimators.logit.notes import equation_notes, model_notes
+from siena_like.estimators.logit.options import Options
+from siena_like.estimators.logit.robust import dyadic_covariance, sampling_covariance
+from siena_like.estimators.splines.records import record_smooths
+from siena_like.model.design.columns import require_network_terms
+from siena_like.model.design.kernels import Floats
+from siena_like.model.period_data import period_data
+from siena_like.model.specification import specify
+
+
+def fit_logit(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    *,
+    constraint: str | None = "symmetric",
+    baseline: str = "common",
+    inertia: str = "period",
+    cov: str = "model",
+    controls: float | str = "all",
+    seed: int | None = None,
+) -> Estimate:
+    """Fit the panel logistic approximation to each network that has a formula.
+
+    constraint: "symmetric" reports half of each contrast, on RSiena's scale; None the contrast
+    baseline: "common", "period" or "smooth"
+    inertia: "period" or "common"
+    cov: "model", or "dyadic" for standard errors robust to dyads that share an actor
+    controls: "all", or how many empty dyads to sample for each tie, with `seed`
+    """
+    options = Options(constraint, baseline, inertia, cov, controls, seed)
+    specification = specify(formulas, panels)
+    for equation in specification.equations:
+        require_network_terms(equation, "The logit")
+        require_change(specification.panels, equation.variable)
+    if options.sampled and seed is None:
+        seed = int(np.random.default_rng().integers(2**31))
+    data, several = period_data(specification), len(specification.equations) > 1
+    seeds = np.random.SeedSequence(seed or 0).spawn(len(specification.equations))
+    fits = [
+        fit_equation(Layout(e, data, options), own, f" in '{e.variable}'" if several else "")
+        for e, own in zip(specification.equations, seeds, strict=True)
+    ]
+    covariance, mended = _covariance(fits, options)
+    notes = [*model_notes(options, mended), *specification.notes]
+    info = _info(fits, options)
+    if options.sampled:
+        info["seed"] = int(seed or 0)
+    arrays: dict[str, Floats] = {}
+    for fit in fits:
+        own_notes = equation_notes(fit)
+        if fit.penalised:
+            layout, before = fit.layout, info.get("smooths", [])
+            lines, entries, curves = record_smooths(
+                fit.penalised, layout.smooths, layout.variable, options.scale, len(before)
+            )
+            info["smooths"] = before + entries["smooths"]
+            own_notes += lines
+            arrays |= curves
+        notes += [f"{fit.layout.variable}: {note}" if several else note for note in own_notes]
+    return _estimate(fits, covariance, notes, info, arrays)
+
+
+def _covariance(fits: Sequence[EquationFit], options: Options) -> tuple[Floats, bool]:
+    """The covariance of all unpenalised coefficients, and whether it had to be mended."""
+    if options.cov == "dyadic":
+        return dyadic_covariance(fits)
+    total, low = np.zeros((sum(len(fit.layout.free) for fit in fits),) * 2), 0
+    for fit in fits:
+        size = len(fit.layout.free)
+        own = fit.covariance[:size, :size] + (sampling_covariance(fit) if options.sampled else 0)
+        total[low : low + size, low : low + size] = own
+        low += size
+    return total, False
+
+
+def _info(fits: Sequence[EquationFit], options: Options) -> dict[str, Any]:
+    loglik = sum(fit.loglik for fit in fits)
+    n_params = sum(f.penalised.total_edf if f.penalised else len(f.layout.free) for f in fits)
+    info = {
+        "n_obs": sum(fit.table.n_dyads for fit in fits),
+        "n_params": n_params,
+        "n_rows": sum(fit.n_rows for fit in fits),
+        "scale": "symmetric" if options.constraint else "contrast",
+    }
+    # A sample's estimate of the log-likelihood is far too noisy to compare models by.
+    return info if options.sampled else info | {"loglik": loglik, "aic": 2 * (n_params - loglik)}
+
+
+def _estimate(
+    fits: Sequence[EquationFit],
+    covariance: Floats,
+    notes: list[str],
+    info: dict[str, Any],
+    arrays: dict[str, Floats],
+) -> Estimate:
+    parameters = [parameter for fit in fits for parameter in fit.layout.parameters]
+    free = np.array([parameter.fixed is None for parameter in parameters])
+    scales = np.array([parameter.scale for parameter in parameters])[free]
+    values = np.array([parameter.fixed or 0.0 for parameter in parameters])
+    values[free] = scales * np.concatenate([f.coefficients[: len(f.layout.free)] for f in fits])
+    full = np.full((len(values), len(values)), np.nan)
+    full[np.ix_(free, free)] = (covariance + covariance.T) / 2 * np.outer(scales, scales)
+    converged = all(fit.converged for fit in fits)
+    if not converged:
+        message = "The logit did not converge. Try fewer terms, or rescale extreme attributes."
+        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+    return Estimate(
+        method="logit",
+        variables=tuple(fit.layout.variable for fit in fits for _ in fit.layout.parameters),
+        terms=tuple(parameter.label for parameter in parameters),
+        values=values,
+        covariance=full,
+        fixed=~free,
+        converged=converged,
+        notes=tuple(notes),
+        info=info,
+        arrays=arrays,
+    )

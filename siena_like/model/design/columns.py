@@ -1,0 +1,43 @@
+"""Which change statistics a network's terms need, and where in a model each term applies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from siena_like.errors import ModelError
+from siena_like.model.binding import Product
+from siena_like.model.design.kernels import Flags, Floats
+from siena_like.model.terms import Equation, ModelTerm
+
+
+def require_network_terms(equation: Equation, what: str) -> None:
+    """Refuse the parts of an actor-oriented model that say nothing about single dyads."""
+    if equation.kind == "behaviour":
+        raise ModelError(
+            f"{what} is for networks, and '{equation.variable}' is a behaviour. Use "
+            "method='saom' to model it, or drop its formula: network effects then read its value "
+            "at the start of each period."
+        )
+    for term in equation.terms:
+        if term.role == "rate":
+            raise ModelError(
+                f"{what} has no rate function, so it cannot hold the rate effect '{term.label}'. "
+                "Use method='saom', or remove the term."
+            )
+
+
+def distinct_products(terms: Iterable[ModelTerm]) -> list[Product]:
+    return list(dict.fromkeys(term.factors for term in terms if term.factors))
+
+
+def multiplier(term: ModelTerm, period: int, n_periods: int, start: Flags) -> Floats | float:
+    """What multiplies a term's change statistic in a period (from 0), given the starting ties.
+
+    A creation effect acts on the dyads that start empty, an endowment effect on the others.
+    """
+    weight = 1.0 if term.period is None else float(term.period_weights(n_periods)[period])
+    if term.role == "eval":
+        return weight
+    return np.where(start == (term.role == "endow"), weight, 0.0)
