@@ -181,7 +181,11 @@ def _term(written: Term, scope: Scope) -> ModelTerm:
     if problem:
         raise error(problem, written.span)
     period = parts.periods[0] if parts.periods else None
-    return ModelTerm(written.text, factors, role, fixed, period, smooth)
+    share = 0.0
+    if period and role != "rate":
+        sizes = [len(panel.actors) for panel in scope.panels for _ in range(panel.n_periods)]
+        share = sizes[period - 1] / sum(sizes)
+    return ModelTerm(written.text, factors, role, fixed, period, smooth, dummy_mean=share)
 
 
 def _wrapped(call: Call, scope: Scope, count: int = 1, options: bool = False) -> Term:

@@ -15,7 +15,7 @@ from siena_like.model.graphs import fixed_graph
 from siena_like.model.measures import Measure, build_measure, measure_variable
 from siena_like.model.period_data import PeriodData, period_data
 from siena_like.model.specification import specify
-from siena_like.model.terms import Equation, Specification
+from siena_like.model.terms import Equation, ModelTerm, Specification
 from siena_like.native import jit
 
 
@@ -34,7 +34,8 @@ def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> 
         for k, term in enumerate(equation.terms):
             several = len(specification.equations) > 1
             labels.append(f"{equation.variable}: {term.label}" if several else term.label)
-            values.append(observed[:, k] * term.period_weights(len(periods)))
+            weighted = observed[:, k] * term.period_weights(len(periods))
+            values.append(weighted - rate_dummy_mean(term, periods) * observed[:, -1])
     columns = pd.RangeIndex(1, len(periods) + 1, name="period")
     table = np.reshape(values, (len(labels), len(periods)))
     return pd.DataFrame(table, index=pd.Index(labels, name="term"), columns=columns)
@@ -47,6 +48,16 @@ def refuse_smooths(specification: Specification) -> None:
                 f"'{term.label}' has no statistic in the actor-oriented model. Smooth terms need "
                 "method='logit' for a panel, or method='partial' for a History."
             )
+
+
+def rate_dummy_mean(term: ModelTerm, periods: Sequence[PeriodData]) -> float:
+    """RSiena's time dummy of RateX is the covariate in one period and 0 in others, less this."""
+    attributes = term.factors[0].named("attribute")
+    if term.role != "rate" or term.period is None or not attributes:
+        return 0.0
+    own = periods[term.period - 1].covariate(*attributes[0], statistic=False)
+    observed = own.levels[own.missing == 0]
+    return float(observed.sum() / (sum(data.n for data in periods) - own.missing.sum()))
 
 
 def observed_statistics(equation: Equation, data: PeriodData) -> NDArray[np.float64]:

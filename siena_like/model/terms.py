@@ -40,8 +40,9 @@ class Smooth:
 class ModelTerm:
     """One parameter: the product of `factors`, in one role.
 
-    `period` (from 1, on through the groups) makes it a time dummy. `implicit` marks an intercept
-    that the user did not write.
+    `period` (from 1, on through the groups) makes it a time dummy, which RSiena centres by
+    `dummy_mean`, the period's share of all actor-periods. `implicit` marks an intercept that the
+    user did not write.
     """
 
     label: str
@@ -51,6 +52,7 @@ class ModelTerm:
     period: int | None = None
     smooth: Smooth | None = None
     implicit: bool = False
+    dummy_mean: float = 0.0
 
     @property
     def is_intercept(self) -> bool:
@@ -58,10 +60,10 @@ class ModelTerm:
         return plain and self.factors[0].effect.name in ("density", "linear")
 
     def period_weights(self, n_periods: int) -> NDArray[np.float64]:
-        """What multiplies the term in each period. RSiena centres a time dummy."""
+        """What multiplies the term in each period."""
         if self.period is None:
             return np.ones(n_periods)
-        return (np.arange(1, n_periods + 1) == self.period) - 1 / n_periods
+        return (np.arange(1, n_periods + 1) == self.period) - self.dummy_mean
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The actor-oriented engine. docs/saom.md describes how it works."""

@@ -1,0 +1,59 @@
+"""A behaviour ministep: ego goes one step down or up, or stays."""
+
+from __future__ import annotations
+
+import math
+
+from siena_like.effects.kernel import Covariate
+from siena_like.model.binding import Rows
+from siena_like.native.compiler import internal
+from siena_like.native.records import Floats, Record, call, first
+from siena_like.simulation.actors.sampling import Random, uniform
+
+UNDEFINED_STEP = 2
+
+
+class Conduct(Record):
+    """`theta` and `scores` hold the columns for a step down, then those for a step up."""
+
+    rows: Rows
+    state: Covariate
+    theta: Floats
+    scores: Floats
+    lowest: float
+    highest: float
+    up_only: int
+    down_only: int
+
+
+@internal
+def choose_step(conduct: Conduct, i: int, random: Random) -> int:
+    rows, level = conduct.rows, conduct.state.levels[i]
+    size = rows.n_columns
+    for term in first(rows.terms, rows.n_terms):
+        call(term.kernel, term, i, 0, 2)
+    for column in first(rows.products, rows.n_products):
+        # Each factor's change holds the step once, and their interaction holds it once.
+        column.row[0], column.row[1] = -1.0, 1.0
+        for factor in first(column.factors, column.size):
+            column.row[0] *= -factor.row[0]
+            column.row[1] *= factor.row[1]
+    down = up = 0.0
+    for k in range(size):
+        down += conduct.theta[k] * rows.columns[k].row[0]
+        up += conduct.theta[size + k] * rows.columns[k].row[1]
+    if math.isnan(down + up):
+        return UNDEFINED_STEP
+    if level <= conduct.lowest or conduct.up_only:
+        down = -math.inf
+    if level >= conduct.highest or conduct.down_only:
+        up = -math.inf
+    shift = max(0.0, max(down, up))
+    down, up = math.exp(down - shift), math.exp(up - shift)
+    total = down + up + math.exp(-shift)
+    target = uniform(random) * total
+    step = -1 if target < down else (1 if target < down + up else 0)
+    for k in range(size):
+        conduct.scores[k] += ((step == -1) - down / total) * rows.columns[k].row[0]
+        conduct.scores[size + k] += ((step == 1) - up / total) * rows.columns[k].row[1]
+    return step

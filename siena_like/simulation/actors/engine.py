@@ -1,0 +1,336 @@
+"""Runs one period, ministep by ministep, from its observed start."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.effects.kernel import (
+    Dyads,
+    Graph,
+    Lists,
+    contains,
+    has_tie,
+    members,
+    out_ties,
+)
+from siena_like.model.graphs import add_tie, copy_graph, remove_tie
+from siena_like.model.measures import Measure, measure_variable
+from siena_like.native.compiler import inline, internal, jit
+from siena_like.native.records import (
+    ChangingFloat,
+    ChangingInt,
+    Flags,
+    Floats,
+    Longs,
+    Record,
+    first,
+)
+from siena_like.native.vectors import LANES, lane_sum, load, spread, store
+from siena_like.simulation.actors.behaviour import UNDEFINED_STEP, Conduct, choose_step
+from siena_like.simulation.actors.choice import NO_CHANGE, UNDEFINED, Choice, choose_alter
+from siena_like.simulation.actors.field import (
+    finish_field,
+    prepare_field,
+    refresh_alters,
+    reset_field,
+)
+from siena_like.simulation.actors.rates import (
+    EVERYBODY,
+    THOSE_INVOLVED,
+    Rates,
+    draw_actor,
+    draw_partner,
+    refresh_rate,
+    reset_rates,
+    score_actor,
+    score_partner,
+    score_wait,
+)
+from siena_like.simulation.actors.sampling import Random, uniform
+from siena_like.simulation.actors.undirected import CONFIRMATION, confirms, pair_changes
+
+DONE, STOPPED, OUT_OF_ROOM, ENDLESS, NOT_A_NUMBER = range(5)
+
+
+class Variable(Record):
+    """A dependent variable. `distance` is how far it is from its start, in observed values."""
+
+    is_network: int
+    rates: Rates
+    measure: Measure
+    distance: ChangingInt
+    graph: Graph
+    start: Graph
+    missing: Dyads
+    choice: Choice
+    scores: Floats
+    model_type: int
+    gradients: Floats
+    conduct: Conduct
+
+
+class Period(Record):
+    """A period ends at time 1, or, if `conditioned` is not -1, at that variable's `target` distance.
+
+    Events are changes of composition, in order of time. `stop[0]` is set to interrupt.
+    """
+
+    n: int
+    n_variables: int
+    variables: list[Variable]
+    conditioned: int
+    target: int
+    step_limit: int
+    n_events: int
+    event_times: Floats
+    event_actors: Longs
+    event_joins: Flags
+    active_at_start: Flags
+    active: Flags
+    random: Random
+    stop: Longs
+    n_scores: int
+    scores: Floats
+    n_statistics: int
+    statistics: Floats
+    time: ChangingFloat
+    steps: ChangingInt
+
+
+@jit
+def simulate_period(
+    period: Period, new_parameters: bool, seeds: NDArray[np.int64], output: NDArray[np.float64]
+) -> int:
+    """Write a row of `output` for each seed: statistics, scores, the time and the ministeps."""
+    if new_parameters:
+        for variable in first(period.variables, period.n_variables):
+            if variable.is_network:
+                prepare_field(variable.choice.field)
+    for row in range(len(seeds)):
+        period.random.state = seeds[row]
+        status = _run(period) if _reset(period) else OUT_OF_ROOM
+        if status != DONE:
+            return status
+        if not _finish(period):
+            return OUT_OF_ROOM
+        for k in range(period.n_statistics):
+            output[row, k] = period.statistics[k]
+        for k in range(period.n_scores):
+            output[row, period.n_statistics + k] = period.scores[k]
+        output[row, period.n_statistics + period.n_scores] = period.time
+        output[row, period.n_statistics + period.n_scores + 1] = period.steps
+    return DONE
+
+
+@internal
+def _reset(period: Period) -> bool:
+    period.time, period.steps = 0.0, 0
+    for k in range(period.n_scores):
+        period.scores[k] = 0.0
+    for i in range(period.n):
+        period.active[i] = period.active_at_start[i]
+    for variable in first(period.variables, period.n_variables):
+        variable.distance = 0
+        if not variable.is_network:
+            for i in range(period.n):
+                _set_level(variable, i, variable.measure.start_levels[i])
+        elif not copy_graph(variable.graph, variable.start):
+            return False
+    for variable in first(period.variables, period.n_variables):
+        reset_rates(variable.rates, np.int64(0))  # type: ignore[arg-type]
+        if variable.is_network:
+            reset_field(variable.choice.field)
+            for k in range(variable.choice.rows.n_columns):
+                store(variable.choice.score_lanes, k * LANES, spread(0.0))
+    return True
+
+
+@internal
+def _run(period: Period) -> int:
+    random, variables, event = period.random, period.variables, 0
+    while True:
+        period.steps += 1
+        if period.stop[0]:
+            return STOPPED
+        total = 0.0
+        for variable in first(variables, period.n_variables):
+            total += variable.rates.total
+        timed = period.conditioned < 0
+        if period.steps > period.step_limit or not (total < math.inf and (timed or total > 0.0)):
+            return ENDLESS
+        deadline = 1.0 if timed else math.inf
+        if event < period.n_events:
+            deadline = period.event_times[event]
+        wait = -math.log(uniform(random)) / total
+        interrupted = period.time + wait >= deadline
+        wait = min(wait, deadline - period.time)
+        period.time += wait
+        for variable in first(variables, period.n_variables):
+            score_wait(variable.rates, wait)
+        if interrupted:
+            if event == period.n_events:
+                return DONE
+            event += 1
+            if not _change_composition(period, event):
+                return OUT_OF_ROOM
+            continue
+        status = _ministep(period, _draw_variable(period, total))
+        if status != DONE:
+            return status
+        if not timed and variables[period.conditioned].distance >= period.target:
+            return DONE
+
+
+@inline
+def _draw_variable(period: Period, total: float) -> Variable:
+    chosen = period.variables[0]
+    if period.n_variables > 1:
+        target = uniform(period.random) * total
+        for variable in first(period.variables, period.n_variables):
+            if target >= 0.0 and variable.rates.total > 0.0:
+                chosen = variable
+            target -= variable.rates.total
+    return chosen
+
+
+@inline
+def _ministep(period: Period, variable: Variable) -> int:
+    random, rates = period.random, variable.rates
+    i = j = draw_actor(rates, random)
+    score_actor(rates, i)
+    if variable.is_network:
+        choice, graph = variable.choice, variable.graph
+        if rates.pairwise:
+            j = draw_partner(rates, i, random)
+            score_partner(rates, i, j)
+            if not pair_changes(choice, i, j, variable.model_type, variable.gradients, random):
+                return DONE
+        else:
+            j = choose_alter(choice, i, random)
+            if j == NO_CHANGE:
+                return DONE
+            if j == UNDEFINED:
+                return NOT_A_NUMBER
+        tie = has_tie(graph, i, j)
+        needs_consent = variable.model_type == CONFIRMATION and not tie
+        if needs_consent and not confirms(choice, j, i, variable.gradients, random):
+            return DONE
+        if tie:
+            remove_tie(graph, i, j)
+        elif not add_tie(graph, i, j):
+            return OUT_OF_ROOM
+        if period.conditioned >= 0 and not contains(variable.missing, i, j):
+            away = 1 if tie == has_tie(variable.start, i, j) else -1
+            variable.distance += away * (1 + graph.undirected)
+    else:
+        step = choose_step(variable.conduct, i, random)
+        if step == 0:
+            return DONE
+        if step == UNDEFINED_STEP:
+            return NOT_A_NUMBER
+        level, start = variable.conduct.state.levels[i], variable.measure.start_levels[i]
+        _set_level(variable, i, level + step)
+        if not variable.measure.unobserved[i]:
+            variable.distance += int(abs(level + step - start) - abs(level - start))
+    _after_change(period, i, j)
+    return DONE
+
+
+@inline
+def _set_level(variable: Variable, i: int, level: float) -> None:
+    state = variable.conduct.state
+    state.levels[i] = level
+    state.values[i] = level - state.mean
+
+
+@inline
+def _after_change(period: Period, i: int, j: int) -> None:
+    for variable in first(period.variables, period.n_variables):
+        rates = variable.rates
+        if variable.is_network and variable.choice.field.n_alter:
+            refresh_alters(variable.choice.field, i, j)
+        if rates.reach == THOSE_INVOLVED:
+            refresh_rate(rates, i)
+            refresh_rate(rates, j)
+        elif rates.reach == EVERYBODY:
+            reset_rates(rates, rates.stage)
+
+
+@internal
+def _change_composition(period: Period, stage: int) -> bool:
+    """An actor joins, with the start ties to those who are present, or leaves and loses all ties."""
+    i, joins = period.event_actors[stage - 1], period.event_joins[stage - 1]
+    period.active[i] = joins
+    for variable in first(period.variables, period.n_variables):
+        if variable.is_network:
+            if not joins:
+                _isolate(period, variable.graph, i)
+            elif not _restore_ties(period, variable, i):
+                return False
+    for variable in first(period.variables, period.n_variables):
+        reset_rates(variable.rates, stage)
+    return True
+
+
+@inline
+def _last_member(lists: Lists, i: int) -> int:
+    return np.int64(lists.members[lists.start[i] + lists.degree[i] - 1])  # type: ignore[return-value]
+
+
+@internal
+def _set_tie(period: Period, graph: Graph, i: int, j: int, value: bool) -> bool:
+    if has_tie(graph, i, j) == value:
+        return True
+    if not value:
+        remove_tie(graph, i, j)
+    elif not add_tie(graph, i, j):
+        return False
+    for variable in first(period.variables, period.n_variables):
+        if variable.is_network and variable.choice.field.n_alter:
+            refresh_alters(variable.choice.field, i, j)
+    return True
+
+
+@internal
+def _isolate(period: Period, graph: Graph, i: int) -> None:
+    absent = i < 0
+    while graph.outgoing.degree[i]:
+        _set_tie(period, graph, i, _last_member(graph.outgoing, i), absent)
+    while graph.one_mode and graph.incoming.degree[i]:
+        _set_tie(period, graph, _last_member(graph.incoming, i), i, absent)
+
+
+@internal
+def _restore_ties(period: Period, variable: Variable, i: int) -> bool:
+    """Give i the ties of the start: a joiner those with active actors, a leaver at the end all."""
+    graph, start, present, fits = variable.graph, variable.start, i >= 0, True
+    for j in out_ties(start, i):
+        if not graph.one_mode or period.active[j] or not period.active[i]:
+            fits &= _set_tie(period, graph, i, j, present)
+    if graph.one_mode:
+        for j in members(start.incoming, i):
+            if period.active[j] or not period.active[i]:
+                fits &= _set_tie(period, graph, j, i, present)
+    return fits
+
+
+@internal
+def _finish(period: Period) -> bool:
+    fits = True
+    for variable in first(period.variables, period.n_variables):
+        # As in RSiena, those who are absent at the end are set back to their start.
+        for i in range(period.n if period.n_events else 0):
+            if not period.active[i] and variable.is_network:
+                _isolate(period, variable.graph, i)
+                fits &= _restore_ties(period, variable, i)
+            elif not period.active[i]:
+                _set_level(variable, i, variable.measure.start_levels[i])
+        if variable.is_network:
+            finish_field(variable.choice.field)
+            for k in range(variable.choice.rows.n_columns):
+                variable.scores[k] = lane_sum(load(variable.choice.score_lanes, k * LANES))
+        fits &= measure_variable(variable.measure)
+    return fits

@@ -1,0 +1,178 @@
+"""The weights of the alters far from ego, kept as sums over classes of alters.
+
+For an empty dyad that no `near` kernel touches, the weight of creating the tie is a product: a
+factor for ego, an entry of a table for the classes of both, and a factor for alter. A ministep
+therefore needs one sum for each class of alters, not a visit to each of them.
+"""
+
+from __future__ import annotations
+
+import math
+
+from siena_like.model.binding import Rows
+from siena_like.model.rows import fill
+from siena_like.native.compiler import inline, internal
+from siena_like.native.records import Flags, Floats, Ints, Longs, Record, offset
+from siena_like.native.vectors import LANES, lane_sum, load, spread, store
+from siena_like.simulation.actors.sampling import Random, draw_leaf, set_leaf, sum_tree, uniform
+
+
+class Field(Record):
+    """Tables have a row of `stride` entries for each class of senders.
+
+    The folded columns depend on fixed attributes only. `values` has a table for each of them,
+    `utility` their weighted sum, `weight` its exponential where the classes are `open`, and
+    `excess` the changes made less those expected, from which their scores follow at the end.
+    """
+
+    m: int
+    n_classes: int
+    stride: int
+    cells: int
+    sender_row: Longs
+    receiver_class: Ints
+    n_folded: int
+    theta: Floats
+    scores: Floats
+    values: Floats
+    open: Flags
+    utility: Floats
+    weight: Floats
+    excess: Floats
+    # The columns that depend on alter alone, with their values by alter and their sums by class.
+    alter_rows: Rows
+    n_alter: int
+    alter_columns: Longs
+    alter_theta: Floats
+    alter_values: Floats
+    alter_weight: Floats
+    class_weight: Floats
+    class_values: Floats
+    # A tree for each class. `members` lists the alters class by class, and `rank` inverts that.
+    trees: Floats
+    tree_start: Longs
+    tree_width: Longs
+    class_start: Longs
+    members: Ints
+    rank: Ints
+
+
+@internal
+def prepare_field(field: Field) -> None:
+    """Compute the tables for new parameters."""
+    for cell in range(field.cells):
+        utility = 0.0
+        for k in range(field.n_folded):
+            utility += field.theta[k] * field.values[k * field.cells + cell]
+        field.utility[cell] = utility
+        field.weight[cell] = math.exp(utility) if field.open[cell] else 0.0
+
+
+@internal
+def reset_field(field: Field) -> None:
+    rows = field.alter_rows
+    for j in range(field.m):
+        rows.frame.alters[j] = j
+    fill(rows, 0, 0, field.m)
+    for cell in range(field.n_alter * field.stride):
+        field.class_values[cell] = 0.0
+    for j in range(field.m):
+        c = field.receiver_class[j]
+        weight = _store_alter(field, j, j)
+        field.trees[field.tree_start[c] + field.tree_width[c] + field.rank[j]] = weight
+    for c in range(field.n_classes):
+        sum_tree(offset(field.trees, field.tree_start[c]), field.tree_width[c])
+        field.class_weight[c] = field.trees[field.tree_start[c] + 1]
+    for s in range(0, field.cells, LANES):
+        store(field.excess, s, spread(0.0))
+
+
+@inline
+def _store_alter(field: Field, j: int, slot: int) -> float:
+    columns, utility = field.alter_rows.columns, 0.0
+    for k in range(field.n_alter):
+        utility += field.alter_theta[field.alter_columns[k]] * columns[k].row[slot]
+    weight = math.exp(utility) if field.n_alter else 1.0
+    for k in range(field.n_alter):
+        value = columns[k].row[slot]
+        field.alter_values[k * field.m + j] = value
+        field.class_values[k * field.stride + field.receiver_class[j]] += weight * value
+    field.alter_weight[j] = weight
+    return weight
+
+
+@internal
+def refresh_alters(field: Field, a: int, b: int) -> None:
+    """Bring two alters up to date, after a change that may have touched them."""
+    rows = field.alter_rows
+    rows.frame.alters[0] = min(a, field.m - 1)
+    rows.frame.alters[1] = min(b, field.m - 1)
+    fill(rows, 0, 0, 2)
+    for slot in range(2):
+        j = rows.frame.alters[slot]
+        changed = False
+        for k in range(field.n_alter):
+            changed |= rows.columns[k].row[slot] != field.alter_values[k * field.m + j]
+        if changed:
+            c = field.receiver_class[j]
+            for k in range(field.n_alter):
+                old = field.alter_weight[j] * field.alter_values[k * field.m + j]
+                field.class_values[k * field.stride + c] -= old
+            tree = offset(field.trees, field.tree_start[c])
+            set_leaf(tree, field.tree_width[c], field.rank[j], _store_alter(field, j, slot))
+            field.class_weight[c] = tree[1]
+
+
+@inline
+def dot(a: Floats, b: Floats, length: int) -> float:
+    """The inner product over whole vectors, so `length` is rounded up."""
+    total = spread(0.0)
+    for s in range(0, length, LANES):
+        total = total + load(a, s) * load(b, s)
+    return float(lane_sum(total))
+
+
+@inline
+def draw_by_product(a: Floats, b: Floats, length: int, target: float) -> int:
+    """The first position at which the running sum of a * b passes `target`, or -1."""
+    low = 0
+    while low + LANES < length:
+        block = lane_sum(load(a, low) * load(b, low))
+        if target < block:
+            break
+        target -= block
+        low += LANES
+    passed = 0
+    for s in range(low, low + LANES):
+        target -= a[s] * b[s]
+        passed += target >= 0.0
+    return low + passed if passed < LANES else -1
+
+
+@internal
+def draw_far_alter(field: Field, i: int, slots: Ints, gross: float, random: Random) -> int:
+    """An alter who has no slot, by weight; -1 if there is none. `gross` sums over all alters."""
+    weight = offset(field.weight, field.sender_row[i])
+    for _ in range(24):
+        c = draw_by_product(weight, field.class_weight, field.n_classes, uniform(random) * gross)
+        if c >= 0:
+            tree = offset(field.trees, field.tree_start[c])
+            rank = draw_leaf(tree, field.tree_width[c], uniform(random))
+            j = field.members[field.class_start[c] + rank]
+            if slots[j] < 0:
+                return int(j)
+    # The alters near ego hold nearly all of the weight, so go through the others one by one.
+    chosen, total = -1, 0.0
+    for j in range(field.m):
+        own = weight[field.receiver_class[j]] * field.alter_weight[j]
+        if slots[j] < 0 and own > 0.0:
+            total += own
+            if uniform(random) * total < own:
+                chosen = j
+    return chosen
+
+
+@internal
+def finish_field(field: Field) -> None:
+    for k in range(field.n_folded):
+        field.scores[k] = dot(field.excess, offset(field.values, k * field.cells), field.cells)

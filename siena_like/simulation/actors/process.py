@@ -1,0 +1,235 @@
+"""An actor-oriented process: a specification with its options, and the list of its parameters."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like import data
+from siena_like.errors import ModelError
+from siena_like.model.period_data import PeriodData, period_data
+from siena_like.model.specification import specify, used_networks
+from siena_like.model.statistics import observed_statistics, rate_dummy_mean, refuse_smooths
+from siena_like.model.terms import Equation, ModelTerm
+from siena_like.simulation.actors.undirected import (
+    FORCING,
+    PAIRWISE_AGREEMENT,
+    PAIRWISE_FORCING,
+    SYMMETRIC_AGREEMENT,
+)
+
+_MODEL_TYPES: dict[int | str, int] = {k: k for k in range(2, 7)} | {"5-manual": SYMMETRIC_AGREEMENT}
+_CONSTRAINT_WORDS = {
+    "higher": "'{0}' has every tie of '{1}'",
+    "disjoint": "no dyad has a tie in both '{0}' and '{1}'",
+    "at least one": "every dyad has a tie in '{0}' or '{1}'",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A term's parameter, or the basic rate of one period (from 0), which is kept as its log."""
+
+    variable: str
+    label: str
+    term: ModelTerm | None = None
+    period: int | None = None
+
+
+class Process:
+    """The model to simulate.
+
+    A period involves all terms, and one basic rate for each variable: its local parameters.
+    `local[period]` has their positions in `parameters`, in the order of the period's statistics.
+    """
+
+    def __init__(
+        self,
+        formulas: Sequence[str],
+        panels: Sequence[data.Panel],
+        conditional: bool | str | None = None,
+        max_degree: int | Mapping[str, int] | None = None,
+        model_type: int | str | Mapping[str, int | str] | None = None,
+    ) -> None:
+        self.arguments = (list(formulas), list(panels), conditional, max_degree, model_type)
+        specification = specify(formulas, panels)
+        refuse_smooths(specification)
+        self.notes = list(specification.notes)
+        self.warnings: list[str] = []
+        self.specification = specification
+        self.periods = period_data(specification)
+        self.equations = [self._without_idle_intercept(e) for e in specification.equations]
+        self.networks = [e.variable for e in self.equations if e.kind != "behaviour"]
+        self.compositions = [data.composition(p.panel, p.period) for p in self.periods]
+        self.conditioned = self._conditioned_variable(conditional)
+        self.max_degree = self._max_degrees(max_degree)
+        self.model_type = self._model_types(model_type)
+        self.constraints = self._constraints()
+        for name in used_networks(self.equations)[len(self.networks) :]:
+            self.notes.append(f"'{name}' has no formula: it keeps its start value in each period.")
+        self.parameters: list[Parameter] = []
+        blocks = []
+        for equation in self.equations:
+            name, base, size = equation.variable, len(self.parameters), len(equation.terms)
+            self.parameters += [Parameter(name, term.label, term) for term in equation.terms]
+            numbers = range(len(self.periods))
+            self.parameters += [Parameter(name, f"rate[{p + 1}]", period=p) for p in numbers]
+            blocks.append([[*range(base, base + size), base + size + p] for p in numbers])
+        self.local: NDArray[np.int64] = np.hstack(blocks)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The parameters' names, as in `Fit.params`."""
+        several = len(self.equations) > 1
+        return [f"{p.variable}: {p.label}" if several else p.label for p in self.parameters]
+
+    @cached_property
+    def is_rate(self) -> NDArray[np.bool_]:
+        return np.array([parameter.term is None for parameter in self.parameters])
+
+    @cached_property
+    def is_clock(self) -> NDArray[np.bool_]:
+        """The rates that are 1 in a conditional simulation, and follow from its duration."""
+        return self.is_rate & np.array([p.variable == self.conditioned for p in self.parameters])
+
+    @cached_property
+    def statistic_maps(self) -> NDArray[np.float64]:
+        """For each period, the matrix that applies time dummies to the engine's statistics."""
+        count, size = self.local.shape
+        maps, row = np.tile(np.eye(size), (count, 1, 1)), 0
+        for equation in self.equations:
+            last = row + len(equation.terms)
+            for k, term in enumerate(equation.terms, row):
+                maps[:, k, k] = term.period_weights(count)
+                maps[:, k, last] = -rate_dummy_mean(term, self.periods)
+            row = last + 1
+        return maps
+
+    @cached_property
+    def targets(self) -> NDArray[np.float64]:
+        """The observed statistics: periods x local parameters."""
+        plain = [
+            np.hstack([observed_statistics(e, p) for e in self.equations]) for p in self.periods
+        ]
+        return np.asarray(np.einsum("pkl,pl->pk", self.statistic_maps, plain))
+
+    def is_pairwise(self, name: str) -> bool:
+        return self.model_type.get(name, 0) >= PAIRWISE_FORCING
+
+    def distance(self, name: str, period: PeriodData) -> int:
+        """The observed amount of change, at which a conditional simulation ends."""
+        if name in self.networks:
+            return int(period.network(name).distance)
+        return int(period.behaviour(name).distance[period.period])
+
+    def directions(self, name: str, period: PeriodData) -> tuple[bool, bool]:
+        """Whether the variable can only go up, and only go down, in this period."""
+        if name in period.panel.networks:
+            return bool(period.network(name).up_only), bool(period.network(name).down_only)
+        behaviour = period.behaviour(name)
+        return bool(behaviour.up_only[period.period]), bool(behaviour.down_only[period.period])
+
+    def _without_idle_intercept(self, equation: Equation) -> Equation:
+        name = equation.variable
+        directions = np.array([self.directions(name, period) for period in self.periods])
+        for column, way in enumerate(("up", "down")):
+            if listed := ", ".join(str(p + 1) for p in np.flatnonzero(directions[:, column])):
+                self.notes.append(
+                    f"'{name}' only goes {way} in period {listed}, and so do its simulations, as "
+                    "in RSiena. allow_only=False in the data turns this off."
+                )
+        idle = [t for t in equation.terms if t.is_intercept and t.fixed is None]
+        if not idle or not directions.all(axis=0).any():
+            return equation
+        message = (
+            f"'{idle[0].label}' is left out, as in RSiena: '{name}' changes in one direction only, "
+            "so it cannot be told apart from the rate."
+        )
+        (self.notes if idle[0].implicit else self.warnings).append(message)
+        terms = tuple(term for term in equation.terms if term is not idle[0])
+        return dataclasses.replace(equation, terms=terms)
+
+    def _conditioned_variable(self, conditional: bool | str | None) -> str | None:
+        names = [equation.variable for equation in self.equations]
+        changing = any(len(c.times) or not c.active.all() for c in self.compositions) or any(
+            not panel.present.all() for panel in self.specification.panels
+        )
+        if conditional is None:
+            return names[0] if len(names) == 1 and not changing else None
+        if isinstance(conditional, bool | np.bool_):
+            name = names[0] if conditional else None
+        elif conditional in names:
+            name = conditional
+        else:
+            listed = ", ".join(names)
+            raise ModelError(f"conditional is True, False or one of {listed}; not {conditional!r}.")
+        if name and changing:
+            raise ModelError(
+                "A model cannot be conditional when actors join or leave. Use conditional=False."
+            )
+        return name
+
+    def _max_degrees(self, given: Any) -> dict[str, int]:
+        limits = _by_network("max_degree", given, self.networks, "a dependent network")
+        for name, limit in limits.items():
+            if not isinstance(limit, Integral) or isinstance(limit, bool) or int(limit) < 1:
+                raise ModelError(f"max_degree must be a whole number from 1, not {limit!r}.")
+            waves = [w for panel in self.specification.panels for w in panel.networks[name].waves]
+            largest = max(int(np.diff(wave.values.indptr).max()) for wave in waves)
+            if largest > int(limit):
+                raise ModelError(
+                    f"max_degree is {limit}, but an actor has {largest} ties in '{name}'. "
+                    "Raise it to at least that."
+                )
+        return {name: int(limit) for name, limit in limits.items()}
+
+    def _model_types(self, given: Any) -> dict[str, int]:
+        undirected = [e.variable for e in self.equations if e.kind == "undirected"]
+        if isinstance(given, Mapping):
+            ordinary = set(self.networks) - set(undirected)
+            given = {name: v for name, v in given.items() if not (name in ordinary and v == 1)}
+        elif isinstance(given, Integral) and int(given) == 1 and not undirected:
+            given = None
+        types = dict.fromkeys(undirected, FORCING)
+        chosen = _by_network("model_type", given, undirected, "a dependent undirected network")
+        for name, value in chosen.items():
+            if not isinstance(value, Integral | str) or value not in _MODEL_TYPES:
+                raise ModelError(f"model_type for '{name}' is one of 2 to 6, not {value!r}.")
+            types[name] = _MODEL_TYPES[value if isinstance(value, str) else int(value)]
+        if PAIRWISE_AGREEMENT in types.values():
+            self.notes.append(
+                "Model type 5 is as RSiena 1.6.1 runs it: alter agrees with probability "
+                "1/(1 + exp(|u|)). For the definition in its manual use model_type='5-manual'."
+            )
+        return types
+
+    def _constraints(self) -> list[tuple[str, str, str]]:
+        """The relations between networks that hold in every group."""
+        if len(self.networks) < 2:
+            return []
+        found = [data.tie_constraints(panel, self.networks) for panel in self.specification.panels]
+        common = [relation for relation in found[0] if all(relation in each for each in found)]
+        for kind, *names in common:
+            words = _CONSTRAINT_WORDS[kind].format(*names)
+            self.notes.append(f"At every wave {words}. Simulations keep to that, as in RSiena.")
+        return common
+
+
+def _by_network(option: str, given: Any, names: list[str], what: str) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        if not names:
+            raise ModelError(f"{option} needs {what}, and this model has none.")
+        return dict.fromkeys(names, given)
+    for name in given:
+        if name not in names:
+            raise ModelError(f"{option} names {name!r}, which is not {what} of this model.")
+    return dict(given)

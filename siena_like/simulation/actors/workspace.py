@@ -1,0 +1,287 @@
+"""Builds the memory in which one thread simulates one period."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.effects.declaration import Depends
+from siena_like.effects.kernel import Covariate, Graph
+from siena_like.model.binding import (
+    ROW_PADDING,
+    Reach,
+    Scene,
+    actor_rows,
+    is_static,
+    network_rows,
+    reach,
+)
+from siena_like.model.graphs import empty_graph
+from siena_like.model.measures import build_measure
+from siena_like.model.terms import Equation, ModelTerm
+from siena_like.native.vectors import LANES
+from siena_like.simulation.actors.behaviour import Conduct
+from siena_like.simulation.actors.choice import Choice, Constraint
+from siena_like.simulation.actors.engine import Period, Variable
+from siena_like.simulation.actors.field import Field
+from siena_like.simulation.actors.layout import Layout, acting, lay_out
+from siena_like.simulation.actors.process import Process
+from siena_like.simulation.actors.rates import EVERYBODY, NOBODY, THOSE_INVOLVED, Rates
+from siena_like.simulation.actors.sampling import Random, tree_width
+
+# For each relation: the (own, other) values at which the first network's tie is held, then the
+# second's.
+_HELD = {"higher": ((1, 1), (0, 0)), "disjoint": ((0, 1), (0, 1)), "at least one": ((1, 0), (1, 0))}
+# A period that takes more ministeps than this for each actor and each observed change has no end.
+_STEPS_PER_ACTOR, _STEPS_PER_CHANGE = 500, 100
+
+
+class Workspace:
+    """The engine's records for one period.
+
+    The engine has its own parameters, `theta`, which are `weights` times the period's local
+    parameters; its scores map back through the same matrix.
+    """
+
+    def __init__(
+        self,
+        process: Process,
+        number: int,
+        stop: NDArray[np.int64],
+        room: int = 1,
+        plain: bool = False,
+    ) -> None:
+        self.process, self.number, self.room, self._plain = process, number, room, plain
+        self.data = data = process.periods[number]
+        size = process.local.shape[1]
+        self._theta, self._scores = np.zeros((2, 3 * size + LANES))
+        self._weights: list[NDArray[np.float64]] = []
+        self.graphs: dict[str, Graph] = {}
+        self.behaviours: dict[str, Covariate] = {}
+        for equation in process.equations:
+            name = equation.variable
+            if equation.kind == "behaviour":
+                self.behaviours[name] = data.behaviour_record(name)
+            else:
+                start = data.network(name).start
+                ties = room * (start.nnz + data.n)
+                self.graphs[name] = empty_graph(start.shape, equation.kind, ties)
+        statistics, variables, base = np.zeros(size + LANES), [], 0
+        for equation in process.equations:
+            variables.append(self._variable(equation, base, statistics[base:]))
+            base += len(equation.terms) + 1
+        self.weights = np.array(self._weights)
+        self.theta = self._theta[: len(self.weights)]
+        self.prepared = False
+        composition = process.compositions[number]
+        self.period = Period(
+            n=data.n,
+            n_variables=len(variables),
+            variables=variables,
+            conditioned=-1,
+            step_limit=self._step_limit(),
+            n_events=len(composition.times),
+            event_times=composition.times,
+            event_actors=composition.actors,
+            event_joins=composition.joins,
+            active_at_start=composition.active,
+            active=np.zeros(data.n, np.uint8),
+            random=Random(),
+            stop=stop,
+            n_scores=len(self.weights),
+            scores=self._scores,
+            n_statistics=size,
+            statistics=statistics,
+        )
+        if process.conditioned:
+            names = [equation.variable for equation in process.equations]
+            self.period.conditioned = names.index(process.conditioned)
+            self.period.target = process.distance(process.conditioned, data)
+
+    def set_parameters(self, local: NDArray[np.float64]) -> None:
+        theta = self.weights @ local
+        if not np.array_equal(theta, self.theta):
+            self.theta[:], self.prepared = theta, False
+
+    def _step_limit(self) -> int:
+        limit = 10_000
+        for name in (equation.variable for equation in self.process.equations):
+            partners = max(1, self.data.n // 20) if self.process.is_pairwise(name) else 1
+            limit += _STEPS_PER_ACTOR * self.data.n * partners
+            limit += _STEPS_PER_CHANGE * self.process.distance(name, self.data)
+        return limit
+
+    def _allocate(
+        self, columns: list[list[tuple[int, float]]]
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Engine parameters, each a signed sum of local ones. Returns their values and scores."""
+        first, maps = len(self._weights), self.process.statistic_maps[self.number]
+        for column in columns:
+            weights = np.zeros(len(maps))
+            for position, sign in column:
+                # Time dummies enter the parameters by the transpose of their map for statistics.
+                weights += sign * maps[:, position]
+            self._weights.append(weights)
+        return self._theta[first:], self._scores[first:]
+
+    def _variable(self, equation: Equation, base: int, statistics: NDArray[np.float64]) -> Variable:
+        name, data = equation.variable, self.data
+        scene = Scene(data, name, graphs=self.graphs, behaviours=self.behaviours)
+        terms = dict(enumerate(equation.terms, base))
+        state = self.graphs[name] if name in self.graphs else self.behaviours[name]
+        variable = Variable(
+            rates=self._rates(equation, scene, terms, base + len(terms)),
+            measure=build_measure(equation, data, state, statistics, self.room),
+        )
+        if isinstance(state, Covariate):
+            variable.conduct = self._conduct(scene, terms)
+            return variable
+        key = ("layout", name, self._plain)
+        layout = data.once(key, lambda: lay_out(equation, data, self._plain))
+        variable.is_network, variable.graph, variable.start = 1, state, data.start_graph(name)
+        variable.missing = data.dyads(name, "missing_start", "missing_end")
+        variable.choice, variable.scores = self._choice(scene, terms, layout)
+        variable.model_type = self.process.model_type.get(name, 0)
+        variable.gradients = np.zeros(2 * variable.choice.rows.n_columns + LANES)
+        return variable
+
+    def _rates(
+        self, equation: Equation, scene: Scene, terms: dict[int, ModelTerm], basic: int
+    ) -> Rates:
+        name, n = equation.variable, self.data.n
+        own = {k: term.factors for k, term in terms.items() if term.role == "rate"}
+        theta, scores = self._allocate([[(k, 1.0)] for k in (basic, *own)])
+        changing = [p for p in own.values() if not is_static(p, list(self.behaviours))]
+        touched = THOSE_INVOLVED if changing else NOBODY
+        if any(product[0].effect.depends is Depends.ANYTHING for product in changing):
+            touched = EVERYBODY
+        fixed = self.data.network(name).fixed_start if name in self.graphs else None
+        composition, one_mode = self.process.compositions[self.number], equation.kind != "two-mode"
+        acts = self.data.once(("acts", name), lambda: acting(composition, fixed, one_mode))
+        return Rates(
+            n=n,
+            rows=actor_rows(list(own.values()), scene),
+            n_terms=len(own),
+            theta=theta,
+            scores=scores,
+            reach=touched,
+            pairwise=self.process.is_pairwise(name),
+            acts=acts.view(np.uint8).ravel(),
+            acting=np.zeros(n, np.int32),
+            tree=np.zeros(2 * tree_width(n)),
+            width=tree_width(n),
+            values=np.zeros(n * len(own)),
+            weighted=np.zeros(len(own) + LANES),
+            squared=np.zeros(len(own) + LANES),
+        )
+
+    def _conduct(self, scene: Scene, terms: dict[int, ModelTerm]) -> Conduct:
+        name = scene.variable
+        products = list(dict.fromkeys(t.factors for t in terms.values() if t.role != "rate"))
+        theta, scores = self._allocate(
+            [
+                [(k, 1.0) for k, t in terms.items() if t.factors == p and t.role in ("eval", role)]
+                for role in ("endow", "creation")
+                for p in products
+            ]
+        )
+        up_only, down_only = self.process.directions(name, self.data)
+        return Conduct(
+            rows=actor_rows(products, scene),
+            state=self.behaviours[name],
+            theta=theta,
+            scores=scores,
+            lowest=self.data.behaviour(name).minimum,
+            highest=self.data.behaviour(name).maximum,
+            up_only=up_only,
+            down_only=down_only,
+        )
+
+    def _choice(
+        self, scene: Scene, terms: dict[int, ModelTerm], layout: Layout
+    ) -> tuple[Choice, NDArray[np.float64]]:
+        # A creation effect is an evaluation effect that is taken back for the loss of a tie.
+        gains, losses = {"eval": 1.0, "creation": 1.0}, {"endow": 1.0, "creation": -1.0}
+        columns = [(p, gains) for p in layout.live] + [(p, losses) for p in layout.dropped]
+        computed = len(columns)
+        theta, scores = self._allocate(
+            [
+                [(k, signs[t.role]) for k, t in terms.items() if t.factors == p and t.role in signs]
+                for p, signs in columns + [(p, gains) for p in layout.folded]
+            ]
+        )
+        name, length = scene.variable, self.data.size + ROW_PADDING
+        constraints = self._constraints(name)
+        counts_far = layout.counts_far and not constraints
+        reaches = [reach(product, list(self.behaviours)) for product in layout.live]
+        ego = [k for k, found in enumerate(reaches) if found is Reach.EGO]
+        alter = [k for k, found in enumerate(reaches) if found is Reach.ALTER and counts_far]
+        if self.process.is_pairwise(name):
+            alter = []
+        field = _field(layout, scene, alter)
+        field.alter_theta, field.theta, field.scores = theta, theta[computed:], scores[computed:]
+        up_only, down_only = self.process.directions(name, self.data)
+        choice = Choice(
+            rows=network_rows(layout.live + layout.dropped, scene),
+            n_live=len(layout.live),
+            theta=theta,
+            score_lanes=np.zeros((computed + 2) * LANES),
+            n_ego=len(ego),
+            ego_columns=ego,
+            field=field,
+            counts_far=counts_far,
+            fixed=self.data.dyads(name, "fixed_start"),
+            n_constraints=len(constraints),
+            constraints=constraints,
+            up_only=up_only,
+            down_only=down_only,
+            max_degree=self.process.max_degree.get(name, length),
+            weights=np.zeros(length),
+            shadow=np.zeros(length),
+            ones=np.ones(length),
+        )
+        return choice, scores
+
+    def _constraints(self, name: str) -> list[Constraint]:
+        return [
+            Constraint(graph=self.graphs[pair[1 - side]], own=own, other=other)
+            for kind, *pair in self.process.constraints
+            for side, (own, other) in enumerate(_HELD[kind])
+            if pair[side] == name
+        ]
+
+
+def _field(layout: Layout, scene: Scene, alter: list[int]) -> Field:
+    of_receiver, stride = layout.classes.of_receiver, layout.open.shape[1]
+    m, sizes = len(of_receiver), np.bincount(of_receiver)
+    widths = np.array([tree_width(size) for size in sizes.tolist()])
+    members, class_start = np.argsort(of_receiver, kind="stable"), np.cumsum(sizes) - sizes
+    rank = np.empty(m, np.int32)
+    rank[members] = np.arange(m) - class_start[of_receiver[members]]
+    return Field(
+        m=m,
+        n_classes=len(sizes),
+        stride=stride,
+        cells=layout.open.size,
+        sender_row=layout.classes.of_sender * stride,
+        receiver_class=of_receiver,
+        n_folded=len(layout.folded),
+        values=layout.values.ravel(),
+        open=layout.open.view(np.uint8).ravel(),
+        utility=np.zeros(layout.open.size),
+        weight=np.zeros(layout.open.size),
+        excess=np.zeros(layout.open.size + LANES),
+        alter_rows=network_rows([layout.live[k] for k in alter], scene, near=False),
+        n_alter=len(alter),
+        alter_columns=alter,
+        alter_values=np.zeros(len(alter) * m),
+        alter_weight=np.zeros(m),
+        class_weight=np.zeros(stride + LANES),
+        class_values=np.zeros((len(alter) + 1) * stride),
+        trees=np.zeros(2 * widths.sum()),
+        tree_start=2 * (np.cumsum(widths) - widths),
+        tree_width=widths,
+        class_start=class_start,
+        members=members,
+        rank=rank,
+    )
