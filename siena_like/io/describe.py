@@ -1,0 +1,232 @@
+"""How files were understood, for `siena-like describe`."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from siena_like.data import Network
+from siena_like.data.describe import network_text
+from siena_like.errors import DataError
+from siena_like.io import events, presence
+from siena_like.io.attributes import read_attributes
+from siena_like.io.cells import key
+from siena_like.io.data_section import read_panels, read_toml
+from siena_like.io.graph_files import holds_ties, read_listings
+from siena_like.io.layouts import read_table
+from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, Listing, Request
+from siena_like.io.model_file import read_model
+from siena_like.io.networks import read_network
+from siena_like.io.notes import Note, recording, some
+from siena_like.io.r_objects import RValue, is_workspace
+from siena_like.io.siena_objects import is_siena_data, to_panels
+from siena_like.io.sources import Source, open_sources
+from siena_like.io.table import Table
+from siena_like.io.text import FilePath
+
+
+def describe_files(paths: Sequence[FilePath]) -> str:
+    """Each file's description and, for several networks, how they line up as waves."""
+    files = [source.path for source in open_sources(list(paths), {})]
+    described = [_describe(path) for path in files]
+    texts = [text for text, _ in described]
+    networks = [path for path, (_, is_network) in zip(files, described, strict=True) if is_network]
+    if len(networks) > 1:
+        with recording() as notes:
+            try:
+                body = network_text(read_network(networks), "Network")
+            except DataError as error:
+                body = f"Not readable together without arguments: {error}"
+        news = [n for n in notes if n.is_warning and n.text not in "".join(texts)]
+        texts.append(_block(f"The {len(networks)} networks as waves", body, news))
+    return "\n\n".join(texts)
+
+
+def describe_file(path: FilePath) -> str:
+    """What a data file, R file or model file holds, and each choice made in reading it."""
+    return _describe(path)[0]
+
+
+def _describe(path: FilePath) -> tuple[str, bool]:
+    is_network = False
+    with recording() as notes:
+        if Path(path).suffix.lower() == ".toml" or (Path(path) / "panel.toml").is_file():
+            body = _model(path)
+        elif (source := Source(path)).format == "R":
+            body = _r_file(source)
+        else:
+            body, is_network = _data_file(source)
+    return _block(str(path), body, notes), is_network
+
+
+def _block(title: str, body: str, notes: list[Note]) -> str:
+    lines = [
+        ("Warning: " if note.is_warning else "- ")
+        + ("" if note.place == title else f"{note.place.removeprefix(f'{title}, ')}: ")
+        + note.text
+        for note in dict.fromkeys(notes)
+    ]
+    return f"{title}\n" + textwrap.indent("\n".join([body, *lines]), "  ")
+
+
+def _model(path: FilePath) -> str:
+    if Path(path).is_dir() or read_toml(path).keys() == {"data"}:
+        data = None if Path(path).is_dir() else read_toml(path)["data"]
+        if not isinstance(data, dict) or "networks" in data:
+            return "\n".join(map(repr, read_panels(path, None)))
+    model = read_model(path)
+    groups = model.data if isinstance(model.data, list) else [model.data]
+    options = ", ".join(f"{name}={value!r}" for name, value in model.options.items())
+    lines = [f"Model {model.name!r}, method {model.method or 'default'}", *model.formulas, options]
+    return "\n".join([*filter(None, lines), *map(repr, groups)])
+
+
+def _data_file(source: Source) -> tuple[str, bool]:
+    if source.format in ("Pajek", "GraphML"):
+        return _network(source), True
+    with recording():
+        readers = _likely_readers(source.tables()[0])
+    errors = []
+    for reader in readers:
+        with recording() as notes:
+            try:
+                text = reader(source)
+            except DataError as error:
+                errors.append(error)
+                continue
+        for note in notes:
+            note.say()
+        if errors and reader is _attributes:
+            source.place.note(f"not read as a network: {str(errors[0]).partition(': ')[2]}")
+        return text, reader is _network
+    raise errors[0]
+
+
+def _likely_readers(table: Table) -> list[Callable[[Source], str]]:
+    """A file does not say what it is for, so the readers are tried from the likeliest."""
+    names = {key(cell) for cell in table.cells[0]}
+    has_dyads = not names.isdisjoint(RECEIVER_NAMES) or any(n[-1:] == "2" for n in names)
+    is_timed = not names.isdisjoint(events.TIME_NAMES) and not names.isdisjoint(events.STATE_NAMES)
+    is_spells = not names.isdisjoint(events.START_NAMES) and not names.isdisjoint(events.END_NAMES)
+    if has_dyads and (is_spells or (is_timed and "state" in names)):
+        return [_history]
+    if not names.isdisjoint(presence.JOIN_NAMES[:-2]) and not has_dyads:
+        return [_presence, _attributes]
+    with recording():
+        try:
+            listings = read_table(table, Request())
+        except DataError:
+            is_square = abs(len(table) - table.width) <= 2 < table.width - 3
+            return (
+                [_network]
+                if is_square or "receiver" in names
+                else [_presence, _network, _attributes]
+            )
+    if listings[0].layout == "edge list" and names.isdisjoint(RECEIVER_NAMES):
+        is_keyed = not names.isdisjoint(ID_NAMES)
+        return [_attributes] if is_keyed or not _like_ties(listings) else [_network]
+    if listings[0].kind == "two-mode" and len(_codes(listings)) > 4:
+        return [_attributes]
+    return [_network]
+
+
+def _like_ties(listings: list[Listing]) -> bool:
+    """Ties seldom repeat or join an actor to itself; rows of attributes often do."""
+    pairs = [
+        (k, x.row_ids[i], x.column_ids[j])
+        for k, x in enumerate(listings)
+        for i, j in zip(x.i, x.j, strict=True)
+    ]
+    distinct = {pair for pair in pairs if pair[1] != pair[2] and "." not in pair[1] + pair[2][-3:]}
+    return len(distinct) > 0.7 * len(pairs)
+
+
+def _codes(listings: list[Listing]) -> pd.Series:
+    return pd.concat([pd.Series(x.values, dtype=object) for x in listings]).value_counts(
+        dropna=False
+    )
+
+
+def _network(source: Source) -> str:
+    with recording() as notes:
+        try:
+            network: Network | None = read_network(source.path, **source.options)
+        except DataError as error:
+            if "unknown tie code" not in str(error):
+                raise
+            network = None
+    for note in notes:
+        note.say()
+    if network is not None:
+        return f"{network_text(network, 'Network')}\nActors: {some(network.senders)}"
+    with recording():
+        listings = read_listings(source, Request())
+    counts = _codes(listings)
+    codes = ", ".join(f"{some([code])} ({n:,} times)" for code, n in counts.head(12).items())
+    first = listings[0]
+    return (
+        f"Valued {first.layout}, {len(first.row_ids)} x {len(first.column_ids)}, "
+        f"{len(listings)} wave(s). Values besides 0: {codes}{', ...' * (len(counts) > 12)}\n"
+        "For a network, say what they mean with ties=, missing= or states=. "
+        "For a covariate, use read_dyadic."
+    )
+
+
+def _attributes(source: Source) -> str:
+    frame = read_attributes(source.path, **source.options)
+    lines = [f"Attributes of {len(frame):,} actors"]
+    for name, column in frame.items():
+        label = " at wave ".join(str(p) for p in name if p) if isinstance(name, tuple) else name
+        seen = column.dropna()
+        if column.dtype.kind in "if" and len(seen):
+            values = f"numbers from {seen.min():.6g} to {seen.max():.6g}, mean {seen.mean():.6g}"
+        else:
+            values = f"text: {some(seen.unique())}" if len(seen) else "empty"
+        lines.append(f"  {label}: {values}; {len(column) - len(seen)} missing")
+    return "\n".join(lines)
+
+
+def _presence(source: Source) -> str:
+    read = presence.read_presence(source.path)
+    counts = pd.Series(list(read.values()) if isinstance(read, dict) else read).value_counts()
+    spells = "; ".join(f"({some(times)}) for {n}" for times, n in counts.head(8).items())
+    return f"Presence of {len(read):,} actors, as (join, leave): {spells}"
+
+
+def _history(source: Source) -> str:
+    return repr(events.read_history(source.path))
+
+
+def _r_file(source: Source) -> str:
+    root = source.r_root
+    objects = list(root.items()) if is_workspace(source.content) else [("", root)]
+    lines = [f"{name or 'The object'}: {_r_object(obj, source)}" for name, obj in objects[:100]]
+    return "\n".join(["R file", *lines])
+
+
+def _r_object(obj: RValue, source: Source, depth: int = 0) -> str:
+    if is_siena_data(obj):
+        return "RSiena data, for read_panel\n" + "\n".join(map(repr, to_panels(obj, source.place)))
+    if "network" in obj.classes:
+        return f"network object with {len(obj['val'].value or [])} actors"
+    if "data.frame" in obj.classes:
+        rows = len(obj.value[0].value) if obj.value and obj.value[0].value is not None else 0
+        return f"data frame of {rows} rows: {some((name for name, _ in obj.items()), 12)}"
+    if obj.is_sparse:
+        return f"sparse matrix, {' x '.join(map(str, obj.attribute('Dim')))}"
+    if obj.is_list:
+        parts = [] if depth else list(obj.items())[:6]
+        inner = "".join(f"\n  ${name}: {_r_object(x, source, 1)}" for name, x in parts)
+        return f"{(obj.classes or ('list',))[0]} of {len(obj.value)}{inner}"
+    if obj.value is None:
+        return "no data"
+    values = pd.Series(obj.value)
+    distinct = values.dropna().drop_duplicates().sort_values().tolist()
+    held = (
+        some(distinct) if len(distinct) <= 8 else f"{some(distinct[:1])} to {some(distinct[-1:])}"
+    )
+    kind = "vector" if not holds_ties(obj) else "matrix" if obj.array().ndim == 2 else "array"
+    names = "" if obj.dimnames(0) is None else f", names {some(obj.dimnames(0), 2)}"
+    shape = " x ".join(map(str, obj.array().shape))
+    return f"{kind}, {shape}{names}; values {held}; {values.isna().sum()} NA"

@@ -1,0 +1,123 @@
+"""One wave as a file lists it, before actors are aligned and codes are given meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from siena_like import limits
+from siena_like.io.cells import Cells
+from siena_like.io.notes import Place, some
+
+SENDER_NAMES = (
+    "sender", "from", "source", "ego", "i", "tail", "senderid", "fromid", "sourceid", "egoid",
+    "src", "send", "snd", "nominator", "chooser", "respondent", "origin", "fromnode",
+)  # fmt: skip
+RECEIVER_NAMES = (
+    "receiver", "to", "target", "alter", "j", "head", "receiverid", "toid", "targetid", "alterid",
+    "dst", "dest", "rec", "recv", "nominee", "chosen", "recipient", "destination", "tonode",
+    "friend", "friendid",
+)  # fmt: skip
+VALUE_NAMES = ("value", "weight", "tie", "state", "strength", "val", "x", "y", "tievalue", "code")
+WAVE_NAMES = ("wave", "time", "t", "year", "period", "observation", "timepoint", "round", "welle")
+ID_NAMES = (
+    "id", "actor", "actorid", "node", "nodeid", "vertex", "ego", "egoid", "respondent",
+    "respondentid", "student", "studentid", "pupil", "pupilid", "person", "personid", "pid",
+    "subject", "subjectid", "participant", "participantid", "idnr", "vertexnames", "name", "names",
+    "label",
+)  # fmt: skip
+
+
+class Naming(Enum):
+    """What a listing's ids say about who is there."""
+
+    ROSTER = auto()  # everyone on the wave's roster, by name
+    POSITIONS = auto()  # everyone, numbered from 1 for want of names
+    MENTIONS = auto()  # only those with a tie
+    NUMBERS = auto()  # only those with a tie, by their position on a roster that is not given
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller said about the layout of a network file."""
+
+    kind: str | None = None
+    layout: str | None = None
+    sender: str | None = None
+    receiver: str | None = None
+    value: str | bool | None = None
+    wave: str | bool | None = None
+    columns: Sequence[str] = ()
+    waves: Sequence[Any] = ()
+    blank: int | str | None = None
+    missing: frozenset[float | str] = frozenset()
+    actors: frozenset[str] = frozenset()
+    words: frozenset[str] = frozenset()  # the codes that are not numbers
+    is_covariate: bool = False
+
+
+@dataclass
+class Listing:
+    """Entry k is the code `values[k]` from `row_ids[i[k]]` to `column_ids[j[k]]`."""
+
+    place: Place
+    layout: str
+    naming: Naming
+    row_ids: list[str]
+    column_ids: list[str]
+    i: NDArray[np.intp]
+    j: NDArray[np.intp]
+    values: Cells  # floats, NaN or text; a dyad that is not listed is 0
+    lines: NDArray[np.int64]
+    kind: str | None = None  # if the file itself tells
+    lists_pairs_once: bool = True  # whether an undirected tie may stand in one direction only
+    silent_rows: list[str] = field(default_factory=list)  # actors who gave no answer
+    advice: str = ""  # for the message about unknown codes
+
+    def at(self, which: Any) -> str:
+        return self.place.at(np.atleast_1d(self.lines[which]))
+
+    def entries(self, which: Any) -> "Listing":
+        parts = {name: getattr(self, name)[which] for name in ("i", "j", "values", "lines")}
+        return replace(self, **parts)
+
+
+def from_pairs(
+    place: Place, layout: str, senders: Cells, receivers: Cells, values: Cells, lines: Any
+) -> Listing:
+    """A listing of dyads given by id."""
+    i, row_ids = pd.factorize(senders)
+    j, column_ids = pd.factorize(receivers)
+    return Listing(
+        place, layout, Naming.MENTIONS, list(row_ids), list(column_ids), i, j, values, lines
+    )
+
+
+def check_size(count: int, place: Place) -> None:
+    if count > limits.MAX_ACTORS:
+        raise place.error(
+            f"it asks for {count:,} actors, and the limit is {limits.MAX_ACTORS:,}. "
+            "If its numbers are ids, not positions, save it as an edge list."
+        )
+
+
+def numbered(count: int, place: Place) -> list[str]:
+    check_size(count, place)
+    return [str(k + 1) for k in range(count)]
+
+
+def require_distinct(ids: Any, lines: Any, place: Place, advice: str = "") -> None:
+    """Refuse blank and repeated ids, naming their lines."""
+    ids, lines = np.asarray(ids, dtype=object), np.asarray(lines)
+    if (ids == "").any():
+        raise place.error(f"an id is blank on {place.at(lines[ids == ''])}. Fill it in.")
+    repeated = pd.Index(ids).duplicated(keep=False)
+    if repeated.any():
+        raise place.error(
+            f"duplicate id {some(pd.unique(ids[repeated]))} on {place.at(lines[repeated])}. "
+            f"Each actor needs an id of its own. {advice}".strip()
+        )

@@ -1,0 +1,199 @@
+"""Cutting a table out of what surrounds it: titles, blank lines, units and totals."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from siena_like.io.cells import each, is_missing, is_number, is_text, key, tidy
+from siena_like.io.delimited import SPACE, Row
+from siena_like.io.notes import Place, shown
+from siena_like.io.table import Table
+
+MAX_CELLS = 200_000_000
+_MOST_TITLE_ROWS = 30
+_TOTALS = frozenset(
+    {"total", "totals", "grandtotal", "sum", "mean", "average", "summe", "gesamt", "totaal"}
+)
+
+
+def cut_table(
+    rows: Iterable[Row], place: Place, separator: str | None = None, find_title: bool = True
+) -> Table:
+    """The table among a file's rows."""
+    table = _pad(rows, place, separator)
+    filled = table.cells != ""
+    if not filled.any():
+        raise place.error("there are no data in it.")
+    with_empty = table.cells
+    table = table.rows(filled.any(axis=1))
+    if find_title:
+        table = _without_title(table)
+    used = np.flatnonzero((table.cells != "").any(axis=0))
+    left, right = used[0], used[-1] + 1
+    table = replace(
+        table,
+        cells=table.cells[:, left:right],
+        lengths=np.minimum(table.lengths, right) - left,
+        with_empty=with_empty,
+    )
+    return _without_totals(_without_units(_with_corner(table)))
+
+
+def _pad(rows: Iterable[Row], place: Place, separator: str | None) -> Table:
+    flat: list[str] = []
+    lines, lengths, width = [], [], 0
+    for line, row in rows:
+        if len(row) > 1 or (row and row[0].strip()):
+            flat += row
+            lines.append(line)
+            lengths.append(len(row))
+            width = max(width, len(row))
+            if width * len(lines) > MAX_CELLS:
+                raise place.error(
+                    f"the table has more than the limit of {MAX_CELLS:,} cells. "
+                    "Save a large network as an edge list, one file per wave."
+                )
+    cells = np.full((len(lines), width), "", dtype=object)
+    sizes = np.array(lengths, dtype=np.int64)
+    cells[np.arange(width) < sizes[:, None]] = each(tidy, np.array(flat, dtype=object))
+    return Table(place, cells, np.array(lines, dtype=np.int64), sizes, separator=separator)
+
+
+def _without_title(table: Table) -> Table:
+    comments = each(lambda cell: cell == "#" or cell[:2] in ("# ", "% "), table.cells[:, 0], bool)
+    # A lone # above a column of numbers is that column's name.
+    comments &= (table.cells[:, 0] != "#") | (table.separator == SPACE)
+    if comments.any() and not comments.all():
+        table.place.note(f"comments skipped on {table.at(comments)}")
+        table = table.rows(~comments)
+    count, is_certain = _title_rows(table)
+    if count:
+        first = " ".join(cell for cell in table.cells[0] if cell)
+        text = f"{table.at(slice(count))} ({shown(first)}) skipped as a title"
+        if is_certain:
+            table.place.note(text)
+        else:
+            table.place.warn(f"{text}. To say where the table starts, set skip=.")
+    return table.rows(slice(count, None))
+
+
+def _title_rows(table: Table) -> tuple[int, bool]:
+    """How many rows stand above the table, and whether a blank line bears that out."""
+    top = table.rows(slice(2000))
+    filled = (top.cells != "").sum(axis=1)
+    occurrences = Counter(top.cells.ravel())
+    is_prose = table.separator == SPACE
+    best = (0, False)
+    for k in range(min(_MOST_TITLE_ROWS, len(top) - 2)):
+        words = [cell for cell in top.cells[k] if cell]
+        # A row that opens with a number, or with an id that is used again, is data.
+        if not is_text(words[0]) or (occurrences[words[0]] > 1 and not is_prose and len(words) > 1):
+            break
+        below, most = top.cells[k + 1], filled[: k + 1].max()
+        is_apart = top.lines[k + 1] > top.lines[k] + 1
+        is_header = all(is_text(cell) for cell in below if cell) or not below[0]
+        is_wider = filled[k + 1] > most
+        is_full = filled[k + 1] >= np.median(filled[k + 1 :]) - (not below[0])
+        is_phrase = len(words) == 1 and " " in words[0]
+        is_label = words[0].endswith(":")
+        if occurrences[words[0]] > 1 and not is_prose:
+            break
+        if is_apart and (is_wider or is_label or is_phrase or _is_odd_one(top, k)):
+            best = (k + 1, is_phrase or is_label or k > 0 or (is_prose and len(words) > 1))
+        elif (
+            is_wider
+            and is_full
+            and (is_header or is_phrase)
+            and not _is_r_header(top, k)
+            or is_prose
+            and _is_odd_one(top, k)
+            and len(top) > k + 3
+        ):
+            best = (k + 1, False)
+        elif most > 2 and not is_prose:
+            break
+    return best
+
+
+def _is_odd_one(top: Table, k: int) -> bool:
+    """Whether a row is no header of the even rows below it, having too few or too many cells."""
+    below = top.lengths[k + 1 :]
+    if _is_r_header(top, k):
+        return False
+    has_header = _names_columns(top, k + 1) and not any(map(is_number, top.cells[k + 1]))
+    is_even = (below[1:] == below[-1]).all() and below[-1] - below[0] in (0, 1)
+    return bool(has_header or (is_even and top.lengths[k] != below[-1]))
+
+
+def _names_columns(top: Table, k: int) -> bool:
+    pairs = zip(top.cells[k], top.cells[k + 1 : k + 30].T, strict=True)
+    return any(
+        is_text(name) and any(map(is_number, below)) and not any(map(is_text, below))
+        for name, below in pairs
+    )
+
+
+def _is_r_header(table: Table, k: int) -> bool:
+    """R's write.table leaves the corner out: the header is one cell short of every row."""
+    below = table.lengths[k + 1 :]
+    if not len(below) or (below != table.lengths[k] + 1).any():
+        return False
+    names, row_names = table.cells[k, : table.lengths[k]], table.cells[k + 1 :, 0]
+    if len(set(row_names)) < len(row_names) or _names_columns(table, k + 1):
+        return False
+    if len(names) == 1:
+        return " " not in names[0] and not all(map(is_text, table.cells[k + 1]))
+    return all(map(is_text, names)) or list(names) == list(row_names)
+
+
+def _with_corner(table: Table) -> Table:
+    if not _is_r_header(table, 0):
+        return table
+    table.place.note("the header has no cell above the row names, as R writes it")
+    cells, lengths = table.cells.copy(), table.lengths.copy()
+    cells[0], lengths[0] = np.roll(cells[0], 1), table.width
+    return replace(table, cells=cells, lengths=lengths)
+
+
+def _without_units(table: Table) -> Table:
+    """Drop rows of units or question texts between the header and the data."""
+    for _ in range(2):
+        if len(table) < 4 or not all(is_text(cell) for cell in table.cells[0, 1:] if cell):
+            break
+        row, below = table.cells[1], table.cells[2:200]
+        words = [cell for cell in row if not is_missing(cell)]
+        if not words or any(map(is_number, words)) or set(words) & set(below.ravel()):
+            break
+        in_brackets = all(re.fullmatch(r"[(\[{].*[)\]}]", word) for word in words)
+        has_no_id = is_missing(row[0]) or not any(map(is_text, below[1:, 0]))
+        if not in_brackets and not (has_no_id and _names_columns(table, 1)):
+            break
+        table.place.warn(
+            f"{table.at(1)} ({shown(words[0])}, ...) was skipped: it holds units or labels."
+        )
+        table = table.rows(np.arange(len(table)) != 1)
+    return table
+
+
+def _without_totals(table: Table) -> Table:
+    if len(table) < 3:
+        return table
+    label = next(cell for cell in table.cells[-1] if cell)
+    if key(label) not in _TOTALS:
+        return table
+    in_header = table.cells[0, -1] == label
+    # A firm may be called Total: then it is named elsewhere too, and its row sums nothing.
+    if (table.cells[:-1] == label).any() and not (in_header and _last_row_sums(table)):
+        return table
+    table.place.warn(f"{table.at(-1)} ({shown(label)}) was skipped: it holds totals, not data.")
+    table = table.rows(slice(-1))
+    return replace(table, cells=table.cells[:, :-1]) if in_header else table
+
+
+def _last_row_sums(table: Table) -> bool:
+    values = table.values(table.cells[1:, 1:])
+    numbers = np.nan_to_num(each(lambda v: 0 if isinstance(v, str) else v, values, float))
+    return bool(np.allclose(numbers[:-1].sum(axis=0), numbers[-1]))

@@ -1,0 +1,253 @@
+"""Opening any file: its kind is told from its content, and its parts come out as tables."""
+
+import glob
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict
+
+from siena_like.errors import DataError
+from siena_like.io import r_objects, typed_tables
+from siena_like.io.cells import listed, natural_order, numbered_like, stem
+from siena_like.io.delimited import split_text
+from siena_like.io.margins import cut_table
+from siena_like.io.notes import Place, some
+from siena_like.io.r_objects import RValue
+from siena_like.io.table import Table
+from siena_like.io.text import FilePath, decode, read_bytes
+
+
+class FileOptions(TypedDict, total=False):
+    """The arguments that every reader takes. Each is worked out from the file if left out."""
+
+    encoding: str | None
+    separator: str | None
+    decimal: str | None
+    header: bool | None
+    row_names: bool | None
+    skip: int | None
+    sheet: str | Sequence[str] | None
+    objects: str | Sequence[str] | None
+
+
+def _is_separator(value: Any) -> bool:
+    return isinstance(value, str) and len(value) == 1 and value not in '"\r\n'
+
+
+_RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "encoding": (lambda v: isinstance(v, str), 'a name such as "cp1252"'),
+    "separator": (_is_separator, 'one character, with " " for any white space'),
+    "decimal": (lambda v: v in (".", ","), '"." or ","'),
+    "header": (lambda v: isinstance(v, bool), "True or False"),
+    "row_names": (lambda v: isinstance(v, bool), "True or False"),
+    "skip": (lambda v: type(v) is int and v >= 0, "a number of lines"),
+    "sheet": (lambda v: all(isinstance(x, str) for x in listed(v)), "a name or a list of names"),
+    "objects": (lambda v: all(isinstance(x, str) for x in listed(v)), "a name or a list of names"),
+}
+_OTHER_NAMES = {"sep": "separator", "delimiter": "separator", "na_values": "missing"}
+_SIGNATURES = {
+    b"PK\x03\x04": "xlsx",
+    b"$FL2": "SPSS",
+    b"$FL3": "SPSS",
+    b"<stata_dta>": "Stata",
+    **{bytes([version, order, 1]): "Stata" for version in range(102, 116) for order in (1, 2)},
+}
+_PAJEK = re.compile(r"(?:\s*+%.*+)*+\s*+\*(?:network|vertices|arcs|edges|matrix)", re.I)
+
+
+def check_choice(argument: str, value: Any, choices: Sequence[Any]) -> None:
+    if value not in choices:
+        allowed = some(choice for choice in choices if choice is not None)
+        raise DataError(f"{argument}={value!r} is not known. It may be {allowed}.")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file and the user's options for it."""
+
+    path: FilePath
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, value in self.options.items():
+            if name not in _RULES:
+                near = _OTHER_NAMES.get(name) or next(iter(get_close_matches(name, _RULES)), None)
+                hint = f" Did you mean {near}=?" if near else ""
+                raise DataError(f"This reader has no argument {name}=.{hint}")
+            is_valid, expected = _RULES[name]
+            if value is not None and not is_valid(value):
+                raise DataError(f"{name}={value!r} cannot be used: it must be {expected}.")
+
+    @property
+    def place(self) -> Place:
+        return Place(str(self.path))
+
+    @cached_property
+    def content(self) -> bytes:
+        return read_bytes(self.path)
+
+    @cached_property
+    def text(self) -> str:
+        declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", self.content)
+        encoding = declared[1].decode() if declared and b"16" not in declared[1] else None
+        return decode(self.content, self.place, self.options.get("encoding") or encoding)
+
+    @cached_property
+    def format(self) -> str:
+        """R, xlsx, SPSS, Stata, Pajek, GraphML or text."""
+        found = self._find_format()
+        for argument, needs in (("sheet", "xlsx"), ("objects", "R")):
+            if self.options.get(argument) is not None and found != needs:
+                raise self.place.error(f"{argument}= is for {needs} files, and this is {found}.")
+        return found
+
+    def _find_format(self) -> str:
+        if r_objects.is_r_file(self.content):
+            return "R"
+        for signature, name in _SIGNATURES.items():
+            if self.content.startswith(signature):
+                return name
+        if self.content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise self.place.error("this is an old .xls or a locked workbook. Save it as .xlsx.")
+        start = self.text[:5000]
+        if start.startswith("version https://git-lfs"):
+            raise self.place.error("this is a Git LFS pointer, not the data. Run git lfs pull.")
+        if re.match(r"\s*<(!doctype html|html)", start, re.I):
+            raise self.place.error("this is a web page, not data. Download the raw file.")
+        if re.match(r"\s*dl[\s,]+(n|nr|nm)\b", start, re.I):
+            raise self.place.error("UCINET DL files are not read. Export as CSV or Pajek.")
+        if start.lstrip().startswith("<") and "<graphml" in start:
+            return "GraphML"
+        return "Pajek" if _PAJEK.match(start) else "text"
+
+    @cached_property
+    def r_root(self) -> RValue:
+        return r_objects.parse_r(self.content, self.place)
+
+    def r_parts(
+        self, is_wanted: Callable[[RValue], bool], as_waves: bool = True
+    ) -> list[tuple[Place, RValue]]:
+        """The R objects that `objects=` names or, without it, the wanted ones."""
+        names = listed(self.options.get("objects"))
+        if not names and not r_objects.is_workspace(self.content) and is_wanted(self.r_root):
+            return [(Place(self.place.name, "row"), self.r_root)]
+        root = self.r_root
+        # The elements of a file's only list need no prefix.
+        is_one_list = root.is_list and len(root.value) == 1 and root.value[0].is_list
+        if names and is_one_list and names[0].split("$")[0] not in self._r_names(root):
+            root = root.value[0]
+        if not names:
+            found = dict(_r_leaves(root, "", is_wanted))
+            names = self._one_series(list(found), "objects") if as_waves or not found else [*found]
+            chosen = {name: found[name] for name in names}
+        else:
+            chosen = {}
+            for name in [full for given in names for full in self._r_series(root, given)]:
+                selected = r_objects.select(root, name, self.place)
+                leaves = list(_r_leaves(selected, name, is_wanted))
+                if not leaves:
+                    raise self.place.error(f"the object {name!r} does not hold data of this kind.")
+                chosen.update(leaves)
+        return [(Place(f"{self.path}, object {n}", "row", n), obj) for n, obj in chosen.items()]
+
+    @staticmethod
+    def _r_names(root: RValue) -> list[str]:
+        return [name for name, _ in root.items()]
+
+    def _r_series(self, root: RValue, name: str) -> list[str]:
+        """`friendship` stands for friendship.1, friendship.2, ... if no object has that name."""
+        names = self._r_names(root)
+        series = [] if name in names else numbered_like(name, names)
+        return series or [name]
+
+    def _one_series(self, names: list[str], argument: str) -> list[str]:
+        if not names:
+            raise self.place.error("it holds no data of this kind.")
+        if len(names) == 1:
+            return names
+        lists = {name.rpartition("$")[0] for name in names}
+        if len({stem(name) for name in names}) > 1:
+            hint = some(dict.fromkeys(n.split("$")[0] if len(lists) > 1 else n for n in names), 30)
+            raise self.place.error(f"it holds {hint}. Say which to read with {argument}=.")
+        if lists == {""}:
+            names = sorted(names, key=natural_order)
+        self.place.warn(
+            f"{some(names)} were taken as waves, in that order. If not, set {argument}=."
+        )
+        return names
+
+    def tables(self) -> list[Table]:
+        """The file's table, or its series of sheets or R objects."""
+        if self.format == "R":
+            parts = self.r_parts(typed_tables.is_tabular)
+            return [self.with_options(typed_tables.from_r(obj, place)) for place, obj in parts]
+        if self.format in ("Pajek", "GraphML"):
+            raise self.place.error(f"this is a {self.format} network, not a table.")
+        if self.format == "xlsx":
+            return [self.with_options(table) for table in self._sheets()]
+        if self.format != "text":
+            read = typed_tables.from_spss if self.format == "SPSS" else typed_tables.from_stata
+            return [self.with_options(read(self.content, self.place))]
+        separator, decimal, skip = map(self.options.get, ("separator", "decimal", "skip"))
+        rows, separator = split_text(self.text, self.place, separator, decimal, skip or 0)
+        table = cut_table(rows, self.place, separator, find_title=skip is None)
+        return [self.with_options(table)]
+
+    def table(self) -> Table:
+        first, *others = self.tables()
+        if others:
+            argument = "objects" if self.format == "R" else "sheet"
+            raise self.place.error(f"one table is needed here. Name it with {argument}=.")
+        return first
+
+    def _sheets(self) -> list[Table]:
+        names = listed(self.options.get("sheet"))
+        sheets = typed_tables.from_workbook(
+            self.content, self.place, names, self.options.get("skip")
+        )
+        if names or len(sheets) < 2:
+            return [sheets[name] for name in names or self._one_series(list(sheets), "sheet")]
+        data = [name for name, table in sheets.items() if not typed_tables.is_prose(table)]
+        if 0 < len(data) < len(sheets):
+            skipped = some(name for name in sheets if name not in data)
+            self.place.warn(f"{skipped} holds no table and was skipped. To read it, set sheet=.")
+        return [sheets[name] for name in self._one_series(data or list(sheets), "sheet")]
+
+    def with_options(self, table: Table) -> Table:
+        given = {name: self.options.get(name) for name in ("header", "row_names", "decimal")}
+        if self.format in ("R", "SPSS", "Stata"):  # these record their own header
+            given = {"row_names": given["row_names"]}
+        return replace(table, **{name: v for name, v in given.items() if v is not None})
+
+
+def _r_leaves(
+    obj: RValue, name: str, is_wanted: Callable[[RValue], bool]
+) -> Iterator[tuple[str, RValue]]:
+    if name and is_wanted(obj):
+        yield name, obj
+    else:
+        for part, element in obj.items():
+            yield from _r_leaves(element, f"{name}${part}" if name else part, is_wanted)
+
+
+def open_sources(paths: FilePath | Sequence[FilePath], options: Mapping[str, Any]) -> list[Source]:
+    """A path, a list of paths, or a pattern such as wave*.csv, taken in natural order."""
+    found: list[FilePath] = []
+    for path in [paths] if isinstance(paths, str | PathLike | bytes) else listed(paths):
+        pattern = Path(path).expanduser() if isinstance(path, str | PathLike) else None
+        if pattern is not None and not {"*", "?"}.isdisjoint(pattern.name):
+            name = pattern.name.replace("[", "[[]")
+            matches = sorted(glob.glob(name, root_dir=pattern.parent), key=natural_order)
+            if not matches:
+                raise Place(str(path)).error("no file matches this pattern.")
+            Place(str(path)).note(f"stands for {some(matches)}")
+            found += [pattern.parent / match for match in matches]
+        else:
+            found.append(path)
+    if not found:
+        raise DataError("No file was named. Give a path or a list of paths.")
+    return [Source(path, options) for path in found]

@@ -1,0 +1,165 @@
+"""Tables from formats that store typed cells: Excel, SPSS, Stata and R."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siena_like.errors import DependencyError, SienaLikeError
+from siena_like.io.cells import each, is_number, to_cell
+from siena_like.io.delimited import Row
+from siena_like.io.margins import cut_table
+from siena_like.io.notes import Place, some
+from siena_like.io.r_objects import RValue
+from siena_like.io.table import Table
+from siena_like.io.text import MAX_FILE_BYTES
+
+
+def _optional(package: str, extra: str, place: Place) -> Any:
+    try:
+        return import_module(package)
+    except ImportError:
+        raise DependencyError(
+            f'Reading {place.name} needs {package}. Install it: pip install "siena-like[{extra}]"'
+        ) from None
+
+
+@contextmanager
+def foreign_parser(place: Place, kind: str) -> Iterator[None]:
+    """Turn whatever another library raises on a damaged file into our error."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"openpyxl|networkx")
+            yield
+    except SienaLikeError:
+        raise
+    except Exception as error:
+        raise place.error(f"it cannot be read as {kind} ({error!r:.200}).") from None
+
+
+def from_workbook(
+    content: bytes, place: Place, names: list[str], skip: int | None
+) -> dict[str, Table]:
+    """The named sheets of an xlsx file, or all that are visible and not empty."""
+    openpyxl = _optional("openpyxl", "excel", place)
+    with foreign_parser(place, "an Excel workbook"):
+        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        if sum(member.file_size for member in members) > MAX_FILE_BYTES:
+            raise place.error(f"it unpacks to more than the limit of {MAX_FILE_BYTES:,} bytes.")
+        values, formulas = (
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
+            for computed in (True, False)
+        )
+        if unknown := [name for name in names if name not in values.sheetnames]:
+            raise place.error(f"there is no sheet {some(unknown)}, only {some(values.sheetnames)}.")
+        tables = {}
+        for name in names or [s.title for s in values.worksheets if s.sheet_state == "visible"]:
+            sheet = Place(f"{place.name}, sheet {name}", "row")
+            rows = list(_sheet_rows(values[name], formulas[name], sheet))[skip or 0 :]
+            if names or any(any(row) for _, row in rows):
+                # Blank cells at the end of a row are cells all the same.
+                width = max((len(row) for _, row in rows), default=0)
+                padded = ((k, row + [""] * (width - len(row))) for k, row in rows if any(row))
+                tables[name] = cut_table(padded, sheet, find_title=skip is None)
+        return tables
+
+
+def _sheet_rows(values: Any, formulas: Any, place: Place) -> Iterator[Row]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some programs record them wrongly
+    pairs = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
+    for line, (row, sources) in enumerate(pairs, 1):
+        for cell, source in zip(row, sources, strict=False):
+            if cell.value is None and source is not None and cell.data_type == "n":
+                raise place.error(
+                    f"row {line} has a formula with no saved result. "
+                    "Open the workbook in a spreadsheet program and save it."
+                )
+        cells = [_typed_cell(cell.value) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        yield line, cells
+
+
+def _typed_cell(value: Any) -> str:
+    cell = to_cell(value)
+    # A stored 1.234 must never be mistaken for a typed 1.234 that means 1234.
+    return f"{cell}0" if isinstance(value, float) and re.search(r"\.\d{3}$", cell) else cell
+
+
+def is_prose(table: Table) -> bool:
+    """Whether a sheet holds notes rather than data."""
+    if len(table) < 2:
+        return True
+    return table.width == 1 and not any(map(is_number, table.cells[:, 0]))
+
+
+def from_spss(content: bytes, place: Place) -> Table:
+    pyreadstat = _optional("pyreadstat", "spss", place)
+    with foreign_parser(place, "an SPSS file"):
+        frame, _ = pyreadstat.read_sav(io.BytesIO(content))
+    place.note("SPSS file: codes are kept in place of their labels, and user-missing codes are NA")
+    return from_frame(frame, place)
+
+
+def from_stata(content: bytes, place: Place) -> Table:
+    with foreign_parser(place, "a Stata file"):
+        frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+    place.note("Stata file: codes are kept in place of their labels")
+    return from_frame(frame, place)
+
+
+def is_tabular(obj: RValue) -> bool:
+    if "data.frame" in obj.classes:
+        return True
+    return isinstance(obj.value, np.ndarray) and len(obj.attribute("dim", ())) <= 2
+
+
+def from_r(obj: RValue, place: Place) -> Table:
+    with foreign_parser(place, "a table"):
+        plain = obj.plain()
+        if isinstance(plain, pd.Categorical):
+            plain = pd.Series(plain)
+        frame = pd.DataFrame(plain)
+    has_names = "data.frame" in obj.classes or (plain.ndim == 2 and obj.dimnames(1) is not None)
+    return from_frame(frame, place, has_names)
+
+
+def from_frame(frame: pd.DataFrame, place: Place, has_names: bool = True) -> Table:
+    """A DataFrame as a table. An index other than the default gives the row names."""
+    place = Place(place.name, "row")
+    if frame.empty:
+        raise place.error("there are no data in it.")
+    columns = [_column_cells(column) for _, column in frame.items()]
+    names = [to_cell(name) for name in frame.columns]
+    text = {name for name, kind in zip(names, frame.dtypes, strict=True) if kind == "category"}
+    has_row_names = not isinstance(frame.index, pd.RangeIndex)
+    if has_row_names:
+        columns.insert(0, _column_cells(frame.index.to_series()))
+        names.insert(0, "")
+    cells = np.column_stack(columns)
+    if has_names:
+        cells = np.vstack([np.array(names, dtype=object), cells])
+    return Table(
+        place,
+        cells,
+        lines=np.arange(len(cells)) + (not has_names),
+        lengths=np.full(len(cells), cells.shape[1]),
+        header=has_names,
+        row_names=has_row_names or None,
+        decimal=".",
+        text_columns=frozenset(text),
+    )
+
+
+def _column_cells(column: pd.Series) -> np.ndarray:
+    if column.dtype == np.float32:  # 0.1, not 0.10000000149
+        column = column.astype(str).astype(float)
+    return each(to_cell, column.to_numpy(dtype=object if column.dtype.kind == "M" else None))
