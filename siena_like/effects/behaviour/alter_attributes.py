@@ -45,7 +45,7 @@ def declare(name: str, direction: int, average: bool, times_behaviour: bool) -> 
         arguments=OF_RECEIVERS if direction == OUTGOING and not times_behaviour else OF_ACTORS,
         interaction="ok",
         statistic=statistic,
-        endowment=endowment,
+        endowment=None if times_behaviour else endowment,  # RSiena's reads unset memory
     )
     def change(t: Term, i: int, step: int) -> float:
         # In RSiena an actor who sends no tie does not respond to incoming ties either.

@@ -1,6 +1,6 @@
 """Degrees that count only some actors, and the attributes of alter's own alters."""
 
-from math import sqrt
+from math import floor, sqrt
 
 from siena_like.effects.declaration import (
     ATTRIBUTE,
@@ -43,9 +43,9 @@ def size_of_group(t: Term, i: int, alike: bool) -> int:
     """What the number of senders is divided by."""
     if t.p < 3:
         return 1
-    total = 0
-    for h in range(t.x.n):
-        total += same(t.v, i, h) == alike
+    values, shift, total = t.v.values, t.v.mean - t.v.neutral + 0.5, 0
+    for h in range(t.x.n):  # RSiena rounds here, so an imputed value joins the nearest group
+        total += (floor(values[h] + shift) == floor(values[i] + shift)) == alike
     return max(total, 1)
 
 

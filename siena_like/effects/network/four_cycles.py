@@ -82,6 +82,7 @@ def share_of_cycles_with_same(t: Term, i: int) -> None:
     kinds=NETWORKS,
     arguments=(CATEGORY,),
     tie_statistic=share_of_cycles_with_same,
+    roles=("eval",),  # RSiena's other statistics need all four ties to be lost, or all gained
     **CYCLES,
 )
 def four_cycles_with_same(t: Term, i: int) -> None:

@@ -1,0 +1,165 @@
+"""Small simulated panels, and for every effect the terms on which it is compared with RSiena."""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from siena_like.data import Attribute, Dyadic, Network, Panel
+from siena_like.effects import registry
+from siena_like.effects.declaration import Effect
+
+ACTORS, COLUMNS, WAVES = 14, 9, 3
+VARIANTS = ("complete", "gaps")
+DEPENDENT = {"directed": "directed", "undirected": "undirected", "two-mode": "twomode"}
+VARIABLES = {**DEPENDENT, "behaviour": "conduct"}
+
+INTERACTIONS = {
+    "directed": [
+        "egoX(score):recip",
+        "egoX(score):transTrip",
+        "egoX(score):outAct",
+        "egoX(score):outTrunc(p=2)",
+        "egoX(score):gwdspFF",
+        "egoX(score):egoX(group)",
+        "sameX(group):gwespFF",
+        "recip:inPop",
+        "inAct:simX(score)",
+        "inAct:transTies",
+        "crprod(directed2):X(closeness)",
+        "egoX(score):altX(group):recip",
+        "egoX(score):egoSqX(group):cycle3",
+    ],
+    "undirected": ["egoX(score):transTriads", "egoX(score):density", "sameX(group):gwesp"],
+    "two-mode": ["egoX(score):altX(size)", "egoX(score):cycle4", "inPop:altX(size)"],
+    "behaviour": [
+        "avAlt(directed):effFrom(score)",
+        "avSim(directed):effFrom(group)",
+        "totSim(undirected):outdeg(directed)",
+        "effFrom(score):effFrom(group)",
+        "avAlt(directed):indeg(directed):effFrom(score)",
+    ],
+}
+
+
+def _ties(random: np.random.RandomState, kind: str, gaps: bool) -> np.ndarray:
+    shape = (ACTORS, COLUMNS if kind == "two-mode" else ACTORS)
+    # Unequal chances give isolates as well as dense triads.
+    chance = np.outer(*(random.permutation(np.linspace(0.1, 0.9, size)) for size in shape))
+    waves = [random.rand(*shape) < chance]
+    for _ in range(WAVES - 1):
+        returned = waves[-1].T if kind == "directed" else 0
+        fresh = random.rand(*shape) < 0.8 * chance + 0.4 * returned
+        waves.append(np.where(random.rand(*shape) < 0.45, fresh, waves[-1]))
+    ties = np.array(waves, dtype=float)
+    draw = random.rand(*ties.shape)
+    if gaps:
+        ties[draw < 0.05] = np.nan
+        ties[draw > 0.96] += 10
+        ties[1, 3] = np.nan
+    if kind == "undirected":
+        ties = np.triu(ties, 1) + np.triu(ties, 1).transpose(0, 2, 1)
+    if kind != "two-mode":
+        ties[:, range(ACTORS), range(ACTORS)] = 0
+    return ties
+
+
+@cache
+def panel(variant: str) -> Panel:
+    """The "complete" panel, or the same with "gaps": missing values and structural ones."""
+    random = np.random.RandomState(4)  # its stream is frozen, unlike a Generator's
+    gaps = variant == "gaps"
+
+    def holed(values: np.ndarray, share: float = 0.12) -> np.ndarray:
+        return np.where((random.rand(*values.shape) < share) & gaps, np.nan, values)
+
+    def walk() -> np.ndarray:
+        steps = random.randint(-1, 2, (ACTORS, WAVES)) + random.randint(0, 2, (ACTORS, WAVES))
+        return holed(np.clip(random.randint(0, 4, (ACTORS, 1)) + steps, 0, 4))
+
+    def sparse_values(*shape: int) -> np.ndarray:
+        return holed(random.randint(1, 4, shape) * (random.rand(*shape) < 0.3), 0.05)
+
+    networks = {
+        name + suffix: Network(_ties(random, kind, gaps), kind=kind)
+        for kind, name in DEPENDENT.items()
+        for suffix in ("", "2")
+    }
+    attributes = {
+        "conduct": walk(),
+        "habit": walk(),
+        "score": holed(random.randint(0, 9, (ACTORS, WAVES - 1)) / 2),
+        "group": Attribute(holed(random.randint(0, 3, ACTORS)), centered=False),
+        "size": Attribute(holed(random.randint(1, 6, COLUMNS), 0.25), node_set="twomode"),
+    }
+    dyadic = {
+        "closeness": sparse_values(ACTORS, ACTORS),
+        "contact": list(sparse_values(WAVES - 1, ACTORS, ACTORS)),
+        "access": Dyadic(sparse_values(ACTORS, COLUMNS), node_set="twomode"),
+    }
+    return Panel(networks, attributes, dyadic)
+
+
+def effects() -> list[Effect]:
+    """The built-in effects of the actor-oriented model."""
+    return [d for d in registry.declarations() if isinstance(d, Effect) and d.rsiena]
+
+
+def _argument_choices(effect: Effect, kind: str) -> list[tuple[str, ...]]:
+    """The first choice is the usual one. `habit` is a second dependent behaviour."""
+    choices = []
+    for argument in effect.arguments:
+        if argument.kind == "dyadic":
+            choices.append(["access"] if kind == "two-mode" else ["closeness", "contact"])
+        elif argument.kind == "network":
+            same_nodes = [k for k in argument.kinds if (k == "two-mode") == (kind == "two-mode")]
+            kinds = same_nodes if argument.nodes == "same" else argument.kinds
+            choices.append([DEPENDENT[k] + "2" * (k == kind) for k in kinds])
+        elif argument.nodes == "receivers" and kind == "two-mode":
+            choices.append(["size"])
+        else:
+            names = ["group", "score"] if argument.categories else ["score", "group"]
+            choices.append(
+                names + ["habit"] * (effect.name not in ("infectCovar", "susceptAvCovar"))
+            )
+    found = list(itertools.product(*choices))
+    if any(argument.nodes == "network receivers" for argument in effect.arguments):
+        found = [pair for pair in found if pair[1] != "twomode"] + [("size", "twomode")]
+    return found
+
+
+def other_parameters(effect: Effect) -> list[int]:
+    if effect.parameter is None:
+        return []
+    allowed = effect.parameter_rule[0] if effect.parameter_rule else lambda p: True
+    tried = (150, 0) if effect.parameter == 69 else (2, -1, 3, 1, 4, 0, 6)
+    return [p for p in tried if allowed(p) and p != effect.parameter][:3]
+
+
+def _call(effect: Effect, arguments: tuple[str, ...], parameter: int | None = None) -> str:
+    inside = [*arguments, *([] if parameter is None else [f"p={parameter}"])]
+    return f"{effect.name}({', '.join(inside)})" if inside else effect.name
+
+
+def in_role(term: str, role: str) -> str:
+    return term if role in ("eval", "rate") else f"{role}({term})"
+
+
+def simulated_terms(effect: Effect, kind: str) -> list[str]:
+    """The effect with its usual arguments, at its default and at other internal parameters."""
+    usual = _argument_choices(effect, kind)[0]
+    others = other_parameters(effect)[: 1 if kind != effect.kinds[0] else 2]
+    return [_call(effect, usual, p) for p in (None, *others)]
+
+
+def observed_terms(effect: Effect, kind: str, roles: tuple[str, ...] = ()) -> list[str]:
+    """The effect in every role, with every kind of argument, and at other internal parameters."""
+    choices = _argument_choices(effect, kind)
+    calls = [_call(effect, arguments) for arguments in choices]
+    calls += [_call(effect, choices[0], p) for p in other_parameters(effect)]
+    return [in_role(call, role) for call in calls for role in roles or effect.roles]
+
+
+def formulas(kind: str, terms: list[str]) -> list[str]:
+    found = [f"{VARIABLES[kind]} ~ {' + '.join(terms)}"]
+    return found + ["habit ~ linear"] * ("habit" in found[0])
