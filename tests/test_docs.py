@@ -28,7 +28,7 @@ def name_of(page):
 
 
 def python_blocks(page):
-    """Each block's needs, and its code behind blank lines so that tracebacks give the page's line."""
+    """Each block's needs, and its code, padded so that a traceback gives the page's line."""
     text = page.read_text(encoding="utf-8")
     for block in BLOCK.finditer(text):
         note = block["note"] or ""

@@ -113,9 +113,9 @@ class Network(Frozen):
             absent=read_only(away),
             allow_only=allow_only and all(getattr(item, "allow_only", True) for item in items),
         )
-        if kind == "undirected":
-            self._check_symmetric()
-        elif declared is None and self._looks_undirected():
+        if kind == "undirected" and (problem := self._asymmetry()):
+            raise DataError(problem)
+        if declared is None and self._looks_undirected():
             labels.warn(
                 "Every wave of this network is symmetric, but it is taken as directed. Say which "
                 'it is with Network(waves, kind="undirected") or kind="directed".'
@@ -151,6 +151,10 @@ class Network(Frozen):
                 np.fill_diagonal(matrix, 0)
         return result
 
+    def is_symmetric(self) -> bool:
+        """Whether ties, missing values and structural values are all alike in both directions."""
+        return self.one_mode and self._asymmetry() is None
+
     def __repr__(self) -> str:
         from siena_like.data.describe import network_text
 
@@ -171,22 +175,24 @@ class Network(Frozen):
         has_ties = any(wave.values.nnz for wave in self.waves)
         return has_ties and not any((wave.values != wave.values.T).nnz for wave in self.waves)
 
-    def _check_symmetric(self) -> None:
+    def _asymmetry(self) -> str | None:
+        """What keeps the network from being undirected."""
         for number, wave in enumerate(self.waves, 1):
             for what, dyads in ("missing", wave.missing), ("structural", wave.fixed):
                 if not dyads.same_as(dyads.transpose()):
-                    raise DataError(
+                    return (
                         f"Wave {number} of an undirected network has ties that are {what} in one "
                         "direction only. Code both directions alike."
                     )
             i, j = (wave.values != wave.values.T).nonzero()
             if len(i):
                 pair = labels.some([self.senders[i[0]], self.senders[j[0]]])
-                raise DataError(
+                return (
                     f"Wave {number} of an undirected network is not symmetric: {len(i) // 2} "
                     f"pairs differ, such as ({pair}). Make it symmetric, as with "
                     'np.maximum(x, x.T), or use kind="directed".'
                 )
+        return None
 
 
 def _wave_list(waves: Any, kind: str | None) -> list[Any]:
