@@ -83,6 +83,8 @@ class History:
             states = tables.default_states(table)
         space = state_space(states, transitions, kind)
         attributes, dyadic = _named(attributes, "attributes"), _named(dyadic, "dyadic")
+        for clash in attributes.keys() & dyadic.keys() | {name} & {*attributes, *dyadic}:
+            raise DataError(f"Two variables have the name {clash!r}. Rename one.")
         ids = _find_actors(actors, table, initial, [*attributes.values(), *dyadic.values()])
         clock = _find_clock(table, what, start)
         window = (

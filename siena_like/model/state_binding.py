@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from types import SimpleNamespace
-from typing import Any, cast
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from siena_like.data import DyadSet, Panel
+from siena_like.data import DyadSet, Network, Panel
 from siena_like.data.history_actors import Track
 from siena_like.data.history_timeline import Timeline
 from siena_like.effects import entry_points, kernel
@@ -135,6 +135,11 @@ class _Binder:
     def words(self) -> int:
         return (len(self.line.actors) + 63) // 64
 
+    @cached_property
+    def scope(self) -> Scope:
+        line = self.line
+        return Scope(self.model.formula, line.name, line.space.kind, (_outline(line),), ())
+
     def product(self, covariate: Covariate) -> live.Product:
         factors = [factor for factor in covariate.factors if not factor.is_clock]
         symmetric = all(factor.declared and factor.declared.is_triadic for factor in factors)
@@ -184,7 +189,7 @@ class _Binder:
         return ties
 
     def _term(self, factor: Factor) -> kernel.Term:
-        formula, line = self.model.formula, self.line
+        formula = self.model.formula
         if factor.states is not None:
             raise formula.error(
                 f"{factor.call.name} is an effect for panels. A history takes the effects of "
@@ -192,14 +197,15 @@ class _Binder:
                 "receiveBalance and their kin (see `siena-like effects`).",
                 factor.call.span,
             )
-        scope = Scope(formula, line.name, line.space.kind, (_as_panel(line),), ())
-        resolved = resolve_factor(factor.call, scope)
+        resolved = resolve_factor(factor.call, self.scope)
         effect: Effect = resolved.effect
-        if effect.table or resolved.named("network"):
+        # The tables of dyadic effects fill in missing values, of which none are left here.
+        if resolved.named("network") or (effect.table and not resolved.named("dyadic")):
             raise formula.error(f"{effect.name} needs the waves of a panel.", factor.call.span)
         term = kernel.Term(
             frame=kernel.Frame(count=1, alters=[0]),
             row=[0.0],
+            table=[0.0],
             p=resolved.parameter or 0.0,
             kernel=entry_points.address(entry_points.pairs, effect.kernel),
         )
@@ -273,14 +279,12 @@ class _Binder:
         )
 
 
-def _as_panel(line: Timeline) -> Panel:
-    """As much of a panel as is needed to check the arguments of an effect."""
-    network = SimpleNamespace(kind=line.space.kind, shape=line.initial.shape)
-    attributes = {
-        name: SimpleNamespace(categories=track.categories, node_set="actors")
-        for name, track in line.attributes.items()
-    }
-    parts = SimpleNamespace(
-        networks={line.name: network}, attributes=attributes, dyadic=line.dyadic
+def _outline(line: Timeline) -> Panel:
+    """A small, empty panel with the history's variables, to check the arguments of effects."""
+    size = max([2, *(len(track.categories or ()) for track in line.attributes.values())])
+    empty = sparse.csr_array((size, size))
+    return Panel(
+        {line.name: Network([empty, empty], kind=line.space.kind)},
+        {name: np.resize(t.categories or (0, 1), size) for name, t in line.attributes.items()},
+        dict.fromkeys(line.dyadic, empty),
     )
-    return cast(Panel, parts)

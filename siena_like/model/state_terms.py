@@ -331,8 +331,9 @@ class _Builder:
         elif registry.lookup(call.name):
             hint = f" That effect does not suit the ties of a network that is {self.space.kind}."
         else:
-            known = registry.declarations("states") + registry.declarations(self.space.kind)
-            hint = suggest(call.name, [*(d.name for d in known), *_USAGE])
+            hint = suggest(call.name, [*(d.name for d in registry.declarations("states")), *_USAGE])
+            others = registry.declarations(self.space.kind)
+            hint = hint or suggest(call.name, [d.name for d in others if d.family == "network"])
             hint = hint or f" An attribute enters through an effect, as in sameX({call.name})."
         return self.formula.error(f"Unknown term {call.name!r}.{hint}", call.span)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,8 +21,26 @@ from siena_like.model.state_risk import FullRisk
 _FEW_EVENTS = 10  # with fewer informative events, Wald's standard errors mislead
 
 
-def fit_partial(formulas: list[str], history: History, *, options: Mapping[str, Any]) -> Estimate:
-    problem = read_problem(formulas, history, options)
+def fit_partial(
+    formulas: list[str],
+    history: History,
+    *,
+    controls: int | str | None = None,
+    seed: int | None = None,
+    baseline: str = "common",
+    constraint: str | None = "symmetric",
+) -> Estimate:
+    """Maximise the partial likelihood.
+
+    controls: how many non-events to sample for each event, or "all". By default all, where that
+        is affordable
+    baseline: "common" to all transitions; times a constant for each ("transition"); times a curve
+        in time for each ("smooth"); or free for each ("stratified")
+    constraint: for plain terms, "symmetric", or None for a coefficient for each transition
+    """
+    problem = read_problem(
+        formulas, history, controls=controls, seed=seed, baseline=baseline, constraint=constraint
+    )
     model = problem.model
     if not (model.linear or model.smooths or model.random):
         raise ModelError("A common baseline is not estimated, so the formula needs a term.")

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from siena_like.data.history import History
+from siena_like.errors import ModelError
 from siena_like.estimators.partial.problem import read_problem
 from siena_like.model.state_risk import FullRisk
 
 
-def design_frame(formula: str, history: History, options: Mapping[str, Any]) -> pd.DataFrame:
+def design_frame(formula: str | Sequence[str], history: History, **options: Any) -> pd.DataFrame:
     """A row for each event (y = 1) and for each transition that it is compared with (y = 0).
 
     With the same options and seed these are the rows that `fit` uses. A linear term's column is
     what its coefficient multiplies. A smooth has its covariate, and its multiplier as `label:by`.
     """
-    problem = read_problem([formula], history, options)
+    for name in options.keys() - {"controls", "seed", "baseline", "constraint"}:
+        raise ModelError(f"The design of a history has no option {name!r}.")
+    problem = read_problem(formula, history, **options)
     risk = None if problem.controls == "all" else problem.risk()
     if risk is None or isinstance(risk, FullRisk):
         risk = problem.sample(problem.largest_risk_set())

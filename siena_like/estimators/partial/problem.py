@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +12,9 @@ import numpy as np
 from siena_like.data.history import History, timeline_of
 from siena_like.data.history_timeline import Timeline
 from siena_like.errors import EstimationError, ModelError
-from siena_like.formula import parse, suggest
+from siena_like.formula import parse
 from siena_like.limits import MAX_DENSE_CELLS
+from siena_like.model.specification import as_formulas
 from siena_like.model.state_binding import check_response
 from siena_like.model.state_collinearity import check_construction
 from siena_like.model.state_model import Part, StateModel
@@ -26,7 +27,6 @@ from siena_like.model.state_risk import (
 )
 from siena_like.model.state_terms import state_model
 
-_DEFAULTS = {"controls": None, "seed": None, "baseline": "common", "constraint": "symmetric"}
 _BASELINES = ("common", "transition", "smooth", "stratified")
 # What the default may spend: each is a few seconds and a few hundred megabytes.
 _AFFORDABLE_READINGS = 3e7
@@ -97,16 +97,18 @@ class Problem:
         return self.sample(int(np.clip(affordable, _FEWEST_CONTROLS, _MOST_CONTROLS)))
 
 
-def read_problem(formulas: list[str], history: History, options: Mapping[str, Any]) -> Problem:
+def read_problem(
+    formula: str | Sequence[str],
+    history: History,
+    *,
+    controls: Any = None,
+    seed: Any = None,
+    baseline: str = "common",
+    constraint: str | None = "symmetric",
+) -> Problem:
+    formulas = as_formulas(formula)
     if len(formulas) != 1:
         raise ModelError("A history takes one formula. Several networks are layers of its states.")
-    for name in options:
-        if name not in _DEFAULTS:
-            raise ModelError(
-                f"method='partial' has no option {name!r}.{suggest(name, _DEFAULTS)} "
-                f"Its options are {', '.join(_DEFAULTS)}."
-            )
-    controls, seed, baseline, constraint = ({**_DEFAULTS, **options}[name] for name in _DEFAULTS)
     if _is_whole(controls, 1):
         controls = int(controls)
     elif not (controls is None or (isinstance(controls, str) and controls == "all")):
