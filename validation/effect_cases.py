@@ -7,10 +7,11 @@ import numpy as np
 
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.effects import registry
-from siena_like.effects.declaration import Effect
+from siena_like.effects.declaration import ALL_ROLES, Effect
 
 ACTORS, COLUMNS, WAVES = 14, 9, 3
 VARIANTS = ("complete", "gaps")
+SIMULATED_VARIANT = "gaps"
 DEPENDENT = {"directed": "directed", "undirected": "undirected", "two-mode": "twomode"}
 VARIABLES = {**DEPENDENT, "behaviour": "conduct"}
 
@@ -39,6 +40,12 @@ INTERACTIONS = {
         "effFrom(score):effFrom(group)",
         "avAlt(directed):indeg(directed):effFrom(score)",
     ],
+}
+IN_ROLES = {
+    "directed": ["recip", "transTrip", "outAct", "simX(score)", "egoX(score):recip"],
+    "undirected": ["transTriads", "degPlus"],
+    "two-mode": ["cycle4", "altX(size)"],
+    "behaviour": ["linear", "quad", "avSim(directed)", "avAlt(directed):effFrom(score)"],
 }
 
 
@@ -100,9 +107,9 @@ def panel(variant: str) -> Panel:
     return Panel(networks, attributes, dyadic)
 
 
-def effects() -> list[Effect]:
+def effects(kind: str | None = None) -> list[Effect]:
     """The built-in effects of the actor-oriented model."""
-    return [d for d in registry.declarations() if isinstance(d, Effect) and d.rsiena]
+    return [d for d in registry.declarations(kind) if isinstance(d, Effect) and d.rsiena]
 
 
 def _argument_choices(effect: Effect, kind: str) -> list[tuple[str, ...]]:
@@ -158,6 +165,32 @@ def observed_terms(effect: Effect, kind: str, roles: tuple[str, ...] = ()) -> li
     calls = [_call(effect, arguments) for arguments in choices]
     calls += [_call(effect, choices[0], p) for p in other_parameters(effect)]
     return [in_role(call, role) for call in calls for role in roles or effect.roles]
+
+
+def observed_interactions(kind: str) -> list[str]:
+    return [in_role(term, role) for term in INTERACTIONS[kind] for role in ALL_ROLES]
+
+
+def simulated_interactions(kind: str) -> list[str]:
+    """The interactions, and some terms in the roles of creation and endowment."""
+    return INTERACTIONS[kind] + [in_role(t, role) for t in IN_ROLES[kind] for role in ALL_ROLES[1:]]
+
+
+def all_observed_terms(kind: str) -> list[str]:
+    terms = [term for effect in effects(kind) for term in observed_terms(effect, kind)]
+    return terms + observed_interactions(kind)
+
+
+def all_simulated_terms(kind: str) -> list[str]:
+    terms = [term for effect in effects(kind) for term in simulated_terms(effect, kind)]
+    return terms + simulated_interactions(kind)
+
+
+def simulation_values(kind: str, values: dict[str, float]) -> dict[tuple[str, str], float]:
+    """The given parameters, with the rates and the intercept of all simulated models."""
+    intercept = {"linear": 0.0} if kind == "behaviour" else {"density": -0.5}
+    rates = {f"rate[{period}]": 4.0 for period in range(1, WAVES)}
+    return {(VARIABLES[kind], term): x for term, x in (intercept | rates | values).items()}
 
 
 def formulas(kind: str, terms: list[str]) -> list[str]:

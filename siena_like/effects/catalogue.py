@@ -1,0 +1,116 @@
+"""The registry as a table, and as the page docs/effects.md.
+
+`python -m siena_like.effects.catalogue docs/effects.md` writes the page's tables again.
+"""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from siena_like.effects import registry
+from siena_like.errors import ModelError
+
+KINDS = ("directed", "undirected", "two-mode", "behaviour", "states")
+METHODS = ("logit", "saom", "ctmc", "partial")
+MARKER = "<!-- The rest is written by: python -m siena_like.effects.catalogue docs/effects.md -->"
+
+_HEADINGS = {
+    "network": "Network effects",
+    "behaviour": "Behaviour effects",
+    "rate": "Rate effects",
+    "states": "State-dependent covariates",
+}
+_COLUMNS = ["name", "usage", "aliases", "kinds", "methods", "roles", "interaction", "definition"]
+
+
+def effects_table(
+    word: str | None = None, *, kind: str | None = None, method: str | None = None
+) -> pd.DataFrame:
+    """The effects, with how each is written, what it suits and its definition.
+
+    Args:
+        word: Keep the effects with this text in their name, an alias or their definition, in any
+            case. An effect of exactly this name comes first.
+        kind: "directed", "undirected", "two-mode", "behaviour", or "states" for the covariates of
+            models of tie states.
+        method: "logit", "saom", "ctmc" or "partial".
+    """
+    for option, value, known in (("kind", kind, KINDS), ("method", method, METHODS)):
+        if value is not None and value not in known:
+            raise ModelError(f"{option} must be one of {', '.join(known)}, not {value!r}.")
+    found = [d for d in registry.declarations(kind) if method is None or method in d.methods]
+    found.sort(key=lambda d: d.name.casefold())
+    if word:
+        text = word.casefold()
+        found = [d for d in found if text in " ".join([*_names(d), d.definition]).casefold()]
+        found.sort(
+            key=lambda d: (word not in _names(d), text not in " ".join(_names(d)).casefold())
+        )
+    return _table(found)
+
+
+def _names(declaration: Any) -> tuple[str, ...]:
+    return (declaration.name, *declaration.aliases)
+
+
+def _usage(declaration: Any) -> str:
+    inside = []
+    for argument in getattr(declaration, "arguments", ()):
+        restricted = argument.kind == "network" and len(argument.kinds) < 3
+        kinds = "/".join(argument.kinds).replace("directed/undirected", "one-mode")
+        inside.append(f"{kinds} network" if restricted else argument.kind)
+    if getattr(declaration, "parameter", None) is not None:
+        inside.append(f"p={declaration.parameter:g}")
+    return f"{declaration.name}({', '.join(inside)})" if inside else str(declaration.name)
+
+
+def _table(declarations: list[Any]) -> pd.DataFrame:
+    rows = [
+        (
+            d.name,
+            _usage(d),
+            ", ".join(d.aliases),
+            ", ".join(kind for kind in KINDS if kind in d.kinds),
+            ", ".join(d.methods),
+            ", ".join(getattr(d, "roles", ())),
+            getattr(d, "interaction", ""),
+            d.definition,
+        )
+        for d in declarations
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def page(text: str) -> str:
+    """The page `text`, with the tables of the built-in effects after its marker."""
+    built_in = [d for d in registry.declarations() if getattr(d, "rsiena", True)]
+    lines = [text.partition(MARKER)[0] + MARKER]
+    for family, heading in _HEADINGS.items():
+        found = [d for d in built_in if getattr(d, "family", "states") == family]
+        table = _table(sorted(found, key=lambda d: d.name.casefold()))
+        table["usage"] = [
+            " or ".join(f"`{name}`" for name in (row.usage, *filter(None, row.aliases.split(", "))))
+            for row in table.itertuples()
+        ]
+        table = table.drop(columns=["name", "aliases"]).rename(columns={"usage": "effect"})
+        lines += ["", f"## {heading}", ""]
+        for column in ("kinds", "methods", "roles", "interaction"):
+            if table[column].nunique() == 1:
+                shared = table.pop(column).iloc[0]
+                lines += [f"{column.capitalize()}: {shared}.", ""] if shared else []
+        lines += [_row([name.capitalize() for name in table]), _row(["---"] * table.shape[1])]
+        lines += [_row(list(row)) for row in table.itertuples(index=False)]
+    return "\n".join(lines) + "\n"
+
+
+def _row(cells: list[str]) -> str:
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+if __name__ == "__main__":
+    _path = Path(sys.argv[1])
+    _path.write_text(page(_path.read_text(encoding="utf-8")), encoding="utf-8")

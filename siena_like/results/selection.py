@@ -1,0 +1,246 @@
+"""Selection and influence tables: what several effects of one variable amount to together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from siena_like.data.labels import warn
+from siena_like.errors import ModelError
+from siena_like.formula import suggest
+from siena_like.model.binding import Scene, is_static
+from siena_like.model.period_data import PeriodData
+from siena_like.model.scenarios import influence_values, pair_values
+from siena_like.model.specification import specify
+from siena_like.model.terms import Equation, ModelTerm, Specification
+from siena_like.results.plots import COLORS, figure_of, literal, panels, require_matplotlib
+from siena_like.results.simulations import panels_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from siena_like.results.fit import Fit
+
+Values = NDArray[np.float64]
+
+_MOST_LEVELS = 11
+_LEVELS_ON_A_SCALE = 5
+_MOST_ALTERS = 1000
+
+
+def selection_table(
+    fit: Fit,
+    attribute: str,
+    variable: str | None = None,
+    *,
+    levels: Sequence[Any] | None = None,
+    group: int = 1,
+    std_errors: bool = False,
+) -> pd.DataFrame:
+    """What a tie adds to the evaluation function, by ego's (rows) and alter's value (columns)."""
+    specification = _specification(fit, "A selection table")
+    networks = [e for e in specification.equations if e.kind != "behaviour"]
+    scene, equation = _scene(specification, networks, variable, group, "network")
+    known = list(scene.data.panel.attributes)
+    if attribute not in known:
+        raise ModelError(f"Unknown attribute {attribute!r}.{suggest(str(attribute), known)}")
+    labels, numbers = _levels(specification, attribute, levels)
+    parts, left_out = {}, []
+    for term in equation.terms:
+        used = {name for factor in term.factors for name in factor.arguments}
+        if attribute not in used or term.role == "rate":
+            continue
+        if _is_plain(term) and used == {attribute} and is_static(term.factors):
+            parts[term.label] = np.prod([pair_values(f, scene, numbers) for f in term.factors], 0)
+        else:
+            left_out.append(term.label)
+    if not parts:
+        raise ModelError(
+            f"The formula of {equation.variable!r} has no effect of {attribute!r} alone, such as "
+            "egoX, altX or simX, so there is nothing to tabulate."
+        )
+    axes = (
+        pd.Index(labels, name=f"ego's {attribute}"),
+        pd.Index(labels, name=f"alter's {attribute}"),
+    )
+    return _combine(fit, equation.variable, parts, left_out, axes, std_errors)
+
+
+def influence_table(
+    fit: Fit,
+    variable: str | None = None,
+    network: str | None = None,
+    *,
+    degree: int = 1,
+    group: int = 1,
+    std_errors: bool = False,
+) -> pd.DataFrame:
+    """The evaluation function of ego's behaviour (columns), if all its alters have one (rows)."""
+    specification = _specification(fit, "An influence table")
+    behaviours = [e for e in specification.equations if e.kind == "behaviour"]
+    scene, equation = _scene(specification, behaviours, variable, group, "behaviour")
+    if not isinstance(degree, Integral) or not 1 <= degree <= _MOST_ALTERS:
+        raise ModelError(f"degree is a whole number from 1 to {_MOST_ALTERS}, not {degree!r}.")
+    behaviour = scene.data.behaviour(equation.variable)
+    levels = np.arange(behaviour.minimum, behaviour.maximum + 1)
+    shape, left_out = {}, []
+    influence: dict[str, dict[str, Values]] = {}
+    for term in (term for term in equation.terms if term.role != "rate"):
+        factor = term.factors[0]
+        kinds = [argument.kind for argument in factor.effect.arguments]
+        if not _is_plain(term) or len(term.factors) > 1 or kinds not in ([], ["network"]):
+            left_out.append(term.label)
+            continue
+        values = influence_values(factor, scene, levels.astype(float), degree)
+        if not kinds:
+            shape[term.label] = values
+        elif np.ptp(values, axis=0).any():
+            influence.setdefault(factor.arguments[0], {})[term.label] = values
+        else:  # an effect of position, not of the alters' behaviour
+            left_out.append(term.label)
+    if not influence:
+        raise ModelError(
+            f"The formula of {equation.variable!r} has no effect of the alters' behaviour, such "
+            "as avSim or avAlt, so there is nothing to tabulate."
+        )
+    parts = shape | influence.pop(_choose("network", network, list(influence)))
+    left_out += [label for other in influence.values() for label in other]
+    name = equation.variable
+    axes = pd.Index(levels, name=f"alters' {name}"), pd.Index(levels, name=f"ego's {name}")
+    return _combine(fit, name, parts, left_out, axes, std_errors)
+
+
+def plot_selection(
+    fit: Fit,
+    attribute: str,
+    variable: str | None = None,
+    *,
+    levels: Sequence[Any] | None = None,
+    group: int = 1,
+    ax: Axes | None = None,
+) -> Figure:
+    """The selection table as a line for each value of ego."""
+    table = selection_table(fit, attribute, variable, levels=levels, group=group)
+    return _plot(table, "contribution to the evaluation function", ax)
+
+
+def plot_influence(
+    fit: Fit,
+    variable: str | None = None,
+    network: str | None = None,
+    *,
+    degree: int = 1,
+    group: int = 1,
+    ax: Axes | None = None,
+) -> Figure:
+    """The influence table as a line for each value of the alters."""
+    table = influence_table(fit, variable, network, degree=degree, group=group)
+    return _plot(table, "evaluation function", ax)
+
+
+def _specification(fit: Fit, purpose: str) -> Specification:
+    if fit.method in ("ctmc", "partial"):
+        raise ModelError(f"{purpose} needs a fit by method 'saom' or 'logit', not {fit.method!r}.")
+    return specify(fit.formulas, panels_of(fit, purpose))
+
+
+def _choose(option: str, given: str | None, names: list[str]) -> str:
+    if given is None and len(names) == 1:
+        return names[0]
+    if given is None or given not in names:
+        raise ModelError(f"Give {option}= as one of {', '.join(map(repr, names))}.")
+    return given
+
+
+def _scene(
+    specification: Specification, equations: list[Equation], name: str | None, group: int, what: str
+) -> tuple[Scene, Equation]:
+    if not equations:
+        raise ModelError(f"This model has no dependent {what}.")
+    groups = len(specification.panels)
+    if not isinstance(group, Integral) or not 1 <= group <= groups:
+        raise ModelError(f"group is a number from 1 to {groups}, not {group!r}.")
+    by_name = {equation.variable: equation for equation in equations}
+    name = _choose("variable", name, list(by_name))
+    return Scene(PeriodData(specification, group - 1, 0, {}), name), by_name[name]
+
+
+def _is_plain(term: ModelTerm) -> bool:
+    return term.role == "eval" and term.period is None and term.smooth is None
+
+
+def _levels(
+    specification: Specification, name: str, given: Sequence[Any] | None
+) -> tuple[list[Any], Values]:
+    """The labels of the rows, and their values on the attribute's own scale."""
+    attributes = [panel.attributes[name] for panel in specification.panels]
+    categories = list(dict.fromkeys(c for own in attributes for c in own.categories or ()))
+    if categories:
+        labels = categories if given is None else list(given)
+        if not labels or not set(labels) <= set(categories):
+            raise ModelError(f"The levels of {name!r} are {', '.join(map(repr, categories))}.")
+        return labels, np.array([categories.index(label) for label in labels], float)
+    if given is None:
+        values = np.unique(np.concatenate([own.values.ravel() for own in attributes]))
+        values = values[~np.isnan(values)]
+        if len(values) > _MOST_LEVELS:
+            values = np.linspace(values[0], values[-1], _LEVELS_ON_A_SCALE)
+    else:
+        values = np.asarray(pd.to_numeric(np.atleast_1d(given).ravel(), errors="coerce"), float)
+        if not values.size or not np.isfinite(values).all():
+            raise ModelError(f"levels must be numbers on the scale of {name!r}.")
+    return (values.astype(int) if (values == values.round()).all() else values).tolist(), values
+
+
+def _combine(
+    fit: Fit,
+    variable: str,
+    parts: dict[str, Values],
+    left_out: list[str],
+    axes: tuple[pd.Index, pd.Index],
+    std_errors: bool,
+) -> pd.DataFrame:
+    if left_out:
+        warn(f"The table leaves out {', '.join(left_out)}. It holds {', '.join(parts)}.")
+    estimate = fit.estimate
+    keys = list(zip(estimate.variables, estimate.terms, strict=True))
+    # A variable that changes in one direction only has no intercept.
+    parts = {label: values for label, values in parts.items() if (variable, label) in keys}
+    at = [keys.index((variable, label)) for label in parts]
+    weights = np.stack(list(parts.values()), axis=-1)
+    values = weights @ estimate.values[at]
+    if std_errors:
+        fixed = estimate.fixed[at]
+        covariance = np.where(fixed | fixed[:, None], 0.0, estimate.covariance[np.ix_(at, at)])
+        values = np.sqrt(((weights @ covariance) * weights).sum(axis=-1).clip(min=0))
+    table = pd.DataFrame(values, *axes)
+    table.attrs["terms"] = list(parts)
+    return table
+
+
+def _plot(table: pd.DataFrame, quantity: str, ax: Axes | None) -> Figure:
+    axes = ax or panels(1, (6.4, 4.2), 1)[1][0]
+    ordered = pd.api.types.is_numeric_dtype(table.columns)
+    if ordered:
+        table = table.sort_index().sort_index(axis=1)
+    places = table.columns.to_numpy() if ordered else np.arange(table.shape[1])
+    shades = require_matplotlib().get_cmap("viridis")(np.linspace(0, 0.85, len(table)))
+    for k, (label, row) in enumerate(table.iterrows()):
+        color = shades[k] if ordered or len(table) > len(COLORS) else COLORS[k]
+        axes.plot(places, row.to_numpy(), marker="o", markersize=4, color=color, label=_text(label))
+    if len(places) <= _MOST_LEVELS:
+        axes.set_xticks(places, [_text(label) for label in table.columns])
+    axes.set(xlabel=literal(table.columns.name), ylabel=quantity)
+    title = literal(table.index.name)
+    axes.legend(title=title, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure_of(axes)
+
+
+def _text(label: Any) -> str:
+    return f"{label:.4g}" if isinstance(label, float) else literal(label)
