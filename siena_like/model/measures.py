@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from siena_like.effects.declaration import Depends
 from siena_like.effects.kernel import (
     ALL_TIES,
     GAINED_TIES,
@@ -100,7 +99,7 @@ def build_measure(
     for k, term in enumerate(equation.terms):
         if term.role == "rate":
             scene = Scene(data, name, True)
-            if not measure.is_network and term.factors[0].effect.depends is Depends.EGO:
+            if not measure.is_network and term.factors[0].effect.actor_statistic is None:
                 scene.hidden = ("missing_start",)
             rows = actor_rows([term.factors], scene, "actor_statistic")
             rate_parts.append(Part(rows=rows, positions=[k]))

@@ -39,7 +39,7 @@ def specify(formulas: str | Sequence[str], panels: Panel | Sequence[Panel]) -> S
     """The model that `formulas` describe on `panels`, one panel for each group."""
     groups = tuple(as_panels(panels))
     parsed = [parse(text) for text in as_formulas(formulas)]
-    responses = [_response(formula, groups) for formula in parsed]
+    responses = [response_of(formula, groups) for formula in parsed]
     for k, (name, _) in enumerate(responses):
         if name in [earlier for earlier, _ in responses[:k]]:
             raise parsed[k].error(f"'{name}' has two formulas.", parsed[k].response_span)
@@ -64,7 +64,7 @@ def _factors(equations: Sequence[Equation]) -> list[Factor]:
     return [factor for e in equations for term in e.terms for factor in term.factors]
 
 
-def _response(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
+def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
     name, first = formula.response, panels[0]
     if name == "y" and name not in first.networks and name not in first.attributes:
         if len(first.networks) != 1:

@@ -116,6 +116,7 @@ def _reduction(operation: Any) -> Any:
     return apply
 
 
+# An instruction without flags would get those of its function, which may allow reordering.
 def _add(builder: Any, a: Any, b: Any) -> Any:
     return builder.fadd(a, b, flags=["contract"])
 
@@ -160,7 +161,7 @@ def exp(typing_context: Any, vector: Any) -> Any:
         # Adding 1.5 * 2**52 leaves the nearest whole number of doublings in the low bits.
         rounder = constant(1.5 * 2**52)
         shifted = _add(builder, _multiply(builder, x, constant(1 / math.log(2))), rounder)
-        doublings = builder.fsub(shifted, rounder)
+        doublings = _subtract(builder, shifted, rounder)
         rest = _subtract(builder, x, _multiply(builder, doublings, constant(math.log(2))))
         # Taylor's series by Estrin's scheme, whose chain of dependent steps is short.
         parts, power = [constant(1 / math.factorial(k)) for k in range(12)], rest

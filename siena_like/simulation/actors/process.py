@@ -63,6 +63,7 @@ class Process:
         refuse_smooths(specification)
         self.notes = list(specification.notes)
         self.warnings: list[str] = []
+        self.restrictions: list[str] = []  # what the data forbid the simulations to do
         self.specification = specification
         self.periods = period_data(specification)
         self.equations = [self._without_idle_intercept(e) for e in specification.equations]
@@ -98,6 +99,15 @@ class Process:
     def is_clock(self) -> NDArray[np.bool_]:
         """The rates that are 1 in a conditional simulation, and follow from its duration."""
         return self.is_rate & np.array([p.variable == self.conditioned for p in self.parameters])
+
+    @cached_property
+    def time_powers(self) -> NDArray[np.float64]:
+        """For each variable, the power of a conditional period's duration that scales its rate."""
+        names = [equation.variable for equation in self.equations]
+        # Pairs meet at the square of their rate. RSiena reports the duration itself for the clock.
+        return np.array(
+            [[0.5 if self.is_pairwise(n) and n != self.conditioned else 1.0] for n in names]
+        )
 
     @cached_property
     def statistic_maps(self) -> NDArray[np.float64]:
@@ -141,7 +151,7 @@ class Process:
         directions = np.array([self.directions(name, period) for period in self.periods])
         for column, way in enumerate(("up", "down")):
             if listed := ", ".join(str(p + 1) for p in np.flatnonzero(directions[:, column])):
-                self.notes.append(
+                self.restrictions.append(
                     f"'{name}' only goes {way} in period {listed}, and so do its simulations, as "
                     "in RSiena. allow_only=False in the data turns this off."
                 )
@@ -218,7 +228,9 @@ class Process:
         common = [relation for relation in found[0] if all(relation in each for each in found)]
         for kind, *names in common:
             words = _CONSTRAINT_WORDS[kind].format(*names)
-            self.notes.append(f"At every wave {words}. Simulations keep to that, as in RSiena.")
+            self.restrictions.append(
+                f"At every wave {words}. Simulations keep to that, as in RSiena."
+            )
         return common
 
 
