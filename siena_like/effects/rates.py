@@ -58,9 +58,7 @@ def inverse_outdegree(t: Term, i: int) -> float:
     return 1 / (out_degree(t.x, i) + 1)
 
 
-@rate_effect(
-    "inRate", "The log rate grows with the indegree.", kinds=DIRECTED, depends=ANYTHING
-)
+@rate_effect("inRate", "The log rate grows with the indegree.", kinds=DIRECTED, depends=ANYTHING)
 def indegree(t: Term, i: int) -> float:
     return in_degree(t.x, i)
 

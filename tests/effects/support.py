@@ -1,4 +1,4 @@
-"""The cases of validation/effect_cases.py, and the kernels' values at the start of a period."""
+"""The cases of validation/recorded/effect_cases.py, and the kernels' values at the start of a period."""
 
 import runpy
 from pathlib import Path
@@ -14,7 +14,7 @@ from siena_like.native import jit
 from siena_like.native.records import call
 
 ROOT = Path(__file__).parents[2]
-cases = SimpleNamespace(**runpy.run_path(str(ROOT / "validation" / "effect_cases.py")))
+cases = SimpleNamespace(**runpy.run_path(str(ROOT / "validation" / "recorded" / "effect_cases.py")))
 
 
 @jit
