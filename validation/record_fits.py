@@ -3,7 +3,8 @@
     python validation/record_fits.py [--again] [--reference FOLDER] [CASE ...]
 
 Without --again, a case that has an answer keeps it. The files have the form of a reference case;
-"data" names another case, and "dataset" a bundled data set, whose data the case uses.
+"data" names another case whose data the case uses. The case "bundled" stands for the model files
+of the bundled data. Their answers go to validation/recorded/answers, for `compare` and `report`.
 """
 
 from __future__ import annotations
@@ -12,16 +13,19 @@ import argparse
 import json
 from pathlib import Path
 
+from siena_like.io.model_file import read_model
+from siena_like.model.to_rsiena import MODEL_OPTIONS
 from siena_like.validation import run_rsiena
 from siena_like.validation.cases import as_recorded, load_case
 
 FOLDER = Path(__file__).parent / "recorded" / "fits"
+ANSWERS = FOLDER.parent / "answers"
 BASIC = "friendship ~ density + recip + transTrip + sameX(sex)"
 DIRECTED = {"friendship": "directed"}
 
 
-def case(about, *formulas, kinds=DIRECTED, data=None, dataset=None, **options):
-    source = {"data": data} if data else {"dataset": dataset} if dataset else {}
+def case(about, *formulas, kinds=DIRECTED, data=None, **options):
+    source = {"data": data} if data else {}
     return {"about": about, "formulas": formulas, "kinds": kinds, "options": options, **source}
 
 
@@ -69,6 +73,7 @@ CASES = {
     "simulated_groups": case(
         "Groups of three and of two waves, a changing attribute with gaps, a dyadic covariate",
         f"{BASIC} + simX(mood) + altX(mood) + X(near)",
+        conditional=False,
     ),
     "simulated_undirected": undirected(2, "forcing"),
     "simulated_undirected_3": undirected(3, "initiative and confirmation"),
@@ -112,6 +117,17 @@ def record(name: str, reference: Path) -> None:
     path.write_text(json.dumps(CASES[name] | {"rsiena": as_recorded(fit)}, indent=1) + "\n")
 
 
+def record_bundled(again: bool) -> None:
+    for path in ANSWERS.glob("*.json") if again else ():
+        path.unlink()
+    for path in sorted((FOLDER.parents[2] / "formulas").glob("classroom_*.toml")):
+        model = read_model(path)
+        if model.method != "ctmc":
+            options = {k: v for k, v in model.options.items() if k in MODEL_OPTIONS}
+            fit = run_rsiena(model.formulas, model.data, n3=3000, answers=ANSWERS, **options)
+            print(path.name, fit.summary(), sep="\n", flush=True)
+
+
 def is_recorded(name: str) -> bool:
     path = FOLDER / f"{name}.json"
     return path.exists() and "rsiena" in json.loads(path.read_text())
@@ -119,13 +135,17 @@ def is_recorded(name: str) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=list(CASES))
+    parser.add_argument("cases", nargs="*", default=[*CASES, "bundled"])
     parser.add_argument("--again", action="store_true", help="replace recorded answers")
     parser.add_argument("--reference", type=Path, default=FOLDER.parents[3] / "shared/reference")
     arguments = parser.parse_args()
+    for name in set(arguments.cases) - {*CASES, "bundled"}:
+        parser.error(f"unknown case {name}")
+    if "bundled" in arguments.cases:
+        record_bundled(arguments.again)
     failed = 0
     # Cases that hold data come first, since the others read them.
-    for name in sorted(arguments.cases, key=lambda name: "data" in CASES[name]):
+    for name in sorted(CASES.keys() & arguments.cases, key=lambda n: ("data" in CASES[n], n)):
         if arguments.again or not is_recorded(name):
             try:
                 record(name, arguments.reference)

@@ -19,6 +19,8 @@ from siena_like.model.transforms import transformer
 # RSiena has no network covariates. A network without a formula gets this rate, and stays as it is.
 HELD_RATE = 1e-9
 MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
+# RSiena 1.6.1 does not compute these as its manual defines them; its own interactions do.
+_AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
 
 Values = NDArray[np.float64]
 
@@ -120,6 +122,10 @@ def translate(
                 continue
             value = (values or {}).get(key) if term.fixed is None else term.fixed
             factors, fixed = _factors(term, equation, variables), term.fixed is not None
+            if len(factors) > 3:
+                raise ModelError(f"For RSiena {term.label} is a product of over three effects.")
+            if any(factor.effect.rsiena in _AS_INTERACTIONS for factor in term.factors):
+                notes.append(f"RSiena fits {term.label} as an interaction with effFrom.")
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
         for period in range(1, len(specification.periods) + 1):
             key = (own, f"rate[{period}]")
@@ -139,7 +145,7 @@ def translate(
         condition_on=None if condition_on is None else variables.name(condition_on),
         max_degree=_by_network("max_degree", options, capped, no_cap, variables),
         model_type=_by_network("model_type", options, undirected, usual_type, variables),
-        names={name: label for name, label in variables.names.values()},
+        names=dict(variables.names.values()),
         notes=tuple(notes),
     )
 
@@ -172,9 +178,8 @@ class _Variables:
             network = panel.networks[name]
             check_dense(panel.n_waves * network.shape[0] * network.shape[1], "RSiena")
             waves = np.moveaxis(network.to_numpy(), 0, -1)
-            for index, state in enumerate(network.states):
-                if not isinstance(state, str) and state != index:
-                    waves = np.where(np.moveaxis(network.to_numpy(), 0, -1) == state, index, waves)
+            if not any(isinstance(state, str) for state in network.states):
+                waves = np.select([waves == state for state in network.states], [0, 1], waves)
             kind, sets = "oneMode", ["Actors"]
             if not network.one_mode:
                 kind, sets = "bipartite", [*sets, self.node_set(self.panels[0].node_set(name))]
@@ -285,7 +290,7 @@ class _Variables:
 def _factors(term: ModelTerm, equation: Equation, variables: _Variables) -> tuple[RFactor, ...]:
     if term.smooth is not None:
         raise ModelError(f"RSiena has no smooth or random terms such as {term.label}.")
-    factors = tuple(_factor(factor, equation, variables) for factor in term.factors)
+    factors = tuple(part for f in term.factors for part in _parts(f, equation, variables))
     if term.period is None:
         return factors
     if term.role == "rate":
@@ -293,13 +298,11 @@ def _factors(term: ModelTerm, equation: Equation, variables: _Variables) -> tupl
             raise ModelError(f"RSiena has no {term.label}: of its rates only RateX has dummies.")
         return (RFactor("RateX", variables.dummy(term.period, factors[0].interaction1)),)
     factors = tuple(f for f in factors if f.short_name not in ("density", "linear"))
-    if len(factors) > 2:
-        raise ModelError(f"RSiena has no {term.label}: a dummy counts as one of three effects.")
     carrier = "effFrom" if equation.kind == "behaviour" else "egoX"
     return (*factors, RFactor(carrier, variables.dummy(term.period)))
 
 
-def _factor(factor: Factor, equation: Equation, variables: _Variables) -> RFactor:
+def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RFactor]:
     effect = factor.effect
     if effect.rsiena is None:
         raise ModelError(f"RSiena has no effect {effect.name}, so it cannot fit this model.")
@@ -317,7 +320,9 @@ def _factor(factor: Factor, equation: Equation, variables: _Variables) -> RFacto
     ]
     first, second = [*arguments, "", ""][:2]
     parameter = None if factor.parameter is None else int(factor.parameter)
-    return RFactor(effect.rsiena, first, second, parameter)
+    if effect.rsiena in _AS_INTERACTIONS:
+        return [RFactor(effect.rsiena.removesuffix("EgoX"), second), RFactor("effFrom", first)]
+    return [RFactor(effect.rsiena, first, second, parameter)]
 
 
 def _goes_one_way(equation: Equation, specification: Specification) -> bool:
@@ -335,8 +340,14 @@ def _conditioning(specification: Specification, conditional: bool | str | None) 
     """The variable to condition on. As in RSiena, by default the only dependent one."""
     dependent = [equation.variable for equation in specification.equations]
     joining = any(panel.presence is not None for panel in specification.panels)
+    uneven = len({panel.n_waves for panel in specification.panels}) > 1
     if conditional is None:
-        return dependent[0] if len(dependent) == 1 and not joining else None
+        return dependent[0] if len(dependent) == 1 and not joining and not uneven else None
+    if conditional and uneven:
+        raise ModelError(
+            "RSiena cannot estimate conditionally when groups differ in their number of waves. "
+            "Give conditional=False."
+        )
     if isinstance(conditional, str) and conditional not in dependent:
         raise ModelError(f"conditional={conditional!r} is not one of: {', '.join(dependent)}.")
     if conditional and joining:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
 from collections import Counter
 from pathlib import Path
@@ -19,7 +18,7 @@ from siena_like.validation.rsiena_fit import recorded_note
 
 
 def load_case(path: Path, reference: Path | None = None) -> Case:
-    """A case with its own arrays, with those of the case that "data" names, or on a "dataset".
+    """A case with its own arrays, or with those of the case that its "data" names.
 
     The other case is looked for beside this one, and then in the folder `reference`.
     """
@@ -27,17 +26,12 @@ def load_case(path: Path, reference: Path | None = None) -> Case:
         meta = dict(json.loads(path.read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError) as error:
         raise DataError(f"Cannot read the case {path}: {error}") from error
-    if "dataset" in meta:
-        from siena_like.io import datasets
-
-        panels = [datasets.load(meta["dataset"])]
-    elif "data" in meta:
-        places = [folder / f"{meta['data']}.json" for folder in (path.parent, reference) if folder]
-        panels = read_case(next(filter(Path.exists, places), places[-1])).panels
-    else:
+    if "data" not in meta:
         return read_case(path)
-    fields = {f.name: meta.get(f.name, {}) for f in dataclasses.fields(Case)}
-    return Case(**fields | {"name": path.stem, "about": meta.get("about", ""), "panels": panels})
+    places = [folder / f"{meta['data']}.json" for folder in (path.parent, reference) if folder]
+    panels = read_case(next(filter(Path.exists, places), places[-1])).panels
+    about, formulas = meta.get("about", ""), meta.get("formulas", [])
+    return Case(path.stem, about, panels, formulas, meta.get("options", {}), meta.get("rsiena", {}))
 
 
 def recorded_fit(case: Case) -> Fit | None:

@@ -41,7 +41,7 @@ class MomentsJob:
 class Moments:
     """RSiena's statistics, with `keys` in the order of our estimates; or else `error`.
 
-    `targets`, `mean` and `sd` are [periods, parameters], and `statistics` has the simulations first.
+    `targets`, `mean` and `sd` are [periods, parameters]; `statistics` has the simulations first.
     `seconds` is the CPU time of siena07.
     """
 

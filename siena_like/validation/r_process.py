@@ -14,6 +14,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from siena_like.errors import DependencyError, ModelError, RError
 
 _HERE = Path(__file__).parent
@@ -125,7 +127,6 @@ def _wait(command: list[str], folder: Path, deadline: float, timeout: float) -> 
 
 
 def _read(path: Path) -> dict[str, Any]:
-    import numpy as np
     import rdata
 
     with warnings.catch_warnings():
@@ -134,6 +135,8 @@ def _read(path: Path) -> dict[str, Any]:
     answer: dict[str, Any] = {}
     for key, value in found.items():
         array = np.asanyarray(value)
+        if array.dtype.kind == "f":
+            array = np.where(np.isnan(array), np.nan, array)  # R's NA would make numpy warn
         answer[str(key)] = " ".join(map(str, array)) if array.dtype.kind in "UO" else array
     return answer
 

@@ -1,0 +1,228 @@
+"""Our fits beside RSiena's, and whether they agree."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siena_like.results.alignment import align
+from siena_like.results.coefficients import coefficients, is_rate
+from siena_like.results.fit import Fit
+from siena_like.results.grid import Grid, number, p_value, spreadsheet_text
+from siena_like.results.summary import under_headings
+
+MAX_DIFFERENCE = 0.35  # in RSiena's standard errors
+ERROR_RATIOS = (0.75, 1.33)
+
+RSIENA = "rsiena"
+
+
+def title_of(method: str) -> str:
+    return "RSiena" if method == RSIENA else method
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Fits of one model by method, with RSiena's under "rsiena".
+
+    `seconds` holds CPU times. A recorded answer has none, so no speed ratio rests on one.
+    """
+
+    fits: Mapping[str, Fit]
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def recorded(self) -> bool:
+        """Whether RSiena's column is a recorded answer."""
+        return RSIENA in self.fits and bool(self.fits[RSIENA].estimate.info.get("recorded"))
+
+    @property
+    def agrees(self) -> bool | None:
+        """Whether `saom` agrees with RSiena; None if one of the two is absent.
+
+        Both have converged, every estimate lies within 0.35 of RSiena's standard error of RSiena's,
+        and every standard error is between 0.75 and 1.33 times RSiena's.
+        """
+        return not self.disagreements() if {"saom", RSIENA} <= set(self.fits) else None
+
+    def disagreements(self) -> list[str]:
+        """Each way in which `saom` fails to agree with RSiena, in words."""
+        if not {"saom", RSIENA} <= set(self.fits):
+            return []
+        found = [
+            f"{title_of(method)} did not converge"
+            for method in ("saom", RSIENA)
+            if not self.fits[method].converged
+        ]
+        ours, theirs = self.fits["saom"].estimate, self.fits[RSIENA].estimate
+        own, their = coefficients(ours), coefficients(theirs)
+        for row in align([ours, theirs]):
+            k, r = row.positions.get(0), row.positions.get(1)
+            if k is None or r is None:
+                if r is not None or not ours.fixed[k]:
+                    found.append(f"{row.name} is not in both models")
+            elif ours.fixed[k] or theirs.fixed[r]:
+                same = math.isclose(own.estimate[k], their.estimate[r], abs_tol=1e-9)
+                if not (same and ours.fixed[k] and theirs.fixed[r]):
+                    found.append(f"{row.name} is not fixed alike in both models")
+            else:
+                with np.errstate(all="ignore"):
+                    distance = abs(own.estimate[k] - their.estimate[r]) / their.std_error[r]
+                    ratio = own.std_error[k] / their.std_error[r]
+                if not distance <= MAX_DIFFERENCE:
+                    found.append(f"{row.name} differs by {distance:.2f} standard errors")
+                if not ERROR_RATIOS[0] <= ratio <= ERROR_RATIOS[1]:
+                    found.append(f"{row.name} has {ratio:.2f} times RSiena's standard error")
+        return found
+
+    def speed_ratios(self) -> dict[str, float]:
+        """The CPU time of RSiena's first run over each method's; empty for a recorded answer."""
+        if self.recorded or RSIENA not in self.seconds:
+            return {}
+        ours = {method: time for method, time in self.seconds.items() if method != RSIENA}
+        return {method: self.seconds[RSIENA] / time for method, time in ours.items() if time > 0}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each parameter, and for each method its columns, such as `saom_estimate`.
+
+        Every method has `estimate`, `std_error` and `p_value`. Ours also have `difference` (from
+        RSiena, in RSiena's standard errors), `std_error_ratio` and `same_sign`.
+        """
+        estimates = [fit.estimate for fit in self.fits.values()]
+        rows = align(estimates)
+        table: dict[str, Any] = {
+            "variable": [row.variable or estimates[0].variables[0] for row in rows],
+            "term": [row.term for row in rows],
+        }
+        for column, method in enumerate(self.fits):
+            at = [row.positions.get(column, -1) for row in rows]
+            found = coefficients(estimates[column])
+            for name in ("estimate", "std_error", "p_value"):
+                table[f"{method}_{name}"] = np.append(getattr(found, name), np.nan)[at]
+            if method != RSIENA and RSIENA in self.fits:
+                table |= dict.fromkeys(
+                    f"{method}_{name}" for name in ("difference", "std_error_ratio", "same_sign")
+                )
+        frame = pd.DataFrame(table)
+        for method in set(self.fits) - {RSIENA} if RSIENA in self.fits else ():
+            own, theirs = frame[f"{method}_estimate"], frame["rsiena_estimate"]
+            error = frame["rsiena_std_error"]
+            frame[f"{method}_difference"] = (own - theirs) / error
+            frame[f"{method}_std_error_ratio"] = frame[f"{method}_std_error"] / error
+            signed = own.notna() & error.notna() & ~frame["term"].map(is_rate)
+            same = (np.sign(own) == np.sign(theirs)).astype("boolean")
+            frame[f"{method}_same_sign"] = same.where(signed)
+        return frame
+
+    def to_text(self) -> str:
+        return self._grid().display()
+
+    def to_markdown(self) -> str:
+        return self._grid().markdown()
+
+    def to_html(self) -> str:
+        return self._grid().html()
+
+    def to_latex(self) -> str:
+        return self._grid().latex()
+
+    def to_csv(self) -> str:
+        """`to_frame()`, with names that a spreadsheet would run as formulas made harmless."""
+        frame = self.to_frame()
+        frame[["variable", "term"]] = frame[["variable", "term"]].map(spreadsheet_text)
+        return str(frame.to_csv(index=False, lineterminator="\n"))
+
+    def to_json(self) -> str:
+        """The parameters of `to_frame()`, with convergence, times, the verdict and the notes."""
+        content = {
+            "formulas": next(iter(self.fits.values())).formulas,
+            "parameters": json.loads(
+                self.to_frame().to_json(orient="records", double_precision=12)
+            ),
+            "converged": {method: fit.converged for method, fit in self.fits.items()},
+            "recorded": self.recorded,
+            "cpu_seconds": dict(self.seconds),
+            "times_faster": self.speed_ratios(),
+            "agrees": self.agrees,
+            "disagreements": self.disagreements(),
+            "notes": self._notes(),
+        }
+        return json.dumps(content, indent=1)
+
+    def __repr__(self) -> str:
+        return str(self.to_text())
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def _grid(self, footer: bool = True) -> Grid:
+        frame, ratios = self.to_frame(), self.speed_ratios()
+        header, columns = ["Term"], [frame["term"].tolist()]
+        summary = [["Converged"], ["CPU seconds"], ["Times faster"]][: 3 if ratios else 2]
+        for method, fit in self.fits.items():
+            values, errors = frame[f"{method}_estimate"], frame[f"{method}_std_error"]
+            absent = "(fixed)" if fit.estimate.fixed.any() else "(n/a)"
+            cells = {
+                title_of(method): [number(value) for value in values],
+                "(SE)": [
+                    "" if math.isnan(value) else absent if math.isnan(e) else f"({number(e)})"
+                    for value, e in zip(values, errors, strict=True)
+                ],
+                "p": [p_value(p) for p in frame[f"{method}_p_value"]],
+            }
+            if f"{method}_difference" in frame:
+                cells["Diff."] = [number(round(d, 2), 2) for d in frame[f"{method}_difference"]]
+                cells["Sign"] = [
+                    "" if same is pd.NA else "same" if same else "other"
+                    for same in frame[f"{method}_same_sign"]
+                ]
+            header += list(cells)
+            columns += cells.values()
+            time = "recorded" if method == RSIENA and self.recorded else ""
+            facts = (
+                "yes" if fit.converged else "NO",
+                time or rounded(self.seconds.get(method)),
+                rounded(ratios.get(method)),
+            )
+            for line, fact in zip(summary, facts, strict=False):
+                line += [fact, *[""] * (len(cells) - 1)]
+        rows = under_headings(frame["variable"].tolist(), list(zip(*columns, strict=True)))
+        title = [" ".join(formula.split()) for formula in next(iter(self.fits.values())).formulas]
+        return Grid(header, [*rows, [], *summary] if footer else rows, title, self._notes())
+
+    def _notes(self) -> list[str]:
+        notes = []
+        if self.agrees:
+            notes.append(
+                f"saom agrees with RSiena: estimates within {MAX_DIFFERENCE} standard errors, "
+                f"standard errors {ERROR_RATIOS[0]} to {ERROR_RATIOS[1]} times RSiena's."
+            )
+        elif self.agrees is not None:
+            notes.append(f"saom DOES NOT AGREE with RSiena: {'; '.join(self.disagreements())}.")
+        if RSIENA in self.fits:
+            notes.append("Diff. is the difference from RSiena, in RSiena's standard errors.")
+            for method in sorted({"logit", "ctmc"} & set(self.fits)):
+                contrast = self.fits[method].options.get("constraint", "symmetric") is None
+                notes.append(
+                    f"{method} has constraint=None, so it is not on RSiena's scale."
+                    if contrast
+                    else f"{method} is another model: it need not agree, above all on structure."
+                )
+            notes += self.fits[RSIENA].estimate.notes
+        if self.speed_ratios():
+            notes.append("Times are RSiena's first run, and our fits with compiled code loaded.")
+        return [*notes, *self.notes]
+
+
+def rounded(value: float | None) -> str:
+    """Three significant digits, with no exponent; blank for None."""
+    if value is None or not value > 0:
+        return ""
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(value)))}f}"

@@ -1,0 +1,181 @@
+"""Runs one model of a report with every method that suits it, and with RSiena."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from siena_like.data.history import History
+from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
+from siena_like.io.cases import Case
+from siena_like.model.specification import as_panels
+from siena_like.model.to_rsiena import MODEL_OPTIONS
+from siena_like.results.fit import Fit
+from siena_like.validation import side_by_side as sides
+from siena_like.validation.cases import load_case, recorded_fit
+from siena_like.validation.comparison import RSIENA, Comparison
+from siena_like.validation.rsiena_fit import run_rsiena
+
+AGREES, DISAGREES, FAILED, NOT_COMPARED = "agrees", "disagrees", "failed", "not compared"
+STATISTIC_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all models of a report share. Paths are absolute, for workers elsewhere."""
+
+    answers: Path
+    seed: int
+    timeout: float
+    live: bool
+    reference: Path | None
+
+
+@dataclass
+class Outcome:
+    """What became of one model. `detail` says why, if it does not simply agree."""
+
+    name: str
+    about: str = ""
+    status: str = FAILED
+    detail: str = ""
+    n_actors: int | None = None
+    measured: dict[str, sides.Measured] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def comparison(self) -> Comparison | None:
+        return sides.assemble(self.measured, self.notes) if self.measured else None
+
+
+@dataclass(frozen=True)
+class _Model:
+    formulas: list[str]
+    data: Any
+    method: str
+    options: dict[str, Any]
+    recorded: Fit | None = None
+
+
+def run_model(settings: Settings, path: Path) -> Outcome:
+    """Never raises for a fault in the model, so that the report goes on to the next."""
+    outcome = Outcome(path.stem)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SienaLikeWarning)
+        try:
+            _run(outcome, settings, path)
+        except Exception as error:
+            outcome.status, outcome.detail = FAILED, _describe(error)
+    ours = [str(w.message) for w in caught if issubclass(w.category, SienaLikeWarning)]
+    outcome.notes += [f"Warning: {message}" for message in dict.fromkeys(ours)]
+    # Data and simulations stay behind: a report holds many fits, and workers send them back.
+    for method, one in outcome.measured.items():
+        estimate = dataclasses.replace(one.fit.estimate, arrays={})
+        options = {k: v for k, v in one.fit.options.items() if k not in ("start", "executor")}
+        light = Fit(estimate, one.fit.formulas, None, options, one.fit.seconds)
+        outcome.measured[method] = dataclasses.replace(one, fit=light)
+    return outcome
+
+
+def _run(outcome: Outcome, settings: Settings, path: Path) -> None:
+    if path.suffix.lower() == ".json":
+        case = load_case(path, settings.reference)
+        outcome.about = case.about
+        if any("target_by_period" in term for term in case.rsiena.get("terms", ())):
+            return _check_statistics(outcome, case)
+        recorded = None if settings.live else recorded_fit(case)
+        model = _Model(case.formulas, case.panels, "saom", case.options, recorded)
+    else:
+        from siena_like.io.model_file import read_model
+
+        given = read_model(path)
+        outcome.about = given.description
+        method = given.method or ("partial" if isinstance(given.data, History) else "logit")
+        model = _Model(list(given.formulas), given.data, method, dict(given.options))
+    if isinstance(model.data, History):
+        options = {"seed": settings.seed, **model.options}
+        outcome.measured[model.method] = sides.measure(
+            model.formulas, model.data, model.method, options
+        )
+        outcome.status, outcome.detail = NOT_COMPARED, "RSiena takes no event history."
+    else:
+        outcome.n_actors = sum(panel.n_actors for panel in as_panels(model.data))
+        _fit_panel(outcome, model, settings)
+    for method, one in outcome.measured.items():
+        if outcome.status == NOT_COMPARED and method == model.method and not one.fit.converged:
+            outcome.status, outcome.detail = FAILED, f"{method} did not converge."
+
+
+def _fit_panel(outcome: Outcome, model: _Model, settings: Settings) -> None:
+    shared = {name: model.options[name] for name in MODEL_OPTIONS if name in model.options}
+    seed = model.options.get("seed", settings.seed)
+    routed: dict[str, dict[str, Any]] = {"saom": {"seed": seed, **shared}, "logit": {}, "ctmc": {}}
+    beyond_rsiena = None
+    try:
+        routed["saom"] = sides.on_rsiena_terms(model.formulas, model.data, routed["saom"])
+    except SienaLikeError as error:
+        beyond_rsiena = sides.first_line(error)
+    routed[model.method] = model.options | routed.get(model.method, {})
+    failures = []
+    for method, options in routed.items():
+        try:
+            outcome.measured[method] = sides.measure(model.formulas, model.data, method, options)
+        except Exception as error:
+            unsuited = isinstance(error, ModelError if method == "saom" else SienaLikeError)
+            needed = method == model.method or (method == "saom" and beyond_rsiena is None)
+            if needed or not unsuited:
+                failures.append(f"{method}: {_describe(error)}")
+            else:
+                outcome.notes.append(f"{method} is left out: {sides.first_line(error)}")
+    if failures:
+        outcome.detail = " ".join(failures)
+    if beyond_rsiena is not None or "saom" not in outcome.measured:
+        if not failures:
+            outcome.status, outcome.detail = NOT_COMPARED, beyond_rsiena or ""
+        return
+    theirs = model.recorded or run_rsiena(
+        model.formulas,
+        model.data,
+        seed=seed,
+        timeout=settings.timeout,
+        answers=settings.answers,
+        **shared,
+    )
+    if not theirs.estimate.info["recorded"]:
+        for method in outcome.measured:
+            again = sides.measure_again(model.formulas, model.data, method, routed[method])
+            outcome.measured[method] = again
+    outcome.measured = {RSIENA: sides.measured_rsiena(theirs), **outcome.measured}
+    disagreements = sides.assemble(outcome.measured).disagreements()
+    if disagreements:
+        outcome.status, outcome.detail = DISAGREES, "; ".join(disagreements) + "."
+    elif not failures:
+        outcome.status = AGREES
+
+
+def _check_statistics(outcome: Outcome, case: Case) -> None:
+    from siena_like.model.statistics import statistics
+
+    ours = statistics(case.formulas, case.panels)
+    off = {
+        term["term"]: np.abs(ours.loc[term["term"]].to_numpy() - term["target_by_period"]).max()
+        for term in case.rsiena["terms"]
+    }
+    wrong = [term for term, difference in off.items() if not difference <= STATISTIC_TOLERANCE]
+    outcome.status = DISAGREES if wrong else AGREES
+    outcome.detail = (
+        f"The observed statistics of {', '.join(wrong)} differ from RSiena's recorded ones."
+        if wrong
+        else f"The observed statistics of {len(off)} effects equal RSiena's recorded ones in every "
+        f"period; the largest difference is {max(off.values()):.0e}."
+    )
+
+
+def _describe(error: Exception) -> str:
+    known = isinstance(error, SienaLikeError)
+    return sides.first_line(error) if known else f"{type(error).__name__}: {error}"

@@ -1,0 +1,164 @@
+"""The report's page: a list of blocks, written as HTML or as Markdown."""
+
+from __future__ import annotations
+
+import html
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from siena_like.results.grid import Grid, markdown_paragraph, number
+from siena_like.validation.comparison import RSIENA, rounded, title_of
+from siena_like.validation.figure import estimates_figure
+from siena_like.validation.outcomes import AGREES, NOT_COMPARED, Outcome
+
+TITLE = "siena_like beside RSiena"
+_STYLE = """
+body{font:15px/1.45 system-ui,sans-serif;color:#1c1c1c;background:#fff;margin:2em auto;
+max-width:78em;padding:0 1em}
+h2{margin:2em 0 .4em;padding-top:.6em;border-top:1px solid #ccc}
+p{max-width:56em;overflow-wrap:anywhere}
+.table,figure{overflow-x:auto;margin:1em 0}
+table{font-size:14px}td,th{white-space:nowrap}tbody tr:nth-child(even){background:#f5f5f5}
+nav{line-height:1.8}nav a{margin-right:1em;white-space:nowrap}
+.good,.bad{padding:.4em .8em;border-left:4px solid}
+.good{border-color:#1b7837;background:#eef7ee}.bad{border-color:#b2182b;background:#fbeeee}
+"""
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: str = ""  # "good", "bad" or none
+
+
+@dataclass(frozen=True)
+class Figure:
+    svg: str
+
+
+Block = Heading | Paragraph | Figure | Grid
+
+
+def overview(outcomes: Sequence[Outcome], total: int) -> Iterator[Block]:
+    if len(outcomes) < total:
+        yield Paragraph(
+            f"Not finished: {len(outcomes)} of {total} models are done. If the run was "
+            "interrupted, give the same command again; RSiena's answers so far are kept.",
+            "bad",
+        )
+    if not outcomes:
+        return
+    counts = Counter(outcome.status for outcome in outcomes)
+    tone = "bad" if set(counts) - {AGREES, NOT_COMPARED} else "good"
+    tally = "; ".join(f"{status}: {count}" for status, count in counts.items())
+    yield Paragraph(f"Models: {len(outcomes)}. {tally[0].upper()}{tally[1:]}.", tone)
+    header = ["Model", "Result", "RSiena", "Largest diff.", "SE ratios", "saom, times faster"]
+    notes = [
+        "saom agrees with RSiena if both have converged, every estimate lies within 0.35 of "
+        "RSiena's standard error of RSiena's, and every standard error is 0.75 to 1.33 times "
+        "RSiena's.",
+        "Both are Monte Carlo estimates, so they differ a little from seed to seed.",
+        "No speed ratio is taken from a recorded answer.",
+    ]
+    yield Grid(header, [_overview_row(outcome) for outcome in outcomes], (), notes, (0, 1, 2))
+
+
+def _overview_row(outcome: Outcome) -> list[str]:
+    status = outcome.status if outcome.status in (AGREES, NOT_COMPARED) else outcome.status.upper()
+    comparison = outcome.comparison
+    if comparison is None or comparison.agrees is None:
+        return [outcome.name, status, "", "", "", ""]
+    frame = comparison.to_frame()
+    ratios = frame["saom_std_error_ratio"]
+    return [
+        outcome.name,
+        status,
+        "recorded" if comparison.recorded else "live",
+        number(round(frame["saom_difference"].abs().max(), 2), 2),
+        f"{ratios.min():.2f} to {ratios.max():.2f}" if ratios.notna().any() else "",
+        rounded(comparison.speed_ratios().get("saom")),
+    ]
+
+
+def model(outcome: Outcome) -> Iterator[Block]:
+    yield Heading(outcome.name)
+    if outcome.about:
+        yield Paragraph(outcome.about)
+    tone = {AGREES: "good", NOT_COMPARED: ""}.get(outcome.status, "bad")
+    yield Paragraph(f"{outcome.status.capitalize()}. {outcome.detail}".strip(), tone)
+    comparison = outcome.comparison
+    if comparison is None:
+        yield from map(Paragraph, outcome.notes)
+        return
+    yield comparison._grid(footer=False)
+    yield Figure(estimates_figure(comparison))
+    rows, ratios = [], comparison.speed_ratios()
+    for method, one in outcome.measured.items():
+        info = one.fit.estimate.info
+        rows.append(
+            [
+                title_of(method) + " (recorded)" * bool(info.get("recorded")),
+                "yes" if one.fit.converged else "NO",
+                *(
+                    "" if info.get(name) is None else number(info[name])
+                    for name in ("convergence_ratio", "max_t_ratio")
+                ),
+                "" if info.get("seed") is None else str(info["seed"]),
+                rounded(one.seconds),
+                rounded(ratios.get(method)),
+                rounded(one.peak_bytes and one.peak_bytes / 1e6),
+            ]
+        )
+    header = ["Method", "Converged", "Overall ratio", "Largest t-ratio", "Seed"]
+    header += ["CPU seconds", "Times faster", "Peak MB"]
+    live = RSIENA in outcome.measured and not comparison.recorded
+    notes = ["Memory is the peak of the whole Python or R process during the fit."]
+    notes += [] if live else ["Times may include loading or compiling code."]
+    yield Grid(header, rows, (), [" ".join(notes)])
+
+
+def environment(facts: Mapping[str, str]) -> Iterator[Block]:
+    yield Heading("Versions and hardware")
+    yield Grid(["Item", "Value"], [list(fact) for fact in facts.items()], left=(0, 1))
+
+
+def as_html(blocks: Sequence[Block]) -> str:
+    parts: list[str] = []
+    links: list[str] = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            text, anchor = html.escape(block.text), f"section-{len(links) + 1}"
+            links.append(f'<a href="#{anchor}">{text}</a>')
+            parts.append(f'<h2 id="{anchor}">{text}</h2>')
+        elif isinstance(block, Paragraph):
+            parts.append(f'<p class="{block.tone}">{html.escape(block.text)}</p>')
+        elif isinstance(block, Figure):
+            parts.append(f"<figure>{block.svg}</figure>")
+        else:
+            parts.append(f'<div class="table">{block.html()}</div>')
+    first = next(k for k, block in enumerate(blocks) if isinstance(block, Heading))
+    parts.insert(first, f"<nav>{' '.join(links)}</nav>")
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{TITLE}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{TITLE}</h1>\n"
+        + "\n".join(parts)
+        + "\n</body>\n</html>\n"
+    )
+
+
+def as_markdown(blocks: Sequence[Block]) -> str:
+    parts = [f"# {markdown_paragraph(TITLE)}\n"]
+    for block in blocks:
+        if isinstance(block, Grid):
+            parts.append(block.markdown())
+        elif not isinstance(block, Figure):
+            mark = "## " if isinstance(block, Heading) else ""
+            parts.append(f"{mark}{markdown_paragraph(block.text)}\n")
+    return "\n".join(parts)

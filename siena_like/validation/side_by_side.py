@@ -1,0 +1,159 @@
+"""Fits one model with our methods and with RSiena, and measures each fit."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import time
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from siena_like.api import fit
+from siena_like.data import Panel
+from siena_like.errors import ModelError, SienaLikeError
+from siena_like.formula import suggest
+from siena_like.model.specification import specify
+from siena_like.model.to_rsiena import MODEL_OPTIONS, translate
+from siena_like.results.fit import Fit
+from siena_like.validation.comparison import RSIENA, Comparison
+from siena_like.validation.rsiena_fit import DEFAULT_TIMEOUT, run_rsiena
+
+OPTIONS = {
+    "logit": ("constraint", "baseline", "inertia", "cov"),
+    "ctmc": ("constraint", "baseline"),
+    "saom": (*MODEL_OPTIONS, "seed", "start", "n_jobs", "executor"),
+}
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A fit with its CPU seconds, and the peak resident memory of the process that made it."""
+
+    fit: Fit
+    seconds: float | None
+    peak_bytes: float | None
+
+
+def compare(
+    formula: str | Sequence[str],
+    panel: Panel | Sequence[Panel],
+    *,
+    methods: str | Sequence[str] | None = None,
+    seed: int = 1,
+    n3: int = 1000,
+    timeout: float = DEFAULT_TIMEOUT,
+    backend: str | None = None,
+    answers: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Comparison:
+    """Fit the model with our methods and with RSiena, and set the results side by side.
+
+    Args:
+        methods: Of "saom", "logit" and "ctmc". By default `saom`, and `logit` where it suits.
+        seed: For `saom` and for RSiena.
+        n3, timeout, backend, answers: As for `run_rsiena`.
+        options: Options of `fit`; each goes to the methods that have it. `conditional`,
+            `max_degree` and `model_type` also go to RSiena.
+    """
+    chosen = _methods(methods, options)
+    shared = {name: options[name] for name in MODEL_OPTIONS if name in options}
+    options = on_rsiena_terms(formula, panel, {**options, "seed": seed})
+    routed = {m: {k: v for k, v in options.items() if k in OPTIONS[m]} for m in chosen}
+    # Ours go first: they are quick, and a fault in the model should not wait for RSiena.
+    found, notes = {}, []
+    for method in chosen:
+        try:
+            found[method] = measure(formula, panel, method, routed[method])
+        except SienaLikeError as error:
+            if methods is not None or method == "saom":
+                raise
+            notes.append(f"{method} is left out: {first_line(error)}")
+    theirs = run_rsiena(
+        formula,
+        panel,
+        seed=seed,
+        n3=n3,
+        timeout=timeout,
+        backend=backend,
+        answers=answers,
+        **shared,
+    )
+    if not theirs.estimate.info["recorded"]:
+        found = {method: measure_again(formula, panel, method, routed[method]) for method in found}
+    return assemble({RSIENA: measured_rsiena(theirs), **found}, notes)
+
+
+def on_rsiena_terms(formula: Any, panel: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, unconditional if RSiena will be. Raises if RSiena cannot take the model."""
+    unconditional = translate(specify(formula, panel), options).condition_on is None
+    return {**options, "conditional": False} if unconditional else dict(options)
+
+
+def assemble(found: Mapping[str, Measured], notes: Sequence[str] = ()) -> Comparison:
+    seconds = {method: one.seconds for method, one in found.items() if one.seconds is not None}
+    return Comparison({method: one.fit for method, one in found.items()}, seconds, tuple(notes))
+
+
+def measure(formula: Any, data: Any, method: str, options: Mapping[str, Any]) -> Measured:
+    _reset_peak()
+    started = time.process_time()
+    result = fit(formula, data, method=method, **options)
+    # Time spent in other processes is not seen from here.
+    seconds = None if options.get("executor") else time.process_time() - started
+    return Measured(result, seconds, _peak_bytes())
+
+
+def measure_again(formula: Any, data: Any, method: str, options: Mapping[str, Any]) -> Measured:
+    """A second fit, whose time holds no loading or compiling. The first gave the warnings."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return measure(formula, data, method, options)
+
+
+def measured_rsiena(theirs: Fit) -> Measured:
+    info = theirs.estimate.info
+    if info["recorded"]:
+        return Measured(theirs, None, None)
+    peak = info["peak_bytes"]
+    return Measured(theirs, info["run_seconds"][0], peak if peak > 0 else None)
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
+def _methods(methods: str | Sequence[str] | None, options: Mapping[str, Any]) -> list[str]:
+    listed = [methods] if isinstance(methods, str) else methods
+    chosen = ["saom", "logit"] if listed is None else list(dict.fromkeys(listed))
+    if not chosen or not set(chosen) <= set(OPTIONS):
+        raise ModelError(f"methods= takes one or more of {', '.join(OPTIONS)}, not {methods!r}.")
+    known = {*MODEL_OPTIONS, *(name for method in chosen for name in OPTIONS[method])}
+    for name in sorted(set(options) - known):
+        raise ModelError(
+            f"{name}= is not an option of {' or '.join(chosen)}.{suggest(name, sorted(known))}"
+        )
+    return chosen
+
+
+def _reset_peak() -> None:
+    # Only Linux can forget the peak so far. Elsewhere the figure covers the process's whole life.
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_bytes() -> float | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, IndexError):
+            status = Path("/proc/self/status").read_text()
+            return 1024.0 * int(status.split("VmHWM:")[1].split()[0])
+    unit = 1 if sys.platform == "darwin" else 1024
+    return float(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
