@@ -18,8 +18,8 @@ FRIENDSHIP_RATE = 5.0
 DENSITY, RECIP, TRANS_TRIP, CYCLE3, OUT_ACT = -1.6, 1.5, 0.3, -0.2, -0.06
 SAME_GENDER, SIMILAR_DRINKING, NEIGHBOURS = 0.6, 1.0, 0.6
 
-DRINKING_RATE = 2.0
-LINEAR, QUAD, AV_SIM = 0.1, -0.1, 2.5
+DRINKING_RATE = 1.2
+LINEAR, QUAD, AV_SIM = 0.1, 0.05, 2.0
 # Stand-ins for the observed means on which a fitted model centres.
 MEAN_DRINKING, MEAN_SIMILARITY = 3.0, 0.7
 
@@ -95,7 +95,7 @@ def main(folder):
         neighbours - neighbours.sum() / (PUPILS * (PUPILS - 1))
     )
     state = np.zeros((PUPILS, PUPILS), dtype=int)
-    drinking = rng.integers(1, LEVELS, PUPILS)
+    drinking = rng.integers(1, LEVELS + 1, PUPILS)
     tables = {"pupils": pupils, "neighbours": pd.DataFrame(neighbours, ids, ids)}
     tables["drinking"] = pd.DataFrame(index=ids)
     run_period(rng, state, drinking, dyadic_utility)  # the class has met before the first wave
