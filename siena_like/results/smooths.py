@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from siena_like.errors import ModelError
 from siena_like.estimators.splines import SplineBasis, StoredSmooth, stored_smooths
+from siena_like.results import plots
+from siena_like.results.coefficients import normal_quantile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,29 +38,24 @@ def smooth_table(fit: Fit) -> pd.DataFrame:
 
 
 def smooths(
-    fit: Fit, term: str | None = None, *, at: ArrayLike | None = None, level: float = 0.95
+    fit: Fit, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05
 ) -> pd.DataFrame:
     """The fitted curves with pointwise confidence bands, on a grid or at the values `at`.
 
     For a random effect there is a row for each actor, whose label stands in `x`.
     """
-    return pd.concat([_curve(s, at, level) for s in _select(fit, term)], ignore_index=True)
+    return pd.concat([_curve(s, at, alpha) for s in _select(fit, term)], ignore_index=True)
 
 
 def plot_smooths(
-    fit: Fit, terms: str | Sequence[str] | None = None, *, level: float = 0.95
+    fit: Fit, terms: str | Sequence[str] | None = None, *, alpha: float = 0.05
 ) -> Figure:
     """A panel for each curve with its confidence band, and for each random effect."""
-    import matplotlib.pyplot as plt
-
     chosen = _select(fit, terms)
-    curves = [_curve(smooth, None, level) for smooth in chosen]
-    across = 2 if len(chosen) == 4 else min(3, len(chosen))
-    down = -(-len(chosen) // across)
-    figure = plt.figure(figsize=(4.2 * across, 3.4 * down), layout="constrained")
+    curves = [_curve(smooth, None, alpha) for smooth in chosen]
+    figure, panels = plots.panels(len(chosen), (4.2, 3.4), 3)
     several = len({smooth.variable for smooth in chosen}) > 1
-    for index, (smooth, curve) in enumerate(zip(chosen, curves, strict=True)):
-        axes = figure.add_subplot(down, across, index + 1)
+    for axes, smooth, curve in zip(panels, chosen, curves, strict=True):
         axes.axhline(0, color="0.7", linewidth=0.8)
         if isinstance(smooth.basis, SplineBasis):
             axes.fill_between(curve.x, curve.conf_low, curve.conf_high, alpha=0.25, linewidth=0)
@@ -71,8 +67,7 @@ def plot_smooths(
             detail = f"sd {smooth.std_dev:.2f}"
         name = f"{smooth.variable}: {smooth.label}" if several else smooth.label
         axes.set_title(f"{name}, {detail}", fontsize=10, parse_math=False)
-        axes.set_ylabel(f"effect, with {100 * level:g}% interval")
-        axes.spines[["top", "right"]].set_visible(False)
+        axes.set_ylabel(f"effect, with {100 * (1 - alpha):g}% interval")
     return figure
 
 
@@ -103,9 +98,7 @@ def _select(fit: Fit, terms: str | Sequence[str] | None) -> list[StoredSmooth]:
     return chosen or stored
 
 
-def _curve(smooth: StoredSmooth, at: ArrayLike | None, level: float) -> pd.DataFrame:
-    if not 0 < level < 1:
-        raise ModelError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+def _curve(smooth: StoredSmooth, at: ArrayLike | None, alpha: float) -> pd.DataFrame:
     basis = smooth.basis
     if isinstance(basis, SplineBasis):
         x = np.linspace(basis.lower, basis.upper, _GRID_POINTS) if at is None else _points(at)
@@ -116,7 +109,7 @@ def _curve(smooth: StoredSmooth, at: ArrayLike | None, level: float) -> pd.DataF
         x = np.array(basis.levels, dtype=object)
         estimate, variance = smooth.coefficients, smooth.covariance
     std_error = np.sqrt(np.maximum(variance, 0))
-    margin = NormalDist().inv_cdf((1 + level) / 2) * std_error
+    margin = normal_quantile(alpha) * std_error
     return pd.DataFrame(
         {
             "variable": smooth.variable,

@@ -14,7 +14,7 @@ from siena_like.errors import EstimationError, ModelError
 
 Floats = NDArray[np.float64]
 
-# Row d: the coefficients of u**d in the four cubic B-splines that cover one interval of an even grid.
+# Row d: the coefficients of u**d in the four cubic B-splines over one interval of an even grid.
 _CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 _MARGIN = 0.001  # of the range, on either side, as in mgcv
 _LARGEST_K = 200

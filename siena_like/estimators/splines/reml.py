@@ -5,9 +5,9 @@ With information H, penalty S and A = H + S at the penalised optimum b, the crit
     loglik(b) - b'Sb / 2 + log|S|+ / 2 - log|A| / 2
 
 Evaluating the likelihood is what costs, so each evaluation is made to do the most: the smoothing
-parameters are optimised fully on the likelihood's quadratic expansion, which involves small matrices
-only. That expansion misses how H moves with b. Near the optimum the missing term is added to first
-order (the `drift`), so the point where the iteration stops is the exact optimum of the criterion.
+parameters are optimised fully on the likelihood's quadratic expansion, which takes only small
+matrices. That expansion misses how H moves with b. Near the optimum the missing term is added
+to first order (the `drift`), so that the iteration stops at the exact optimum of the criterion.
 """
 
 from __future__ import annotations

@@ -1,0 +1,134 @@
+"""The dyads of each period with their covariates, and their grouping."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from siena_like.data import Network, Panel, network_period
+from siena_like.errors import ModelError
+from siena_like.estimators.ctmc.exponential import Floats, Indices
+from siena_like.estimators.ctmc.likelihood import Groups
+from siena_like.estimators.ctmc.model import Chain
+from siena_like.limits import MAX_DENSE_CELLS
+from siena_like.model.state_panel import PanelCovariates
+
+
+class Dyads(NamedTuple):
+    """Some dyads. `values` are their covariates, with a constant 1 last."""
+
+    senders: Indices
+    receivers: Indices
+    starts: Indices
+    ends: Indices
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Period:
+    """Period `k` of `panel`. `covariates()` yields runs of senders with their rows' values."""
+
+    panel: Panel
+    variable: str
+    k: int
+    covariates: Callable[[], Iterator[tuple[Indices, Floats]]]
+
+    @property
+    def network(self) -> Network:
+        return self.panel.networks[self.variable]
+
+    @property
+    def span(self) -> float:
+        return float(self.panel.times[self.k + 1] - self.panel.times[self.k])
+
+    @property
+    def start(self) -> csr_array:
+        """The states at the start, with missing ones carried forward."""
+        return network_period(self.panel, self.variable, self.k).start
+
+    def dyads(self, observed: bool = True) -> Iterator[Dyads]:
+        """The dyads that are free to change: all, or those observed at both ends."""
+        network, start = self.network, self.start
+        first, last = network.waves[self.k : self.k + 2]
+        left_out = [first.fixed, last.fixed, *((first.missing, last.missing) if observed else ())]
+        present = self.panel.present[self.k] & self.panel.present[self.k + 1]
+        everyone = np.arange(network.shape[1])
+        for senders, values in self.covariates():
+            column = senders[:, None]
+            keep = np.broadcast_to(present[column], values.shape[:2]).copy()
+            if network.one_mode:
+                keep &= present & (
+                    column < everyone if network.kind == "undirected" else column != everyone
+                )
+            for dyad_set in left_out:
+                keep &= ~dyad_set.contains(column, everyone)
+            rows, receivers = np.nonzero(keep)
+            yield Dyads(
+                senders[rows],
+                receivers,
+                start[senders].toarray()[keep].astype(np.intp),
+                last.values[senders].toarray()[keep].astype(np.intp),
+                np.column_stack([values[keep], np.ones(len(rows))]),
+            )
+
+    def groups(self) -> Groups:
+        """The observed dyads, counted by covariates, start state and end state."""
+        n_states = len(self.network.states)
+        parts, held = [], 0
+        for dyads in self.dyads():
+            parts.append(_merge(dyads.values, dyads.starts, np.eye(n_states)[dyads.ends]))
+            held += sum(array.size for array in parts[-1])
+            if held > MAX_DENSE_CELLS // 4:
+                raise ModelError(
+                    f"The dyads of '{self.variable}' have too many distinct covariates to hold in "
+                    "memory. Round continuous attributes, so that more dyads share their values."
+                )
+        merged = (
+            parts[0] if len(parts) == 1 else _merge(*map(np.concatenate, zip(*parts, strict=True)))
+        )
+        return Groups(*merged, self.span)
+
+
+def periods_of(chain: Chain) -> list[Period]:
+    """The periods, on through the groups."""
+    for panel in chain.panels:
+        n, m = panel.networks[chain.variable].shape
+        if n * m > MAX_DENSE_CELLS:
+            raise ModelError(
+                f"method='ctmc' visits every dyad, and '{chain.variable}' has {n * m:,}; the limit "
+                f"is {MAX_DENSE_CELLS:,}. Split it into groups, or use method='logit' or 'saom'."
+            )
+    covariates = PanelCovariates(chain.terms, chain.panels, chain.variable)
+
+    def period(group: int, panel: Panel, k: int) -> Period:
+        start = network_period(panel, chain.variable, k).start
+        return Period(
+            panel, chain.variable, k, lambda: covariates.chunks(group, k, start, panel.present[k])
+        )
+
+    return [period(g, p, k) for g, p in enumerate(chain.panels) for k in range(p.n_periods)]
+
+
+def distinct_rows(values: Floats, starts: Indices) -> tuple[Indices, Indices]:
+    """One row of each kind, by covariates and start state, and the kind of every row."""
+    codes, size = starts.astype(np.int64), int(starts.max(initial=0)) + 1
+    for column in values.T:
+        column_codes, levels = pd.factorize(column)
+        if size * len(levels) >= 2**62:
+            codes, size = pd.factorize(codes)[0], len(codes)
+        codes, size = codes * len(levels) + column_codes, size * len(levels)
+    kinds, seen = pd.factorize(codes)
+    examples = np.empty(len(seen), np.intp)
+    examples[kinds] = np.arange(len(kinds))
+    return examples, kinds
+
+
+def _merge(values: Floats, starts: Indices, counts: Floats) -> tuple[Floats, Indices, Floats]:
+    examples, kinds = distinct_rows(values, starts)
+    totals = [np.bincount(kinds, column, len(examples)) for column in counts.T]
+    return values[examples], starts[examples], np.column_stack(totals).astype(float)

@@ -1,0 +1,140 @@
+"""Maximum likelihood for ties that are Markov chains, with covariates held through each period."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from siena_like.data import Panel, require_change
+from siena_like.data.labels import warn
+from siena_like.errors import ConvergenceWarning
+from siena_like.estimators.ctmc import checks
+from siena_like.estimators.ctmc.dyads import periods_of
+from siena_like.estimators.ctmc.exponential import Floats
+from siena_like.estimators.ctmc.likelihood import Likelihood
+from siena_like.estimators.ctmc.maximise import Maximum, maximise
+from siena_like.estimators.ctmc.model import Chain, specify_chains
+from siena_like.estimators.estimate import Estimate
+
+
+class _ChainFit(NamedTuple):
+    maximum: Maximum
+    n_obs: int
+    problems: list[str]
+    converged: bool
+    cautions: list[str]
+    notes: list[str]
+
+
+def fit_ctmc(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    *,
+    constraint: str | None = "symmetric",
+    baseline: str = "common",
+    transitions: Any = None,
+) -> Estimate:
+    """Fit each formula's network; given the start of a period, the networks are independent.
+
+    constraint: "symmetric" gives a plain term opposite effects on a transition and its reverse;
+        None gives it a coefficient for each transition
+    baseline: one rate for each transition ("common"), for each transition and period ("period"),
+        or for each transition with one factor for each later period ("proportional")
+    transitions: the allowed direct changes, "adjacent" or (from, to) pairs; all by default
+    """
+    chains = specify_chains(
+        formulas, panels, constraint=constraint, baseline=baseline, transitions=transitions
+    )
+    if baseline != "common":
+        for chain in chains:
+            require_change(panels, chain.variable)
+    fits = [_fit_chain(chain) for chain in chains]
+    notes: list[str] = []
+    for chain, fit in zip(chains, fits, strict=True):
+        prefix = f"{chain.variable}: " if len(chains) > 1 else ""
+        notes += [prefix + note for note in fit.problems + fit.cautions + fit.notes]
+        for problem in fit.problems:
+            warnings.warn(prefix + problem, ConvergenceWarning, stacklevel=3)
+        for caution in fit.cautions:
+            warn(prefix + caution)
+    notes.append(
+        "Rates are per unit of the panel's times. Covariates are held at their values at the start "
+        "of each period, which shrinks structural effects when much changes between waves."
+    )
+    fixed = ~np.isnan(np.concatenate([chain.fixed for chain in chains]))
+    covariance = block_diag(*(fit.maximum.covariance for fit in fits))
+    unknown = np.isnan(np.diag(covariance))
+    covariance[unknown] = covariance[:, unknown] = np.nan
+    loglik, n_params = sum(fit.maximum.loglik for fit in fits), int((~fixed).sum())
+    return Estimate(
+        method="ctmc",
+        variables=tuple(chain.variable for chain in chains for _ in chain.labels),
+        terms=tuple(label for chain in chains for label in chain.labels),
+        values=np.concatenate([fit.maximum.parameters for fit in fits]),
+        covariance=covariance,
+        fixed=fixed,
+        converged=all(fit.converged for fit in fits),
+        notes=tuple(notes),
+        info={
+            "loglik": loglik,
+            "aic": 2 * (n_params - loglik),
+            "n_obs": sum(fit.n_obs for fit in fits),
+            "n_params": n_params,
+        },
+    )
+
+
+def _fit_chain(chain: Chain) -> _ChainFit:
+    periods = periods_of(chain)
+    groups = [period.groups() for period in periods]
+    counts = np.array([part.by_start(part.counts) for part in groups])
+    checks.check_counts(chain, periods, counts)
+    likelihood = Likelihood(groups, chain.maps(), chain.moves)
+    gram = likelihood.gram()
+    checks.check_design(chain, gram)
+    maximum = maximise(likelihood, _start(chain, likelihood, counts), np.isnan(chain.fixed), gram)
+    return _ChainFit(
+        maximum,
+        int(counts.sum()),
+        *checks.runaways(chain, maximum),
+        checks.weak_identification(chain, groups, maximum.covariance),
+        _notes(chain, counts),
+    )
+
+
+def _start(chain: Chain, likelihood: Likelihood, counts: Floats) -> Floats:
+    """No effects but the fixed ones, and baseline rates as if no dyad changed twice in a period."""
+    start, (sources, targets) = np.nan_to_num(chain.fixed), chain.moves.T
+    spans = np.array([part.span for part in likelihood.periods])
+    exposure = spans @ (counts.sum(axis=2)[:, sources] + 1)
+    crude = np.log((counts[:, sources, targets].sum(axis=0) + 0.5) / exposure)
+    offsets = np.concatenate([likelihood.log_rates(k, start) for k in range(len(spans))])
+    wanted = np.tile(crude - offsets.mean(axis=0), len(spans))
+    baseline = np.linalg.lstsq(np.vstack(list(chain.baselines)), wanted, rcond=None)[0]
+    start[len(chain.terms.labels) :] = baseline
+    return start
+
+
+def _notes(chain: Chain, counts: Floats) -> list[str]:
+    notes = list(chain.terms.notes)
+    for term in chain.terms.formula.terms:
+        if term.name in ("density", "outdeg"):
+            notes.append(f"{term.text} is the intercept, which the log rates hold.")
+    dyads = 0
+    for panel in chain.panels:
+        network = panel.networks[chain.variable]
+        dyads += panel.n_periods * network.shape[0] * (network.shape[1] - network.one_mode)
+    dyads //= 2 if chain.space.kind == "undirected" else 1
+    if left_out := dyads - int(counts.sum()):
+        notes.append(
+            f"{left_out:,} of {dyads:,} dyad-periods are left out: missing, structurally fixed or "
+            "with an absent actor."
+        )
+    still = [str(k) for k, table in enumerate(counts, 1) if table.sum() == np.trace(table)]
+    if still:
+        notes.append(f"No change is observed in period {', '.join(still)}.")
+    return notes

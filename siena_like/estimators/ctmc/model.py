@@ -1,0 +1,131 @@
+"""One network's Markov chain: its states, its parameters, and the log rates that they make."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from siena_like.data import Panel
+from siena_like.data.history_states import StateSpace, state_space
+from siena_like.errors import DataError, ModelError
+from siena_like.estimators.ctmc.exponential import Floats, Indices
+from siena_like.formula import Formula, parse
+from siena_like.model.specification import response_of
+from siena_like.model.state_collinearity import check_construction
+from siena_like.model.state_model import StateModel
+from siena_like.model.state_terms import state_model
+
+BASELINES = ("common", "period", "proportional")
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The parameters are those of `terms`, then the baseline's.
+
+    `baselines[k]` takes the baseline's parameters to the log rates of period k.
+    """
+
+    variable: str
+    panels: tuple[Panel, ...]
+    terms: StateModel
+    baseline_labels: tuple[str, ...]
+    baselines: Floats
+
+    @property
+    def space(self) -> StateSpace:
+        return self.terms.space
+
+    @property
+    def moves(self) -> Indices:
+        return np.array(self.space.transitions)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.terms.labels + self.baseline_labels
+
+    @property
+    def fixed(self) -> Floats:
+        return np.append(self.terms.fixed, np.full(len(self.baseline_labels), np.nan))
+
+    def maps(self) -> list[Floats]:
+        """For each period, weights [covariate, transition, parameter]; the constant comes last."""
+        linear = self.terms.linear_map().transpose(1, 0, 2)
+        n_covariates, n_moves, n_terms = linear.shape
+        maps = np.zeros((len(self.baselines), n_covariates + 1, n_moves, len(self.labels)))
+        maps[:, :-1, :, :n_terms] = linear
+        maps[:, -1, :, n_terms:] = self.baselines
+        return list(maps)
+
+
+def specify_chains(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    *,
+    constraint: str | None = "symmetric",
+    baseline: str = "common",
+    transitions: Any = None,
+) -> list[Chain]:
+    """A chain for each formula."""
+    if not isinstance(baseline, str) or baseline not in BASELINES:
+        choices = ", ".join(map(repr, BASELINES))
+        raise ModelError(f"With method='ctmc', baseline is one of {choices}, not {baseline!r}.")
+    chains: list[Chain] = []
+    groups = tuple(panels)
+    for formula in map(parse, formulas):
+        variable, space = _dependent_network(formula, groups, transitions)
+        if any(chain.variable == variable for chain in chains):
+            raise formula.error(f"'{variable}' has two formulas.", formula.response_span)
+        n_periods = sum(panel.n_periods for panel in groups)
+        terms = _terms(formula, space, constraint)
+        chains.append(Chain(variable, groups, terms, *_baselines(space, baseline, n_periods)))
+    return chains
+
+
+def _dependent_network(
+    formula: Formula, panels: tuple[Panel, ...], transitions: Any
+) -> tuple[str, StateSpace]:
+    variable, kind = response_of(formula, panels)
+    if kind == "behaviour":
+        message = f"'{variable}' is a behaviour, and method='ctmc' models ties. Use method='saom'."
+        raise formula.error(message, formula.response_span)
+    states = panels[0].networks[variable].states
+    for group, panel in enumerate(panels, 1):
+        if panel.networks[variable].states != states:
+            raise DataError(
+                f"'{variable}' has the states {list(states)} in group 1 and "
+                f"{list(panel.networks[variable].states)} in group {group}. Give every group the "
+                "same states=, in the same order."
+            )
+    return variable, state_space(states, transitions, kind)
+
+
+def _terms(formula: Formula, space: StateSpace, constraint: str | None) -> StateModel:
+    if not formula.intercept:
+        raise ModelError(
+            "With method='ctmc' the intercepts are the baseline rates, which cannot be removed. "
+            "Drop the '- 1' or '0 +'."
+        )
+    terms = state_model(formula, space, constraint, skip_intercept=True)
+    if penalised := terms.smooths + terms.random:
+        raise ModelError(
+            f"method='ctmc' fits no smooth or random effect, such as {penalised[0].label}. Use "
+            "log1p(...) or sqrt(...) for a curved effect, or method='logit' with two states."
+        )
+    check_construction(terms, by_transition=True)
+    return terms
+
+
+def _baselines(space: StateSpace, baseline: str, n_periods: int) -> tuple[tuple[str, ...], Floats]:
+    n_moves = len(space.transitions)
+    labels = [f"log_rate[{space.label(t)}]" for t in range(n_moves)]
+    weights = np.tile(np.eye(n_moves), (n_periods, 1))
+    if baseline == "period":
+        labels = [f"{label}[{k + 1}]" for k in range(n_periods) for label in labels]
+        weights = np.eye(len(labels))
+    elif baseline == "proportional":
+        labels += [f"baseline[{k + 1}]" for k in range(1, n_periods)]
+        weights = np.hstack([weights, np.repeat(np.eye(n_periods)[:, 1:], n_moves, axis=0)])
+    return tuple(labels), weights.reshape(n_periods, n_moves, len(labels))

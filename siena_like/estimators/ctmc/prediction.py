@@ -1,0 +1,151 @@
+"""What a fitted chain expects of each dyad, and draws from that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from siena_like.data import Panel
+from siena_like.data.dyads import cells_of, sparse_from
+from siena_like.estimators.ctmc.dyads import Dyads, Period, distinct_rows, periods_of
+from siena_like.estimators.ctmc.exponential import Floats, Indices, transition_rows
+from siena_like.estimators.ctmc.model import Chain, specify_chains
+from siena_like.estimators.estimate import Estimate
+from siena_like.limits import check_dense
+
+
+@dataclass(frozen=True)
+class FittedPeriod:
+    """A period, numbered from 1, with its rates' weights [covariate, transition, parameter]."""
+
+    number: int
+    period: Period
+    chain: Chain
+    weights: Floats
+    parameters: Floats
+    covariance: Floats
+
+    def log_rates(self, values: Floats) -> Floats:
+        return values @ (self.weights @ self.parameters)
+
+    def probabilities(self, values: Floats, starts: Indices, time: float | None = None) -> Floats:
+        """Of each end state, after `time` or else the length of the period."""
+        log_rates = self.log_rates(values) + np.log(time or self.period.span)
+        return transition_rows(log_rates, starts, self.chain.moves, len(self.chain.space.states))
+
+    def of_dyads(self, dyads: Dyads) -> tuple[Floats, Indices]:
+        """The distinct rows of probabilities, and which of them each dyad has."""
+        examples, kinds = distinct_rows(dyads.values, dyads.starts)
+        return self.probabilities(dyads.values[examples], dyads.starts[examples]), kinds
+
+
+def fitted_periods(
+    estimate: Estimate, formulas: Sequence[str], panels: Sequence[Panel], options: Mapping[str, Any]
+) -> list[FittedPeriod]:
+    """Every period of every dependent network."""
+    fitted = []
+    for chain in specify_chains(formulas, panels, **options):
+        own = np.flatnonzero(np.array(estimate.variables) == chain.variable)
+        values, covariance = estimate.values[own], estimate.covariance[np.ix_(own, own)]
+        covariance[estimate.fixed[own]] = covariance[:, estimate.fixed[own]] = 0
+        for k, (period, weights) in enumerate(zip(periods_of(chain), chain.maps(), strict=True)):
+            fitted.append(FittedPeriod(k + 1, period, chain, weights, values, covariance))
+    return fitted
+
+
+def predict(
+    estimate: Estimate, formulas: Sequence[str], panels: Sequence[Panel], options: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A row for each dyad and period of the likelihood, with the probability of each end state.
+
+    `start` and `y` are the observed states. `probability` is that of any state but the first.
+    """
+    check_dense(estimate.info["n_obs"], "A table of predictions")
+    frames = []
+    for fitted in fitted_periods(estimate, formulas, panels, options):
+        network = fitted.period.network
+        states = pd.Index(network.states)
+        for dyads in fitted.period.dyads():
+            rows, kinds = fitted.of_dyads(dyads)
+            frame = {"variable": fitted.chain.variable} if len(formulas) > 1 else {}
+            frames.append(
+                pd.DataFrame(
+                    frame
+                    | {
+                        "period": fitted.number,
+                        "sender": network.senders[dyads.senders],
+                        "receiver": network.receivers[dyads.receivers],
+                        "start": states[dyads.starts],
+                        "y": states[dyads.ends],
+                        "probability": rows[:, 1:].sum(axis=1)[kinds],
+                    }
+                    | {f"p_{state}": rows[kinds, j] for j, state in enumerate(states)}
+                )
+            )
+    return pd.concat(frames, ignore_index=True)
+
+
+def simulate_estimate(
+    estimate: Estimate,
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    options: Mapping[str, Any],
+    n: int,
+    seed: int | None,
+) -> Iterator[dict[str, list[csr_array]]]:
+    """End states drawn from the model as fitted: each dyad on its own, from the period's start."""
+    fitted = fitted_periods(estimate, formulas, panels, options)
+    dyads = sum(np.prod(part.period.network.shape) for part in fitted)
+    check_dense(int(dyads), "Simulating from a ctmc fit")
+    samplers = [_sampler(part) for part in fitted]
+    for stream in np.random.SeedSequence(seed).spawn(n):
+        random, ends = np.random.default_rng(stream), dict[str, list[csr_array]]()
+        for part, sampler in zip(fitted, samplers, strict=True):
+            ends.setdefault(part.chain.variable, []).append(sampler.draw(random))
+        yield ends
+
+
+class _Sampler(NamedTuple):
+    """`thresholds[j]` is each free dyad's probability of ending above state j."""
+
+    senders: Indices
+    receivers: Indices
+    thresholds: Floats
+    kept: csr_array
+    undirected: bool
+
+    def draw(self, random: np.random.Generator) -> csr_array:
+        states = (random.random(len(self.senders)) < self.thresholds).sum(axis=0, dtype=np.int8)
+        ties = np.flatnonzero(states)
+        drawn = sparse_from(self.kept.shape, self.senders[ties], self.receivers[ties], states[ties])
+        return csr_array(self.kept + drawn + drawn.T) if self.undirected else self.kept + drawn
+
+
+def _sampler(fitted: FittedPeriod) -> _Sampler:
+    period, parts = fitted.period, []
+    for dyads in period.dyads(observed=False):
+        rows, kinds = fitted.of_dyads(dyads)
+        above = np.cumsum(rows[:, :0:-1], axis=1)[:, ::-1]
+        parts.append((dyads.senders, dyads.receivers, above[kinds]))
+    senders, receivers, above = map(np.concatenate, zip(*parts, strict=True))
+    undirected = period.network.kind == "undirected"
+    return _Sampler(senders, receivers, above.T.copy(), _kept_ties(period), undirected)
+
+
+def _kept_ties(period: Period) -> csr_array:
+    """The ties that cannot move: as fixed at the end, or else as they were at the start."""
+    first, last = period.network.waves[period.k : period.k + 2]
+    present = period.panel.present[period.k] & period.panel.present[period.k + 1]
+    start, shape = period.start, period.network.shape
+    i, j = cells_of(start)
+    away = ~present[i] | (~present[j] if period.network.one_mode else False)
+    stay = (away | first.fixed.contains(i, j)) & ~last.fixed.contains(i, j)
+    kept = sparse_from(shape, i[stay], j[stay], start.data[stay])
+    i, j = cells_of(last.values)
+    fixed = last.fixed.contains(i, j)
+    return kept + sparse_from(shape, i[fixed], j[fixed], last.values.data[fixed])
