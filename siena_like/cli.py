@@ -184,6 +184,8 @@ def _effects(arguments: argparse.Namespace) -> int:
     table = sl.effects_table(arguments.word)
     if table.empty:
         raise ModelError(f"No effect matches {arguments.word!r}. Leave it out to see them all.")
+    if arguments.format == "table":
+        table = table[["usage", "kinds", "methods", "definition"]]
     _print_frame(table, arguments.format)
     return 0
 
