@@ -87,8 +87,11 @@ class Layout:
             *self._inertias(),
         ]
         self.absorbed = self._fix_absorbed_inertia()
-        self.free = [parameter for parameter in self.parameters if parameter.fixed is None]
         self.smooths: list[Smooth] = []
+
+    @property
+    def free(self) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if parameter.fixed is None]
 
     @property
     def size(self) -> int:
@@ -99,11 +102,11 @@ class Layout:
         return {side for smooth in self.smooth_terms for side in smooth.sides}
 
     def matrix(self, block: Block) -> Matrix:
-        k, size = block.period, len(block.start)
-        columns = [c for c, p in enumerate(self.free) if p.period in (None, k)]
+        free, size = self.free, len(block.start)
+        columns = [c for c, p in enumerate(free) if p.period in (None, block.period)]
         dense = np.empty((len(columns), size))
         for row, c in zip(dense, columns, strict=True):
-            row[:] = self.column(self.free[c], block)
+            row[:] = self.column(free[c], block)
         offset = np.zeros(size)
         for parameter in self.parameters:
             if parameter.fixed:

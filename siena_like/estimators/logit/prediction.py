@@ -125,7 +125,7 @@ class _Sampler:
                 unlisted = ~among(*far, i, j)
                 far = far[0][unlisted], far[1][unlisted]
         if far:
-            free = self._dyads.grid.holds(*far) & ~self._dyads.excluded.contains(*far)
+            free = self._dyads.is_free(*far)
             ties.append((far[0][free], far[1][free]))
         if self._dyads.undirected:
             ties += [(j, i) for i, j in ties]

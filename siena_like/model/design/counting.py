@@ -123,7 +123,9 @@ def _keys(dyads: PeriodDyads, factor: Factor) -> tuple[list[Floats], list[Floats
         return [_far_values(dyads, factor, 0)], []
     if depends in (Depends.ALTER, Depends.ALTER_ATTRIBUTE):
         return [], [_far_values(dyads, factor, 1)]
-    if depends is not Depends.ATTRIBUTES or factor.named("network") or factor.effect.table:
+    # A table beside an attribute could hold a value for each actor, which no key would see.
+    hidden = factor.named("network") or (factor.effect.table and not factor.named("dyadic"))
+    if depends is not Depends.ATTRIBUTES or hidden:
         return None
     keys: tuple[list[Floats], list[Floats]] = [], []
     for name, transforms in factor.named("attribute"):

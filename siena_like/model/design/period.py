@@ -63,9 +63,9 @@ class Grid:
             held &= outside.row_blocks[i] == outside.column_blocks[j]
         return held
 
-    def pairs(self, unordered: bool, chunk: int | None = None) -> Iterator[Pairs]:
+    def pairs(self, unordered: bool) -> Iterator[Pairs]:
         """All cells in chunks; if `unordered`, those with the sender before the receiver."""
-        for part in batches(self.count[self.senders], chunk or CHUNK):
+        for part in batches(self.count[self.senders], CHUNK):
             egos = self.senders[part]
             i = np.repeat(egos, self.count[egos])
             j = self.receivers[ranges(self.first[egos], self.count[egos])]
@@ -113,9 +113,7 @@ class PeriodDyads:
 
     def chunk(self, i: Actors, j: Actors, weights: Floats | None = None) -> Chunk:
         """The given cells, less those that are left out."""
-        keep = self.grid.holds(i, j)
-        if self._unobserved:
-            keep &= ~self._find(self._unobserved, i, j)
+        keep = self.is_free(i, j)
         i, j = i[keep], j[keep]
         weights = np.ones(len(i)) if weights is None else weights[keep]
         return Chunk(i, j, self._values(self.rows, i, j, False), *self.ties(i, j), weights)
@@ -124,6 +122,11 @@ class PeriodDyads:
         """The given cells as they would be if they were empty and their actors far apart."""
         empty = np.zeros(len(i), bool)
         return Chunk(i, j, self._values(self._far_rows, i, j, True), empty, empty, weights)
+
+    def is_free(self, i: Actors, j: Actors) -> Flags:
+        """Whether each cell is a dyad that is not left out."""
+        free = self.grid.holds(i, j)
+        return free & ~self._find(self._unobserved, i, j) if self._unobserved else free
 
     def ties(self, i: Actors, j: Actors) -> tuple[Flags, Flags]:
         return self._find(self.rows.graph, i, j), self._find(self._end, i, j)

@@ -24,8 +24,9 @@ class Sample:
         self._dyads, self._seed, self._near = dyads, seed, NearDyads(dyads)
         tied = near = 0
         for i, j in self._near.of(dyads.grid.senders):
-            tied += np.count_nonzero(np.logical_or(*dyads.ties(i, j)))
-            near += len(i)
+            free = dyads.is_free(i, j)
+            tied += int(np.count_nonzero(free & np.logical_or(*dyads.ties(i, j))))
+            near += int(np.count_nonzero(free))
         self._near_count = near
         near_empty, far = near - tied, max(dyads.n_dyads - near, 1)
         wanted = controls * max(tied, 1)
