@@ -130,7 +130,8 @@ def _multiply(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _define_operator(symbol: Any, compiled: Any) -> None:
-    @overload(symbol, inline="always")
+    # Not inline="always": numba then drops stores through pointers, which it takes for dead code.
+    @overload(symbol, jit_options={"forceinline": True})
     def implement(a, b):  # type: ignore[no-untyped-def]  # numba compares these signatures
         return (lambda a, b: compiled(a, b)) if a == b == _VECTOR else None
 

@@ -1,0 +1,92 @@
+"""Names the parameters that the data do not determine, and the likely cause."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.estimators.saom.moments import Floats, Moments
+
+# A statistic that equals the observed value this often, and errs on one side only, is at a bound.
+_SHARE_AT_BOUND = 0.8
+_COLLINEAR = 1e-9
+
+
+def listed(moments: Moments, which: NDArray[np.bool_]) -> str:
+    names = [f"'{moments.process.names[k]}'" for k in moments.free[which]]
+    return ", ".join(names[:-1]) + " and " + names[-1] if len(names) > 1 else names[0]
+
+
+def not_identified(moments: Moments) -> str | None:
+    """Terms that have no influence on the process, or only the influence that others have."""
+    information = np.diagonal(moments.information)
+    idle = information <= 1e-20
+    if idle.any():
+        return (
+            f"{listed(moments, idle)} is not identified: its change statistic is zero whenever an "
+            "actor chooses. An attribute may be constant, or the configuration impossible here."
+        )
+    if moments.n <= 2 * moments.process.local.shape[1]:
+        return None
+    for matrix, varying in ((moments.information, ~idle), (moments.covariance, ~moments.constant)):
+        scale = np.sqrt(np.diagonal(matrix))[varying]
+        values, vectors = np.linalg.eigh(matrix[np.ix_(varying, varying)] / scale / scale[:, None])
+        if len(values) and values[0] < _COLLINEAR:
+            involved = np.zeros(len(idle), bool)
+            involved[varying] = np.abs(vectors[:, values < _COLLINEAR]).max(axis=1) > 1e-3
+            return (
+                f"{listed(moments, involved)} are collinear, so they are not identified. Remove "
+                "one, or fix it with fix(term, 0)."
+            )
+    return None
+
+
+def at_bound(moments: Moments) -> str | None:
+    """Terms whose observed statistic is the least or the greatest that the process gives."""
+    process, batch = moments.process, moments.batch
+    totals = np.zeros((moments.n, len(process.parameters)))
+    for p, local in enumerate(process.local):
+        totals[:, local] += batch.statistics[:, p] - process.targets[p]
+    signs = np.sign(totals[:, moments.free].round(9))
+    stuck = (signs == 0).mean(axis=0) >= _SHARE_AT_BOUND
+    stuck &= (signs.min(axis=0) >= 0) | (signs.max(axis=0) <= 0)
+    if not stuck.any():
+        return None
+    return (
+        f"{listed(moments, stuck)} has no finite estimate: the observed statistic is as low, or as "
+        "high, as it can be (a configuration that never occurs, say). Remove the term or fix it."
+    )
+
+
+def rate_too_high(moments: Moments, limits: Floats) -> str | None:
+    high = moments.process.is_rate[moments.free] & (moments.theta > np.log(limits))[moments.free]
+    if not high.any():
+        return None
+    return (
+        f"{listed(moments, high)} diverges: the waves differ more than this model allows at any "
+        "rate. Check the Jaccard index, or let the model differ by period with period()."
+    )
+
+
+def drifting(moments: Moments, start: Floats, first: Moments) -> str:
+    """The parameter that has moved furthest, and the statistic that is furthest from its target."""
+    moved = np.abs(moments.theta - start)[moments.free] * np.sqrt(np.diagonal(first.information))
+    positions = np.arange(len(moved))
+    misfit = np.abs(moments.t_ratios)
+    return (
+        f"The statistic of {listed(moments, positions == misfit.argmax())} stays "
+        f"{misfit.max():.2f} standard deviations from the observed one, and "
+        f"{listed(moments, positions == moved.argmax())} has moved furthest. The model may be "
+        "nearly collinear, or unable to reproduce the data: leave out or fix one of these terms."
+    )
+
+
+def weakly_identified(moments: Moments, error: Floats) -> str | None:
+    """Terms whose standard error the simulations could not pin down."""
+    weak = ~(error < 0.2)
+    if not weak.any():
+        return None
+    return (
+        f"The standard error of {listed(moments, weak)} is uncertain by more than 20%: the data "
+        "say little about it. Raise n_simulations, or use a score test."
+    )

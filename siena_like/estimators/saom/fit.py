@@ -1,0 +1,186 @@
+"""The method of moments for the actor-oriented model, from formulas to an `Estimate`."""
+
+from __future__ import annotations
+
+import secrets
+import sys
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.data import Panel, require_change
+from siena_like.data.labels import warn
+from siena_like.errors import ConvergenceWarning, ModelError
+from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.saom import diagnosis, starts
+from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.solver import FEWEST_FINAL_SIMULATIONS, Solution, Solver
+from siena_like.simulation.actors.process import Process
+from siena_like.simulation.actors.simulator import Batch, Simulator
+
+
+def fit_saom(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    *,
+    seed: int | None = None,
+    conditional: bool | str | None = None,
+    max_degree: int | Mapping[str, int] | None = None,
+    model_type: int | str | Mapping[str, int | str] | None = None,
+    start: Any = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    n_simulations: int = FEWEST_FINAL_SIMULATIONS,
+    progress: bool | None = None,
+) -> Estimate:
+    """Fit the model; docs/saom.md describes the options."""
+    seed = checked_seed(seed)
+    if not isinstance(n_simulations, Integral) or n_simulations < FEWEST_FINAL_SIMULATIONS:
+        raise ModelError(
+            f"n_simulations is a whole number from {FEWEST_FINAL_SIMULATIONS}: fewer cannot show "
+            "convergence."
+        )
+    process = Process(formulas, panels, conditional, max_degree, model_type)
+    for equation in process.equations:
+        require_change(panels, equation.variable)
+    for message in process.warnings:
+        warn(message)
+    fixed = np.array([bool(p.term and p.term.fixed is not None) for p in process.parameters])
+    free = np.flatnonzero(~fixed & ~process.is_clock)
+    candidates = _start_candidates(process, start)
+    with Simulator(process, n_jobs, executor) as simulator, _progress(simulator, progress):
+        generator = np.random.default_rng(seed)
+        solver = Solver(simulator, free, starts.rate_limits(process), generator, n_simulations)
+        solution = solver.solve(candidates)
+    if solution.problem:
+        message = f"The fit did not converge. {solution.problem}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return _estimate(process, solution, fixed, seed)
+
+
+def checked_seed(seed: int | None) -> int:
+    if seed is None:
+        return secrets.randbelow(2**31)
+    if not isinstance(seed, Integral) or seed < 0:
+        raise ModelError(f"seed is a whole number from 0, not {seed!r}.")
+    return int(seed)
+
+
+def moment_arrays(process: Process, batch: Batch) -> dict[str, NDArray[Any]]:
+    """Statistics, scores and targets with a column for each parameter; rates on the log scale."""
+    periods = np.arange(len(process.local))[:, None]
+    arrays = {"statistics": batch.statistics, "scores": batch.scores, "targets": process.targets}
+    for name, local in arrays.items():
+        arrays[name] = np.zeros((*local.shape[:-1], len(process.parameters)))
+        arrays[name][..., periods, process.local] = local
+    return arrays
+
+
+def _start_candidates(process: Process, start: Any) -> list[Floats]:
+    cautious = starts.cautious_values(process)
+    given = (
+        starts.logit_values(process)
+        if start is None
+        else starts.given_values(process, start, "start=")
+    )
+    preferred = np.where(np.isfinite(given), given, cautious)
+    return [starts.to_theta(process, values) for values in (preferred, cautious)]
+
+
+@contextmanager
+def _progress(simulator: Simulator, wanted: bool | None) -> Iterator[None]:
+    if wanted is None:
+        wanted = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    if not wanted:
+        yield
+        return
+    from tqdm import tqdm
+
+    layout = "{l_bar}{bar}| {n:.0f}/{total:.0f} simulations [{elapsed}]"
+    expected = 2 * FEWEST_FINAL_SIMULATIONS
+    with tqdm(desc="saom", total=expected, leave=False, delay=0.3, bar_format=layout) as bar:
+
+        def advance(simulations: float) -> None:
+            if bar.n + simulations >= bar.total:
+                bar.total += FEWEST_FINAL_SIMULATIONS + simulations
+            bar.update(simulations)
+
+        simulator.on_progress = advance
+        yield
+
+
+def _estimate(
+    process: Process, solution: Solution, fixed: NDArray[np.bool_], seed: int
+) -> Estimate:
+    size, moments = len(fixed), solution.moments
+    values = solution.theta.copy()
+    values[process.is_rate] = np.exp(values[process.is_rate])
+    covariance = np.full((size, size), np.nan)
+    notes = [*process.notes, *process.restrictions, *process.warnings]
+    info: dict[str, Any] = {
+        "seed": seed,
+        "conditional": process.conditioned is not None,
+        "total_simulations": solution.n_simulations,
+    }
+    arrays: dict[str, NDArray[Any]] = {"theta": solution.theta}
+    if moments:
+        covariance, mc_error = _covariance(process, moments, values)
+        covariance[fixed] = covariance[:, fixed] = mc_error[fixed] = np.nan
+        t_ratios = np.full(size, np.nan)
+        t_ratios[moments.free] = moments.t_ratios
+        info |= {
+            "n_simulations": moments.n,
+            "max_t_ratio": float(np.abs(moments.t_ratios).max(initial=0.0)),
+            "convergence_ratio": moments.ratio,
+            "estimated": moments.free.tolist(),
+        }
+        arrays |= moment_arrays(process, moments.batch)
+        arrays |= {"t_ratios": t_ratios, "mc_error": mc_error, "seeds": moments.batch.seeds}
+        # Scores and derivative are by the parameters as reported, so by rates and not their logs.
+        by_value = 1 / np.where(process.is_rate, values, 1.0)
+        arrays["scores"] *= by_value
+        arrays["derivative"] = moments.derivative * by_value[moments.free]
+        weak = diagnosis.weakly_identified(moments, moments.error_of_standard_errors)
+        if weak and not solution.problem:
+            warn(weak)
+            notes.append(weak)
+    if solution.problem:
+        notes.insert(0, solution.problem)
+    return Estimate(
+        method="saom",
+        variables=tuple(parameter.variable for parameter in process.parameters),
+        terms=tuple(parameter.label for parameter in process.parameters),
+        values=values,
+        covariance=covariance,
+        fixed=fixed,
+        converged=solution.problem is None,
+        notes=tuple(notes),
+        info=info,
+        arrays=arrays,
+    )
+
+
+def _covariance(process: Process, moments: Moments, values: Floats) -> tuple[Floats, Floats]:
+    """The covariance and Monte Carlo error. Conditional rates are written into `values`."""
+    size, free, inverse = len(values), moments.free, moments.inverse_derivative
+    clock = np.flatnonzero(process.is_clock)
+    times = moments.batch.times
+    if process.conditioned:
+        scale = times.mean(axis=0) ** process.time_powers
+        values[process.is_rate] *= scale.ravel()
+    slope = inverse * np.where(process.is_rate, values, 1.0)[free, None]
+    covariance, mc_error = np.zeros((size, size)), np.zeros(size)
+    covariance[np.ix_(free, free)] = slope @ moments.covariance @ slope.T
+    # The distance to the exact solution: what the last batch shows of it, and that batch's noise.
+    noise = np.einsum("kl,lm,km->k", slope, moments.adjusted_covariance, slope)
+    mc_error[free] = np.sqrt((slope @ moments.adjusted_deviation) ** 2 + np.maximum(noise, 0.0))
+    if process.conditioned:
+        # As in RSiena, a conditional rate is the mean duration, and its error their deviation.
+        covariance[clock, clock] = times.var(axis=0, ddof=1)
+        mc_error[clock] = np.sqrt(covariance[clock, clock] / moments.n)
+    return covariance, mc_error

@@ -1,0 +1,136 @@
+"""What a batch of simulations says about the expected statistics and their derivatives."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.simulation.actors.process import Process
+from siena_like.simulation.actors.simulator import Batch
+
+Floats = NDArray[np.float64]
+
+
+class Moments:
+    """Moments for the `free` parameters at `theta`.
+
+    Periods are independent, so each covariance is summed over periods, which leaves out the noise
+    of products between periods. The derivative of the expected statistics is their covariance with
+    the scores.
+    """
+
+    def __init__(
+        self, process: Process, free: NDArray[np.int64], theta: Floats, batch: Batch
+    ) -> None:
+        self.process, self.free, self.theta, self.batch = process, free, theta, batch
+        self.n = len(batch)
+        self._mean, self._mean_scores = batch.statistics.mean(axis=0), batch.scores.mean(axis=0)
+        self._statistics = batch.statistics - self._mean
+        self._scores = batch.scores - self._mean_scores
+        self._cross = self._covariances(self._statistics, self._scores)
+        self._score_covariances = self._covariances(self._scores, self._scores)
+        self.deviation = self.total(self._mean - process.targets)
+        self.covariance = self._sum_blocks(self._covariances(self._statistics, self._statistics))
+        self.derivative = self._sum_blocks(self._cross)
+        self.information = self._sum_blocks(self._score_covariances)
+        self.spread = np.sqrt(np.diagonal(self.covariance))
+        # Rounding leaves a constant statistic with a tiny variance.
+        self.constant = self.spread <= 1e-10 * (1 + self.total(np.abs(self._mean)))
+
+    @cached_property
+    def t_ratios(self) -> Floats:
+        return np.asarray(self.deviation / self._scale)
+
+    @cached_property
+    def whitening(self) -> Floats:
+        """The matrix that makes the statistics uncorrelated, with variance 1."""
+        return inverse_root(self.covariance, self._scale)
+
+    @cached_property
+    def ratio(self) -> float:
+        """The overall convergence ratio: the largest t-ratio of any combination of statistics."""
+        return float(np.linalg.norm(self.whitening @ self.deviation))
+
+    @cached_property
+    def adjusted_deviation(self) -> Floats:
+        """The deviation, less the part of its noise that the scores predict: their mean is zero."""
+        return self.deviation - self.total(np.einsum("pkl,pl->pk", self._slopes, self._mean_scores))
+
+    @cached_property
+    def adjusted_covariance(self) -> Floats:
+        """The covariance of the error of `adjusted_deviation`."""
+        explained = self._sum_blocks(np.einsum("pkl,pml->pkm", self._slopes, self._cross))
+        size = self._mean.shape[1] if self._slopes.any() else 0
+        return np.asarray((self.covariance - explained) * self.n / (self.n - size - 1) ** 2)
+
+    @cached_property
+    def ministeps(self) -> dict[str, float]:
+        """About how many ministeps each variable takes: the variance of its basic rates' scores."""
+        variances = np.einsum("pkk->k", self._score_covariances)
+        rates = [self.process.parameters[k] for k in self.process.local[0]]
+        pairs = zip(rates, variances.tolist(), strict=True)
+        return {rate.variable: max(count, 1.0) for rate, count in pairs if rate.term is None}
+
+    @cached_property
+    def inverse_derivative(self) -> Floats:
+        """NaN if the derivative is singular."""
+        columns = np.sqrt(np.diagonal(self.information)) + 1e-100
+        scaled = self.derivative / self._scale[:, None] / columns
+        if len(scaled) and not np.linalg.cond(scaled) < 1e10:
+            return np.full_like(scaled, np.nan)
+        return np.asarray(np.linalg.inv(scaled) / columns[:, None] / self._scale)
+
+    @cached_property
+    def error_of_standard_errors(self) -> Floats:
+        """The relative Monte Carlo error of each standard error, by the delta method."""
+        inverse = self.inverse_derivative
+        variance = inverse @ self.covariance @ inverse.T
+        total = np.zeros(len(self.free))
+        wide = np.zeros((2, len(self.free), len(self.process.parameters)))
+        wide[:, :, self.free] = inverse, variance
+        for p, local in enumerate(self.process.local):
+            u = np.einsum("sl,kl->sk", self._statistics[:, p], wide[0][:, local])
+            v = np.einsum("sl,kl->sk", self._scores[:, p], wide[1][:, local])
+            total += (u * (u - 2 * v)).var(axis=0)
+        return np.asarray(np.sqrt(total / self.n) / (2 * np.diagonal(variance)))
+
+    def total(self, by_period: Floats) -> Floats:
+        """Periods x local parameters, summed for each free parameter."""
+        size = len(self.process.parameters)
+        return np.bincount(self.process.local.ravel(), by_period.ravel(), size)[self.free]
+
+    @cached_property
+    def _scale(self) -> Floats:
+        return np.where(self.constant, 1.0, self.spread)
+
+    @cached_property
+    def _slopes(self) -> Floats:
+        """The regression of each period's statistics on its scores, if there are enough runs."""
+        covariances = self._score_covariances
+        if self.n < 4 * covariances.shape[1]:
+            return np.zeros_like(covariances)
+        scale = np.sqrt(np.einsum("pkk->pk", covariances))[:, None, :] + 1e-100
+        correlations = covariances / scale / scale.transpose(0, 2, 1)
+        inverse = np.linalg.inv(correlations + 1e-8 * np.eye(covariances.shape[1]))
+        return np.asarray((self._cross / scale) @ inverse / scale)
+
+    def _covariances(self, a: Floats, b: Floats) -> Floats:
+        # einsum rather than BLAS, whose threads would spin while ours simulate.
+        periods = range(a.shape[1])
+        return np.array([np.einsum("sk,sl->kl", a[:, p], b[:, p]) for p in periods]) / (self.n - 1)
+
+    def _sum_blocks(self, blocks: Floats) -> Floats:
+        local, size = self.process.local, len(self.process.parameters)
+        total = np.zeros((size, size))
+        np.add.at(total, (local[:, :, None], local[:, None, :]), blocks)
+        return total[np.ix_(self.free, self.free)]
+
+
+def inverse_root(covariance: Floats, scale: Floats, ridge: float = 0.0) -> Floats:
+    """W with W'W the inverse of `covariance`, which is first scaled and given a ridge."""
+    correlation = covariance / scale / scale[:, None]
+    np.fill_diagonal(correlation, 1.0 + ridge)
+    values, vectors = np.linalg.eigh(correlation)
+    return np.asarray(vectors.T / np.sqrt(np.maximum(values, 1e-12))[:, None] / scale)

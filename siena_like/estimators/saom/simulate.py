@@ -1,0 +1,124 @@
+"""Simulations of the actor-oriented model at an estimate, or at values that a user gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from siena_like.data import Panel
+from siena_like.data.labels import warn
+from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.saom import starts
+from siena_like.estimators.saom.fit import checked_seed, moment_arrays
+from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.simulation.actors.process import Process
+from siena_like.simulation.actors.simulator import Seeds, Simulator, draw_seeds
+
+Ends = Iterator[dict[str, list[Any]]]
+
+
+def simulate_estimate(
+    estimate: Estimate,
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    options: Mapping[str, Any],
+    n: int,
+    seed: int | None = None,
+) -> Ends:
+    """The ends of `n` simulations. With no seed they begin with the fit's own last ones."""
+    process = _process(formulas, panels, options)
+    own = estimate.arrays.get("seeds") if seed is None else None
+    seeds = _seeds(process, n, estimate.info.get("seed", 0) + 1 if own is not None else seed)
+    if own is not None:
+        seeds[: len(own)] = own[:n]
+    theta = estimate.arrays.get("theta")
+    if theta is None:
+        theta = _theta(process, estimate)
+    return Simulator(process, 1).ends(theta, seeds)
+
+
+def simulate_parameters(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    options: Mapping[str, Any],
+    params: Any,
+    n: int,
+    seed: int | None,
+) -> Ends:
+    """The ends of `n` simulations, unconditional unless the options say otherwise."""
+    process = _process(formulas, panels, {"conditional": False, **options})
+    for restriction in process.restrictions:
+        warn(restriction)
+    return Simulator(process, 1).ends(_theta(process, params), _seeds(process, n, seed))
+
+
+def moments_at(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    options: Mapping[str, Any],
+    values: Any,
+    n: int,
+    seed: int | None = None,
+) -> Estimate:
+    """The statistics and scores of all terms, fixed ones too, at the given values.
+
+    The result has the arrays of a fit, with `info["estimated"]` listing every parameter that has a
+    statistic. Its covariance is NaN.
+    """
+    process = _process(formulas, panels, options)
+    theta = _theta(process, values)
+    with Simulator(process, options.get("n_jobs")) as simulator:
+        batch = simulator.run(theta, _seeds(process, n, seed))
+    free = np.flatnonzero(~process.is_clock)
+    reported = theta.copy()
+    reported[process.is_rate] = np.exp(theta[process.is_rate])
+    by_value = 1 / np.where(process.is_rate, reported, 1.0)
+    arrays = moment_arrays(process, batch)
+    arrays["scores"] *= by_value
+    arrays["derivative"] = Moments(process, free, theta, batch).derivative * by_value[free]
+    return Estimate(
+        method="saom",
+        variables=tuple(parameter.variable for parameter in process.parameters),
+        terms=tuple(parameter.label for parameter in process.parameters),
+        values=reported,
+        covariance=np.full((len(theta), len(theta)), np.nan),
+        fixed=np.ones(len(theta), bool),
+        converged=False,
+        info={"estimated": free.tolist(), "conditional": process.conditioned is not None},
+        arrays=arrays | {"times": batch.times},
+    )
+
+
+def _process(
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    options: Mapping[str, Any],
+) -> Process:
+    chosen = {name: options.get(name) for name in ("conditional", "max_degree", "model_type")}
+    return Process(formulas, panels, **chosen)
+
+
+def _theta(process: Process, params: Any) -> Floats:
+    values = starts.given_values(process, params, "params")
+    needed = np.isnan(values)
+    if len(process.equations) == 1:
+        needed &= ~process.is_clock
+    for k, parameter in enumerate(process.parameters):
+        fixed = parameter.term.fixed if parameter.term else None
+        if fixed is not None and not needed[k] and values[k] != fixed:
+            raise ModelError(f"'{parameter.label}' is fixed, but params gives it {values[k]:g}.")
+        needed[k] &= fixed is None
+    if needed.any():
+        names = ", ".join(process.names[k] for k in np.flatnonzero(needed))
+        raise ModelError(f"params lacks a value for: {names}.")
+    return starts.to_theta(process, np.where(np.isnan(values), 1.0, values))
+
+
+def _seeds(process: Process, n: int, seed: int | None) -> Seeds:
+    if not isinstance(n, Integral) or n < 1:
+        raise ModelError(f"The number of simulations is a whole number from 1, not {n!r}.")
+    return draw_seeds(np.random.default_rng(checked_seed(seed)), n, process)

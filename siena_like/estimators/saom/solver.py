@@ -1,0 +1,264 @@
+"""Solves the moment equations: finds the parameters at which simulations match the data.
+
+Small batches give damped Newton steps until the solution is near. Larger ones then refine it, and
+a last batch of fresh simulations at the estimate tests convergence and gives the standard errors.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.estimators.saom import diagnosis
+from siena_like.estimators.saom.moments import Floats, Moments, inverse_root
+from siena_like.simulation.actors.simulator import Runaway, Simulator, draw_seeds
+
+LARGEST_T_RATIO = 0.1
+LARGEST_RATIO = 0.25
+FEWEST_FINAL_SIMULATIONS = 1000
+
+# The last batch grows, up to this many times its size, until each standard error is this precise.
+_MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.06
+_MOST_STEPS, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 120, 14, 8
+# A step may change the log-odds of a ministep by about this much, and a log rate by that much.
+_WIDEST_STEP, _WIDEST_RATE_STEP = 0.6, 0.7
+# The share of a Newton step that is taken to be its error.
+_NONLINEARITY = 0.15
+
+
+@dataclass
+class Solution:
+    """`moments` are those at the estimate; None if not even the start could be simulated."""
+
+    theta: Floats
+    moments: Moments | None
+    problem: str | None
+    n_simulations: int
+
+
+class _Unsolvable(Exception):
+    pass
+
+
+class Solver:
+    def __init__(
+        self,
+        simulator: Simulator,
+        free: NDArray[np.int64],
+        rate_limits: Floats,
+        generator: np.random.Generator,
+        n_final: int,
+    ) -> None:
+        self._simulator, self._process, self._free = simulator, simulator.process, free
+        self._rate_limits, self._generator, self._n_final = rate_limits, generator, n_final
+        self._small = max(40, 4 * self._process.local.shape[1])
+        self._near: list[Moments] = []
+        self._first: Moments | None = None
+        self._current: Moments | None = None
+        self._radius = _WIDEST_STEP
+        self._spent = self._steps = 0
+
+    def solve(self, starts: list[Floats]) -> Solution:
+        """Begin at the first of `starts` that can be simulated."""
+        problem = None
+        try:
+            self._begin(starts)
+            self._converge()
+        except _Unsolvable as error:
+            problem = str(error)
+        theta = self._current.theta if self._current else starts[0]
+        return Solution(theta, self._current, problem, self._spent)
+
+    def _simulate(self, theta: Floats, n: int, earlier: Moments | None = None) -> Moments:
+        self._spent += n
+        batch = self._simulator.run(theta, draw_seeds(self._generator, n, self._process))
+        return Moments(
+            self._process, self._free, theta, earlier.batch + batch if earlier else batch
+        )
+
+    def _begin(self, starts: list[Floats]) -> None:
+        for theta in starts:
+            try:
+                self._first = self._current = self._simulate(theta, self._small)
+                return
+            except Runaway as error:
+                reason = str(error)
+        raise _Unsolvable(f"The start values cannot be simulated. {reason} Check fixed values.")
+
+    def _converge(self) -> None:
+        assert self._current is not None
+        if diagnosis.not_identified(self._current):
+            # A rare configuration may be missed by a small batch.
+            self._current = self._simulate(self._current.theta, 4 * self._small, self._current)
+            if problem := diagnosis.not_identified(self._current):
+                raise _Unsolvable(problem)
+        for _ in range(_MOST_CHECKS):
+            try:
+                if self._check(self._approach()):
+                    return
+            except Runaway as error:
+                raise _Unsolvable(f"{error} {self._drift()}") from error
+        raise _Unsolvable(self._drift())
+
+    def _approach(self) -> Floats:
+        """Step until the solution is known well enough for a check to be likely to pass."""
+        assert self._current is not None
+        best, stalled = math.inf, 0
+        while True:
+            current = self._current
+            self._raise_if_diverging(current)
+            gap = self._gap(current)
+            best, stalled = (gap, 0) if gap < 0.9 * best else (best, stalled + 1)
+            self._steps += 1
+            if stalled > _MOST_STEPS_WITHOUT_GAIN or self._steps > _MOST_STEPS:
+                raise _Unsolvable(self._drift())
+            step, error = self._pooled_step(current)
+            wanted = self._wanted_error()
+            if error <= wanted and self._length(step, current) <= self._radius:
+                return self._moved(current.theta, step)
+            # A batch need be no more precise than the step that leads to it is.
+            noise = self._noise(current)
+            useful = noise / max((_NONLINEARITY * error) ** 2, 1e-12)
+            needed = noise * (1 / wanted**2 - 1 / error**2) * 1.2 if error > wanted else 0.0
+            size = min(useful / 2, needed, 8 * current.n) * (1 + stalled // 3)
+            size = int(np.clip(size, self._small * (1 + stalled // 3), self._n_final))
+            self._advance(current, step, size)
+
+    def _advance(self, current: Moments, step: Floats, size: int) -> None:
+        """Take as much of the step as brings the statistics no further from their targets."""
+        whitening = self._damped_whitening(current)
+        before = float(np.linalg.norm(whitening @ current.adjusted_deviation))
+        length = self._length(step, current)
+        for _ in range(6):
+            share = min(1.0, self._radius / max(length, 1e-12))
+            try:
+                trial = self._simulate(self._moved(current.theta, share * step), size)
+            except Runaway as error:
+                failure = f"{error} "
+            else:
+                after = np.linalg.norm(whitening @ trial.adjusted_deviation)
+                own = self._gap(trial)
+                slack = 3 * math.sqrt(len(step) / size)
+                if after < before + slack or own < 0.7 * before and after < 2 * before:
+                    self._current = trial
+                    self._radius = min(_WIDEST_STEP, 1.5 * self._radius)
+                    return
+                failure = ""
+            self._radius = 0.4 * share * length
+            size = self._small
+        if failure:
+            raise _Unsolvable(failure + self._drift())
+        self._current = self._simulate(current.theta, current.n, current)
+        self._radius = _WIDEST_STEP / 4
+
+    def _check(self, theta: Floats) -> bool:
+        """Simulate afresh at `theta`, and say whether it has converged."""
+        moments = self._simulate(theta, self._n_final)
+        while True:
+            self._current = moments
+            self._raise_if_diverging(moments)
+            passed = _meets(moments.t_ratios, moments.ratio)
+            adjusted = moments.adjusted_deviation
+            # If only noise stands in the way, more simulations are cheaper than a new start.
+            close = _meets(
+                1.4 * adjusted / np.where(moments.constant, 1.0, moments.spread),
+                1.4 * float(np.linalg.norm(moments.whitening @ adjusted)),
+            )
+            most = max(_MOST_GROWTH * FEWEST_FINAL_SIMULATIONS, self._n_final, 50 * len(adjusted))
+            if moments.n >= most or not (passed or close):
+                return passed
+            extra = moments.n // 3
+            if passed:
+                error = np.nan_to_num(moments.error_of_standard_errors, nan=1.0).max(initial=0.0)
+                if error <= _ERROR_OF_STANDARD_ERRORS:
+                    return True
+                extra = int(
+                    moments.n * min(1.1 * (error / _ERROR_OF_STANDARD_ERRORS) ** 2 - 1, 1.5)
+                )
+            moments = self._simulate(theta, min(extra, most - moments.n), moments)
+
+    def _pooled_step(self, current: Moments) -> tuple[Floats, float]:
+        """The Newton step from all batches near the current one, and its error as a t-ratio."""
+        whitening, size = self._damped_whitening(current), len(self._free)
+        earlier = [m for m in self._near if m.theta is not current.theta]
+        shifts = [(current.theta - m.theta)[self._free] for m in earlier]
+        apart = [float(np.linalg.norm(whitening @ (current.derivative @ s))) for s in shifts]
+        kept = [k for k, distance in enumerate(apart) if distance < 3.0]
+        batches = self._near = [*(earlier[k] for k in kept), current]
+        shifts, apart = [*(shifts[k] for k in kept), np.zeros(size)], [*(apart[k] for k in kept), 0]
+        counts = np.array([m.n / (1 + d * d) for m, d in zip(batches, apart, strict=True)])
+        derivative = np.average([m.derivative for m in batches], axis=0, weights=counts)
+        noise = self._noise(current)
+        bias = (_NONLINEARITY**2 + size / counts.sum()) / size
+        weights = [1 / (noise / m.n + bias * d * d) for m, d in zip(batches, apart, strict=True)]
+        forecasts = [
+            m.adjusted_deviation + derivative @ s for m, s in zip(batches, shifts, strict=True)
+        ]
+        deviation = whitening @ np.average(forecasts, axis=0, weights=weights)
+        # In these units the singular values are correlations between statistics and scores. Those
+        # that are small beside their own noise are damped.
+        scale = np.sqrt(np.diagonal(current.information)) + 1e-100
+        unscale = inverse_root(current.information, scale, 0.1 / current.n).T
+        left, correlations, right = np.linalg.svd(whitening @ derivative @ unscale)
+        damping = 1.0 / counts.sum()
+        gains = correlations / (correlations**2 + damping)
+        step = -unscale @ (right.T @ (gains * (left.T @ deviation)))
+        # A statistic that does not vary has no slope to follow, but its direction is known.
+        stuck = current.constant & (np.abs(current.deviation) > 1e-9)
+        step[stuck] = -np.sign(current.deviation[stuck]) * np.minimum(1.0, 3.0 / scale[stuck])
+        error = math.sqrt(1 / sum(weights) + bias * float(deviation @ deviation))
+        return step, error
+
+    def _wanted_error(self) -> float:
+        """The error of a t-ratio at which the check, with its own noise, usually passes."""
+        return min(0.027, 0.14 / math.sqrt(len(self._free)))
+
+    def _noise(self, moments: Moments) -> float:
+        """The variance that one simulation leaves in a t-ratio, after adjusting for the scores."""
+        varying = ~moments.constant
+        shares = np.diagonal(moments.adjusted_covariance)[varying] / moments.spread[varying] ** 2
+        return float(np.clip(moments.n * shares.mean(), 0.05, 1.0)) if len(shares) else 1.0
+
+    def _damped_whitening(self, moments: Moments) -> Floats:
+        scale = np.where(moments.constant, 1.0, moments.spread)
+        return inverse_root(moments.covariance, scale, 0.1 / moments.n)
+
+    def _gap(self, moments: Moments) -> float:
+        return float(np.linalg.norm(self._damped_whitening(moments) @ moments.adjusted_deviation))
+
+    def _length(self, step: Floats, moments: Moments) -> float:
+        """How much a step changes a ministep, in the units of `_WIDEST_STEP`."""
+        is_rate = self._process.is_rate[self._free]
+        terms = np.where(is_rate, 0.0, step)
+        variables = np.array([self._process.parameters[k].variable for k in self._free])
+        length = np.abs(step[is_rate]).max(initial=0.0) * _WIDEST_STEP / _WIDEST_RATE_STEP
+        for name, steps in moments.ministeps.items():
+            own = np.where(variables == name, terms, 0.0)
+            length = max(length, math.sqrt(max(own @ moments.information @ own, 0.0) / steps))
+        return float(length)
+
+    def _moved(self, theta: Floats, step: Floats) -> Floats:
+        moved = theta.copy()
+        moved[self._free] += step
+        return moved
+
+    def _raise_if_diverging(self, moments: Moments) -> None:
+        problem = diagnosis.rate_too_high(moments, self._rate_limits)
+        if not problem and diagnosis.at_bound(moments):
+            if moments.n < 200:
+                moments = self._simulate(moments.theta, 200, moments)
+            problem = diagnosis.at_bound(moments)
+        if problem:
+            raise _Unsolvable(problem)
+
+    def _drift(self) -> str:
+        assert self._current is not None and self._first is not None
+        found = diagnosis.not_identified(self._current)
+        return found or diagnosis.drifting(self._current, self._first.theta, self._first)
+
+
+def _meets(t_ratios: Floats, ratio: float) -> bool:
+    return bool(np.abs(t_ratios).max(initial=0.0) < LARGEST_T_RATIO and ratio < LARGEST_RATIO)

@@ -1,0 +1,140 @@
+"""Start values, and the reading of parameter values that a user gives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.saom.moments import Floats
+from siena_like.formula import suggest
+from siena_like.model.period_data import PeriodData
+from siena_like.simulation.actors.process import Parameter, Process
+
+# Values as users see them: rates are not logarithms. NaN stands for a value not given.
+
+
+def given_values(process: Process, given: Any, argument: str) -> Floats:
+    """The values in a Fit (terms that the model lacks are passed over), a mapping or a Series."""
+    values = np.full(len(process.parameters), np.nan)
+    keys = [(p.variable, p.label) for p in process.parameters]
+    estimate = getattr(given, "estimate", given)
+    if isinstance(estimate, Estimate):
+        several = len(process.equations) > 1 or len(set(estimate.variables)) > 1
+        known = {
+            (variable if several else "", _plain(term)): value
+            for variable, term, value in zip(
+                estimate.variables, estimate.terms, estimate.values, strict=True
+            )
+        }
+        for k, parameter in enumerate(process.parameters):
+            for label in _spellings(parameter):
+                values[k] = known.get((parameter.variable if several else "", label), values[k])
+        if np.isnan(values).all():
+            raise ModelError(f"The fit in {argument} shares no term with this model.")
+        return values
+    if not hasattr(given, "items"):
+        raise ModelError(f"{argument} is a Fit, or a mapping from terms to values.")
+    named: Mapping[Any, Any] = given
+    # A value for all rates of a variable yields to one for a single period.
+    for name, value in sorted(named.items(), key=lambda item: "[" in str(item[0])):
+        positions = [k for k in range(len(keys)) if _is_named(process, k, name)]
+        if not positions:
+            raise ModelError(
+                f"{argument} names {name!r}, which the model lacks."
+                f"{suggest(str(name), process.names)} It has: {', '.join(process.names)}."
+            )
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise ModelError(f"In {argument}, {name!r} must be a finite number, not {value!r}.")
+        if process.is_rate[positions[0]] and value <= 0:
+            raise ModelError(f"In {argument}, the rate {name!r} must be positive, not {value!r}.")
+        values[positions] = value
+    return values
+
+
+def _plain(label: str) -> str:
+    return label.replace(" ", "")
+
+
+def _spellings(parameter: Parameter) -> list[str]:
+    """The label last; before it, the other names of a plain effect, such as outdeg for density."""
+    term, label = parameter.term, _plain(parameter.label)
+    if term and len(term.factors) == 1:
+        effect = term.factors[0].effect
+        names = (effect.name, *effect.aliases)
+        if label in names:
+            return [*names, label]
+    return [label]
+
+
+def _is_named(process: Process, position: int, name: Any) -> bool:
+    parameter = process.parameters[position]
+    labels = _spellings(parameter) + (["rate"] if parameter.term is None else [])
+    if isinstance(name, tuple):
+        return name[0] == parameter.variable and _plain(str(name[-1])) in labels
+    qualified = [_plain(f"{parameter.variable}:") + label for label in labels]
+    return _plain(str(name)) in qualified + (labels if len(process.equations) == 1 else [])
+
+
+def to_theta(process: Process, values: Floats) -> Floats:
+    """The simulator's parameters. Conditional simulations count time in units of one rate."""
+    theta = values.copy()
+    for k, parameter in enumerate(process.parameters):
+        if parameter.term and parameter.term.fixed is not None:
+            theta[k] = parameter.term.fixed
+    theta[process.is_rate] = np.log(theta[process.is_rate])
+    if process.conditioned:
+        by_period = theta[process.is_rate].reshape(len(process.equations), -1)
+        theta[process.is_rate] = (by_period - theta[process.is_clock] * process.time_powers).ravel()
+        theta[process.is_clock] = 0.0
+    return theta
+
+
+def cautious_values(process: Process) -> Floats:
+    """Rates from the amounts of change, intercepts from their direction, and no other effect."""
+    values = np.zeros(len(process.parameters))
+    for k, parameter in enumerate(process.parameters):
+        name = parameter.variable
+        if parameter.period is not None:
+            values[k] = _rate(process, name, process.periods[parameter.period])
+        elif parameter.term and parameter.term.is_intercept and name in process.networks:
+            ties = sum(period.network(name).end.nnz for period in process.periods)
+            dyads = sum(_free_dyads(name, period) for period in process.periods)
+            share = min(max(ties / dyads, 1e-6), 0.9)
+            values[k] = math.log(share / (1 - share)) / 2
+    return values
+
+
+def logit_values(process: Process) -> Floats:
+    from siena_like.estimators.logit import starting_values
+
+    found = starting_values(process.specification)
+    return np.array([found.get((p.variable, p.label), np.nan) for p in process.parameters])
+
+
+def rate_limits(process: Process) -> Floats:
+    """Rates beyond these have diverged: the end of a period no longer depends on its start."""
+    limits = np.maximum(100.0, 10 * cautious_values(process))
+    return np.where([process.is_pairwise(p.variable) for p in process.parameters], 8.0, limits)
+
+
+def _free_dyads(name: str, period: PeriodData) -> int:
+    n, m = period.panel.networks[name].shape
+    dyads = n * (m - (period.kind(name) != "two-mode"))
+    return max(1, int(dyads - period.network(name).fixed_start.count()))
+
+
+def _rate(process: Process, name: str, period: PeriodData) -> float:
+    change = process.distance(name, period) / period.n
+    if name not in process.networks:
+        return max(0.1, 2.5 * change)
+    if process.is_pairwise(name):
+        return math.sqrt(
+            0.01 + min(1.0, 0.5 * change * period.n / max(1, period.network(name).start.nnz))
+        )
+    return max(0.1, change * (1.0 if period.kind(name) == "undirected" else 1.8))
