@@ -13,7 +13,7 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.formula import Term, canonical, parse, suggest
 
 _SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
-_NUMBERED = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]")
+_NUMBERED = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]|inertia")
 
 
 @dataclasses.dataclass

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.coefficients import coefficients, parameter_names
 from siena_like.results.summary import summarise
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
     from siena_like.results.gof.result import GoodnessOfFit
+    from siena_like.results.heterogeneity import TimeTest
     from siena_like.results.hypotheses import ChiSquareTest
+    from siena_like.results.scores import ScoreTest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +98,39 @@ class Fit:
 
         return likelihood_ratio_test(self, other)
 
+    def score_test(
+        self,
+        terms: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None,
+        variable: str | None = None,
+        *,
+        n: int = 3000,
+        seed: int | None = None,
+    ) -> ScoreTest:
+        """Test terms without estimating them, and give one-step estimates (saom and logit).
+
+        `terms` are added to the formula of `variable`; a mapping adds to several formulas. By
+        default the model's fixed terms are tested. A saom test runs `n` simulations.
+        """
+        from siena_like.results.scores import score_test
+
+        return score_test(self, terms, variable, n, seed)
+
+    def time_test(
+        self,
+        terms: str | Sequence[str] | None = None,
+        *,
+        by: str = "period",
+        n: int | None = None,
+        seed: int | None = None,
+    ) -> TimeTest:
+        """Test that the effects are equal in every "period" or "group" (saom and logit).
+
+        A saom fit's own simulations are used, unless `n` or `seed` asks for new ones.
+        """
+        from siena_like.results.heterogeneity import time_test
+
+        return time_test(self, terms, by, n, seed)
+
     def gof(
         self,
         statistic: str | Callable[..., Any],
@@ -155,6 +195,124 @@ class Fit:
         from siena_like.results.storage import save
 
         save(self, path)
+
+    def to_r(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the data and a script that fits this model in RSiena; return the script's path."""
+        from siena_like.results.r_export import export
+
+        return export(self, folder)
+
+    def selection_table(
+        self,
+        attribute: str,
+        variable: str | None = None,
+        *,
+        levels: Sequence[Any] | None = None,
+        group: int = 1,
+        std_errors: bool = False,
+    ) -> pd.DataFrame:
+        """What a tie adds to the evaluation function, by ego's and alter's value."""
+        from siena_like.results.selection import selection_table
+
+        return selection_table(
+            self, attribute, variable, levels=levels, group=group, std_errors=std_errors
+        )
+
+    def influence_table(
+        self,
+        variable: str | None = None,
+        network: str | None = None,
+        *,
+        degree: int = 1,
+        group: int = 1,
+        std_errors: bool = False,
+    ) -> pd.DataFrame:
+        """The evaluation function of ego's behaviour, by that of its alters."""
+        from siena_like.results.selection import influence_table
+
+        return influence_table(
+            self, variable, network, degree=degree, group=group, std_errors=std_errors
+        )
+
+    def plot_selection(
+        self,
+        attribute: str,
+        variable: str | None = None,
+        *,
+        levels: Sequence[Any] | None = None,
+        group: int = 1,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """The selection table as a line for each value of ego."""
+        from siena_like.results.selection import plot_selection
+
+        return plot_selection(self, attribute, variable, levels=levels, group=group, ax=ax)
+
+    def plot_influence(
+        self,
+        variable: str | None = None,
+        network: str | None = None,
+        *,
+        degree: int = 1,
+        group: int = 1,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """The influence table as a line for each value of the alters."""
+        from siena_like.results.selection import plot_influence
+
+        return plot_influence(self, variable, network, degree=degree, group=group, ax=ax)
+
+    def smooths(
+        self, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """The fitted curves and random effects, with pointwise confidence bands."""
+        from siena_like.results.smooths import smooths
+
+        return smooths(self, term, at=at, alpha=alpha)
+
+    def smooth_table(self) -> pd.DataFrame:
+        """A row for each smooth or random effect, with its effective degrees of freedom."""
+        from siena_like.results.smooths import smooth_table
+
+        return smooth_table(self)
+
+    def plot_smooths(
+        self, terms: str | Sequence[str] | None = None, *, alpha: float = 0.05
+    ) -> Figure:
+        """A panel for each curve and each random effect."""
+        from siena_like.results.smooths import plot_smooths
+
+        return plot_smooths(self, terms, alpha=alpha)
+
+    def transition_probabilities(self, time: float | None = None) -> pd.DataFrame:
+        """The mean probability of each state after a period, or after `time` (ctmc)."""
+        from siena_like.results.transitions import transition_probabilities
+
+        return transition_probabilities(self, time)
+
+    def transition_rates(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The mean rate of each transition (ctmc)."""
+        from siena_like.results.transitions import transition_rates
+
+        return transition_rates(self, alpha=alpha)
+
+    def sojourn_times(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The mean time until a dyad leaves each state (ctmc)."""
+        from siena_like.results.transitions import sojourn_times
+
+        return sojourn_times(self, alpha=alpha)
+
+    def transition_counts(self) -> pd.DataFrame:
+        """Observed and expected numbers of dyads by start and end state (ctmc)."""
+        from siena_like.results.transitions import transition_counts
+
+        return transition_counts(self)
+
+    def plot_transitions(self) -> Figure:
+        """Observed against expected numbers of each transition (ctmc)."""
+        from siena_like.results.transitions import plot_transitions
+
+        return plot_transitions(self)
 
     def __repr__(self) -> str:
         return str(self.summary())

@@ -108,7 +108,9 @@ class Grid:
 
         rule = "|".join(":--" if k in self.left else "--:" for k in range(len(header)))
         table = "\n".join([line(header), f"|{rule}|", *(line(row) for row in rows if row)])
-        title, notes = ([_paragraph(text) for text in part] for part in (self.title, self.notes))
+        title, notes = (
+            [markdown_paragraph(text) for text in part] for part in (self.title, self.notes)
+        )
         return "\n\n".join([*title, table, *notes]) + "\n"
 
     def html(self) -> str:
@@ -120,13 +122,14 @@ class Grid:
             for column, cell in enumerate(row):
                 side = "left" if column in self.left else "right"
                 extra = f' colspan="{len(header)}"' if len(row) == 1 else ""
-                weight = "font-weight:bold;" if len(row) == 1 else ""
+                look = "font-weight:bold;" if len(row) == 1 else ""
+                look += "white-space:nowrap;" if side == "right" else ""
                 content = html.escape(cell)
                 if column in self.starred:
                     figure, stars = _split_stars(cell)
                     content = f'{html.escape(figure)}<span style="{_HTML_STARS}">{stars}</span>'
                 cells.append(
-                    f'<{tag}{extra} style="text-align:{side};padding:.15em .5em;{weight}{style}">'
+                    f'<{tag}{extra} style="text-align:{side};padding:.15em .5em;{look}{style}">'
                     f"{content}</{tag}>"
                 )
             return f"<tr>{''.join(cells)}</tr>"
@@ -281,7 +284,7 @@ def _markdown(text: str) -> str:
     return _MARKDOWN_SIGN.sub(r"\\\g<0>", text)
 
 
-def _paragraph(text: str) -> str:
+def markdown_paragraph(text: str) -> str:
     """A line of Markdown that starts neither a list nor a block of code."""
     return re.sub(r"^([0-9]*)([-+.)=])(?=[-=\s]|$)", r"\1\\\2", _markdown(_clean(text).strip()))
 

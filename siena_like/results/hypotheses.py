@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from siena_like.errors import ConvergenceWarning, ModelError, SienaLikeWarning
+from siena_like.data.labels import warn
+from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.formula import Term, parse
 from siena_like.results.alignment import Row, align, identify, select
@@ -70,7 +70,8 @@ def frame_grid(frame: pd.DataFrame, title: Sequence[str], notes: Sequence[str]) 
     for position, (name, column) in enumerate(frame.items()):
         if column.dtype.kind == "f":
             style = p_value if str(name).endswith("p_value") else number
-            columns.append([style(value) for value in column.tolist()])
+            figures = column.round(3) if name == "statistic" else column
+            columns.append([style(value) for value in figures.tolist()])
         else:
             columns.append([str(value) for value in column.tolist()])
             left += [] if column.dtype.kind in "iu" else [position]
@@ -88,7 +89,7 @@ def convergence_notes(*estimates: Estimate) -> tuple[str, ...]:
     if all(estimate.converged for estimate in estimates):
         return ()
     note = "A fit did not converge, so this result is not to be trusted."
-    warnings.warn(note, ConvergenceWarning, stacklevel=4)
+    warn(note)
     return (note,)
 
 
@@ -240,7 +241,7 @@ def likelihood_ratio_test(first: Fit, second: Fit) -> ChiSquareTest:
     notes = convergence_notes(small.estimate, large.estimate)
     if absent := _effects(small) - _effects(large):
         notes += (f"The models may not be nested: the larger has no {', '.join(sorted(absent))}.",)
-        warnings.warn(notes[-1], SienaLikeWarning, stacklevel=3)
+        warn(notes[-1])
     if df != int(df):
         notes += ("With penalised terms the degrees of freedom and p-value are approximate.",)
     if "dyadic" in (small.options.get("cov"), large.options.get("cov")):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^v"
-_NUISANCE = re.compile(r"(rate|inertia|baseline)\[[0-9]+\]")
+_NUISANCE = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]|inertia")
 
 
 def require_matplotlib() -> Any:

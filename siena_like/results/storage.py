@@ -66,7 +66,16 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
-    """Read a fit that `fit.save` wrote, with its data. No code in the file can run."""
+    """Read a fit that `fit.save` wrote, with its data. No code in the file can run.
+
+    An rds or RData file gives the `sienaFit` that it holds, without data.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"Give the path of a saved fit, not {type(path).__name__}.")
+    if Path(path).suffix.lower() in (".rds", ".rdata", ".rda") and not zipfile.is_zipfile(path):
+        from siena_like.results.siena_fit import read_siena_fit
+
+        return read_siena_fit(path)
     try:
         with zipfile.ZipFile(Path(path).expanduser()) as archive:
             header = json.loads(archive.read("fit.json"))

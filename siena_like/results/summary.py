@@ -13,6 +13,7 @@ METHOD_TITLES = {
     "ctmc": "Exact panel likelihood",
     "saom": "Stochastic actor-oriented model, method of moments",
     "partial": "Partial likelihood of an event history",
+    "rsiena": "RSiena, method of moments",
 }
 
 # Key in `Estimate.info`, label and format.

@@ -3,8 +3,25 @@ import sys
 import numpy as np
 import pytest
 
+import siena_like as sl
 from siena_like.estimators.estimate import Estimate
 from siena_like.results import Fit
+
+
+@pytest.fixture(scope="session")
+def classroom():
+    return sl.datasets.load("classroom")
+
+
+@pytest.fixture(scope="session")
+def logit(classroom):
+    return sl.fit("friendship ~ recip + sameX(gender)", classroom)
+
+
+@pytest.fixture(scope="session")
+def saom(classroom):
+    formulas = ["friendship ~ recip + transTrip + fix(cycle3, 0)", "drinking ~ quad"]
+    return sl.fit(formulas, classroom, method="saom", seed=1)
 
 
 @pytest.fixture
@@ -14,10 +31,14 @@ def make_fit():
     def make(parameters, method="saom", converged=True, correlation=0.0, **info):
         names = [key if isinstance(key, tuple) else ("net", key) for key in parameters]
         values, errors = np.array(list(parameters.values()), dtype=float).T
-        covariance = np.outer(errors, errors) * (correlation + (1 - correlation) * np.eye(len(names)))
+        covariance = np.outer(errors, errors) * (
+            correlation + (1 - correlation) * np.eye(len(names))
+        )
         variables, terms = zip(*names, strict=True)
         fixed = np.isnan(errors)
-        estimate = Estimate(method, variables, terms, values, covariance, fixed, converged, info=info)
+        estimate = Estimate(
+            method, variables, terms, values, covariance, fixed, converged, info=info
+        )
         return Fit(estimate, ["net ~ recip"])
 
     return make

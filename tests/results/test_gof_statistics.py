@@ -40,7 +40,9 @@ def distances(graph):
 @pytest.mark.parametrize("n", [2, 3, 9, 24])
 def test_triad_census(n):
     matrices = random_networks(n)
-    assert computed("triad_census", matrices) == [nx.triadic_census(nx.DiGraph(x)) for x in matrices]
+    assert computed("triad_census", matrices) == [
+        nx.triadic_census(nx.DiGraph(x)) for x in matrices
+    ]
 
 
 def test_undirected_triad_census_has_four_types():

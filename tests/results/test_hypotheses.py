@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from siena_like.errors import ConvergenceWarning, ModelError
+import siena_like as sl
+from siena_like.errors import ModelError, SienaLikeWarning
 
 PARAMETERS = {
     "egoX(a)": (0.5, 0.2),
@@ -60,5 +61,24 @@ def test_a_term_of_two_variables_needs_its_variable(make_fit):
 
 
 def test_a_fit_that_did_not_converge_warns(make_fit):
-    with pytest.warns(ConvergenceWarning):
+    with pytest.warns(SienaLikeWarning, match="did not converge"):
         make_fit(PARAMETERS, converged=False).wald_test("egoX(a)")
+
+
+def test_likelihood_ratio(logit):
+    larger = sl.fit("y ~ recip + sameX(gender) + transTrip + cycle3", sl.datasets.load("classroom"))
+    expected = 2 * (larger.estimate.info["loglik"] - logit.estimate.info["loglik"])
+    for test in (logit.lr_test(larger), larger.lr_test(logit)):
+        assert (test.statistic, test.df, test.notes) == (pytest.approx(expected), 2, ())
+
+
+def test_likelihood_ratio_needs_nested_fits_of_the_same_data(classroom, logit, make_fit):
+    waves = classroom.networks["friendship"].to_numpy()
+    with pytest.raises(ModelError, match="same data"):
+        logit.lr_test(sl.fit("y ~ recip", sl.Panel({"friendship": waves[::-1]})))
+    with pytest.raises(ModelError, match="equally many"):
+        logit.lr_test(sl.fit("y ~ recip + transTrip", classroom))
+    with pytest.raises(ModelError, match="no likelihood"):
+        logit.lr_test(make_fit(PARAMETERS))
+    with pytest.warns(SienaLikeWarning, match="larger has no cycle3"):
+        logit.lr_test(sl.fit("y ~ cycle3", classroom))

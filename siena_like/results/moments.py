@@ -1,0 +1,96 @@
+"""The score-type test of Schweinberger (2012) for any estimating equations.
+
+With the score of a likelihood as the equations, it is Rao's score test.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+# A statistic is taken as a combination of others if less of its variance than this is its own.
+_DEPENDENT = 1e-9
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Expected less observed statistics, their covariance, and their derivative with respect to
+    the parameters (a row for each statistic). Each may have a leading axis of periods."""
+
+    deviation: Floats
+    covariance: Floats
+    derivative: Floats
+
+    @classmethod
+    def of_simulations(cls, statistics: Floats, scores: Floats, targets: Floats) -> Moments:
+        """By period, from arrays of simulations x periods x parameters."""
+        mean = statistics.mean(axis=0)
+        centred = (statistics - mean).transpose(1, 2, 0)
+        divisor = len(statistics) - 1
+        return cls(
+            mean - targets,
+            centred @ centred.transpose(0, 2, 1) / divisor,
+            centred @ scores.transpose(1, 0, 2) / divisor,
+        )
+
+    def combine(self, columns: list[int], weights: Floats | None = None) -> Moments:
+        """Sum over independent periods. New parameter q is the old `columns[q]`, multiplied in
+        each period by `weights[period, q]`."""
+        size, square = len(columns), np.ix_(columns, columns)
+        deviation, covariance, derivative = np.zeros(size), *np.zeros((2, size, size))
+        for period in range(len(self.deviation)):
+            weight = np.ones(size) if weights is None else weights[period]
+            both = np.outer(weight, weight)
+            deviation += weight * self.deviation[period, columns]
+            covariance += both * self.covariance[period][square]
+            derivative += both * self.derivative[period][square]
+        return Moments(deviation, covariance, derivative)
+
+
+class Score(NamedTuple):
+    """`z` tests each parameter alone. `step` and `errors` cover the free, then the tested ones."""
+
+    statistic: float
+    z: Floats
+    step: Floats
+    errors: Floats
+
+
+def score(moments: Moments, free: list[int], tested: list[int]) -> Score:
+    """Test the parameters `tested`, when the equations of those in `free` have been solved."""
+    both = free + tested
+    unit = np.sqrt(np.diagonal(moments.covariance)[both])
+    deviation = moments.deviation[both] / unit
+    covariance = moments.covariance[np.ix_(both, both)] / np.outer(unit, unit)
+    derivative = moments.derivative[np.ix_(both, both)] / np.outer(unit, unit)
+    k = len(free)
+    # What is left of the tested statistics once the free parameters have adjusted.
+    explained = np.linalg.solve(derivative[:k, :k].T, derivative[k:, :k].T).T
+    residual = np.hstack([-explained, np.eye(len(tested))])
+    left, variance = residual @ deviation, residual @ covariance @ residual.T
+    inverse = np.linalg.inv(derivative)
+    return Score(
+        statistic=float(left @ np.linalg.solve(variance, left)),
+        z=-left / np.sqrt(np.diagonal(variance)),
+        step=-inverse[:, k:] @ left / unit,
+        errors=np.sqrt(np.diagonal(inverse @ covariance @ inverse.T)) / unit,
+    )
+
+
+def independent(covariance: Floats, given: list[int], candidates: list[int]) -> list[int]:
+    """The candidates whose statistics vary apart from `given` and from earlier candidates."""
+    order = given + candidates
+    own = covariance[np.ix_(order, order)]
+    factor, kept = np.zeros_like(own), []
+    for k, index in enumerate(order):
+        column = own[k:, k] - factor[k:, :k] @ factor[k, :k]
+        if column[0] > _DEPENDENT * own[k, k]:
+            factor[k:, k] = column / np.sqrt(column[0])
+            if k >= len(given):
+                kept.append(index)
+    return kept

@@ -1,0 +1,164 @@
+"""Score tests of terms that were not estimated, with one-step estimates."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from siena_like.errors import EstimationError, ModelError
+from siena_like.formula import parse, suggest
+from siena_like.model.specification import specify
+from siena_like.results.alignment import identify
+from siena_like.results.coefficients import is_rate, two_sided
+from siena_like.results.hypotheses import ChiSquareTest, convergence_notes
+from siena_like.results.moments import Moments, independent, score
+from siena_like.results.simulations import panels_of
+
+if TYPE_CHECKING:
+    from siena_like.results.fit import Fit
+
+Name: TypeAlias = tuple[str, str]
+Additions: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
+
+_FEWEST_SIMULATIONS = 100
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ScoreTest(ChiSquareTest):
+    """The joint test. `table` tests each term alone; `one_step` approximates the larger model."""
+
+    one_step: pd.DataFrame
+
+
+class Equations(NamedTuple):
+    """A model's estimating equations by period, and which of them the fit has solved."""
+
+    moments: Moments
+    names: list[Name]
+    solved: list[int]
+    notes: tuple[str, ...]
+
+
+def require_scores(fit: Fit, purpose: str) -> list[Any]:
+    if fit.method in ("ctmc", "partial"):
+        raise ModelError(
+            f"{purpose} is for saom and logit fits. Fit the larger {fit.method} model, and use "
+            "lr_test or wald_test."
+        )
+    return panels_of(fit, purpose)
+
+
+def equations_at(fit: Fit, formulas: list[str], n: int | None, seed: int | None) -> Equations:
+    """The equations of `formulas` at the fit's estimates, with 0 for the terms that it lacks.
+
+    Without `n` and `seed`, a saom fit's own simulations serve for its own formulas.
+    """
+    estimate = fit.estimate
+    own = list(zip(estimate.variables, estimate.terms, strict=True))
+    values = dict(zip(own, estimate.values.tolist(), strict=True))
+    free = {name for name, fixed in zip(own, estimate.fixed, strict=True) if not fixed}
+    notes = convergence_notes(estimate)
+    if fit.method == "logit":
+        from siena_like.estimators.logit import score_parts
+
+        names, scores, information = score_parts(formulas, fit.data, fit.options, values)
+        solved = [k for k, name in enumerate(names) if name in free]
+        if fit.options.get("cov") == "dyadic":
+            notes += ("This test takes dyads as independent, although the fit has cov='dyadic'.",)
+        return Equations(Moments(-scores, information, information), names, solved, notes)
+    if formulas != fit.formulas or (n, seed) != (None, None) or "scores" not in estimate.arrays:
+        from siena_like.estimators.saom import moments_at
+
+        n = 3000 if n is None else n
+        if not isinstance(n, Integral) or n < _FEWEST_SIMULATIONS:
+            raise ModelError(f"n is a number of simulations from {_FEWEST_SIMULATIONS}, not {n!r}.")
+        zeros = {name: 0.0 for name, fixed in _terms(formulas, fit).items() if not fixed}
+        seed = estimate.info.get("seed", 0) + 2 if seed is None else seed
+        estimate = moments_at(formulas, fit.data, fit.options, zeros | values, n, seed)
+    names = list(zip(estimate.variables, estimate.terms, strict=True))
+    arrays = [estimate.arrays[key] for key in ("statistics", "scores", "targets")]
+    solved = [k for k in estimate.info["estimated"] if names[k] in free]
+    return Equations(Moments.of_simulations(*arrays), names, solved, notes)
+
+
+def score_test(
+    fit: Fit, terms: Additions, variable: str | None, n: int | None, seed: int | None
+) -> ScoreTest:
+    require_scores(fit, "A score test")
+    formulas, wanted = _larger_model(fit, terms, variable)
+    by_period, names, solved, notes = equations_at(fit, formulas, n, seed)
+    moments = by_period.combine(list(range(len(names))))
+    tested = [names.index(name) for name in wanted]
+    if void := sorted(set(tested) - set(independent(moments.covariance, solved, tested))):
+        raise EstimationError(
+            f"{', '.join(names[k][1] for k in void)} cannot be tested: in these data the statistic "
+            "is constant, or follows from those of the other terms."
+        )
+    result = score(moments, solved, tested)
+    known = zip(fit.estimate.variables, fit.estimate.terms, strict=True)
+    values = dict(zip(known, fit.estimate.values, strict=True))
+    rows = [names[k] for k in solved + tested]
+    start = np.array([values.get(name, 0.0) for name in rows])
+    larger = pd.DataFrame(rows, columns=["variable", "term"]).assign(
+        estimate=start, one_step=start + result.step, std_error=result.errors
+    )
+    table = larger.iloc[len(solved) :].rename(columns={"estimate": "null_value"})
+    table = table.assign(statistic=result.z, p_value=two_sided(result.z)).reset_index(drop=True)
+    effects = larger[[not is_rate(term) for _, term in rows]].reset_index(drop=True)
+    return ScoreTest("Score test", result.statistic, len(tested), table, notes, one_step=effects)
+
+
+def _terms(formulas: list[str], fit: Fit) -> dict[Name, bool]:
+    """Whether each term of a model is fixed."""
+    return {
+        (equation.variable, term.label): term.fixed is not None
+        for equation in specify(formulas, fit.data).equations
+        for term in equation.terms
+    }
+
+
+def _larger_model(fit: Fit, terms: Additions, variable: str | None) -> tuple[list[str], list[Name]]:
+    """The formulas with the new terms, and the terms to test: new ones, or ones that are fixed."""
+    own, formulas = _terms(fit.formulas, fit), list(fit.formulas)
+    variables = [equation.variable for equation in specify(formulas, fit.data).equations]
+    for name in terms if isinstance(terms, Mapping) else [] if variable is None else [variable]:
+        if name not in variables:
+            advice = suggest(name, variables) or f" Choose from {variables}."
+            raise ModelError(f"{name!r} is not a dependent variable of this model.{advice}")
+    if terms is None:
+        wanted = [name for name, fixed in own.items() if fixed and variable in (None, name[0])]
+    else:
+        if not isinstance(terms, Mapping):
+            if variable is None and len(variables) > 1:
+                raise ModelError(f"Say whose terms these are: variable= one of {variables}.")
+            terms = {variable or variables[0]: terms}
+        wanted = []
+        for name, given in terms.items():
+            present = {identify(label)[0]: (name, label) for owner, label in own if owner == name}
+            for text in _written(given):
+                key, bare = identify(text)
+                found = present.get(key)
+                if found and not own[found]:
+                    raise ModelError(f"'{text}' is estimated in this model. Use wald_test.")
+                if not found:
+                    if bare != text:
+                        raise ModelError(f"A new term is tested at 0: write {bare}, without fix.")
+                    formulas[variables.index(name)] += f" + {text}"
+                wanted.append(found or (name, text))
+    if not wanted:
+        raise ModelError("Name the terms to test, as in score_test('cycle3 + inPop').")
+    if lost := own.keys() - _terms(formulas, fit).keys():
+        raise ModelError(f"'{lost.pop()[1]}' is estimated in this model. Use wald_test.")
+    return formulas, list(dict.fromkeys(wanted))
+
+
+def _written(given: str | Sequence[str]) -> list[str]:
+    texts = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise ModelError("Give the terms to test as text, as in score_test('cycle3 + inPop').")
+    return [term.text for text in texts for term in parse(f"y ~ {text}").terms]
