@@ -15,8 +15,10 @@ from siena_like.io.cells import (
     is_text,
     labels,
     listed,
+    look_alikes,
     numbered_like,
 )
+from siena_like.io.listing import doubt_ids
 from siena_like.io.notes import Place, some
 from siena_like.io.table import Table
 
@@ -38,10 +40,10 @@ def read_column(body: Table, k: int, missing: set[float | str], as_text: bool) -
         body.place.warn(f"{found}{body.at(words)}, so it was read as text.")
     if as_text or words.any():
         is_gap |= each(lambda c: code(c) in missing, cells, bool)
-        kinds = pd.unique(cells[~is_gap])
-        alike = pd.Index([kind.casefold() for kind in kinds]).duplicated(keep=False)
-        if alike.any():
-            body.place.warn(f"in column {name!r}, {some(kinds[alike])} differ only in case.")
+        if alike := look_alikes(cells[~is_gap]):
+            body.place.warn(
+                f"in column {name!r}, {some(alike)} look alike, yet count as different."
+            )
         return pd.Series([None if gap else c for c, gap in zip(cells, is_gap, strict=True)])
     read = body.values(np.where(is_gap, "", cells))
     if (huge := each(lambda v: isinstance(v, str), read, bool)).any():
@@ -83,6 +85,7 @@ def as_waves(frames: list[pd.DataFrame], place: Place) -> pd.DataFrame:
     ids = [[actor_id(i) for i in frame.index] for frame in frames]
     everyone = list(dict.fromkeys(i for wave in ids for i in wave))
     index = frames[0].index if True in by_position else labels(everyone, frames[0].index.name)
+    doubt_ids(everyone, place)
     is_there = np.array([pd.Index(everyone).isin(wave) for wave in ids]).T
     frames = [f.set_axis(wave).reindex(everyone) for f, wave in zip(frames, ids, strict=True)]
     columns: dict[tuple[str, Any], pd.Series] = {}
@@ -110,7 +113,7 @@ def group_columns(frame: pd.DataFrame, changing: Any, place: Place) -> pd.DataFr
     if frame.columns.nlevels > 1:
         raise place.error("changing= is for a wide table, and this one has waves already.")
     if not isinstance(changing, Mapping):
-        changing = dict.fromkeys(listed(changing))
+        changing = dict.fromkeys(map(str, listed(changing)))
     label = {}
     for name, given in changing.items():
         members = listed(given) or numbered_like(name, frame.columns)

@@ -17,7 +17,8 @@ MISSING_TEXT = frozenset(
     ["NA", "N/A", "n/a", "NaN", "nan", "<NA>", "#N/A", "NULL", "null", "#NULL!", ".", "NaT"]
 )
 _MISSING_NUMBER = re.compile(
-    r"n/?a|n\.a\.?|nan|<na>|#n/?[av]|#?null!?|none|nat|missing|[-\u2013\u2014?.]+|\.[a-z]", re.I
+    r"n/?a|n\.a\.?|nan|<na>|#n/?[av]|#?null!?|(?-i:None)|nat|missing|[-\u2013\u2014?.]+|\.[a-z]",
+    re.I,
 )
 _POINT = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{} '\u2019]\d{{3}})+(?:{}\d*)?"
@@ -42,11 +43,11 @@ def each(function: Callable[[Any], Any], cells: Cells, dtype: Any = object) -> C
 
 
 def tidy(cell: str) -> str:
-    """A cell without stray spaces or invisible marks, and with ASCII digits."""
+    """A cell without stray spaces or invisible marks, and with ASCII for full-width text."""
     if cell.isalnum() and cell.isascii():
         return cell
     cell = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
-    if not cell.isascii() and re.fullmatch(r"[-+.,\d \u2212\uff0b-\uff0e]+", cell):
+    if not cell.isascii() and re.fullmatch(r"[ -~\u2212\uff01-\uff5e]+", cell):
         return unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     return cell
 
@@ -139,3 +140,13 @@ def numbered_like(name: Any, names: Iterable[str]) -> list[str]:
     """The names that number this one, in order: alcohol1, alcohol_w2, alcohol.10."""
     pattern = re.compile(rf"{re.escape(str(name))}[\W_]*(t|w|wave)?[\W_]*\d+", re.I)
     return sorted(filter(pattern.fullmatch, names), key=natural_order)
+
+
+def look_alikes(words: Iterable[str]) -> list[str]:
+    """The words that differ from another only in case, accents, spaces or full stops."""
+    groups: dict[str, list[str]] = {}
+    for word in dict.fromkeys(words):
+        if not is_number(word):
+            bare = re.sub(r"[ .\u0300-\u036f]", "", unicodedata.normalize("NFKD", word))
+            groups.setdefault(bare.casefold(), []).append(word)
+    return [word for group in groups.values() if len(group) > 1 for word in group]

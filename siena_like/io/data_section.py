@@ -2,6 +2,7 @@
 
 import datetime
 import inspect
+import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -70,6 +71,9 @@ class Section(dict[str, Any]):
     def __init__(self, entries: Mapping[str, Any], file: Path, name: str = "") -> None:
         super().__init__(entries)
         self.file, self.name = file, name
+        for count in ("actors", "second_mode", "skip"):  # people put quotes around numbers
+            if re.fullmatch(r"[0-9]{1,18}", str(self.get(count))):
+                self[count] = int(self[count])
 
     def error(self, text: str) -> DataError:
         return Place(f"{self.file}, [{self.name}]" if self.name else str(self.file)).error(text)

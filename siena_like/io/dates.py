@@ -10,6 +10,8 @@ from siena_like.io.notes import shown
 from siena_like.io.table import Table
 
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)(.*)")
+_COMPACT = re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_SPREADSHEET_DAYS = (25_569, 55_153)  # 1970 to 2050
 _ZONE = re.compile(r":\d\d(\.\d+)? ?(Z|UTC|GMT|[+-]\d\d(:?\d\d)?)$")
 _YEAR_FIRST = re.compile(r"\d{4}[./-]\d{1,2}([./-]\d{1,2}(?!\d).*)?")
 _MONTH_NAME = re.compile(r"(?=.*\d{4}).*\b(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)", re.I)
@@ -21,8 +23,17 @@ def read_times(
     """Columns that share one clock, as floats or as dates. Missing cells are NaN or NaT."""
     cells = body.cells[:, columns]
     distinct = [cell for cell in pd.unique(cells.ravel()) if not is_missing(cell)]
-    if 2 * sum(map(is_number, distinct)) >= len(distinct):
-        return [pd.Series(body.numbers(k)) for k in columns]
+    is_compact = bool(distinct) and all(map(_COMPACT.fullmatch, distinct))
+    if is_compact:
+        body.place.warn(f"times such as {distinct[0]} were read as dates: year, month, day.")
+    elif 2 * sum(map(is_number, distinct)) >= len(distinct):
+        numbers = [pd.Series(body.numbers(k)) for k in columns]
+        if distinct and pd.concat(numbers).dropna().between(*_SPREADSHEET_DAYS).all():
+            body.place.warn(
+                f"times such as {distinct[0]} were read as numbers. If they are a spreadsheet's "
+                "dates, the unit is the day; to keep them as dates, format the column as dates."
+            )
+        return numbers
 
     def fail(cell: str, problem: str) -> Exception:
         where = body.at((cells == cell).any(axis=1))
@@ -42,7 +53,10 @@ def read_times(
         raise fail(distinct[zoned.index(False)], "has no time zone, though others have. Add it.")
     written = [_year_first(spelled[c], bool(day_first)) if c in spelled else c for c in distinct]
     # pandas would fill in the parts that a cell such as "12" or "today" lacks.
-    whole = [w if _YEAR_FIRST.fullmatch(w) or _MONTH_NAME.match(w) else None for w in written]
+    whole = [
+        w if is_compact or _YEAR_FIRST.fullmatch(w) or _MONTH_NAME.match(w) else None
+        for w in written
+    ]
     dates = pd.to_datetime(whole, format="mixed", errors="coerce", utc=True).tz_localize(None)
     if dates.isna().any():
         raise fail(distinct[int(np.argmax(dates.isna()))], "is not a date. Write it as 2024-01-31.")

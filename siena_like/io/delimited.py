@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from siena_like.io.cells import is_text, tidy
+from siena_like.io.cells import is_number, is_text, tidy
 from siena_like.io.notes import Place
 
 SPACE = " "
@@ -82,8 +82,7 @@ def _find_separator(lines: list[str], decimal: str | None, place: Place) -> str 
     best = max(candidates, key=lambda s: _regularity(split[s]))
     words = [split_words(line) for line in sample]
     if _regularity(split[best]) > 0:
-        # Tabs mixed with spaces, or decimal commas between spaces: "1,5 2,5".
-        if best in "\t," and _text_share(words) < _text_share(split[best]) - 0.1:
+        if _is_spaced(best, split[best], words):
             return SPACE
         if best == "," and decimal is None and _may_be_decimals(sample):
             raise place.error(
@@ -94,7 +93,9 @@ def _find_separator(lines: list[str], decimal: str | None, place: Place) -> str 
     if _regularity(words) == 0:
         return None
     # One column of names such as Ann Lee has spaces too, but no numbers and no quotes.
-    only_text = _text_share(words) == 1 and not any('"' in line for line in sample)
+    only_text = all(is_text(word) for row in words for word in row) and not any(
+        '"' in line for line in sample
+    )
     is_csv = place.name.lower().endswith((".csv", ".tsv"))
     is_regular = len({len(row) for row in words}) == 1
     return None if only_text and not is_regular and (is_csv or len(words[0]) == 1) else SPACE
@@ -115,9 +116,15 @@ def _regularity(rows: list[list[str]]) -> float:
     return (widths.total() + max(widths.values())) / len(rows)
 
 
-def _text_share(rows: list[list[str]]) -> float:
-    cells = [tidy(cell) for row in rows for cell in row[:50] if cell.strip()]
-    return sum(map(is_text, cells)) / max(len(cells), 1)
+def _is_spaced(separator: str, rows: list[list[str]], words: list[list[str]]) -> bool:
+    """Whether spaces part the numbers after all: mixed with tabs, or between decimal commas."""
+    if separator == ",":
+        with_comma = [word for row in words for word in row if "," in word]
+        is_decimal = all(is_number(word) and word[0] != "," != word[-1] for word in with_comma)
+        return is_decimal and _regularity(words) > 1
+    spaced = [cell for row in rows[1:] for cell in row if len(cell.split()) > 1]
+    is_numbers = all(is_text(tidy(c)) and not any(map(is_text, c.split())) for c in spaced)
+    return separator == "\t" and bool(spaced) and is_numbers
 
 
 def _may_be_decimals(sample: list[str]) -> bool:

@@ -18,7 +18,7 @@ from siena_like.io.attributes import read_attributes, read_ids
 from siena_like.io.cells import MISSING_TEXT, actor_id, code, each, is_whole, listed
 from siena_like.io.dates import read_times
 from siena_like.io.graph_files import read_listings
-from siena_like.io.listing import ID_NAMES, Naming, Request
+from siena_like.io.listing import ID_NAMES, Naming, Request, doubt_ids
 from siena_like.io.networks import read_dyadic, read_network
 from siena_like.io.notes import recording, shown, some
 from siena_like.io.presence import JOIN_NAMES, LEAVE_NAMES
@@ -145,6 +145,8 @@ def _actors(body: Table, columns: list[int], known: frozenset[str]) -> np.ndarra
     if is_empty.any():
         raise body.place.error(f"an actor's id is missing on {body.at(is_empty)}. Fill it in.")
     ids = np.column_stack([ids for ids, _ in found])
+    if not known:
+        doubt_ids(list(pd.unique(ids.ravel())), body.place)
     return each(int, ids, np.int64) if each(is_whole, ids, bool).all() else ids
 
 

@@ -286,7 +286,7 @@ def from_sparse(obj: RValue, place: Place, request: Request) -> Listing:
     i, j = matrix.row.astype(np.intp), matrix.col.astype(np.intp)
     kind = "two-mode" if is_two_mode else None
     place.note("a sparse matrix")
-    values = matrix.data.astype(object)
+    values = np.where(np.isnan(matrix.data), np.nan, matrix.data).astype(object)
     return Listing(place, "matrix", naming, row_ids, column_ids, i, j, values, i + 1, kind, False)
 
 

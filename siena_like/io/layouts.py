@@ -15,7 +15,7 @@ from siena_like.io.listing import (
     Listing,
     Request,
 )
-from siena_like.io.matrices import is_placeholder, names_match, read_matrix
+from siena_like.io.matrices import is_placeholder, names_match, read_matrix, with_names_first
 from siena_like.io.table import Table
 
 MATRIX, EDGES, NOMINATIONS = "matrix", "edges", "nominations"
@@ -31,7 +31,7 @@ _WIDEST_BARE_EDGE_LIST = 4
 
 def read_table(table: Table, request: Request) -> list[Listing]:
     """The waves in a table."""
-    table = replace(table, codes=request.words)
+    table = with_names_first(replace(table, codes=request.words))
     layout = request.layout or _find_layout(table, request)
     for argument in (*_ARGUMENTS[EDGES], "columns"):
         if getattr(request, argument) and argument not in _ARGUMENTS.get(layout, ()):
@@ -137,7 +137,7 @@ class _Sketch:
         slots = max(tie_lists.slot_series(self.names), key=len, default=[])
         others = [key(name) for k, name in enumerate(self.names) if k not in slots]
         if len(slots) > 2 or any(name in ID_NAMES + SENDER_NAMES for name in others):
-            return slots if others else []
+            return slots
         return slots if slots == [1, 2] and others[0] not in WAVE_NAMES + VALUE_NAMES else []
 
     def _ties_only(self, slots: list[int]) -> bool:

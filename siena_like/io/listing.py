@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from siena_like import limits
-from siena_like.io.cells import Cells
+from siena_like.io.cells import Cells, is_whole, look_alikes
 from siena_like.io.notes import Place, some
 
 SENDER_NAMES = (
@@ -108,6 +108,15 @@ def check_size(count: int, place: Place) -> None:
 def numbered(count: int, place: Place) -> list[str]:
     check_size(count, place)
     return [str(k + 1) for k in range(count)]
+
+
+def doubt_ids(ids: list[str], place: Place) -> None:
+    """Where no roster catches a mistyped id, it would pass for another actor."""
+    odd = [i for i in ids if not is_whole(i)]
+    if odd and 4 * len(odd) <= len(ids):
+        place.warn(f"most ids are whole numbers, but not {some(odd)}. Each counts as an actor.")
+    if alike := look_alikes(odd):
+        place.warn(f"the ids {some(alike)} look alike, yet count as different actors.")
 
 
 def require_distinct(ids: Any, lines: Any, place: Place, advice: str = "") -> None:

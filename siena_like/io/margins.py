@@ -1,14 +1,14 @@
 """Cutting a table out of what surrounds it: titles, blank lines, units and totals."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from siena_like.io.cells import each, is_missing, is_number, is_text, key, tidy
+from siena_like.io.cells import Cells, each, is_missing, is_number, is_text, key, tidy
 from siena_like.io.delimited import SPACE, Row
+from siena_like.io.listing import ID_NAMES
 from siena_like.io.notes import Place, shown
 from siena_like.io.table import Table
 
@@ -27,19 +27,18 @@ def cut_table(
     filled = table.cells != ""
     if not filled.any():
         raise place.error("there are no data in it.")
-    with_empty = table.cells
-    table = table.rows(filled.any(axis=1))
+    table = replace(table, with_empty=table.cells).rows(filled.any(axis=1))
+    table = _without_empty_sides(table)
     if find_title:
-        table = _without_title(table)
+        table = _without_empty_sides(_without_title(table))
+    return _without_totals(_without_units(_with_corner(table)))
+
+
+def _without_empty_sides(table: Table) -> Table:
     used = np.flatnonzero((table.cells != "").any(axis=0))
     left, right = used[0], used[-1] + 1
-    table = replace(
-        table,
-        cells=table.cells[:, left:right],
-        lengths=np.minimum(table.lengths, right) - left,
-        with_empty=with_empty,
-    )
-    return _without_totals(_without_units(_with_corner(table)))
+    lengths = np.minimum(table.lengths, right) - left
+    return replace(table, cells=table.cells[:, left:right], lengths=lengths)
 
 
 def _pad(rows: Iterable[Row], place: Place, separator: str | None) -> Table:
@@ -84,38 +83,34 @@ def _title_rows(table: Table) -> tuple[int, bool]:
     """How many rows stand above the table, and whether a blank line bears that out."""
     top = table.rows(slice(2000))
     filled = (top.cells != "").sum(axis=1)
-    occurrences = Counter(top.cells.ravel())
-    is_prose = table.separator == SPACE
+    is_spaced = table.separator == SPACE  # then each word of a title is a cell
     best = (0, False)
     for k in range(min(_MOST_TITLE_ROWS, len(top) - 2)):
         words = [cell for cell in top.cells[k] if cell]
-        # A row that opens with a number, or with an id that is used again, is data.
-        if not is_text(words[0]) or (occurrences[words[0]] > 1 and not is_prose and len(words) > 1):
+        below = top.cells[k + 1]
+        is_wider = filled[k + 1] > filled[: k + 1].max()
+        is_used = not {w for w in words if is_text(w)}.isdisjoint(top.cells[k + 1 :].ravel())
+        is_cornered = not top.cells[k, 0] and filled[k] == top.width - 1
+        # A row that opens with a number, or holds an id that is used again, is no title.
+        if not is_text(words[0]) or is_cornered or (is_used and not is_spaced):
             break
-        below, most = top.cells[k + 1], filled[: k + 1].max()
-        is_apart = top.lines[k + 1] > top.lines[k] + 1
-        is_header = all(is_text(cell) for cell in below if cell) or not below[0]
-        is_wider = filled[k + 1] > most
-        is_full = filled[k + 1] >= np.median(filled[k + 1 :]) - (not below[0])
-        is_phrase = len(words) == 1 and " " in words[0]
-        is_label = words[0].endswith(":")
-        if occurrences[words[0]] > 1 and not is_prose:
-            break
-        if is_apart and (is_wider or is_label or is_phrase or _is_odd_one(top, k)):
-            best = (k + 1, is_phrase or is_label or k > 0 or (is_prose and len(words) > 1))
-        elif (
-            is_wider
-            and is_full
-            and (is_header or is_phrase)
-            and not _is_r_header(top, k)
-            or is_prose
-            and _is_odd_one(top, k)
-            and len(top) > k + 3
-        ):
+        is_phrase = words[0].endswith(":") or (len(words) == 1 and " " in words[0])
+        is_odd = _is_odd_one(top, k)
+        if top.lines[k + 1] > top.lines[k] + 1 and (is_wider or is_phrase or is_odd):
+            best = (k + 1, is_phrase or k > 0 or (is_spaced and len(words) > 1))
+        elif is_spaced and is_odd and len(top) > k + 3 and not is_used:
             best = (k + 1, False)
-        elif most > 2 and not is_prose:
+        elif is_wider and not is_used and not _is_r_header(top, k):
+            is_full = filled[k + 1] >= np.median(filled[k + 1 :]) - (not below[0])
+            if is_full and (is_phrase or len(words) == 1 < top.width - 2 or _is_header(below)):
+                best = (k + 1, False)
+        elif len(words) > 2 and not is_spaced:
             break
     return best
+
+
+def _is_header(row: Cells) -> bool:
+    return not row[0] or key(row[0]) in ID_NAMES or all(is_text(cell) for cell in row if cell)
 
 
 def _is_odd_one(top: Table, k: int) -> bool:
@@ -161,21 +156,23 @@ def _with_corner(table: Table) -> Table:
 def _without_units(table: Table) -> Table:
     """Drop rows of units or question texts between the header and the data."""
     for _ in range(2):
-        if len(table) < 4 or not all(is_text(cell) for cell in table.cells[0, 1:] if cell):
+        if len(table) < 4 or not _is_header(table.cells[0]) or not _holds_units(table):
             break
-        row, below = table.cells[1], table.cells[2:200]
-        words = [cell for cell in row if not is_missing(cell)]
-        if not words or any(map(is_number, words)) or set(words) & set(below.ravel()):
-            break
-        in_brackets = all(re.fullmatch(r"[(\[{].*[)\]}]", word) for word in words)
-        has_no_id = is_missing(row[0]) or not any(map(is_text, below[1:, 0]))
-        if not in_brackets and not (has_no_id and _names_columns(table, 1)):
-            break
-        table.place.warn(
-            f"{table.at(1)} ({shown(words[0])}, ...) was skipped: it holds units or labels."
-        )
+        table.place.warn(f"{table.at(1)} was skipped: it holds units or labels, not data.")
         table = table.rows(np.arange(len(table)) != 1)
     return table
+
+
+def _holds_units(table: Table) -> bool:
+    row, below = table.cells[1], table.cells[2:200]
+    words = [cell for cell in row if cell not in ("", "-")]
+    if any(map(is_number, words)) or set(words) & set(below.ravel()):
+        return False
+    if all(re.fullmatch(r"[(\[{].*[)\]}]", word) for word in words):
+        return bool(words) or "-" not in below
+    has_no_id = is_missing(row[0]) or not any(map(is_text, below[1:, 0]))
+    is_worded = sum(map(is_text, words)) > 1 or is_missing(row[0])
+    return has_no_id and is_worded and _names_columns(table, 1)
 
 
 def _without_totals(table: Table) -> Table:

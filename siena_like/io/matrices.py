@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from siena_like.io.cells import Cells, actor_id, each, is_missing, is_text, key, stem
+from siena_like.io.cells import Cells, actor_id, each, is_missing, is_number, is_text, key, stem
 from siena_like.io.listing import ID_NAMES, Listing, Naming, Request, numbered, require_distinct
 from siena_like.io.notes import Place, some
 from siena_like.io.table import Table
@@ -63,7 +63,7 @@ def names_match(table: Table) -> bool:
 
 
 def read_matrix(table: Table, request: Request) -> list[Listing]:
-    table = _with_blank_rows(table)
+    table = _without_remarks(_with_blank_rows(table))
     has_header, has_names = _find_labels(table)
     body = table.body(True) if has_header else table
     cells = body.cells[:, int(has_names) :]
@@ -74,6 +74,32 @@ def read_matrix(table: Table, request: Request) -> list[Listing]:
     if request.layout == "stacked":
         return _unstack(body, cells, rows, columns, request)
     return [_listing(body, cells, rows, columns, request)]
+
+
+def with_names_first(table: Table) -> Table:
+    """A matrix whose row names stand in its last column, with that column moved to the front."""
+    if len(table) != table.width or (table.lengths < table.width).any():
+        return table
+    moved = replace(table, cells=np.roll(table.cells, 1, axis=1))
+    is_corner = not moved.cells[0, 0] or key(moved.cells[0, 0]) in ID_NAMES
+    return moved if is_corner and not names_match(table) and names_match(moved) else table
+
+
+def _without_remarks(table: Table) -> Table:
+    """Drop the columns of text that stand beside a full named matrix."""
+    if table.width <= len(table) or not names_match(table):
+        return table
+    rows = [actor_id(cell) for cell in table.cells[1:, 0]]
+    columns = match_columns([actor_id(cell) for cell in table.cells[0, 1:]], rows)
+    known = set(rows)
+    others = [k for k, name in enumerate(columns, 1) if name not in known]
+    cells = table.cells[1:, others]
+    is_remark = not each(lambda c: is_number(c) or c in table.codes, cells, bool).any()
+    if not is_remark or table.width - len(others) != len(table):
+        return table
+    table.place.warn(f"column {some(table.cells[0, others])} is no actor's, and was not used.")
+    kept = np.delete(table.cells, others, axis=1)
+    return replace(table, cells=kept, lengths=np.minimum(table.lengths, kept.shape[1]))
 
 
 def _with_blank_rows(table: Table) -> Table:
@@ -101,7 +127,8 @@ def _find_labels(table: Table) -> tuple[bool, bool]:
     if header is None:
         in_text = 2 * sum(map(is_text, top[1:])) >= max(len(top) - 1, 1) and _are_distinct(top[1:])
         over_names = key(top[0]) in ID_NAMES or (not top[0] and all(left[1:]))
-        fits = len(table) == table.width + 1 and _are_ids(top)
+        is_counted = len(top) > 2 and list(top) == [str(k) for k in range(len(top))]
+        fits = len(table) == table.width + 1 and (_are_ids(top) or is_counted)
         in_text &= table.codes.isdisjoint(top)
         header = in_text or fits or (over_names and _are_distinct(top[1:]) and len(top) > 2)
     if row_names is None:
@@ -170,6 +197,11 @@ def _listing(
         place, "matrix", naming, row_ids, column_ids, i, j, values[i, j], body.lines[i]
     )
     listing.kind = "two-mode" if is_two_mode else None
+    off = (i - j)[i != j]
+    is_half = row_ids == column_ids and len(off) > 1 and ((off < 0).all() or (off > 0).all())
+    if is_half and not is_triangle and request.kind == "undirected":
+        place.warn("all ties stand on one side of the diagonal, and were mirrored.")
+        is_triangle = True
     listing.lists_pairs_once = is_triangle
     return listing
 

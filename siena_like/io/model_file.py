@@ -42,7 +42,7 @@ def read_model(path: FilePath) -> Model:
         raise top.error("give formula or formulas, not both.")
     if "data" not in top:
         raise top.error('there is no [data] table. Add one, with a line such as dataset = "s50".')
-    method = top.get("method")
+    method = top["method"].strip().lower() if "method" in top else None
     if method is not None and method not in _METHODS:
         raise top.error(f"method = {method!r} is not known. Use one of {', '.join(_METHODS)}.")
     formulas = _formulas(top)

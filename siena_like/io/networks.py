@@ -1,6 +1,7 @@
 """Networks and dyadic covariates from files."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
@@ -263,6 +264,8 @@ def _wave(placed: Placed, aligned: Aligned, codes: _Codes) -> Wave:
         if not codes.states and _LISTED_ZERO not in (*codes.of_ties, *codes.missing):
             values = listing.values
     coding = Coding(codes.ties, codes.missing, codes.states, codes.structural)
+    with suppress(ValueError):
+        values = values.astype(float)
     matrix = Matrix(aligned.shape, listing.i, listing.j, values)
     wave = coding.wave(matrix, one_mode, listing.place.name)
     if not placed.lost_rows.any() and not placed.lost_columns.any():

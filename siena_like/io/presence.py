@@ -4,13 +4,16 @@ from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 
 from siena_like.io.cells import is_missing, is_number, is_text, key, labels, stem
 from siena_like.io.listing import ID_NAMES, require_distinct
 from siena_like.io.notes import some
+from siena_like.io.r_objects import RValue
 from siena_like.io.sources import FileOptions, Source
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath
+from siena_like.io.typed_tables import from_frame, is_tabular
 
 JOIN_NAMES = ("start", "join", "joined", "onset", "begin", "entry", "enter", "first", "from", "in")
 LEAVE_NAMES = ("end", "leave", "left", "terminus", "stop", "exit", "last", "to", "out", "until")
@@ -37,7 +40,8 @@ def read_presence(
         columns: The columns of times, in the order join, leave, join, ...
         **file_options: encoding, separator, decimal, header, row_names, skip, sheet, objects.
     """
-    table = Source(path, file_options).table()
+    source = Source(path, file_options)
+    table = _from_r_list(source) or source.table()
     top = table.cells[0]
     is_header = any(map(is_text, top[1:])) or key(top[0]) in ID_NAMES or not top[0]
     body = table.body(is_header if table.header is None else table.header)
@@ -67,6 +71,22 @@ def read_presence(
         label: _checked([t for k in rows[i] for t in spells[k]], body, rows[i])
         for label, i in zip(labels(everyone).tolist(), everyone, strict=True)
     }
+
+
+def _from_r_list(source: Source) -> Table | None:
+    """The list that sienaCompositionChange takes, or gives: a vector of times per actor."""
+    if source.format != "R":
+        return None
+
+    def is_list_of_vectors(obj: RValue) -> bool:
+        is_list = obj.is_list and len(obj.value) > 1 and "data.frame" not in obj.classes
+        return is_list and all(is_tabular(x) and "dim" not in x.attributes for x in obj.value)
+
+    place, obj = source.r_parts(lambda obj: is_list_of_vectors(obj) or is_tabular(obj))[0]
+    if not is_list_of_vectors(obj):
+        return None
+    frame = pd.DataFrame([pd.Series(times.value) for times in obj.value], obj.attribute("names"))
+    return from_frame(frame, place, has_names=False)
 
 
 def _id_column(body: Table, given: str | bool | None) -> int | None:

@@ -3,13 +3,13 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from siena_like.errors import DataError
 from siena_like.io.notes import Place, some
 from siena_like.io.text import FilePath, read_bytes
 
@@ -120,7 +120,7 @@ class RValue:
             return np.where(
                 is_code | (low <= self.value) & (self.value <= high), np.nan, self.value
             )
-        return self.array()
+        return self.array().copy()
 
     def _frame(self) -> pd.DataFrame:
         names, columns = [], []
@@ -182,16 +182,19 @@ def is_workspace(content: bytes) -> bool:
     return content.startswith(_WORKSPACE)
 
 
-def parse_r(content: bytes, place: Place) -> RValue:
+@lru_cache(maxsize=1)  # people read one workspace several times, and parsing is slow
+def _parse(content: bytes) -> RValue:
     from rdata.parser import parse_data
 
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        parsed = parse_data(content, extension=".rda" if is_workspace(content) else ".rds")
+    return _convert(parsed.object, parsed.extra.encoding or "utf-8")
+
+
+def parse_r(content: bytes, place: Place) -> RValue:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = parse_data(content, extension=".rda" if is_workspace(content) else ".rds")
-        return _convert(parsed.object, parsed.extra.encoding or "utf-8")
-    except DataError:
-        raise
+        return _parse(content)
     except Exception as error:  # the parser has no error class of its own
         raise place.error(
             f"the R file is damaged, or holds an object that only R can read ({error!r:.200}). "
@@ -218,6 +221,8 @@ def _convert(node: Any, encoding: str) -> RValue:
         value = [_convert(item, encoding) for item in node.value]
     elif kind != "S4":
         return RValue(None)
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
     return RValue(value, _pairs(node.attributes, encoding))
 
 

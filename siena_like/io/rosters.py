@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from siena_like.errors import DataError
 from siena_like.io.attributes import read_ids
 from siena_like.io.cells import actor_id, is_whole, labels, natural_order
-from siena_like.io.listing import Listing, Naming, check_size, numbered, require_distinct
+from siena_like.io.listing import Listing, Naming, check_size, doubt_ids, numbered, require_distinct
 from siena_like.io.notes import Place, some
 
 _BY_POSITION = (Naming.POSITIONS, Naming.NUMBERS)
@@ -121,9 +121,7 @@ def _mentioned(
             )
     else:
         ids.sort(key=natural_order)
-        folded = pd.Index([i.casefold() for i in ids]).duplicated(keep=False)
-        if folded.any():
-            place.warn(f"{some(np.array(ids)[folded])} differ only in case, yet count as several.")
+        doubt_ids(ids, place)
     if len(ids) == named:
         place.note(f"no roster: the {argument} are the {named:,} that the ties name. {advice}")
     return NodeSet(ids, labels(ids))

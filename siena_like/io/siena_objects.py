@@ -133,10 +133,18 @@ def _matrices(variable: RValue) -> list[Any]:
 
 
 def _covariate(variable: RValue, node_set: str) -> Attribute:
-    """RSiena stores a covariate with its mean taken off, and keeps that mean beside it."""
+    """RSiena stores a covariate with a mean taken off.
+
+    In a group object that is the mean of all groups, while the attribute `mean` stays the group's
+    own. So the shift is found from the recorded sum of the raw values, which holds in both.
+    """
     is_centered = bool(_one(variable, "centered", True))
-    mean = _one(variable, "mean") if is_centered else 0.0
-    values = _uncentred(variable.array(), mean)
+    mean = shift = 0.0
+    if is_centered:
+        total, count = _one(variable, "vartotal"), _one(variable, "nonMissingCount")
+        mean = total / count if count else _one(variable, "mean")
+        shift = mean - np.nanmean(variable.value)
+    values = _uncentred(variable.array(), shift)
     imputation = _imputation(variable, values.shape, mean)
     # A group object repeats a constant covariate for each period.
     if values.ndim == 2 and imputation is None and _is_constant(list(values.T)):
@@ -151,7 +159,7 @@ def _uncentred(values: np.ndarray, mean: float) -> np.ndarray:
         return raw
     scale = max(abs(mean), np.nanmax(np.abs(raw)))
     rounded = np.round(raw, 12 - int(np.ceil(np.log10(scale)))) + 0.0
-    return np.where(np.abs(rounded - raw) <= 4 * np.spacing(scale), rounded, raw)
+    return np.where(np.abs(rounded - raw) <= 16 * np.spacing(scale), rounded, raw)
 
 
 def _imputation(variable: RValue, shape: tuple[int, ...], mean: float) -> np.ndarray | None:

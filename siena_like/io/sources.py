@@ -173,8 +173,10 @@ class Source:
         if len({stem(name) for name in names}) > 1:
             hint = some(dict.fromkeys(n.split("$")[0] if len(lists) > 1 else n for n in names), 30)
             raise self.place.error(f"it holds {hint}. Say which to read with {argument}=.")
-        if lists == {""}:
-            names = sorted(names, key=natural_order)
+        is_loose = lists == {""} and (self.format != "R" or r_objects.is_workspace(self.content))
+        if not is_loose and len(lists) == 1:  # an R list has an order of its own
+            return names
+        names = sorted(names, key=natural_order)
         self.place.warn(
             f"{some(names)} were taken as waves, in that order. If not, set {argument}=."
         )

@@ -135,7 +135,7 @@ class Table:
     def value(self, cell: str) -> float | str:
         if cell.isascii() and cell.isdecimal():
             return float(cell)
-        if cell in self.codes:
+        if cell in self.codes or (self.codes and cell == "None"):
             return cell
         point, comma = number(cell, "."), number(cell, ",")
         if point is not None and comma is not None and point != comma:

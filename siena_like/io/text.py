@@ -9,6 +9,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]*+(?:[^\x00-\x7f][A-Za-z]*+)+")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
-_PUNCTUATION = "\xa0’‘“”–—…°€"
+_PUNCTUATION = re.compile("^[\u2018\u201c]|[\xa0\xb0\u2013\u2014\u2019\u201d\u2026\u20ac]")
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -120,22 +121,25 @@ def _decode_legacy(content: bytes, place: Place) -> str:
 
     Statistical detectors need running text; a data file may hold one accented name.
     """
+    rivals: list[str] = []
     escaped = content.decode("utf-8", "surrogateescape")
     mixed = _ESCAPED_BYTE.sub(lambda m: _western(bytes([ord(m[0]) - 0xDC00])), escaped)
     if not _ESCAPED_BYTE.sub("", escaped).isascii() and _share(mixed, _is_latin) == 1:
         name, text = "UTF-8 with stray cp1252 bytes", mixed
     else:
-        best, name, text = 0.0, "cp1252", _western(content)
+        readings = {"cp1252": _western(content)}
+        shares = {"cp1252": 0.0}
         for encoding, is_word in _CODE_PAGES:
-            try:
-                candidate = content.decode(encoding)
-            except UnicodeDecodeError:
-                continue
-            if (share := _share(candidate, is_word)) > best + 0.1:
-                best, name, text = share, encoding, candidate
+            with suppress(UnicodeDecodeError):
+                readings[encoding] = content.decode(encoding)
+                shares[encoding] = _share(readings[encoding], is_word)
+        name, *rivals = (name for name in shares if shares[name] >= max(shares.values()) - 0.1)
+        text = readings[name]
+        rivals = [rival for rival in rivals if readings[rival] != text][:2]
+    example = "".join(f' or encoding="{rival}"' for rival in rivals).removeprefix(" or ")
     place.warn(
         f"the file is not UTF-8 and was read as {name}, giving {some(_foreign_words(text), 3)}. "
-        "If that is garbled, set encoding=."
+        f"If that is garbled, set {example or 'encoding='}."
     )
     return text
 
@@ -149,7 +153,7 @@ def _foreign_words(text: str) -> list[str]:
 
 
 def _share(text: str, is_word: Callable[[str], bool]) -> float:
-    words = [re.sub(f"[{_PUNCTUATION}]", "", word) for word in _foreign_words(text)[:500]]
+    words = [_PUNCTUATION.sub("", word) for word in _foreign_words(text)[:500]]
     return sum(word.isascii() or is_word(word) for word in words) / max(len(words), 1)
 
 

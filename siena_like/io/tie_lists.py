@@ -82,7 +82,8 @@ def starts_with_row_numbers(header: tuple[str, ...]) -> bool:
     if is_placeholder(list(rest)) or any(key(name) in _ACTOR_NAMES for name in rest[:2]):
         return True
     series = slot_series(rest)
-    return len(rest) <= 4 and (not series or len(series[0]) < len(rest))
+    is_pair = len(rest) == 2 and stem(rest[0]) in ("node", "actor", "id", "vertex")
+    return is_pair or (len(rest) <= 4 and (not series or len(series[0]) < len(rest)))
 
 
 def slot_series(columns: tuple[str, ...]) -> list[list[int]]:
@@ -291,7 +292,9 @@ def _nominations(body: Table, ego: int, slots: list[int], request: Request) -> L
 
 
 def _names_one(label: str, request: Request) -> bool:
-    return not (label == "0" or is_missing(label) or code(label) in request.missing)
+    return not (
+        label.lower() in ("0", "none") or is_missing(label) or code(label) in request.missing
+    )
 
 
 def ids_in(cell: str, known: set[str]) -> list[str]:
