@@ -183,6 +183,10 @@ def _effects(arguments: argparse.Namespace) -> int:
     """List the effects that a formula can hold."""
     table = sl.effects_table(arguments.word)
     if table.empty:
+        from siena_like.effects.rsiena_names import NAMES
+
+        if arguments.word in NAMES:
+            raise ModelError(f"RSiena has the effect {arguments.word!r}, but siena_like does not.")
         raise ModelError(f"No effect matches {arguments.word!r}. Leave it out to see them all.")
     if arguments.format == "table":
         table = table[["usage", "kinds", "methods", "definition"]]

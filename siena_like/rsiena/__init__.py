@@ -1,0 +1,61 @@
+"""RSiena's functions under their own names, so that a script ports line by line."""
+
+from siena_like.rsiena.data import (
+    coCovar,
+    coDyadCovar,
+    print01Report,
+    sienaCompositionChange,
+    sienaDataCreate,
+    sienaDependent,
+    sienaGroupCreate,
+    sienaNodeSet,
+    varCovar,
+    varDyadCovar,
+)
+from siena_like.rsiena.effects import (
+    getEffects,
+    includeEffects,
+    includeInteraction,
+    includeTimeDummy,
+    setEffect,
+)
+from siena_like.rsiena.estimation import (
+    BehaviorDistribution,
+    GeodesicDistribution,
+    IndegreeDistribution,
+    OutdegreeDistribution,
+    TriadCensus,
+    readSienaFit,
+    siena07,
+    sienaAlgorithmCreate,
+    sienaGOF,
+    sienaTimeTest,
+)
+
+__all__ = [
+    "BehaviorDistribution",
+    "GeodesicDistribution",
+    "IndegreeDistribution",
+    "OutdegreeDistribution",
+    "TriadCensus",
+    "coCovar",
+    "coDyadCovar",
+    "getEffects",
+    "includeEffects",
+    "includeInteraction",
+    "includeTimeDummy",
+    "print01Report",
+    "readSienaFit",
+    "setEffect",
+    "siena07",
+    "sienaAlgorithmCreate",
+    "sienaCompositionChange",
+    "sienaDataCreate",
+    "sienaDependent",
+    "sienaGOF",
+    "sienaGroupCreate",
+    "sienaNodeSet",
+    "sienaTimeTest",
+    "varCovar",
+    "varDyadCovar",
+]
