@@ -79,6 +79,9 @@ def _draw_actors(axes: Axes, curve: pd.DataFrame) -> None:
     if len(ordered) <= _MOST_LABELS:
         labels = [str(label) for label in ordered.x]
         axes.set_xticks(ranks, labels, rotation=90, fontsize=7, parse_math=False)
+    # A variance estimated at zero should look like none, not be magnified to fill the panel.
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, -0.05), max(high, 0.05))
     axes.set_xlabel("actors, in order of effect")
 
 

@@ -80,7 +80,9 @@ def transition_rates(fit: Fit, alpha: float = 0.05) -> pd.DataFrame:
             rates = np.exp(fitted.log_rates(values))
             for t in np.flatnonzero(fitted.chain.moves[:, 0] == i):
                 gradient = (shares * rates[:, t]) @ values @ fitted.weights[:, t]
-                interval = _interval(shares @ rates[:, t], gradient, fitted.covariance, alpha)
+                interval = _interval(
+                    float(shares @ rates[:, t]), gradient, fitted.covariance, alpha
+                )
                 rows.append(
                     (*_place(fitted), states[i], states[fitted.chain.moves[t, 1]], *interval)
                 )

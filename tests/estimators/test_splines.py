@@ -153,6 +153,11 @@ def test_a_smooth_beside_its_own_linear_term_is_named():
         fit_penalised(binomial(design, DATA["y"]), np.zeros(12), smooths, ["one", "z", "x"])
 
 
+def test_too_many_coefficients_are_refused_before_any_work():
+    with pytest.raises(ModelError, match="6,000 coefficients"):
+        fit_penalised(None, np.zeros(6000), [Smooth("re(sender)", RandomBasis(range(6000)), 0)])
+
+
 @pytest.mark.parametrize(
     ("x", "k", "error", "message"),
     [

@@ -22,7 +22,7 @@ import pandas as pd
 import siena_like as sl
 from siena_like.results import plots
 
-N_ACTORS = 40
+N_ACTORS = 50
 BURN_IN = 6.0
 SPACINGS = (0.1, 0.3, 1.0, 2.0, 4.0)
 ATTRIBUTES = {"group": np.arange(N_ACTORS) % 2, "score": np.linspace(-1.7, 1.7, N_ACTORS)}
@@ -39,7 +39,7 @@ class Design:
 
 DESIGNS = {
     "exogenous": Design({"sameX(group)": 0.5, "altX(score)": 0.3}, {"0->1": -2.3, "1->0": 0.3}),
-    "structural": Design({"recip": 0.8, "transitive": 0.1}, {"0->1": -2.3, "1->0": 0.3}),
+    "structural": Design({"recip": 0.8, "transitive": 0.15}, {"0->1": -2.3, "1->0": 0.3}),
     "three states": Design(
         {"anchor(recip)": -0.5, "pull(recip)": 0.8},
         {"0->1": -1.7, "1->0": -0.5, "1->2": -1.0, "2->1": -0.5},
@@ -120,7 +120,8 @@ def draw(table: pd.DataFrame, path: Path) -> None:
         top.axhline(0, color="0.7", zorder=0)
         bottom.axhline(95, color="0.7", zorder=0)
         top.set_title(name)
-        bottom.legend(*top.get_legend_handles_labels(), frameon=False, fontsize=8, loc="lower left")
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22), "ncols": 2}
+        bottom.legend(*top.get_legend_handles_labels(), frameon=False, fontsize=8, **below)
         bottom.set(
             xlabel="Jaccard index (more change to the right)", xlim=(0.95, 0), ylim=(-3, 103)
         )

@@ -75,7 +75,8 @@ class Likelihood:
             block = np.ix_(used, used)
             observed[block] += (scores.T * counts.ravel()) @ scores - bends
             expected[block] += (scores.T * fitted.ravel()) @ scores
-        return Point(value, gradient, observed, expected)
+        usable = np.isfinite(observed).all() and np.isfinite(expected).all()
+        return Point(value if usable else -np.inf, gradient, observed, expected)
 
     def log_rates(self, period: int, parameters: Floats) -> Floats:
         """The log rates [group, transition], per unit of time."""

@@ -39,7 +39,8 @@ def record_smooths(
 
     `first` is the number of smooths that the Estimate holds already.
     """
-    notes, entries, arrays = [], [], {}
+    notes, entries = [], []
+    arrays: dict[str, Floats] = {}
     for index, smooth in enumerate(smooths):
         key, basis, columns = f"smooth_{first + index}", smooth.basis, smooth.columns
         edf, smoothing = float(fit.edf[index]), float(fit.smoothing[index])

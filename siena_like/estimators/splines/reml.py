@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from siena_like.errors import EstimationError
+from siena_like.errors import EstimationError, ModelError
 from siena_like.estimators.splines.bases import Floats, Smooth
 
 Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
@@ -30,6 +30,7 @@ _DONE = 3e-4
 _REACH = 20.0  # how far a log smoothing parameter may go from its start
 _STRIDE = 4.0  # and how far on one expansion
 _SINGULAR = 1e-11
+_MOST_COEFFICIENTS = 5_000  # the covariance is dense
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class _Expansion:
     information: Floats
 
     def penalised(self, penalty: Floats) -> float:
-        return self.value - penalty @ self.at**2 / 2
+        return self.value - float(penalty @ self.at**2) / 2
 
 
 class _Solution:
@@ -119,6 +120,11 @@ def fit_penalised(
     gradient in b of trace(V @ -hessian(b)); without it that is found by differences. `names` label
     the coefficients in errors.
     """
+    if len(start) > _MOST_COEFFICIENTS:
+        raise ModelError(
+            f"The model has {len(start):,} coefficients, and the limit is {_MOST_COEFFICIENTS:,}. "
+            "A random effect has one for each actor: drop it, or use degree terms."
+        )
     search = _Search(likelihood, curvature, smooths, len(start))
     try:
         return search.run(np.array(start, float))

@@ -127,6 +127,15 @@ def test_groups_share_parameters_and_number_their_periods_on():
     assert split.params.to_dict() == pytest.approx(whole.params.to_dict(), abs=1e-6)
 
 
+def test_a_time_dummy_frees_an_effect_in_its_period():
+    waves = waves_of(3)
+    parts = [panel_of(waves[k : k + 2], [0, 1, 2]) for k in range(2)]
+    first, second = (ctmc("y ~ pull(recip)", part).params.iloc[0] for part in parts)
+    for data in (parts, panel_of(waves, [0, 1, 2])):
+        fit = ctmc("y ~ pull(recip) + pull(recip):period(2)", data, baseline="period")
+        assert fit.params.iloc[:2].tolist() == pytest.approx([first, second - first], abs=1e-6)
+
+
 def test_several_networks_are_fitted_side_by_side():
     panel = sl.Panel({"a": waves_of(2), "b": sl.Network(waves_of(3, 1), states=[0, 1, 2])})
     formulas = ["a ~ recip", "b ~ pull(recip)"]
