@@ -28,7 +28,7 @@ from siena_like.model.design.sampling import Sample
 
 # statsmodels takes the table as one dense matrix, and copies it several times.
 _DENSE_NUMBERS = 2_000_000
-_SLOW_ROWS = 2_000_000_000
+_SLOW_ROWS = 500_000_000
 _PILOT_CONTROLS = 4
 
 
@@ -51,12 +51,7 @@ def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> Eq
     options = layout.options
     samples = _samples(layout, float(options.controls), seed) if options.sampled else None
     table = Table(layout.periods, layout.apart, samples)
-    if table.rows_to_make > _SLOW_ROWS:
-        warn(
-            f"The terms of '{layout.variable}' tell {table.rows_to_make:,} dyads apart, so the "
-            "exact fit will be slow. Round continuous attributes, or sample empty dyads with "
-            "controls=10."
-        )
+    _warn_if_slow(layout, table)
     matrices = matrices_of(layout, table)
     seen = survey(matrices, [parameter.is_level for parameter in layout.free])
     _require_dyads(layout, where)
@@ -84,6 +79,17 @@ def matrices_of(layout: Layout, table: Table) -> Passes[Matrix]:
 def _samples(layout: Layout, controls: float, seed: np.random.SeedSequence) -> list[Sample]:
     seeds = seed.spawn(len(layout.periods))
     return [Sample(dyads, controls, own) for dyads, own in zip(layout.periods, seeds, strict=True)]
+
+
+def _warn_if_slow(layout: Layout, table: Table) -> None:
+    dyadic = layout.options.cov == "dyadic" and not table.samples
+    rows = table.n_dyads if dyadic else table.rows_to_make
+    if rows > _SLOW_ROWS:
+        cause = "cov='dyadic'" if dyadic else "its attributes or effects"
+        warn(
+            f"The exact fit of '{layout.variable}' must visit {rows:,} dyads because of {cause}, "
+            "and will be slow. To sample empty dyads instead, give controls=10."
+        )
 
 
 def _require_dyads(layout: Layout, where: str) -> None:

@@ -120,7 +120,7 @@ def maximise(
     for _ in range(_MAX_ITERATIONS):
         slope = gradient - penalty * at
         step = _solve(np.diag(penalty) - hessian, slope, scales)
-        length, gain = np.abs(step * scales).max(initial=0.0), slope @ step / 2
+        length, gain = np.abs(step * scales).max(initial=0.0), float(slope @ step) / 2
         if length < tolerance or (gain < 1e-14 and length < 1e-3):
             return Optimum(at + step, value + gain, -hessian, True)
         flat_steps = flat_steps + 1 if gain < _FLAT and length > 1e-3 else 0

@@ -44,7 +44,8 @@ def equation_notes(fit: EquationFit) -> list[str]:
         if periods:
             notes.append(
                 f"Ties are only {verb} in period{'s' * (len(periods) > 1)} {', '.join(periods)}. "
-                f"As in RSiena, dyads that start {state} a tie cannot change then, and are left out."
+                f"As in RSiena, dyads that start {state} a tie cannot change then, and are "
+                "left out."
             )
     if layout.absorbed:
         notes.append(

@@ -18,6 +18,8 @@ from siena_like.model.design.period import Chunk, Grid
 # An equation's number, a period and dyads of it.
 Piece = tuple[int, int, Chunk]
 
+_BATCH_NUMBERS = 50_000_000
+
 
 def influences(fit: EquationFit, period: int, chunk: Chunk) -> Floats:
     """How far each row moves the unpenalised coefficients: its score times their covariance."""
@@ -48,6 +50,7 @@ def dyadic_covariance(fits: Sequence[EquationFit]) -> tuple[Floats, bool]:
     """
     ends = np.cumsum([len(fit.layout.free) for fit in fits])
     total = np.zeros((ends[-1], ends[-1]))
+    batches = _sampled_pairs if fits[0].table.samples else _whole_pairs
     for group in range(len(fits[0].layout.periods[0].data.specification.panels)):
         periods = [k for k, dyads in enumerate(fits[0].layout.periods) if dyads.data.group == group]
         networks = [fit.layout.periods[periods[0]].network for fit in fits]
@@ -56,14 +59,17 @@ def dyadic_covariance(fits: Sequence[EquationFit]) -> tuple[Floats, bool]:
         n_nodes = networks[0].shape[0] + extra.sum()
         origins = np.where(extra, n_nodes - np.cumsum(extra), 0)
         by_node = np.zeros((n_nodes, ends[-1]))
-        for batch in _whole_pairs(fits, periods):
+        for batch in batches(fits, periods):
             keys = [_pair_keys(chunk, origins[e], n_nodes) for e, _, chunk in batch]
-            pairs = np.unique(np.concatenate(keys))
+            pairs, numbers = np.unique(np.concatenate(keys), return_inverse=True)
+            places = np.split(numbers, np.cumsum([len(own) for own in keys[:-1]], dtype=int))
             by_pair = np.zeros((len(pairs), ends[-1]))
-            for (e, k, chunk), own in zip(batch, keys, strict=True):
+            for (e, k, chunk), own in zip(batch, places, strict=True):
                 columns = slice(ends[e] - len(fits[e].layout.free), ends[e])
-                places = np.searchsorted(pairs, own)
-                by_pair[:, columns] += _sum_by(places, influences(fits[e], k, chunk), len(pairs))
+                # A chunk holds a pair at most twice, once in each direction.
+                moves, forward = influences(fits[e], k, chunk), chunk.senders < chunk.receivers
+                for side in (forward, ~forward):
+                    by_pair[own[side], columns] += moves[side]
             total -= by_pair.T @ by_pair
             for nodes in np.divmod(pairs, n_nodes):
                 by_node += _sum_by(nodes, by_pair, n_nodes)
@@ -71,11 +77,22 @@ def dyadic_covariance(fits: Sequence[EquationFit]) -> tuple[Floats, bool]:
     return _without_negative_variances(total, fits)
 
 
+def _sampled_pairs(fits: Sequence[EquationFit], periods: list[int]) -> Iterator[list[Piece]]:
+    """Like `_whole_pairs`, for samples. They are drawn again for each batch, to bound memory."""
+    samples = [fit.table.samples[k] for fit in fits if fit.table.samples for k in periods]
+    width = sum(len(fit.layout.free) for fit in fits)
+    n_batches = 1 + int(sum(sample.expected_size for sample in samples) * width) // _BATCH_NUMBERS
+    for batch in range(n_batches):
+        yield [
+            (e, k, chunk.where((chunk.senders + chunk.receivers) % n_batches == batch))
+            for e, fit in enumerate(fits)
+            for k in periods
+            for chunk in fit.table.chunks(k)
+        ]
+
+
 def _whole_pairs(fits: Sequence[EquationFit], periods: list[int]) -> Iterator[list[Piece]]:
     """Batches of a group's dyads that each hold all the rows of their pairs of actors."""
-    if fits[0].table.samples:
-        yield [(e, k, c) for e, f in enumerate(fits) for k in periods for c in f.table.chunks(k)]
-        return
     one_mode = [e for e, fit in enumerate(fits) if fit.layout.periods[0].network.one_mode]
     families = [[e] for e in range(len(fits)) if e not in one_mode] + [one_mode] * bool(one_mode)
     for family in families:

@@ -52,12 +52,13 @@ class SmoothTerm:
     def basis(self, blocks: Iterable[Block], products: Sequence[Product]) -> Basis:
         if self.sides:
             return RandomBasis(self.levels)
-        values, weights = np.zeros(0), np.zeros(0)
+        values: Floats = np.zeros(0)
+        weights: Floats = np.zeros(0)
         for block in blocks:
             x, by = self._covariate(block, products)
             used = block.trials if self.times else block.trials * (by != 0)
             values, places = np.unique(np.append(values, x), return_inverse=True)
-            weights = np.bincount(places, np.append(weights, used))
+            weights = np.bincount(places, np.append(weights, used)).astype(float)
             if len(values) > _MAX_DISTINCT:
                 values, weights = _thinned(values[weights > 0], weights[weights > 0])
         return spline_basis(values, self.k, weights, self.centred, self.label)
@@ -190,5 +191,5 @@ def _thinned(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Sorted values merged into narrow bins at their means, with the two extremes kept."""
     bins = np.ceil(np.interp(values, values[[0, -1]], [0, _MAX_DISTINCT // 10])).astype(int)
     bins[-1] += 1
-    totals = np.bincount(bins, weights)
+    totals = np.bincount(bins, weights).astype(float)
     return np.bincount(bins, weights * values)[totals > 0] / totals[totals > 0], totals[totals > 0]

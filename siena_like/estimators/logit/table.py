@@ -55,7 +55,8 @@ class Passes(Generic[Item]):
         if self.kept is not None:
             yield from self.kept
             return
-        kept, total = [], 0
+        kept: list[Item] = []
+        total = 0
         for item in self._make():
             total += self._size(item)
             self.streamed = self.streamed or total > KEPT_NUMBERS
@@ -129,8 +130,7 @@ def locked(dyads: PeriodDyads, start: Flags) -> Flags:
 def at_risk(dyads: PeriodDyads, chunk: Chunk) -> Chunk:
     if not (dyads.observed.up_only or dyads.observed.down_only):
         return chunk
-    keep = ~locked(dyads, chunk.start)
-    return Chunk(*(part[keep] for part in vars(chunk).values()))
+    return chunk.where(~locked(dyads, chunk.start))
 
 
 class _Tally:

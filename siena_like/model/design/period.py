@@ -36,6 +36,9 @@ class Chunk:
     end: Flags
     weights: Floats
 
+    def where(self, keep: Flags) -> Chunk:
+        return Chunk(*(part[keep] for part in vars(self).values()))
+
 
 class Grid:
     """The cells outside the whole rows, columns and blocks of a set of dyads.

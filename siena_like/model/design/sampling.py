@@ -33,6 +33,7 @@ class Sample:
         from_near = min(near_empty, max(wanted / 2, wanted - far))
         self.near_rate = from_near / near_empty if near_empty else 1.0
         self.far_rate = min(1.0, (wanted - from_near) / far)
+        self.expected_size = tied + from_near + self.far_rate * far
 
     def chunks(self) -> Iterator[Chunk]:
         dyads, grid, random = self._dyads, self._dyads.grid, np.random.default_rng(self._seed)

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import siena_like as sl
-from siena_like.estimators.logit import equation, score_parts, starting_values, table
+from siena_like.estimators.logit import equation, robust, score_parts, starting_values, table
 from siena_like.model.design import counting, period
 from siena_like.model.specification import specify
 
@@ -175,6 +175,7 @@ def test_negative_robust_variances_are_mended_with_a_note(random_panel):
     assert any("negative eigenvalues were set to zero" in fit.summary() for fit in fits)
 
 
+@pytest.mark.slow
 def test_sampled_fits_scatter_about_the_exact_fit_as_their_errors_say(random_panel):
     formula, panel = "net ~ recip + simX(score) + inPop", random_panel(n=120, density=0.03)
     exact = sl.fit(formula, panel)
@@ -184,14 +185,20 @@ def test_sampled_fits_scatter_about_the_exact_fit_as_their_errors_say(random_pan
     assert (abs(estimates.mean(axis=1) - exact.params) < 0.25 * exact.bse).all()
     for term in ("simX(score)", "inPop"):
         assert estimates.loc[term].std() == pytest.approx(claimed[term], rel=0.3)
-    assert sl.fit(formula, panel, controls=3, seed=0).params.equals(fits[0].params)
+
+
+def test_sampled_fit_reports_the_seed_that_repeats_it(random_panel):
+    formula, panel = "net ~ recip + simX(score)", random_panel(n=60, density=0.05)
     unseeded = sl.fit(formula, panel, controls=3)
     again = sl.fit(formula, panel, controls=3, seed=unseeded.estimate.info["seed"])
     assert again.params.equals(unseeded.params)
+    assert (again.bse > 0).all()
+    assert "Empty dyads were sampled" in again.summary()
 
 
 @pytest.mark.parametrize("cov", ["model", "dyadic"])
-def test_sampling_everything_is_exact(random_panel, cov):
+def test_sampling_everything_is_exact(random_panel, monkeypatch, cov):
+    monkeypatch.setattr(robust, "_BATCH_NUMBERS", 3000)
     panel = random_panel(n=40, gaps=True)
     exact = sl.fit("net ~ recip + inPop", panel, cov=cov)
     sampled = sl.fit("net ~ recip + inPop", panel, cov=cov, controls=1000)
