@@ -133,7 +133,9 @@ def test_a_time_dummy_frees_an_effect_in_its_period():
     first, second = (ctmc("y ~ pull(recip)", part).params.iloc[0] for part in parts)
     for data in (parts, panel_of(waves, [0, 1, 2])):
         fit = ctmc("y ~ pull(recip) + pull(recip):period(2)", data, baseline="period")
-        assert fit.params.iloc[:2].tolist() == pytest.approx([first, second - first], abs=1e-6)
+        # The dummy is centred, so the main effect is the mean over the periods.
+        expected = [(first + second) / 2, second - first]
+        assert fit.params.iloc[:2].tolist() == pytest.approx(expected, abs=1e-6)
 
 
 def test_several_networks_are_fitted_side_by_side():
