@@ -248,7 +248,8 @@ def _dataset(arguments: argparse.Namespace) -> Any:
         if arguments.states:
             raise ModelError("--states goes with --dataset. In a model file, write states = true.")
         return None
-    return sl.datasets.load(arguments.dataset, **({"states": True} if arguments.states else {}))
+    options: dict[str, Any] = {"states": True} if arguments.states else {}
+    return sl.datasets.load(arguments.dataset, **options)
 
 
 def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:

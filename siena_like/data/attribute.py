@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -59,7 +59,7 @@ class Attribute(Frozen):
         self._set(
             values=read_only(array),
             categories=categories,
-            node_set=node_set or "",
+            node_set="" if node_set is None else str(node_set),
             centered=bool(centered),
             imputation=_imputation(imputation, values, array),
             allow_only=bool(allow_only),
@@ -181,10 +181,11 @@ class Dyadic(Frozen):
     node_set: str
     centered: bool
     _matrices: tuple[Matrix, ...]  # as given, until a Panel has aligned them
+    _labels: tuple[pd.Index, pd.Index] | None = None  # of the rows and columns after that
 
     def __init__(self, values: Any, *, node_set: str | None = None, centered: bool = True) -> None:
-        several = isinstance(values, Iterable) and not isinstance(values, str)
-        items = list(values) if several and not is_one_matrix(values) else [values]
+        several = pd.api.types.is_list_like(values) and not is_one_matrix(values)
+        items = list(values) if several else [values]
         check_waves(len(items), "It")
         if not items:
             raise DataError("It is empty. Give one matrix, or one for each period.")
@@ -197,7 +198,7 @@ class Dyadic(Frozen):
         self._set(
             values=(),
             missing=(),
-            node_set=node_set or "",
+            node_set="" if node_set is None else str(node_set),
             centered=bool(centered),
             _matrices=tuple(matrices),
         )
@@ -219,17 +220,21 @@ class Dyadic(Frozen):
         self, node_set: str, rows: labels.Roster, columns: labels.Roster, n_waves: int, where: str
     ) -> Dyadic:
         shape, one_mode = (len(rows), len(columns)), node_set == ACTORS
-        if not self._matrices:
-            if self.missing[0].shape != shape:
-                raise DataError(f"{where} belongs to a panel of another size. Give its matrix.")
-            return self
-        if len(self._matrices) not in (1, n_waves - 1, n_waves):
+        own = rows.labels, columns.labels
+        count = len(self.values or self._matrices)
+        if count not in (1, n_waves - 1, n_waves):
             raise DataError(
-                f"{where} has {len(self._matrices)} matrices, but the panel has {n_waves - 1} "
+                f"{where} has {count} matrices, but the panel has {n_waves - 1} "
                 "periods. Give one matrix, or one for each period, on the first axis."
             )
+        matrices = self._matrices
+        if not matrices:  # it comes from another panel
+            if self._labels is None or all(map(pd.Index.equals, self._labels, own)):
+                return self._replace(node_set=node_set, _labels=own)
+            dense = self.to_numpy().reshape(count, *self.missing[0].shape)
+            matrices = tuple(to_matrix(pd.DataFrame(x, *self._labels), where) for x in dense)
         values, missing = [], []
-        for matrix in self._matrices:
+        for matrix in matrices:
             matrix = _place(matrix, rows, columns, one_mode, where)
             i, j, codes = matrix.i, matrix.j, matrix.codes.astype(float)
             if np.isinf(codes).any():
@@ -240,7 +245,11 @@ class Dyadic(Frozen):
         if all(gaps.count() == shape[0] * (shape[1] - one_mode) for gaps in missing[: n_waves - 1]):
             raise DataError(f"{where} has no observed value. Check its coding, or leave it out.")
         return self._replace(
-            values=tuple(values), missing=tuple(missing), node_set=node_set, _matrices=()
+            values=tuple(values),
+            missing=tuple(missing),
+            node_set=node_set,
+            _matrices=(),
+            _labels=own,
         )
 
 

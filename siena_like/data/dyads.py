@@ -121,7 +121,7 @@ class DyadSet:
         return int(self.row_counts().sum())
 
     def any(self) -> bool:
-        return self.count() > 0
+        return not self._is_blank and self.count() > 0
 
     def to_numpy(self) -> np.ndarray:
         n, m = self.shape
@@ -169,6 +169,8 @@ class DyadSet:
         )
 
     def __or__(self, other: DyadSet) -> DyadSet:
+        if self._is_blank or other._is_blank:
+            return other if self._is_blank else self
         # Labels differ in one set or the other exactly when the pairs of labels differ.
         labels = _number_in_order(self._labels().astype(np.int64) << 32 | other._labels())
         return DyadSet(
@@ -220,6 +222,10 @@ class DyadSet:
 
     def __repr__(self) -> str:
         return f"DyadSet({self.count()} dyads of {self.shape[0]} x {self.shape[1]})"
+
+    @cached_property
+    def _is_blank(self) -> bool:
+        return not (self.has_blocks or self.pairs.nnz or self.rows.any() or self.columns.any())
 
     @cached_property
     def _keys(self) -> np.ndarray:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,10 +55,15 @@ def is_default(labels: pd.Index | None) -> bool:
     return pd.api.types.is_integer_dtype(labels.dtype) and labels.equals(pd.RangeIndex(len(labels)))
 
 
-def checked(labels: Iterable[object], where: str) -> pd.Index:
+def checked(labels: Any, where: str) -> pd.Index:
     """The labels as a flat index, if each names one actor."""
     if not isinstance(labels, pd.Index) or isinstance(labels, pd.MultiIndex):
-        labels = pd.Index(list(labels), tupleize_cols=False)
+        try:
+            labels = list(labels)
+            set(labels)
+        except TypeError:
+            raise DataError(f"{where} needs one label, a number or text, for each actor.") from None
+        labels = pd.Index(labels, tupleize_cols=False)
     if labels.hasnans:
         raise DataError(f"{where} has an empty label. Give every actor an id.")
     repeated = (labels if labels.dtype.kind in "iu" else keys(labels)).duplicated()

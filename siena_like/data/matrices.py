@@ -83,7 +83,7 @@ def to_matrix(value: Any, where: str, two_mode: bool = False) -> Matrix:
 def numbers_or_text(value: Any, where: str) -> np.ndarray:
     """A numeric array if every value is a number, else an object array. Missing values are NaN."""
     if isinstance(value, np.ma.MaskedArray):
-        value = np.where(np.ma.getmaskarray(value), None, value.data.astype(object))
+        value = np.where(np.ma.getmaskarray(value), np.nan, value.data.astype(object))
     try:
         array = np.asarray(value)
         if array.dtype.kind in "US":

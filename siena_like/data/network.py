@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -75,11 +76,14 @@ class Network(Frozen):
         structural: bool = True,
         allow_only: bool = True,
     ) -> None:
+        if kind is not None and (not isinstance(kind, str) or kind not in KINDS):
+            raise DataError(
+                f"kind is one of {labels.some(KINDS)}, not {labels.some([kind])}. The waves go "
+                "together in one list."
+            )
         items = _wave_list(waves, kind)
         declared = kind or _kind_of(items)
         kind = declared or "directed"
-        if not isinstance(kind, str) or kind not in KINDS:
-            raise DataError(f"kind={kind!r} is not known. Use one of {labels.some(KINDS)}.")
         one_mode = kind != "two-mode"
         recode = not (ties is None and missing is None and states is None)
         coding = Coding(ties, missing, states, structural)
@@ -202,13 +206,13 @@ def _wave_list(waves: Any, kind: str | None) -> list[Any]:
         waves = waves.values()
     if not isinstance(waves, Iterable) or getattr(waves, "ndim", 1) == 0:
         raise DataError(f"A network is a list of matrices, not a {type(waves).__name__}.")
-    shape = getattr(waves, "shape", ())
+    shape: Sequence[int] = getattr(waves, "shape", ())
     if len(shape) == 3 and kind != "two-mode" and shape[0] == shape[1] != shape[2]:
         raise DataError(
             f"The array has shape {shape}, but waves go on the first axis. For an array in R's "
             "order, pass np.moveaxis(array, 2, 0)."
         )
-    check_waves(len(waves) if hasattr(waves, "__len__") else 0)
+    check_waves(shape[0] if shape else length_hint(waves))
     items = list(waves)
     if not items:
         raise DataError("The network has no waves. Give one matrix for each wave.")
@@ -343,7 +347,7 @@ def _wave_masks(value: Any, actors: pd.Index, n_waves: int, argument: str) -> np
     masks = np.zeros((n_waves, len(actors)), dtype=bool)
     if value is None:
         return masks
-    entries = list(value) if isinstance(value, Iterable) else []
+    entries = list(value) if pd.api.types.is_list_like(value) else []
     if len(entries) != n_waves or not all(map(pd.api.types.is_list_like, entries)):
         raise DataError(
             f"{argument}= needs a list of actors, or a mask, for each of {n_waves} waves."
@@ -372,9 +376,11 @@ def _between_blocks(blocks: Any, rows: pd.Index, columns: pd.Index, one_mode: bo
         raise DataError("blocks= of a two-mode network is a pair: senders' and receivers' labels.")
     aligned = []
     for side, roster in zip(sides, (rows, columns), strict=True):
-        if not isinstance(side, Mapping) and np.ndim(side) != 1:
-            raise DataError("blocks= needs one label for each actor.")
-        series = pd.Series(side)
+        try:
+            series = pd.Series(side if pd.api.types.is_list_like(side) else [])
+            set(series)
+        except (TypeError, ValueError):
+            raise DataError("blocks= needs one label for each actor.") from None
         index = labels.checked(series.index, "blocks=")
         index_or_none = index if isinstance(side, pd.Series | Mapping) else None
         places = labels.Roster(roster).rows(index_or_none, len(series), "blocks=")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -149,7 +149,7 @@ class Coding:
 
 
 def _codes(value: Any) -> list[Any]:
-    listed = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    listed = value if pd.api.types.is_list_like(value) else [value]
     codes = [code.item() if isinstance(code, np.generic) else code for code in listed]
     if not all(isinstance(code, int | float | str) for code in codes):
         raise DataError(f"Tie codes and states are numbers or text, not {some(codes)}.")

@@ -115,6 +115,15 @@ def test_labelled_inputs_are_aligned_by_label():
     assert same(panel.dyadic["distance"].to_numpy(), distance)
 
 
+def test_covariates_of_one_panel_are_aligned_to_another():
+    distance = edited(((0, 1, 2), np.nan))[0]
+    first = Panel({"y": [frame(wave) for wave in WAVES]}, {"age": AGE}, {"d": distance})
+    reverse = [frame(wave).iloc[::-1] for wave in WAVES]
+    second = Panel({"y": reverse}, first.attributes, first.dyadic)
+    assert same(second.attributes["age"].values, AGE[::-1])
+    assert same(second.dyadic["d"].to_numpy(), distance[::-1, ::-1])
+
+
 def test_ids_match_across_types():
     ids = [7, 3, 12, 5, 40, 1]
     waves = [pd.DataFrame(wave, ids, [str(i) for i in ids]) for wave in WAVES]
@@ -299,6 +308,9 @@ def test_bad_panels_are_refused_by_name(arguments, message):
     ("arguments", "message"),
     [
         ({"kind": "bipartite"}, "two-mode"),
+        ({"kind": WAVES[1]}, "together in one list"),
+        ({"senders": 6}, "one label"),
+        ({"blocks": np.ones((6, 6))}, "one label"),
         ({"kind": "undirected"}, "Wave 1 .* not symmetric"),
         ({"ties": [1], "missing": [1]}, "two meanings"),
         ({"ties": [1], "states": [0, 1]}, "not both"),

@@ -186,3 +186,11 @@ def test_blocks_and_absent_actors_given_sparsely_equal_their_dense_coding():
         assert (a.end != b.end).nnz == 0 and a.distance == b.distance
         assert a.fixed_end.same_as(b.fixed_end)
         assert (a.missing_end | a.fixed_end).same_as(b.missing_end | b.fixed_end)
+
+
+def test_too_many_dyads_to_list_stay_missing_with_a_warning(monkeypatch):
+    monkeypatch.setattr("siena_like.data.rules.networks._LISTED_PER_ACTOR", 0)
+    network = Network(np.zeros((2, 4, 4)), absent=[[], [0]], nonresponse=[[], [1]])
+    with pytest.warns(UserWarning, match="They stay missing"):
+        period = data.network_period(Panel({"y": network}), "y", 0)
+    assert listed(period.missing_end.to_numpy()) == [[1, 0], [1, 2], [1, 3]]

@@ -1,4 +1,4 @@
-"""The scripts of validation/recorded/record_siena_fits.R, ported line by line, and RSiena's fits."""
+"""The scripts of validation/recorded/record_siena_fits.R, ported line by line."""
 
 from functools import cache
 from pathlib import Path

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -48,7 +48,7 @@ def require_change(panels: Sequence[Panel], name: str) -> None:
         for k in range(panel.n_periods):
             period += 1
             if name in panel.networks:
-                changed = _steps(*panel.networks[name].waves[k : k + 2]).size > 0
+                changed = len(_observed_steps(panel, name)[k]) > 0
             else:
                 changed = np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2]))) > 0
             if not changed:
@@ -101,7 +101,7 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
                 compared[k] = Wave(_outside(raw.values, filled), waves[k].missing, raw.fixed)
     periods = []
     for k in range(panel.n_periods):
-        steps = _steps(*network.waves[k : k + 2])
+        steps = _observed_steps(panel, name)[k]
         # RSiena looks for a one-way period both before and after it fills in absent actors.
         views = [steps] if panel.presence is None else [steps, _steps(*compared[k : k + 2])]
         start, end = waves[k : k + 2]
@@ -119,6 +119,12 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
             )
         )
     return periods
+
+
+def _observed_steps(panel: Panel, name: str) -> list[np.ndarray]:
+    if ("steps", name) not in panel._derived:
+        panel._derived["steps", name] = [_steps(*w) for w in pairwise(panel.networks[name].waves)]
+    return panel._derived["steps", name]
 
 
 def _steps(start: Wave, end: Wave) -> np.ndarray:
