@@ -137,6 +137,11 @@ def translate(
     undirected = [name for name in dependent if kinds.get(name) == "undirected"]
     capped = [name for name in dependent if name in kinds]
     condition_on = _conditioning(specification, options.get("conditional"))
+    model_type = _by_network("model_type", options, undirected, usual_type, variables)
+    if 5 in (model_type or {}).values():
+        notes.append(
+            "In model type 5, RSiena 1.6.1 gives standard errors that can be far too small."
+        )
     return RModel(
         variables.groups(),
         tuple(parameters),
@@ -144,7 +149,7 @@ def translate(
         held=tuple(variables.name(name) for name in kinds if name not in dependent),
         condition_on=None if condition_on is None else variables.name(condition_on),
         max_degree=_by_network("max_degree", options, capped, no_cap, variables),
-        model_type=_by_network("model_type", options, undirected, usual_type, variables),
+        model_type=model_type,
         names=dict(variables.names.values()),
         notes=tuple(notes),
     )
@@ -370,13 +375,13 @@ def _by_network(
         return None
     chosen = dict(given) if isinstance(given, Mapping) else dict.fromkeys(suited, given)
     allowed = range(2, 7) if option == "model_type" else range(1, 2**31)
-    if given == 1 and option == "model_type" and not suited:
+    if option == "model_type" and given == 1 and not suited:
         return None
     for name, value in chosen.items():
         whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
         if not whole or not (int(value) in allowed or value == defaults.get(name)):
             words = "from 2 to 6" if option == "model_type" else "of 1 or more"
-            raise ModelError(f"{option} must be a whole number {words}, not {value!r}.")
+            raise ModelError(f"For RSiena {option} must be a whole number {words}, not {value!r}.")
         if name not in suited and value != defaults.get(name):
             raise ModelError(f"{option} does not apply to '{name}' in this model.")
     if not chosen:

@@ -25,7 +25,7 @@ from siena_like.validation.rsiena_fit import DEFAULT_TIMEOUT, run_rsiena
 OPTIONS = {
     "logit": ("constraint", "baseline", "inertia", "cov"),
     "ctmc": ("constraint", "baseline"),
-    "saom": (*MODEL_OPTIONS, "seed", "start", "n_jobs", "executor"),
+    "saom": (*MODEL_OPTIONS, "seed", "start", "n_jobs", "executor", "n_simulations", "progress"),
 }
 
 

@@ -69,9 +69,7 @@ def glasgow_section(outcomes: Sequence[Outcome]) -> Iterator[Block]:
     header = ["Paper's term", "Our term", "Paper: logit", "Our logit", "Paper: SAOM", "Our saom"]
     recorded = found.comparison is not None and found.comparison.recorded
     cells = [
-        [row["paper_term"], row["term"]]
-        + ["" if row[name] is None else number(round(row[name], 2), 2) for name in columns]
-        for row in rows
+        [row["paper_term"], row["term"]] + [_figure(row[name]) for name in columns] for row in rows
     ]
     yield Grid([*header, "RSiena" + " (recorded)" * recorded], cells, left=(0, 1))
     yield _verdict(rows, "paper_logit", "logit", "The paper's logit column")
@@ -132,4 +130,43 @@ def logit_study() -> dict[str, Any] | None:
 
 
 def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
-    yield from ()
+    if study is None:
+        return
+    yield Heading("How far the logit is from the truth")
+    yield Paragraph(
+        f"{study['about']} These are the recorded results of validation/studies/logit_truth.py, "
+        f"from {study['replications']} panels at each rate. They do not depend on the models above."
+    )
+    controls = {(row["rate"], row["term"]): row for row in study.get("saom_rows", ())}
+    header = ["Term", "Kind", "Truth", "Mean", "Bias", "Coverage", "Right sign", "False positives"]
+    header += ["saom: bias", "saom: coverage"] if controls else []
+    rows: list[list[str]] = []
+    for rate in dict.fromkeys(row["rate"] for row in study["rows"]):
+        rows += [[]] * bool(rows) + [[f"Rate {rate:g}"]]
+        for row in (row for row in study["rows"] if row["rate"] == rate):
+            cells = [
+                row["term"],
+                row["kind"],
+                *(_figure(row[k]) for k in ("truth", "mean", "bias")),
+            ]
+            cells += [_share(row[k]) for k in ("coverage", "sign_agreement", "false_positives")]
+            if control := controls.get((rate, row["term"])):
+                cells += [_figure(control["bias"]), _share(control["coverage"])]
+            rows.append(cells + [""] * (len(header) - len(cells)))
+    notes = [
+        "Coverage is the share of 95% intervals that hold the truth. False positives are tests "
+        "at 5% that reject a true zero."
+    ]
+    if controls:
+        notes.append(
+            f"saom, as a control, was fitted to {study['saom_replications']} of the panels."
+        )
+    yield Grid(header, rows, notes=notes, left=(0, 1))
+
+
+def _figure(value: float | None) -> str:
+    return "" if value is None else number(round(value, 2), 2)
+
+
+def _share(value: float | None) -> str:
+    return "" if value is None else f"{value:.0%}"

@@ -111,4 +111,4 @@ def test_the_script_runs_and_agrees(tmp_path, name):
     values, errors = np.loadtxt(tmp_path / "found.txt").T
     theirs = dataclasses.replace(fit.estimate, values=values, covariance=np.diag(errors**2))
     comparison = Comparison({"rsiena": dataclasses.replace(fit, estimate=theirs), "saom": fit})
-    assert comparison.agrees, comparison
+    assert comparison.agrees, str(comparison)

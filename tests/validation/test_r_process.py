@@ -19,9 +19,7 @@ def classroom():
     return sl.datasets.load("classroom")
 
 
-def test_without_r_the_error_says_what_to_install(monkeypatch, tmp_path, classroom):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.delenv("R_HOME", raising=False)
+def test_without_r_the_error_says_what_to_install(without_r, classroom):
     with pytest.raises(DependencyError, match=r"Install R.*install.packages\(.RSiena.\)"):
         run_rsiena(FORMULA, classroom)
 
