@@ -13,9 +13,10 @@ from numba import types
 from numba.core.errors import NumbaError
 
 from siena_like.effects.declaration import Kernel, python_function
-from siena_like.effects.kernel import Term
+from siena_like.effects.kernel import Term, out_ties
 from siena_like.errors import ModelError
 from siena_like.native.compiler import copy_function, digest, entry_point, inline
+from siena_like.native.loops import few
 
 _SIGNATURE = types.void(Term._numba_type_, types.int64, types.int64, types.int64)
 _compiled: dict[tuple[Any, Any], Any] = {}
@@ -30,16 +31,30 @@ def near(t: Term, i: int, low: int, high: int) -> None:
 
 def pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
-    for s in range(low, min(ties, high)):
+    for s in few(low, min(ties, high), 1):
         row[s] = declared(t, i, alters[s] + 0, 1)
-    for s in range(max(low, ties), high):
+    for s in few(max(low, ties), high, 1):
         row[s] = declared(t, i, alters[s] + 0, 0)
 
 
 def added_pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
-    for s in range(low, high):
+    for s in few(low, high, 1):
         row[s] += declared(t, i, alters[s] + 0, int(s < ties))
+
+
+def wide_pairs(t: Term, i: int, low: int, high: int) -> None:
+    row = t.row
+    for j in range(low, high):
+        row[j] = declared(t, i, j, 0)
+    for j in out_ties(t.x, i):
+        row[j] = declared(t, i, j, 1)
+
+
+def added_wide_pairs(t: Term, i: int, low: int, high: int) -> None:
+    row, is_tie = t.row, t.frame.is_tie
+    for j in range(low, high):
+        row[j] += declared(t, i, j, int(is_tie[j] != 0.0))
 
 
 def actor(t: Term, i: int, low: int, high: int) -> None:

@@ -8,14 +8,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from siena_like.native import inline
-from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, first, offset
+from siena_like.native.loops import first
+from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, offset
 
 # What a statistic sums over: all ties, the ties that were lost, or the ties that were gained.
 ALL_TIES, LOST_TIES, GAINED_TIES = 0, 1, 2
 
 
 class Lists(Record):
-    """One list of actors for each actor, in no particular order, in a shared pool."""
+    """One list of actors for each actor, in no particular order, in a shared pool.
+
+    If `stride` is not zero, `matrix` has the same as a row of that many bytes for each actor.
+    """
 
     start: Longs
     degree: Ints
@@ -23,6 +27,8 @@ class Lists(Record):
     capacity: Ints
     used: ChangingInt
     pool_size: int
+    stride: int
+    matrix: Flags
 
 
 class Graph(Record):
@@ -34,8 +40,6 @@ class Graph(Record):
     undirected: int
     outgoing: Lists
     incoming: Lists
-    has_matrix: int
-    matrix: Flags
 
 
 class Dyads(Record):
@@ -86,8 +90,12 @@ class DyadicCovariate(Record):
 class Frame(Record):
     """The alters under consideration for one ego. Slot s of every row belongs to `alters[s]`.
 
-    Ego's own ties fill the first `ties` slots. While a statistic is computed, `counted[s]` is 1
-    for the ties that it sums over, which `summing` names, and 0 for all other slots.
+    A narrow frame holds the alters that kernels add, after ego's own ties in the first `ties`
+    slots. A `wide` frame holds all alters, j in slot j, and `is_tie` marks ego's ties; if it is
+    also `small`, no count of actors overflows a byte of `tally`.
+
+    Statistics use narrow frames. `counted[s]` is then 1 for the ties that they sum over, which
+    `summing` names, and 0 for all other slots.
     """
 
     count: ChangingInt
@@ -96,6 +104,10 @@ class Frame(Record):
     alters: Ints
     slot: Ints
     counted: Floats
+    wide: int
+    is_tie: Floats
+    small: int
+    tally: Flags
 
 
 class Term(Record):
@@ -109,6 +121,7 @@ class Term(Record):
     p: the internal parameter; table: what the effect's `table` function returned
     in_product: 1 for a factor of an interaction
     work, marks: scratch with an element for each actor, zero on entry and to be left zero
+    listed: scratch of the same length, which may be left as it is
     """
 
     frame: Frame
@@ -129,6 +142,7 @@ class Term(Record):
     table: Floats
     work: Floats
     marks: Ints
+    listed: Ints
     near_kernel: int
     kernel: int
     actor_kernel: int
@@ -163,8 +177,8 @@ def in_degree(graph: Graph, j: int) -> int:
 
 @inline
 def has_tie(graph: Graph, i: int, j: int) -> bool:
-    if graph.has_matrix:
-        return graph.matrix[i * graph.m + j] != 0
+    if graph.outgoing.stride:
+        return graph.outgoing.matrix[i * graph.outgoing.stride + j] != 0
     found = False
     for h in out_ties(graph, i):
         found |= h == j
@@ -192,6 +206,8 @@ def contains(dyads: Dyads, i: int, j: int) -> bool:
 @inline
 def include(frame: Frame, j: int) -> int:
     """The slot of alter j, which joins the frame if it is not in it."""
+    if frame.wide:
+        return j
     # Free of branches: whether j is new cannot be predicted.
     count = frame.count
     slot = frame.slot[j]
@@ -210,9 +226,14 @@ def add(t: Term, j: int, value: float) -> None:
 
 
 @inline
+def is_ego_tie(frame: Frame, j: int) -> bool:
+    return frame.is_tie[j] != 0.0 if frame.wide else 0 <= frame.slot[j] < frame.ties
+
+
+@inline
 def ego_has_tie(t: Term, j: int) -> bool:
     """Whether ego has a tie to j in the dependent network."""
-    return 0 <= t.frame.slot[j] < t.frame.ties
+    return is_ego_tie(t.frame, j)
 
 
 @inline

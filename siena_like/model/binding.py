@@ -14,9 +14,11 @@ from siena_like.effects.kernel import Covariate, Frame, Graph, Term
 from siena_like.model.period_data import PeriodData
 from siena_like.model.terms import Factor
 from siena_like.native.records import Floats, Record
+from siena_like.native.vectors import BYTE_LANES, aligned_zeros
 
 # Rows are longer than the number of alters, so that they can be read in whole vectors.
 ROW_PADDING = 24
+_MOST_IN_A_BYTE = 255
 
 Product = tuple[Factor, ...]
 
@@ -109,9 +111,10 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
     data, variable, effect = scene.data, scene.variable, factor.effect
     length = data.size + ROW_PADDING
     term = Term(
-        row=np.zeros(length if frame else ROW_PADDING),
+        row=aligned_zeros(length if frame else ROW_PADDING),
         work=np.zeros(length),
         marks=np.zeros(length, np.int32),
+        listed=np.zeros(length, np.int32),
         p=factor.parameter or 0.0,
     )
     if frame:
@@ -138,7 +141,9 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
     return term
 
 
-def network_rows(products: Sequence[Product], scene: Scene, near: bool = True) -> Rows:
+def network_rows(
+    products: Sequence[Product], scene: Scene, near: bool = True, wide: bool = False
+) -> Rows:
     """Columns of change statistics, or of tie statistics if the scene is a statistic's.
 
     With `near=False` the `near` kernels are left out, which gives the values for far dyads.
@@ -149,6 +154,12 @@ def network_rows(products: Sequence[Product], scene: Scene, near: bool = True) -
         slot=np.full(length, -1, np.int32),
         counted=np.zeros(length),
     )
+    if wide:
+        frame.wide, frame.small = 1, scene.data.size <= _MOST_IN_A_BYTE
+        frame.count = scene.graph(scene.variable).m
+        frame.alters = frame.slot = np.arange(length, dtype=np.int32)
+        frame.is_tie = aligned_zeros(length)
+        frame.tally = aligned_zeros(length + BYTE_LANES, np.uint8)
     terms: dict[tuple[Factor, bool, bool], Term] = {}
     columns = []
     for product in products:
@@ -207,18 +218,21 @@ def _set_network_kernels(
     kernel, extra = effect.kernel, effect.near
     if statistic and effect.tie_statistic:
         kernel, extra = effect.tie_statistic, None
+    pairs, added = entry_points.pairs, entry_points.added_pairs
+    if term.frame.wide:
+        pairs, added = entry_points.wide_pairs, entry_points.added_wide_pairs
     if python_function(kernel).__code__.co_argcount == 2:
         if near:
             term.near_kernel = entry_points.address(entry_points.near, kernel)
     elif extra and near:
         term.near_kernel = entry_points.address(entry_points.near, extra)
-        term.kernel = entry_points.address(entry_points.added_pairs, kernel)
+        term.kernel = entry_points.address(added, kernel)
     else:
-        term.kernel = entry_points.address(entry_points.pairs, kernel)
+        term.kernel = entry_points.address(pairs, kernel)
 
 
 def _column(factors: list[Term], length: int) -> Column:
-    row = factors[0].row if len(factors) == 1 else np.zeros(length)
+    row = factors[0].row if len(factors) == 1 else aligned_zeros(length)
     return Column(row=row, size=len(factors), factors=factors, scale=1.0, actor=-1)
 
 

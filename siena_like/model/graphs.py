@@ -8,11 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from siena_like.data import DyadSet
-from siena_like.effects.kernel import Dyads, DyadicCovariate, Graph, Lists
+from siena_like.effects.kernel import DyadicCovariate, Dyads, Graph, Lists
 from siena_like.native.compiler import inline, internal
+from siena_like.native.loops import few
+from siena_like.native.vectors import BYTE_LANES, aligned_zeros
 
 # Up to this many dyads a lookup table stays in the processor's cache; beyond it lists are quicker.
-MATRIX_DYADS = 400_000
+_MATRIX_DYADS = 400_000
 # Up to this many dyads every list has room for all alters, and never moves.
 _ROOMY_DYADS = 40_000
 _DYADIC_MATRIX_DYADS = 4_000_000
@@ -20,13 +22,9 @@ _DYADIC_MATRIX_DYADS = 4_000_000
 
 def fixed_graph(ties: Any, kind: str) -> Graph:
     """A graph that never changes, with sorted lists. `ties` is a CSR matrix without stored zeros."""
-    outgoing = _fixed_lists(ties)
-    incoming = outgoing if kind == "undirected" else _fixed_lists(ties.tocsc())
-    graph = _graph(ties.shape, kind, outgoing, incoming)
-    if graph.has_matrix:
-        senders = np.repeat(np.arange(ties.shape[0]), outgoing.degree)
-        graph.matrix[senders * ties.shape[1] + ties.indices] = 1
-    return graph
+    outgoing = _fixed_lists(ties, *ties.shape)
+    incoming = outgoing if kind == "undirected" else _fixed_lists(ties.tocsc(), *ties.shape[::-1])
+    return _graph(ties.shape, kind, outgoing, incoming)
 
 
 def empty_graph(shape: tuple[int, int], kind: str, ties: int) -> Graph:
@@ -81,24 +79,35 @@ def _graph(shape: tuple[int, int], kind: str, outgoing: Lists, incoming: Lists) 
     n, m = int(shape[0]), int(shape[1])
     graph = Graph(n=n, m=m, outgoing=outgoing, incoming=incoming)
     graph.one_mode, graph.undirected = kind != "two-mode", kind == "undirected"
-    if n * m <= MATRIX_DYADS:
-        graph.has_matrix, graph.matrix = 1, np.zeros(n * m, np.uint8)
     return graph
 
 
-def _fixed_lists(compressed: Any) -> Lists:
-    pointers = compressed.indptr
-    return Lists(start=pointers, degree=np.diff(pointers), members=compressed.indices)
+def _matrix(owners: int, others: int) -> dict[str, Any]:
+    if owners * others > _MATRIX_DYADS:
+        return {}
+    stride = -(-others // BYTE_LANES) * BYTE_LANES
+    return {"stride": stride, "matrix": aligned_zeros(owners * stride, np.uint8)}
+
+
+def _fixed_lists(compressed: Any, owners: int, others: int) -> Lists:
+    pointers, members = compressed.indptr, compressed.indices
+    lists = Lists(
+        start=pointers, degree=np.diff(pointers), members=members, **_matrix(owners, others)
+    )
+    if lists.stride:
+        lists.matrix[np.repeat(np.arange(owners), lists.degree) * lists.stride + members] = 1
+    return lists
 
 
 def _growing_lists(owners: int, others: int, ties: int) -> Lists:
     size = owners * others if owners * others <= _ROOMY_DYADS else 16 * (ties + 4 * owners)
     return Lists(
         start=np.zeros(owners, np.int64),
-        degree=np.zeros(owners, np.int32),
+        degree=aligned_zeros(owners, np.int32),
         capacity=np.zeros(owners, np.int32),
         members=np.zeros(size, np.int32),
         pool_size=size,
+        **_matrix(owners, others),
     )
 
 
@@ -121,6 +130,7 @@ def _append(lists: Lists, i: int, j: int) -> bool:
         return False
     lists.members[lists.start[i] + lists.degree[i]] = j
     lists.degree[i] += 1
+    _mark(lists, i, j, 1)
     return True
 
 
@@ -130,22 +140,20 @@ def _delete(lists: Lists, i: int, j: int) -> None:
     while lists.members[position] != j:
         position += 1
     lists.degree[i] -= 1
+    _mark(lists, i, j, 0)
     lists.members[position] = lists.members[lists.start[i] + lists.degree[i]]
+
+
+@inline
+def _mark(lists: Lists, i: int, j: int, value: int) -> None:
+    if lists.stride:
+        lists.matrix[i * lists.stride + j] = value
 
 
 @internal
 def add_tie(graph: Graph, i: int, j: int) -> bool:
-    """Add a tie that is absent, both ways if undirected. False, and no change, if out of room."""
-    if not _append(graph.outgoing, i, j):
-        return False
-    if not _append(graph.incoming, j, i):
-        graph.outgoing.degree[i] -= 1
-        return False
-    if graph.has_matrix:
-        graph.matrix[i * graph.m + j] = 1
-        if graph.undirected:
-            graph.matrix[j * graph.m + i] = 1
-    return True
+    """Add a tie that is absent, both ways if undirected. False if out of room."""
+    return _append(graph.outgoing, i, j) and _append(graph.incoming, j, i)
 
 
 @internal
@@ -153,48 +161,31 @@ def remove_tie(graph: Graph, i: int, j: int) -> None:
     """Remove a tie that is present, both ways if undirected."""
     _delete(graph.outgoing, i, j)
     _delete(graph.incoming, j, i)
-    if graph.has_matrix:
-        graph.matrix[i * graph.m + j] = 0
-        if graph.undirected:
-            graph.matrix[j * graph.m + i] = 0
 
 
 @internal
 def _copy_lists(target: Lists, source: Lists, owners: int, others: int) -> bool:
     roomy = target.pool_size >= owners * others
     target.used = 0
+    for cell in range(owners * target.stride):
+        target.matrix[cell] = source.matrix[cell]
     for i in range(owners):
         degree = source.degree[i]
         room = others if roomy else degree + degree // 2 + 4
-        target.degree[i] = 0
         if target.used + room > target.pool_size:
             return False
         target.start[i] = target.used
         target.capacity[i] = room
         target.degree[i] = degree
-        for k in range(degree):
+        for k in few(0, degree, 1):
             target.members[target.used + k] = source.members[source.start[i] + k]
         target.used += room
     return True
 
 
 @internal
-def _write_matrix(graph: Graph, value: int) -> None:
-    lists = graph.outgoing
-    if graph.has_matrix:
-        for i in range(graph.n):
-            for k in range(lists.degree[i]):
-                graph.matrix[i * graph.m + lists.members[lists.start[i] + k]] = value
-
-
-@internal
 def copy_graph(target: Graph, source: Graph) -> bool:
     """Make `target` equal to `source`, in the same order. False if it has too little room."""
-    for value in range(2):
-        _write_matrix(target, value)
-        if value == 0 and not (
-            _copy_lists(target.outgoing, source.outgoing, source.n, source.m)
-            and _copy_lists(target.incoming, source.incoming, source.m, source.n)
-        ):
-            return False
-    return True
+    if not _copy_lists(target.outgoing, source.outgoing, source.n, source.m):
+        return False
+    return _copy_lists(target.incoming, source.incoming, source.m, source.n)

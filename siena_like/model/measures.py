@@ -27,7 +27,8 @@ from siena_like.model.period_data import PeriodData, select
 from siena_like.model.rows import add_near, close_frame, fill, open_ties
 from siena_like.model.terms import Equation
 from siena_like.native.compiler import inline, internal
-from siena_like.native.records import Flags, Floats, Longs, Record, call, first
+from siena_like.native.loops import first
+from siena_like.native.records import Flags, Floats, Longs, Record, call
 
 _ROLES = {"eval": ALL_TIES, "endow": LOST_TIES, "creation": GAINED_TIES}
 _MISSING = ("missing_start", "missing_end")

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from siena_like import data
-from siena_like.effects.kernel import Covariate, Dyads, DyadicCovariate, Graph
+from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
 from siena_like.model.graphs import dyadic_record, dyads_record, fixed_graph
 from siena_like.model.terms import Specification
 from siena_like.model.transforms import transformer

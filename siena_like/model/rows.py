@@ -1,6 +1,6 @@
 """Computes the columns of one ego.
 
-`open_frame` finds the alters near ego. More may be added, with `include` or `include_all`.
+`open_frame` finds the alters near ego. More may be added, with `include`.
 `fill` completes the columns for a range of slots, and `close_frame` clears up for the next ego.
 Slot `frame.count` is spare: `fill_far` uses it for an alter who is not in the frame.
 """
@@ -11,18 +11,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Panel
-from siena_like.effects.kernel import include, out_ties
+from siena_like.effects.kernel import include, out_degree, out_ties
 from siena_like.model.binding import Rows, Scene, network_rows
 from siena_like.model.period_data import period_data
 from siena_like.model.specification import specify
 from siena_like.native.compiler import inline, jit
-from siena_like.native.records import call, first
-from siena_like.native.vectors import LANES, spread, store
+from siena_like.native.loops import few, first
+from siena_like.native.records import call, offset
+from siena_like.native.vectors import LANES, load, spread, store, widen
 
 
 @inline
 def open_ties(rows: Rows, i: int) -> None:
     frame = rows.frame
+    if frame.wide:
+        frame.ties = out_degree(rows.graph, i)
+        tied = offset(rows.graph.outgoing.matrix, i * rows.graph.outgoing.stride)
+        if rows.graph.outgoing.stride:
+            for s in few(0, frame.count, LANES):
+                store(frame.is_tie, s, widen(tied, s))
+            return
+        for s in few(0, frame.count, LANES):
+            store(frame.is_tie, s, spread(0.0))
+        for j in out_ties(rows.graph, i):
+            frame.is_tie[j] = 1.0
+        return
     count = 0
     for j in out_ties(rows.graph, i):
         frame.slot[j] = count
@@ -45,24 +58,17 @@ def open_frame(rows: Rows, i: int) -> None:
 
 
 @inline
-def include_all(rows: Rows) -> None:
-    """Put every alter in the frame; in a one-mode network ego too."""
-    for j in range(rows.graph.m):
-        include(rows.frame, j)
-
-
-@inline
 def fill(rows: Rows, i: int, low: int, high: int) -> None:
     """Complete the slots from `low` to `high`. No slot may be filled twice in one frame."""
     for term in first(rows.terms, rows.n_terms):
         call(term.kernel, term, i, low, high)
     for column in first(rows.products, rows.n_products):
         row, left, right = column.row, column.factors[0].row, column.factors[1].row
-        for s in range(low, high):
-            row[s] = left[s] * right[s]
-        if column.size == 3:
-            for s in range(low, high):
-                row[s] *= column.factors[2].row[s]
+        for s in few(low, high, LANES):
+            product = load(left, s) * load(right, s)
+            if column.size == 3:
+                product = product * load(column.factors[2].row, s)
+            store(row, s, product)
 
 
 @inline
@@ -79,13 +85,14 @@ def fill_far(rows: Rows, i: int, j: int) -> None:
 def close_frame(rows: Rows) -> None:
     frame = rows.frame
     count = frame.count
-    for j in first(frame.alters, count):
-        frame.slot[j] = -1
     for term in first(rows.near, rows.n_near):
-        for s in range(0, count + 1, LANES):
+        for s in few(0, count + 1, LANES):
             store(term.row, s, spread(0.0))
-    frame.count = 0
-    frame.ties = 0
+    if not frame.wide:
+        for j in first(frame.alters, count):
+            frame.slot[j] = -1
+        frame.count = 0
+        frame.ties = 0
 
 
 @jit
@@ -104,12 +111,14 @@ def fill_table(
         close_frame(rows)
 
 
-def change_statistics(formula: str, panel: Panel, period: int = 0) -> NDArray[np.float64]:
+def change_statistics(
+    formula: str, panel: Panel, period: int = 0, wide: bool = False
+) -> NDArray[np.float64]:
     """Terms x senders x receivers, at the start of a period (from 0). For small networks."""
     specification = specify(formula, panel)
     equation = specification.equations[0]
     scene = Scene(period_data(specification)[period], equation.variable)
-    rows = network_rows([term.factors for term in equation.terms], scene)
+    rows = network_rows([term.factors for term in equation.terms], scene, wide=wide)
     n, m = rows.graph.n, rows.graph.m
     table = np.zeros((rows.n_columns, n, m))
     fill_table(rows, np.arange(n), np.arange(m), table)

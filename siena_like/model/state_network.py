@@ -14,23 +14,16 @@ from numba.extending import intrinsic
 
 from siena_like.effects.kernel import Covariate, Term
 from siena_like.native.compiler import inline, internal, jit
-from siena_like.native.records import (
-    ChangingInt,
-    Flags,
-    Floats,
-    Ints,
-    Longs,
-    Record,
-    call,
-    first,
-    offset,
-)
+from siena_like.native.loops import first
+from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, call, offset
 
 REVERSE, SENDER_DEGREE, RECEIVER_DEGREE, TWO_PATHS, ATTRIBUTE_EFFECT = range(5)
 IDENTITY, LOG1P, SQRT = range(3)
 ENTRY, EXIT = -1, -2  # the schedule's other targets are attributes
 # Whose covariates a change of the tie a->b can alter.
 FROM_A, FROM_B, TO_A, TO_B, B_TO_A = 1, 2, 4, 8, 16
+# In compiled code int() keeps a small integer small, and each width is compiled separately.
+wide: Any = np.int64
 
 
 class TieSet(Record):
@@ -155,7 +148,7 @@ def cell_of(net: LiveNetwork, dyad: int) -> int:
 
 @inline
 def state_of(net: LiveNetwork, s: int, r: int) -> int:
-    return np.int64(net.state[cell_of(net, dyad_of(net, s, r))])  # type: ignore[return-value]
+    return wide(net.state[cell_of(net, dyad_of(net, s, r))])
 
 
 @inline
@@ -231,7 +224,7 @@ def _count_tie(net: LiveNetwork, s: int, r: int, step: int) -> None:
 
 @internal
 def set_state(net: LiveNetwork, s: int, r: int, state: int, time: float) -> None:
-    counted = np.int64(net.present[s] & net.present[r])
+    counted = wide(net.present[s] & net.present[r])
     dyad = dyad_of(net, s, r)
     cell = cell_of(net, dyad)
     if counted:
@@ -279,7 +272,7 @@ def advance(net: LiveNetwork, time: float) -> None:
     schedule = net.schedule
     while schedule.times[schedule.position] <= time:
         at = schedule.position
-        actor, target = np.int64(schedule.actors[at]), schedule.targets[at]
+        actor, target = wide(schedule.actors[at]), schedule.targets[at]
         if target >= 0:
             schedule.attributes[target].values[actor] = schedule.values[at]
             schedule.attributes[target].missing[actor] = schedule.missing[at]

@@ -15,8 +15,7 @@ from typing import Annotated, Any, ClassVar, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.core.imputils import RefType, impl_ret_untracked, iternext_impl, lower_builtin
+from numba.core import types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -186,65 +185,3 @@ def call(typing_context: Any, address: Any, record: Any, a: Any, b: Any, c: Any)
         return context.get_dummy_value()
 
     return types.void(types.int64, record, types.int64, types.int64, types.int64), generate
-
-
-class _SpanIterator(types.SimpleIteratorType):
-    def __init__(self, pointer: Any) -> None:
-        self.pointer = pointer
-        item = types.int64 if isinstance(pointer.dtype, types.Integer) else pointer.dtype
-        super().__init__(f"iterator({pointer})", item)
-
-
-class _Span(types.SimpleIterableType):
-    def __init__(self, pointer: Any) -> None:
-        self.pointer = pointer
-        super().__init__(f"span({pointer})", _SpanIterator(pointer))
-
-
-@register_model(_Span)
-class _SpanModel(models.StructModel):
-    def __init__(self, manager: Any, kind: _Span) -> None:
-        super().__init__(manager, kind, [("data", kind.pointer), ("size", types.int64)])
-
-
-@register_model(_SpanIterator)
-class _SpanIteratorModel(models.StructModel):
-    def __init__(self, manager: Any, kind: _SpanIterator) -> None:
-        position = types.EphemeralPointer(types.int64)
-        members = [("data", kind.pointer), ("size", types.int64), ("position", position)]
-        super().__init__(manager, kind, members)
-
-
-@intrinsic
-def first(typing_context: Any, pointer: Any, size: Any) -> Any:
-    """The first `size` elements of an array or list field, for a `for` loop."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        span = cgutils.create_struct_proxy(signature.return_type)(context, builder)
-        span.data, span.size = args
-        return span._getvalue()
-
-    return _Span(pointer)(pointer, types.int64), generate
-
-
-@lower_builtin("getiter", _Span)
-def _start_iteration(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    span = cgutils.create_struct_proxy(signature.args[0])(context, builder, args[0])
-    iterator = cgutils.create_struct_proxy(signature.return_type)(context, builder)
-    iterator.data, iterator.size = span.data, span.size
-    iterator.position = cgutils.alloca_once_value(builder, _WORD(0))
-    return impl_ret_untracked(context, builder, signature.return_type, iterator._getvalue())
-
-
-@lower_builtin("iternext", _SpanIterator)
-@iternext_impl(RefType.UNTRACKED)
-def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
-    kind = signature.args[0]
-    iterator = cgutils.create_struct_proxy(kind)(context, builder, args[0])
-    position = builder.load(iterator.position)
-    valid = builder.icmp_signed("<", position, iterator.size)
-    result.set_valid(valid)
-    with builder.if_then(valid):
-        item = builder.load(builder.gep(iterator.data, [position]))
-        result.yield_(context.cast(builder, item, kind.pointer.dtype, kind.yield_type))
-        builder.store(builder.add(position, _WORD(1), flags=["nsw"]), iterator.position)

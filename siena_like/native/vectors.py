@@ -10,17 +10,31 @@ import math
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
+
+from siena_like.native.loops import short_loop
 
 LANES = 8
+BYTE_LANES = 64
 # Below this a power of e is taken as exactly zero; above its negative, as that bound's value.
 LOWEST_EXPONENT = -700.0
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(64), LANES)
+_BYTES = ir.VectorType(ir.IntType(8), BYTE_LANES)
 _INDEX = ir.IntType(32)
+
+
+def aligned_zeros(size: int, dtype: Any = np.float64) -> NDArray[Any]:
+    """Zeros that start on a cache line and share no line with other arrays."""
+    width = np.dtype(dtype).itemsize
+    raw = np.zeros(size * width + 128, np.uint8)
+    start = -raw.__array_interface__["data"][0] % 64
+    return raw[start : start + size * width].view(dtype)
 
 
 class _VectorType(types.Type):
@@ -37,8 +51,8 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, kind, _DOUBLES)
 
 
-def _at(builder: Any, pointer: Any, position: Any) -> Any:
-    return builder.bitcast(builder.gep(pointer, [position]), _DOUBLES.as_pointer())
+def _at(builder: Any, pointer: Any, position: Any, kind: Any = _DOUBLES) -> Any:
+    return builder.bitcast(builder.gep(pointer, [position]), kind.as_pointer())
 
 
 @intrinsic
@@ -83,6 +97,48 @@ def blend(typing_context: Any, count: Any, leading: Any, trailing: Any) -> Any:
         return builder.select(early, args[1], args[2])
 
     return _VECTOR(types.int64, _VECTOR, _VECTOR), generate
+
+
+@intrinsic
+def where(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the lanes in which `condition` is not zero, and `other` in the rest."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        holds = builder.fcmp_ordered("!=", args[0], _DOUBLES([0.0] * LANES))
+        return builder.select(holds, args[1], args[2])
+
+    return _VECTOR(_VECTOR, _VECTOR, _VECTOR), generate
+
+
+@intrinsic
+def widen(typing_context: Any, pointer: Any, position: Any) -> Any:
+    """Eight bytes as numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        narrow = ir.VectorType(ir.IntType(8), LANES)
+        loaded = builder.load(_at(builder, *args, narrow), align=1)
+        return builder.sitofp(builder.zext(loaded, ir.VectorType(_INDEX, LANES)), _DOUBLES)
+
+    return _VECTOR(pointer, types.int64), generate
+
+
+@intrinsic
+def sum_byte_rows(
+    typing_context: Any, total: Any, matrix: Any, stride: Any, rows: Any, count: Any
+) -> Any:
+    """Write to `total` the sum of BYTE_LANES bytes from each of the `count` listed `rows`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        total, matrix, stride, rows, count = args
+        running = cgutils.alloca_once_value(builder, _BYTES([0] * BYTE_LANES))
+        with short_loop(builder, count) as position:
+            row = builder.sext(builder.load(builder.gep(rows, [position])), stride.type)
+            piece = builder.load(_at(builder, matrix, builder.mul(row, stride), _BYTES), align=1)
+            builder.store(builder.add(builder.load(running), piece), running)
+        builder.store(builder.load(running), builder.bitcast(total, _BYTES.as_pointer()), align=1)
+        return context.get_dummy_value()
+
+    return types.void(total, matrix, types.int64, rows, types.int64), generate
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
@@ -143,14 +199,12 @@ for _symbol, _operation in (
 ):
     _define_operator(_symbol, _binary(_operation))
 
-maximum = _binary(_larger)
 lane_sum = _reduction(_add)
-lane_maximum = _reduction(_larger)
 
 
 @intrinsic
 def exp(typing_context: Any, vector: Any) -> Any:
-    """e to each lane's power, to a relative error below 1e-12. NaN stays NaN."""
+    """e to each lane's power, to a relative error below 1e-8. NaN stays NaN."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def constant(value: float) -> Any:
@@ -165,7 +219,7 @@ def exp(typing_context: Any, vector: Any) -> Any:
         doublings = _subtract(builder, shifted, rounder)
         rest = _subtract(builder, x, _multiply(builder, doublings, constant(math.log(2))))
         # Taylor's series by Estrin's scheme, whose chain of dependent steps is short.
-        parts, power = [constant(1 / math.factorial(k)) for k in range(12)], rest
+        parts, power = [constant(1 / math.factorial(k)) for k in range(8)], rest
         while len(parts) > 1:
             paired = zip(parts[::2], parts[1::2], strict=False)
             merged = [_add(builder, a, _multiply(builder, b, power)) for a, b in paired]

@@ -12,8 +12,11 @@ from siena_like.effects.kernel import (
     out_degree,
     out_ties,
 )
-from siena_like.effects.network.paths import add_steps, count_two_steps
+from siena_like.effects.network.paths import add_steps, add_steps_from, count_two_steps
 from siena_like.native import inline
+from siena_like.native.loops import few
+
+_DIRECT = 2
 
 
 @inline
@@ -34,28 +37,28 @@ def at_distance_two(t: Term, i: int) -> float:
 
 def already_reached(t: Term, i: int) -> None:
     """A new tie to j gains j's alters, less those whom ego reaches anyway, and j if so reached."""
-    x, marks, alters, ties = t.x, t.marks, t.frame.alters, t.frame.ties
-    count_two_steps(t, x.outgoing, x.outgoing, i)
-    marks[i] = 0
-    for s in range(ties):
-        t.work[s] = -1.0 * (marks[alters[s]] > 0)
-        marks[alters[s]] = 0
-    for s in range(ties):
-        only_through = 0
-        for h in out_ties(x, alters[s]):
-            only_through += marks[h] == 1
-        t.work[s] += only_through
-    add_steps(t, x.incoming, i, -1.0)
+    x, marks, reached = t.x, t.marks, t.listed
+    # Ego and the alters come first in the list, and their marks start above 1.
+    reached[0], marks[i], count = i, _DIRECT, 1
     for j in out_ties(x, i):
-        add_steps(t, x.incoming, j, -1.0)
+        reached[count], marks[j] = j, _DIRECT
+        count += 1
+    direct = count
+    for j in out_ties(x, i):
         for h in out_ties(x, j):
-            if marks[h]:
-                marks[h] = 0
-                add(t, h, -1.0)
-                add_steps(t, x.incoming, h, -1.0)
-    for s in range(ties):
-        t.row[s] = t.work[s]
-        t.work[s] = 0.0
+            reached[count] = h
+            count += marks[h] == 0
+            marks[h] += 1
+    add_steps_from(t, x.incoming, reached, count, -1.0)
+    for k in few(direct, count, 1):
+        add(t, reached[k] + 0, -1.0)
+    for j in out_ties(x, i):
+        only_through = 0
+        for h in out_ties(x, j):
+            only_through += marks[h] == 1
+        t.row[t.frame.slot[j]] = only_through - (marks[j] > _DIRECT)
+    for k in few(0, count, 1):
+        marks[reached[k]] = 0
 
 
 @network_effect(

@@ -4,8 +4,18 @@ from math import sqrt
 from typing import Any
 
 from siena_like.effects.declaration import CATEGORY, DIRECTED, NETWORKS, Depends, network_effect
-from siena_like.effects.kernel import Term, add, both_count, in_degree, in_ties, out_ties, same
-from siena_like.effects.network.paths import add_steps, count_two_steps
+from siena_like.effects.kernel import (
+    Term,
+    add,
+    both_count,
+    in_degree,
+    in_ties,
+    is_ego_tie,
+    out_degree,
+    out_ties,
+    same,
+)
+from siena_like.effects.network.paths import add_steps, add_two_steps, count_two_steps
 from siena_like.effects.network.tables import ONE_OR_TWO
 from siena_like.native import inline
 
@@ -21,6 +31,12 @@ FOUR_CYCLES = "Four-cycles: the configurations i→h←k→j with i→j; the roo
 def add_three_paths(t: Term, i: int) -> None:
     """Add the number of paths i→h←k→j through four different nodes."""
     x, marks = t.x, t.marks
+    if t.frame.small:
+        for h in out_ties(x, i):
+            add_two_steps(t, x.incoming, x.outgoing, h)
+            # Less the walks on which k is i, or j is h.
+            add(t, h, 1.0 - in_degree(x, h) - out_degree(x, i))
+        return
     count_two_steps(t, x.outgoing, x.incoming, i)
     marks[i] = 0
     for h in out_ties(x, i):
@@ -43,14 +59,13 @@ def add_three_paths_through_same(t: Term, i: int) -> None:
 @inline
 def paths_to_changes(t: Term) -> None:
     if t.p == 2:
-        row, ties = t.row, t.frame.ties
+        row, frame = t.row, t.frame
         total = 0.0
-        for s in range(ties):
-            total += row[s] / 2
-        for s in range(ties):
-            row[s] = sqrt(total) - sqrt(total - row[s])
-        for s in range(ties, t.frame.count):
-            row[s] = sqrt(total + row[s]) - sqrt(total)
+        for s in range(frame.count):
+            total += is_ego_tie(frame, frame.alters[s]) * row[s] / 2
+        for s in range(frame.count):
+            without = total - is_ego_tie(frame, frame.alters[s]) * row[s]
+            row[s] = sqrt(without + row[s]) - sqrt(without)
 
 
 @inline

@@ -2,11 +2,17 @@
 
 from siena_like.effects.kernel import Graph, Lists, Term, add, has_tie, members, out_ties
 from siena_like.native import inline
+from siena_like.native.loops import few
+from siena_like.native.records import Flags, Ints, offset
+from siena_like.native.vectors import BYTE_LANES, LANES, load, spread, store, sum_byte_rows, widen
 
 
 @inline
 def add_steps(t: Term, lists: Lists, i: int, value: float) -> None:
     """Add `value` for every actor in i's list."""
+    if t.frame.small:
+        _add_bytes(t, offset(lists.matrix, i * lists.stride), value)
+        return
     for j in members(lists, i):
         add(t, j, value)
 
@@ -14,9 +20,34 @@ def add_steps(t: Term, lists: Lists, i: int, value: float) -> None:
 @inline
 def add_two_steps(t: Term, first: Lists, second: Lists, i: int) -> None:
     """Add the number of walks from i with one step in `first` and then one in `second`."""
-    for h in members(first, i):
-        for j in members(second, h):
-            add(t, j, 1.0)
+    add_steps_from(t, second, offset(first.members, first.start[i]), first.degree[i], 1.0)
+
+
+@inline
+def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float) -> None:
+    """`add_steps` for each of the first `count` actors in `owners`, none of whom is there twice."""
+    if t.frame.small:
+        tally = t.frame.tally
+        for s in few(0, t.frame.count, BYTE_LANES):
+            sum_byte_rows(offset(tally, s), offset(lists.matrix, s), lists.stride, owners, count)
+        _add_bytes(t, tally, value)
+        return
+    for k in few(0, count, 1):
+        for j in members(lists, owners[k] + 0):
+            add(t, j, value)
+
+
+@inline
+def keep_listed(t: Term, lists: Lists, i: int) -> None:
+    """In a small frame, set the row to zero for those who are not in i's list."""
+    for s in few(0, t.frame.count, LANES):
+        store(t.row, s, load(t.row, s) * widen(lists.matrix, i * lists.stride + s))
+
+
+@inline
+def _add_bytes(t: Term, counts: Flags, value: float) -> None:
+    for s in few(0, t.frame.count, LANES):
+        store(t.row, s, load(t.row, s) + spread(value) * widen(counts, s))
 
 
 @inline

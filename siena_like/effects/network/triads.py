@@ -14,8 +14,10 @@ from siena_like.effects.kernel import (
 from siena_like.effects.network.paths import (
     add_mutual_steps,
     add_steps,
+    add_steps_from,
     add_two_steps,
     count_two_steps,
+    keep_listed,
     mark,
 )
 from siena_like.native import inline
@@ -58,9 +60,8 @@ def in_stars(t: Term, i: int) -> None:
     tie_statistic=two_paths,
 )
 def transitive_triplets(t: Term, i: int) -> None:
-    for h in out_ties(t.x, i):
-        add_steps(t, t.x.outgoing, h, 1.0)
-        add_steps(t, t.x.incoming, h, 1.0)
+    add_two_steps(t, t.x.outgoing, t.x.outgoing, i)
+    add_two_steps(t, t.x.outgoing, t.x.incoming, i)
 
 
 @network_effect(
@@ -89,13 +90,20 @@ def reciprocated_two_paths(t: Term, i: int) -> None:
     tie_statistic=reciprocated_two_paths,
 )
 def transitive_reciprocated_triplets(t: Term, i: int) -> None:
-    for j in in_ties(t.x, i):
-        paths = 0
-        for h in in_ties(t.x, j):
-            paths += ego_has_tie(t, h)
-        add(t, j, paths)
-        if ego_has_tie(t, j):
-            add_steps(t, t.x.incoming, j, 1.0)
+    if t.frame.small:
+        add_two_steps(t, t.x.outgoing, t.x.outgoing, i)
+        keep_listed(t, t.x.incoming, i)
+    else:
+        for j in in_ties(t.x, i):
+            paths = 0
+            for h in in_ties(t.x, j):
+                paths += ego_has_tie(t, h)
+            add(t, j, paths)
+    mutual = 0
+    for j in out_ties(t.x, i):
+        t.listed[mutual] = j
+        mutual += has_tie(t.x, j, i)
+    add_steps_from(t, t.x.incoming, t.listed, mutual, 1.0)
 
 
 @network_effect(

@@ -7,7 +7,8 @@ import math
 from siena_like.effects.kernel import Covariate
 from siena_like.model.binding import Rows
 from siena_like.native.compiler import internal
-from siena_like.native.records import Floats, Record, call, first
+from siena_like.native.loops import few, first
+from siena_like.native.records import Floats, Record, call
 from siena_like.simulation.actors.sampling import Random, uniform
 
 UNDEFINED_STEP = 2
@@ -39,7 +40,7 @@ def choose_step(conduct: Conduct, i: int, random: Random) -> int:
             column.row[0] *= -factor.row[0]
             column.row[1] *= factor.row[1]
     down = up = 0.0
-    for k in range(size):
+    for k in few(0, size, 1):
         down += conduct.theta[k] * rows.columns[k].row[0]
         up += conduct.theta[size + k] * rows.columns[k].row[1]
     if math.isnan(down + up):
@@ -53,7 +54,7 @@ def choose_step(conduct: Conduct, i: int, random: Random) -> int:
     total = down + up + math.exp(-shift)
     target = uniform(random) * total
     step = -1 if target < down else (1 if target < down + up else 0)
-    for k in range(size):
+    for k in few(0, size, 1):
         conduct.scores[k] += ((step == -1) - down / total) * rows.columns[k].row[0]
         conduct.scores[size + k] += ((step == 1) - up / total) * rows.columns[k].row[1]
     return step

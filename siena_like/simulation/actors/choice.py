@@ -6,32 +6,22 @@ Each choice also adds to the scores, the derivatives of its log-probability by t
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from siena_like.effects.kernel import Dyads, Graph, contains, has_tie, include, out_ties
+from siena_like.effects.kernel import Dyads, Graph, contains, has_tie, is_ego_tie, out_ties
 from siena_like.model.binding import Rows
-from siena_like.model.rows import close_frame, fill, include_all, open_frame
+from siena_like.model.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import inline, internal
-from siena_like.native.records import ChangingFloat, Floats, Longs, Record, first, offset
-from siena_like.native.vectors import (
-    LANES,
-    blend,
-    exp,
-    lane_maximum,
-    lane_sum,
-    load,
-    maximum,
-    spread,
-    store,
-)
-from siena_like.simulation.actors.field import Field, dot, draw_by_product, draw_far_alter
+from siena_like.native.loops import few, first
+from siena_like.native.records import Floats, Longs, Record
+from siena_like.native.vectors import LANES, blend, exp, lane_sum, load, spread, store, where
+from siena_like.simulation.actors.field import Field
 from siena_like.simulation.actors.sampling import Random, uniform
 
 NO_CHANGE, UNDEFINED = -1, -2
-
-_FORBIDDEN = -1e300
-_LARGEST_PLAIN_UTILITY = 300.0
-# The far weight is a difference of sums. Beyond this ratio to the total it has lost too many digits.
-_LARGEST_CANCELLATION = 1e6
+FORBIDDEN = -1e300
+# Weights are scaled down by e to this power until their sum is below the bound.
+_SHIFT, _MOST_SHIFTS, LARGEST_TOTAL = 250.0, 1000, 1e130
 
 
 class Constraint(Record):
@@ -43,7 +33,10 @@ class Constraint(Record):
 
 
 class Choice(Record):
-    """The first `n_live` columns of `rows` count for every change, the others only for a loss."""
+    """The first `n_live` columns of `rows` count for every change, the others only for a loss.
+
+    With a wide frame, `barrier` is a table like the field's, with FORBIDDEN for structural values.
+    """
 
     rows: Rows
     n_live: int
@@ -52,7 +45,6 @@ class Choice(Record):
     n_ego: int
     ego_columns: Longs
     field: Field
-    counts_far: int
     fixed: Dyads
     n_constraints: int
     constraints: list[Constraint]
@@ -61,14 +53,9 @@ class Choice(Record):
     max_degree: int
     weights: Floats
     shadow: Floats
-    ones: Floats
-    # Sums of weights for the current ego. `shadow` is what the alters in the frame would weigh if
-    # they were far, `gross` that for all alters; both lack `ego_factor`.
-    stay: ChangingFloat
-    near_total: ChangingFloat
-    far_total: ChangingFloat
-    gross: ChangingFloat
-    ego_factor: ChangingFloat
+    barrier: Floats
+    lane_totals: Floats
+    is_tie: Floats
 
 
 @inline
@@ -85,149 +72,111 @@ def may_create(choice: Choice, degree: int) -> bool:
     return not choice.down_only and degree < choice.max_degree
 
 
+@inline
+def change_utility(choice: Choice, s: int, gain: Any, is_tie: Any) -> Any:
+    """The utility of changing the ties in eight slots. `gain` is that of the folded columns."""
+    rows, theta = choice.rows, choice.theta
+    for k in few(0, choice.n_live, 1):
+        gain = gain + spread(theta[k]) * load(rows.columns[k].row, s)
+    loss = spread(0.0) - gain
+    for k in few(choice.n_live, rows.n_columns, 1):
+        loss = loss - spread(theta[k]) * load(rows.columns[k].row, s)
+    if choice.up_only:
+        loss = spread(FORBIDDEN)
+    if not may_create(choice, rows.frame.ties):
+        gain = spread(FORBIDDEN)
+    return where(is_tie, loss, gain)
+
+
+@inline
+def draw_slot(choice: Choice, totals: Any, count: int, target: float) -> int:
+    """The slot at which `target` falls, going lane by lane; -1 if rounding leaves none."""
+    store(choice.lane_totals, 0, totals)
+    lane, before, running = 0, 0.0, 0.0
+    for k in range(LANES - 1):
+        running += choice.lane_totals[k]
+        lane += running <= target
+        before = running if running <= target else before
+    target -= before
+    slot = lane
+    for s in few(lane, count, LANES):
+        target -= choice.weights[s]
+        slot += LANES * (target >= 0.0)
+    return slot if slot < count else -1
+
+
+@inline
+def add_column_scores(choice: Choice, count: int, is_tie: Floats) -> None:
+    """`weights` holds (chosen - probability), negated for a tie, whose change is a loss."""
+    rows, lanes = choice.rows, choice.score_lanes
+    for k in few(0, rows.n_columns, 1):
+        row, score = rows.columns[k].row, load(lanes, k * LANES)
+        if k < choice.n_live:
+            for s in few(0, count, LANES):
+                score = score + load(choice.weights, s) * load(row, s)
+        else:
+            for s in few(0, count, LANES):
+                score = score + load(is_tie, s) * load(choice.weights, s) * load(row, s)
+        store(lanes, k * LANES, score)
+
+
+@inline
+def signed_surprise(choice: Choice, s: int, slot: int, scale: float, is_tie: Any) -> Any:
+    here = blend(slot - s, spread(0.0), blend(slot - s + 1, spread(1.0), spread(0.0)))
+    surprise = here - spread(scale) * load(choice.weights, s)
+    signed = where(is_tie, spread(0.0) - surprise, surprise)
+    store(choice.weights, s, signed)
+    return signed
+
+
 @internal
-def choose_alter(choice: Choice, i: int, random: Random) -> int:
-    """The alter whose tie ego changes, or NO_CHANGE, or UNDEFINED if a statistic is not a number."""
-    rows = choice.rows
-    frame = rows.frame
+def choose_among_all(choice: Choice, i: int, random: Random) -> int:
+    """The alter whose tie ego changes, or NO_CHANGE, or UNDEFINED if a weight is not finite."""
+    rows, field, weights = choice.rows, choice.field, choice.weights
+    is_tie, m, row = rows.frame.is_tie, field.m, field.sender_row[i]
+    target = uniform(random)
     open_frame(rows, i)
-    creating = may_create(choice, frame.ties)
-    far = creating and choice.counts_far != 0
-    if far:
-        if rows.graph.one_mode:
-            include(frame, i)
-        if not choice.fixed.empty:
-            for j in out_ties(choice.fixed.pairs, i):
-                include(frame, j)
-    filled = 0
+    fill(rows, i, 0, m)
+    itself = i if rows.graph.one_mode else -1
+    listed_bars = choice.n_constraints or not choice.fixed.empty
+    shift, stay = 0.0, 1.0
     while True:
-        if creating and not far:
-            include_all(rows)
-        count = frame.count if creating else frame.ties
-        # The slot after the last gives the values of the ego columns for far alters.
-        fill(rows, i, filled, count + far)
-        if _weigh(choice, i, count, far) or not far:
+        totals = spread(0.0)
+        for s in few(0, m, LANES):
+            utility = change_utility(choice, s, load(field.utility, row + s), load(is_tie, s))
+            weight = exp(utility + load(choice.barrier, row + s) - spread(shift))
+            weight = blend(itself - s, weight, blend(itself - s + 1, spread(0.0), weight))
+            store(weights, s, weight)
+            totals = totals + weight
+        if listed_bars:
+            totals = _bar_listed(choice, i)
+        total = stay + lane_sum(totals)
+        if not total >= LARGEST_TOTAL or shift > _SHIFT * _MOST_SHIFTS:
             break
-        for term in first(rows.near, rows.n_near):
-            term.row[count] = 0.0
-        filled, far = count, False
-    total = choice.stay + choice.near_total + choice.far_total
-    chosen, slot = NO_CHANGE, -1
-    if not total < math.inf:
-        chosen = UNDEFINED
-    else:
-        target = uniform(random) * total - choice.stay
-        if target >= choice.near_total and far:
-            chosen = draw_far_alter(choice.field, i, frame.slot, choice.gross, random)
-        elif target >= 0.0:
-            slot = draw_by_product(choice.weights, choice.ones, count, target)
-            chosen = frame.alters[slot] if slot >= 0 else NO_CHANGE
-        _add_near_scores(choice, i, count, slot, 1.0 / total, far)
-        if far:
-            _add_far_scores(choice, i, count, chosen if slot < 0 else NO_CHANGE, 1.0 / total)
+        shift += _SHIFT
+        stay = math.exp(-shift)
+    chosen = UNDEFINED
+    if total < LARGEST_TOTAL:
+        target = target * total - stay
+        slot = draw_slot(choice, totals, m, target)
+        chosen = slot if target >= 0.0 else NO_CHANGE
+        for s in few(0, m, LANES):
+            signed = signed_surprise(choice, s, chosen, 1.0 / total, load(is_tie, s))
+            store(field.excess, row + s, load(field.excess, row + s) + signed)
+        add_column_scores(choice, m, is_tie)
     close_frame(rows)
     return chosen
 
 
 @inline
-def _weigh(choice: Choice, i: int, count: int, far: bool) -> bool:
-    """Set the weights of the slots and their sums. False if the far weight cannot be trusted."""
-    rows, field, weights = choice.rows, choice.field, choice.weights
-    frame, columns = rows.frame, rows.columns
-    ties = frame.ties
-    utility = offset(field.utility, field.sender_row[i])
-    far_weight = offset(field.weight, field.sender_row[i])
-    shadow = 0.0
-    for s in range(count):
-        j = frame.alters[s]
-        weights[s] = utility[field.receiver_class[j]]
-        choice.shadow[s] = far_weight[field.receiver_class[j]] * field.alter_weight[j]
-        shadow += choice.shadow[s]
-    for s in range(0, max(count, 1), LANES):
-        gain = load(weights, s)
-        for k in range(choice.n_live):
-            gain = gain + spread(choice.theta[k]) * load(columns[k].row, s)
-        loss = spread(0.0) - gain
-        for k in range(choice.n_live, rows.n_columns):
-            loss = loss - spread(choice.theta[k]) * load(columns[k].row, s)
-        if choice.up_only:
-            loss = spread(_FORBIDDEN)
-        store(weights, s, blend(count - s, blend(ties - s, loss, gain), spread(_FORBIDDEN)))
-    if rows.graph.one_mode and frame.slot[i] >= 0:
-        weights[frame.slot[i]] = _FORBIDDEN
-    if choice.n_constraints or not choice.fixed.empty:
-        for s in range(count):
-            if is_barred(choice, i, frame.alters[s], s < ties):
-                weights[s] = _FORBIDDEN
-    shift = 0.0
-    if not far:
-        largest = spread(0.0)
-        for s in range(0, count, LANES):
-            largest = maximum(largest, load(weights, s))
-        shift = max(0.0, lane_maximum(largest) - _LARGEST_PLAIN_UTILITY)
-    near = spread(0.0)
-    for s in range(0, max(count, 1), LANES):
-        weight = exp(load(weights, s) - spread(shift))
-        store(weights, s, weight)
-        near = near + weight
-    choice.stay = math.exp(-shift) if shift > 0.0 else 1.0
-    choice.near_total = lane_sum(near)
-    choice.far_total = 0.0
-    if not far:
-        return True
-    ego_utility = 0.0
-    for k in first(choice.ego_columns, choice.n_ego):
-        ego_utility += choice.theta[k] * columns[k].row[count]
-    choice.ego_factor = math.exp(ego_utility) if choice.n_ego else 1.0
-    choice.gross = dot(far_weight, field.class_weight, field.n_classes)
-    choice.far_total = choice.ego_factor * max(choice.gross - shadow, 0.0)
-    total = 1.0 + choice.near_total + choice.far_total
-    return total < 1e130 and choice.ego_factor * choice.gross < _LARGEST_CANCELLATION * total
-
-
-@inline
-def _add_near_scores(
-    choice: Choice, i: int, count: int, slot: int, scale: float, far: bool
-) -> None:
-    rows, field, weights = choice.rows, choice.field, choice.weights
-    frame, lanes = rows.frame, choice.score_lanes
-    ties = frame.ties
-    # Each weight becomes (chosen - probability), negated for a tie, whose change is a loss.
-    for s in range(0, count, LANES):
-        here = blend(slot - s, spread(0.0), blend(slot - s + 1, spread(1.0), spread(0.0)))
-        surprise = here - spread(scale) * load(weights, s)
-        signed = blend(ties - s, spread(0.0) - surprise, surprise)
-        store(weights, s, signed)
-        for k in range(choice.n_live):
-            store(lanes, k * LANES, load(lanes, k * LANES) + signed * load(rows.columns[k].row, s))
-        for k in range(choice.n_live, rows.n_columns):
-            lost = blend(ties - s, signed * load(rows.columns[k].row, s), spread(0.0))
-            store(lanes, k * LANES, load(lanes, k * LANES) + lost)
-    excess = offset(field.excess, field.sender_row[i])
-    far_scale = scale * choice.ego_factor if far else 0.0
-    for s in range(count):
-        shadow = far_scale * choice.shadow[s] if far else 0.0
-        excess[field.receiver_class[frame.alters[s]]] += weights[s] + shadow
-
-
-@inline
-def _add_far_scores(choice: Choice, i: int, count: int, chosen: int, scale: float) -> None:
-    rows, field, lanes = choice.rows, choice.field, choice.score_lanes
-    far_weight = offset(field.weight, field.sender_row[i])
-    excess = offset(field.excess, field.sender_row[i])
-    far_scale = scale * choice.ego_factor
-    for c in range(0, field.n_classes, LANES):
-        expected = spread(far_scale) * load(far_weight, c) * load(field.class_weight, c)
-        store(excess, c, load(excess, c) - expected)
-    if chosen >= 0:
-        excess[field.receiver_class[chosen]] += 1.0
-    for k in first(choice.ego_columns, choice.n_ego):
-        surprise = (chosen >= 0) - scale * choice.far_total
-        lanes[k * LANES] += surprise * rows.columns[k].row[count]
-    for a in range(field.n_alter):
-        values = offset(field.alter_values, a * field.m)
-        mean = dot(far_weight, offset(field.class_values, a * field.stride), field.n_classes)
-        for s in range(count):
-            mean -= choice.shadow[s] * values[rows.frame.alters[s]]
-        made = values[chosen] if chosen >= 0 else 0.0
-        lanes[field.alter_columns[a] * LANES] += made - far_scale * mean
+def _bar_listed(choice: Choice, i: int) -> Any:
+    if not choice.fixed.empty:
+        for j in out_ties(choice.fixed.pairs, i):
+            choice.weights[j] = 0.0
+    for j in few(0, choice.field.m if choice.n_constraints else 0, 1):
+        if is_barred(choice, i, j, is_ego_tie(choice.rows.frame, j)):
+            choice.weights[j] = 0.0
+    totals = spread(0.0)
+    for s in few(0, choice.field.m, LANES):
+        totals = totals + load(choice.weights, s)
+    return totals

@@ -19,18 +19,12 @@ from siena_like.effects.kernel import (
 from siena_like.model.graphs import add_tie, copy_graph, remove_tie
 from siena_like.model.measures import Measure, measure_variable
 from siena_like.native.compiler import inline, internal, jit
-from siena_like.native.records import (
-    ChangingFloat,
-    ChangingInt,
-    Flags,
-    Floats,
-    Longs,
-    Record,
-    first,
-)
+from siena_like.native.loops import few, first
+from siena_like.native.records import ChangingFloat, ChangingInt, Flags, Floats, Longs, Record
 from siena_like.native.vectors import LANES, lane_sum, load, spread, store
 from siena_like.simulation.actors.behaviour import UNDEFINED_STEP, Conduct, choose_step
-from siena_like.simulation.actors.choice import NO_CHANGE, UNDEFINED, Choice, choose_alter
+from siena_like.simulation.actors.choice import NO_CHANGE, UNDEFINED, Choice, choose_among_all
+from siena_like.simulation.actors.far_choice import choose_by_class
 from siena_like.simulation.actors.field import (
     finish_field,
     prepare_field,
@@ -116,9 +110,9 @@ def simulate_period(
             return status
         if not _finish(period):
             return OUT_OF_ROOM
-        for k in range(period.n_statistics):
+        for k in few(0, period.n_statistics, 1):
             output[row, k] = period.statistics[k]
-        for k in range(period.n_scores):
+        for k in few(0, period.n_scores, 1):
             output[row, period.n_statistics + k] = period.scores[k]
         output[row, period.n_statistics + period.n_scores] = period.time
         output[row, period.n_statistics + period.n_scores + 1] = period.steps
@@ -128,14 +122,14 @@ def simulate_period(
 @internal
 def _reset(period: Period) -> bool:
     period.time, period.steps = 0.0, 0
-    for k in range(period.n_scores):
+    for k in few(0, period.n_scores, 1):
         period.scores[k] = 0.0
-    for i in range(period.n):
+    for i in few(0, period.n, 1):
         period.active[i] = period.active_at_start[i]
     for variable in first(period.variables, period.n_variables):
         variable.distance = 0
         if not variable.is_network:
-            for i in range(period.n):
+            for i in few(0, period.n, 1):
                 _set_level(variable, i, variable.measure.start_levels[i])
         elif not copy_graph(variable.graph, variable.start):
             return False
@@ -143,7 +137,7 @@ def _reset(period: Period) -> bool:
         reset_rates(variable.rates, np.int64(0))  # type: ignore[arg-type]
         if variable.is_network:
             reset_field(variable.choice.field)
-            for k in range(variable.choice.rows.n_columns):
+            for k in few(0, variable.choice.rows.n_columns, 1):
                 store(variable.choice.score_lanes, k * LANES, spread(0.0))
     return True
 
@@ -209,7 +203,10 @@ def _ministep(period: Period, variable: Variable) -> int:
             if not pair_changes(choice, i, j, variable.model_type, variable.gradients, random):
                 return DONE
         else:
-            j = choose_alter(choice, i, random)
+            if choice.field.counts_far:
+                j = choose_by_class(choice, i, random)
+            else:
+                j = choose_among_all(choice, i, random)
             if j == NO_CHANGE:
                 return DONE
             if j == UNDEFINED:
@@ -322,7 +319,7 @@ def _finish(period: Period) -> bool:
     fits = True
     for variable in first(period.variables, period.n_variables):
         # As in RSiena, those who are absent at the end are set back to their start.
-        for i in range(period.n if period.n_events else 0):
+        for i in few(0, period.n if period.n_events else 0, 1):
             if not period.active[i] and variable.is_network:
                 _isolate(period, variable.graph, i)
                 fits &= _restore_ties(period, variable, i)
@@ -330,7 +327,7 @@ def _finish(period: Period) -> bool:
                 _set_level(variable, i, variable.measure.start_levels[i])
         if variable.is_network:
             finish_field(variable.choice.field)
-            for k in range(variable.choice.rows.n_columns):
+            for k in few(0, variable.choice.rows.n_columns, 1):
                 variable.scores[k] = lane_sum(load(variable.choice.score_lanes, k * LANES))
         fits &= measure_variable(variable.measure)
     return fits

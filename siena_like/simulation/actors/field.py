@@ -12,6 +12,7 @@ import math
 from siena_like.model.binding import Rows
 from siena_like.model.rows import fill
 from siena_like.native.compiler import inline, internal
+from siena_like.native.loops import few
 from siena_like.native.records import Flags, Floats, Ints, Longs, Record, offset
 from siena_like.native.vectors import LANES, lane_sum, load, spread, store
 from siena_like.simulation.actors.sampling import Random, draw_leaf, set_leaf, sum_tree, uniform
@@ -26,6 +27,7 @@ class Field(Record):
     """
 
     m: int
+    counts_far: int
     n_classes: int
     stride: int
     cells: int
@@ -62,38 +64,41 @@ def prepare_field(field: Field) -> None:
     """Compute the tables for new parameters."""
     for cell in range(field.cells):
         utility = 0.0
-        for k in range(field.n_folded):
+        for k in few(0, field.n_folded, 1):
             utility += field.theta[k] * field.values[k * field.cells + cell]
         field.utility[cell] = utility
-        field.weight[cell] = math.exp(utility) if field.open[cell] else 0.0
+        if field.counts_far:
+            field.weight[cell] = math.exp(utility) if field.open[cell] else 0.0
 
 
 @internal
 def reset_field(field: Field) -> None:
+    for s in range(0, field.cells, LANES):
+        store(field.excess, s, spread(0.0))
+    if not field.counts_far:
+        return
     rows = field.alter_rows
-    for j in range(field.m):
+    for j in few(0, field.m, 1):
         rows.frame.alters[j] = j
     fill(rows, 0, 0, field.m)
-    for cell in range(field.n_alter * field.stride):
+    for cell in few(0, field.n_alter * field.stride, 1):
         field.class_values[cell] = 0.0
-    for j in range(field.m):
+    for j in few(0, field.m, 1):
         c = field.receiver_class[j]
         weight = _store_alter(field, j, j)
         field.trees[field.tree_start[c] + field.tree_width[c] + field.rank[j]] = weight
-    for c in range(field.n_classes):
+    for c in few(0, field.n_classes, 1):
         sum_tree(offset(field.trees, field.tree_start[c]), field.tree_width[c])
         field.class_weight[c] = field.trees[field.tree_start[c] + 1]
-    for s in range(0, field.cells, LANES):
-        store(field.excess, s, spread(0.0))
 
 
 @inline
 def _store_alter(field: Field, j: int, slot: int) -> float:
     columns, utility = field.alter_rows.columns, 0.0
-    for k in range(field.n_alter):
+    for k in few(0, field.n_alter, 1):
         utility += field.alter_theta[field.alter_columns[k]] * columns[k].row[slot]
     weight = math.exp(utility) if field.n_alter else 1.0
-    for k in range(field.n_alter):
+    for k in few(0, field.n_alter, 1):
         value = columns[k].row[slot]
         field.alter_values[k * field.m + j] = value
         field.class_values[k * field.stride + field.receiver_class[j]] += weight * value
@@ -108,14 +113,14 @@ def refresh_alters(field: Field, a: int, b: int) -> None:
     rows.frame.alters[0] = min(a, field.m - 1)
     rows.frame.alters[1] = min(b, field.m - 1)
     fill(rows, 0, 0, 2)
-    for slot in range(2):
+    for slot in few(0, 2, 1):
         j = rows.frame.alters[slot]
         changed = False
-        for k in range(field.n_alter):
+        for k in few(0, field.n_alter, 1):
             changed |= rows.columns[k].row[slot] != field.alter_values[k * field.m + j]
         if changed:
             c = field.receiver_class[j]
-            for k in range(field.n_alter):
+            for k in few(0, field.n_alter, 1):
                 old = field.alter_weight[j] * field.alter_values[k * field.m + j]
                 field.class_values[k * field.stride + c] -= old
             tree = offset(field.trees, field.tree_start[c])
@@ -127,7 +132,7 @@ def refresh_alters(field: Field, a: int, b: int) -> None:
 def dot(a: Floats, b: Floats, length: int) -> float:
     """The inner product over whole vectors, so `length` is rounded up."""
     total = spread(0.0)
-    for s in range(0, length, LANES):
+    for s in few(0, length, LANES):
         total = total + load(a, s) * load(b, s)
     return float(lane_sum(total))
 
@@ -143,7 +148,7 @@ def draw_by_product(a: Floats, b: Floats, length: int, target: float) -> int:
         target -= block
         low += LANES
     passed = 0
-    for s in range(low, low + LANES):
+    for s in few(low, low + LANES, 1):
         target -= a[s] * b[s]
         passed += target >= 0.0
     return low + passed if passed < LANES else -1
@@ -163,7 +168,7 @@ def draw_far_alter(field: Field, i: int, slots: Ints, gross: float, random: Rand
                 return int(j)
     # The alters near ego hold nearly all of the weight, so go through the others one by one.
     chosen, total = -1, 0.0
-    for j in range(field.m):
+    for j in few(0, field.m, 1):
         own = weight[field.receiver_class[j]] * field.alter_weight[j]
         if slots[j] < 0 and own > 0.0:
             total += own
@@ -173,6 +178,17 @@ def draw_far_alter(field: Field, i: int, slots: Ints, gross: float, random: Rand
 
 
 @internal
+def far_weight_by_visit(field: Field, i: int, slots: Ints) -> float:
+    """The weight of the alters who have no slot, free of rounding errors from those who have."""
+    total = 0.0
+    for j in few(0, field.m, 1):
+        if slots[j] < 0:
+            cell = field.sender_row[i] + field.receiver_class[j]
+            total += field.weight[cell] * field.alter_weight[j]
+    return total
+
+
+@internal
 def finish_field(field: Field) -> None:
-    for k in range(field.n_folded):
+    for k in few(0, field.n_folded, 1):
         field.scores[k] = dot(field.excess, offset(field.values, k * field.cells), field.cells)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,8 @@ from siena_like.native.vectors import LANES
 # kernel does; beyond the second the tables take too much memory.
 _FEW_CLASSES = 160
 _MOST_CLASSES = 1200
+# Up to this many alters, visiting all in vectors is quicker than finding those that are near.
+_FEW_ALTERS = 128
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,8 @@ class Classes:
 class Layout:
     """The engine's columns: `live` and `dropped` are computed in each ministep, `folded` once.
 
-    A dropped column counts only for the loss of a tie. `counts_far` is False if every ministep
-    has to visit all alters.
+    A dropped column counts only for the loss of a tie. A ministep either has a `wide` frame
+    and visits all alters, or `counts_far` alters by class; a pairwise one does neither.
     """
 
     live: list[Product]
@@ -50,38 +53,45 @@ class Layout:
     values: NDArray[np.float64]
     open: NDArray[np.bool_]
     counts_far: bool
+    wide: bool
 
 
-def lay_out(equation: Equation, data: PeriodData, plain: bool = False) -> Layout:
-    """`plain` folds nothing and visits every alter, which the fast paths are tested against."""
+def lay_out(
+    equation: Equation, data: PeriodData, pairwise: bool, constrained: bool, path: str | None = None
+) -> Layout:
+    """`path` is "wide" or "far" to choose the kind of ministep, which tests compare."""
     name, behaviours = equation.variable, data.specification.behaviours
-    gaining = list(
-        dict.fromkeys(t.factors for t in equation.terms if t.role in ("eval", "creation"))
-    )
-    dropped = list(
-        dict.fromkeys(t.factors for t in equation.terms if t.role in ("endow", "creation"))
+    gaining, dropped = (
+        list(dict.fromkeys(t.factors for t in equation.terms if t.role in (role, "creation")))
+        for role in ("eval", "endow")
     )
     static = [product for product in gaining if is_static(product, behaviours)]
     paired = [product for product in static if reach(product) is Reach.ATTRIBUTES]
-    fixed = data.network(name).fixed_start
+    fixed, m = data.network(name).fixed_start, data.panel.networks[name].shape[1]
     folded, classes = static, _classes(static, fixed, data, name)
-    if classes.count > _FEW_CLASSES:
+    wide = m <= _FEW_ALTERS if path is None else path == "wide"
+    if classes.count > _FEW_CLASSES and not wide:
         constant = [p for p in static if not any(factor.arguments for factor in p)]
         fewer = _classes(paired, fixed, data, name)
         if fewer.count < classes.count:
             folded, classes = constant + paired, fewer
-    counts_far = not plain and classes.count <= _MOST_CLASSES
-    if not counts_far:
-        folded, classes = [], _classes([], None, data, name)
+    separable = not constrained and all(
+        reach(p, behaviours) is not Reach.ANYTHING for p in gaining if p not in folded
+    )
+    counts_far = not wide and not pairwise and separable and classes.count <= _MOST_CLASSES
+    wide = wide or not (counts_far or pairwise)
+    if not counts_far and len(classes.senders) * (m if wide else classes.count) > _MOST_CLASSES**2:
+        folded, classes = [], _classes([], fixed if wide else None, data, name)
+    if wide:
+        classes = dataclasses.replace(classes, of_receiver=np.arange(m), receivers=np.arange(m))
     live = [product for product in gaining if product not in folded]
-    counts_far &= all(reach(p, behaviours) not in (Reach.ATTRIBUTES, Reach.ANYTHING) for p in live)
     stride = -(-len(classes.receivers) // LANES) * LANES
     values = np.zeros((len(folded), len(classes.senders), stride))
     fill_table(network_rows(folded, Scene(data, name)), classes.senders, classes.receivers, values)
     blocks = fixed.row_blocks[classes.senders, None] == fixed.column_blocks[classes.receivers]
     is_open = np.zeros(values.shape[1:], bool)
     is_open[:, : len(classes.receivers)] = blocks & ~fixed.columns[classes.receivers]
-    return Layout(live, dropped, folded, classes, values, is_open, counts_far)
+    return Layout(live, dropped, folded, classes, values, is_open, counts_far, wide)
 
 
 def _classes(

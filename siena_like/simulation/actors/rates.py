@@ -6,6 +6,7 @@ import math
 
 from siena_like.model.binding import Rows
 from siena_like.native.compiler import inline, internal
+from siena_like.native.loops import few
 from siena_like.native.records import (
     ChangingFloat,
     ChangingInt,
@@ -57,9 +58,9 @@ def reset_rates(rates: Rates, stage: int) -> None:
     rates.basic = math.exp(rates.theta[0])
     for node in range(2 * rates.width):
         rates.tree[node] = 0.0
-    for k in range(rates.n_terms):
+    for k in few(0, rates.n_terms, 1):
         rates.weighted[k] = rates.squared[k] = 0.0
-    for i in range(rates.n):
+    for i in few(0, rates.n, 1):
         if rates.acts[stage * rates.n + i]:
             rates.acting[rates.n_acting] = i
             rates.n_acting += 1
@@ -86,12 +87,12 @@ def refresh_rate(rates: Rates, i: int) -> None:
         return
     old, values = rates.tree[rates.width + i], offset(rates.values, i * rates.n_terms)
     exponent = 0.0
-    for k in range(rates.n_terms):
+    for k in few(0, rates.n_terms, 1):
         term = rates.rows.columns[k].factors[0]
         call(term.kernel, term, i, 0, 1)
         exponent += rates.theta[1 + k] * term.row[0]
     new = math.exp(exponent)
-    for k in range(rates.n_terms):
+    for k in few(0, rates.n_terms, 1):
         value = rates.rows.columns[k].row[0]
         rates.weighted[k] += new * value - old * values[k]
         rates.squared[k] += new * new * value - old * old * values[k]
@@ -132,14 +133,14 @@ def _total_slope(rates: Rates, k: int) -> float:
 @inline
 def score_wait(rates: Rates, wait: float) -> None:
     rates.scores[0] -= wait * rates.total * (1 + rates.pairwise)
-    for k in range(rates.n_terms):
+    for k in few(0, rates.n_terms, 1):
         rates.scores[1 + k] -= wait * _total_slope(rates, k)
 
 
 @inline
 def score_actor(rates: Rates, i: int) -> None:
     rates.scores[0] += 1.0
-    for k in range(rates.n_terms):
+    for k in few(0, rates.n_terms, 1):
         rates.scores[1 + k] += rates.values[i * rates.n_terms + k]
 
 
@@ -147,7 +148,7 @@ def score_actor(rates: Rates, i: int) -> None:
 def score_partner(rates: Rates, i: int, j: int) -> None:
     """Complete the scores of a meeting, for which ego is drawn first and alter from the rest."""
     score_actor(rates, j)
-    for k in range(rates.n_terms):
+    for k in few(0, rates.n_terms, 1):
         weight, own = rates.tree[1], rates.tree[rates.width + i]
         rest = (rates.weighted[k] - own * rates.values[i * rates.n_terms + k]) / (weight - own)
         slope = _total_slope(rates, k) / rates.total

@@ -65,9 +65,13 @@ class Simulator:
     """Simulates a process at parameters `theta`, in which basic rates are logarithms."""
 
     def __init__(
-        self, process: Process, n_jobs: int | None = None, executor: Any = None, plain: bool = False
+        self,
+        process: Process,
+        n_jobs: int | None = None,
+        executor: Any = None,
+        path: str | None = None,
     ) -> None:
-        self.process, self._plain = process, plain
+        self.process, self._path = process, path
         self.on_progress: Callable[[float], object] = lambda simulations: None
         self._threads = _thread_count(n_jobs)
         self._stop = np.zeros(16, np.int64)
@@ -147,7 +151,7 @@ class Simulator:
         while True:
             if str(number) not in workspaces:
                 with self._building:
-                    workspace = Workspace(self.process, number, self._stop, room, self._plain)
+                    workspace = Workspace(self.process, number, self._stop, room, self._path)
                     workspaces[str(number)] = workspace
             workspace = workspaces[str(number)]
             workspace.set_parameters(theta[self.process.local[number]])
@@ -162,7 +166,7 @@ class Simulator:
 
     def _explain(self, status: int, number: int) -> str:
         if status == engine.NOT_A_NUMBER:
-            return f"In period {number + 1} a change statistic is not a finite number."
+            return f"In period {number + 1} the weight of a choice is not a finite number."
         if self.process.conditioned:
             return f"Period {number + 1} never reaches the observed amount of change."
         return f"Period {number + 1} takes too many ministeps: a rate is too high."

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 
-from siena_like.effects.kernel import has_tie, include, out_degree
+from siena_like.effects.kernel import has_tie, include, is_ego_tie, out_degree
 from siena_like.model.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import inline, internal
+from siena_like.native.loops import few
 from siena_like.native.records import Floats, offset
 from siena_like.native.vectors import LANES
 from siena_like.simulation.actors.choice import Choice, is_barred, may_create
@@ -29,10 +30,10 @@ def _utility(choice: Choice, i: int, j: int, gradient: Floats) -> float:
     open_frame(rows, i)
     slot = include(rows.frame, j)
     fill(rows, i, slot, slot + 1)
-    tie = slot < rows.frame.ties
+    tie = is_ego_tie(rows.frame, j)
     sign = -1.0 if tie else 1.0
     utility = sign * field.utility[field.sender_row[i] + field.receiver_class[j]]
-    for k in range(rows.n_columns):
+    for k in few(0, rows.n_columns, 1):
         gradient[k] = sign * rows.columns[k].row[slot] if tie or k < choice.n_live else 0.0
         utility += choice.theta[k] * gradient[k]
     gradient[rows.n_columns] = sign
@@ -43,7 +44,7 @@ def _utility(choice: Choice, i: int, j: int, gradient: Floats) -> float:
 @internal
 def _add_scores(choice: Choice, i: int, j: int, gradient: Floats, slope: float) -> None:
     field, n_columns = choice.field, choice.rows.n_columns
-    for k in range(n_columns):
+    for k in few(0, n_columns, 1):
         choice.score_lanes[k * LANES] += slope * gradient[k]
     field.excess[field.sender_row[i] + field.receiver_class[j]] += slope * gradient[n_columns]
 

@@ -19,9 +19,9 @@ from siena_like.model.binding import (
 from siena_like.model.graphs import empty_graph
 from siena_like.model.measures import build_measure
 from siena_like.model.terms import Equation, ModelTerm
-from siena_like.native.vectors import LANES
+from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.simulation.actors.behaviour import Conduct
-from siena_like.simulation.actors.choice import Choice, Constraint
+from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint
 from siena_like.simulation.actors.engine import Period, Variable
 from siena_like.simulation.actors.field import Field
 from siena_like.simulation.actors.layout import Layout, acting, lay_out
@@ -49,12 +49,12 @@ class Workspace:
         number: int,
         stop: NDArray[np.int64],
         room: int = 1,
-        plain: bool = False,
+        path: str | None = None,
     ) -> None:
-        self.process, self.number, self.room, self._plain = process, number, room, plain
+        self.process, self.number, self.room, self._path = process, number, room, path
         self.data = data = process.periods[number]
         size = process.local.shape[1]
-        self._theta, self._scores = np.zeros((2, 3 * size + LANES))
+        self._theta, self._scores = aligned_zeros(3 * size), aligned_zeros(3 * size)
         self._weights: list[NDArray[np.float64]] = []
         self.graphs: dict[str, Graph] = {}
         self.behaviours: dict[str, Covariate] = {}
@@ -136,8 +136,8 @@ class Workspace:
         if isinstance(state, Covariate):
             variable.conduct = self._conduct(scene, terms)
             return variable
-        key = ("layout", name, self._plain)
-        layout = data.once(key, lambda: lay_out(equation, data, self._plain))
+        manner = self.process.is_pairwise(name), bool(self._constraints(name)), self._path
+        layout = data.once(("layout", name, manner), lambda: lay_out(equation, data, *manner))
         variable.is_network, variable.graph, variable.start = 1, state, data.start_graph(name)
         variable.missing = data.dyads(name, "missing_start", "missing_end")
         variable.choice, variable.scores = self._choice(scene, terms, layout)
@@ -212,33 +212,31 @@ class Workspace:
         )
         name, length = scene.variable, self.data.size + ROW_PADDING
         constraints = self._constraints(name)
-        counts_far = layout.counts_far and not constraints
         reaches = [reach(product, list(self.behaviours)) for product in layout.live]
         ego = [k for k, found in enumerate(reaches) if found is Reach.EGO]
-        alter = [k for k, found in enumerate(reaches) if found is Reach.ALTER and counts_far]
-        if self.process.is_pairwise(name):
-            alter = []
+        alter = [k for k, found in enumerate(reaches) if found is Reach.ALTER and layout.counts_far]
         field = _field(layout, scene, alter)
         field.alter_theta, field.theta, field.scores = theta, theta[computed:], scores[computed:]
         up_only, down_only = self.process.directions(name, self.data)
         choice = Choice(
-            rows=network_rows(layout.live + layout.dropped, scene),
+            rows=network_rows(layout.live + layout.dropped, scene, wide=layout.wide),
             n_live=len(layout.live),
             theta=theta,
-            score_lanes=np.zeros((computed + 2) * LANES),
+            score_lanes=aligned_zeros((computed + 2) * LANES),
             n_ego=len(ego),
             ego_columns=ego,
             field=field,
-            counts_far=counts_far,
             fixed=self.data.dyads(name, "fixed_start"),
             n_constraints=len(constraints),
             constraints=constraints,
             up_only=up_only,
             down_only=down_only,
             max_degree=self.process.max_degree.get(name, length),
-            weights=np.zeros(length),
+            weights=aligned_zeros(length),
             shadow=np.zeros(length),
-            ones=np.ones(length),
+            barrier=np.where(layout.open, 0.0, FORBIDDEN).ravel(),
+            lane_totals=aligned_zeros(LANES),
+            is_tie=aligned_zeros(length),
         )
         return choice, scores
 
@@ -260,6 +258,7 @@ def _field(layout: Layout, scene: Scene, alter: list[int]) -> Field:
     rank[members] = np.arange(m) - class_start[of_receiver[members]]
     return Field(
         m=m,
+        counts_far=layout.counts_far,
         n_classes=len(sizes),
         stride=stride,
         cells=layout.open.size,
@@ -268,9 +267,9 @@ def _field(layout: Layout, scene: Scene, alter: list[int]) -> Field:
         n_folded=len(layout.folded),
         values=layout.values.ravel(),
         open=layout.open.view(np.uint8).ravel(),
-        utility=np.zeros(layout.open.size),
+        utility=aligned_zeros(layout.open.size),
         weight=np.zeros(layout.open.size),
-        excess=np.zeros(layout.open.size + LANES),
+        excess=aligned_zeros(layout.open.size + LANES),
         alter_rows=network_rows([layout.live[k] for k in alter], scene, near=False),
         n_alter=len(alter),
         alter_columns=alter,

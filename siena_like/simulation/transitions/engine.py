@@ -18,9 +18,11 @@ from siena_like.model.state_network import (
     set_state,
     touch_all,
     transformed,
+    wide,
 )
 from siena_like.native.compiler import inline, internal, jit
-from siena_like.native.records import ChangingFloat, ChangingInt, Floats, Ints, Record, first
+from siena_like.native.loops import first
+from siena_like.native.records import ChangingFloat, ChangingInt, Floats, Ints, Record
 
 NO_CLOCK, TIME, ELAPSED = range(3)
 FULL, ENDED, OVERFLOW = range(3)
@@ -116,7 +118,7 @@ def _highest_rate(
 
 @inline
 def _refresh(net: LiveNetwork, process: Process, dyad: int) -> None:
-    state, tree = np.int64(net.state[dyad]), process.tree
+    state, tree = wide(net.state[dyad]), process.tree
     at_risk = net.present[dyad // net.n] and net.present[dyad % net.n]
     for way in range(process.most_exits):
         transition, rate = net.exit_start[state] + way, 0.0
@@ -190,5 +192,5 @@ def run(net: LiveNetwork, process: Process, n_events: int, random: np.random.Gen
         process.times[event], process.transitions[event] = time, transition
         process.senders[event], process.receivers[event] = s, r
         process.n_events += 1
-        set_state(net, s, r, np.int64(net.targets[transition]), time)
+        set_state(net, s, r, wide(net.targets[transition]), time)
     return FULL
