@@ -10,9 +10,10 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
-from siena_like.errors import DependencyError
+from siena_like.errors import DependencyError, ModelError
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _MARKDOWN_SIGN = re.compile(r"[\\`*_\[\]<>|&~$#!@^{]")
@@ -252,6 +253,11 @@ def number(value: float, digits: int = 3) -> str:
     if value and not 0.5 * 10.0 ** -max(digits, 3) <= abs(value) < 1e9:
         return f"{value:.1e}"
     return f"{value:z.{digits}f}"
+
+
+def check_digits(digits: int) -> None:
+    if not isinstance(digits, Integral) or not 0 <= digits <= 15:
+        raise ModelError(f"digits is a whole number from 0 to 15, not {digits!r}.")
 
 
 def p_value(value: float) -> str:

@@ -220,7 +220,9 @@ def likelihood_ratio_test(first: Fit, second: Fit) -> ChiSquareTest:
     if not isinstance(getattr(second, "estimate", None), Estimate):
         raise ModelError(f"Give the fit of the other model, not {type(second).__name__}.")
     if any(fit.estimate.info.get("loglik") is None for fit in (first, second)):
-        raise ModelError("This method has no likelihood. Use wald_test or score_test.")
+        raise ModelError(
+            "A saom fit, or a logit of sampled dyads, has no likelihood. Use wald_test."
+        )
     small, large = sorted((first, second), key=lambda fit: fit.estimate.info["n_params"])
     low, high = small.estimate.info, large.estimate.info
     if small.method != large.method:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.coefficients import coefficients
-from siena_like.results.grid import Grid, number, p_value
+from siena_like.results.grid import Grid, check_digits, number, p_value
 
 METHOD_TITLES = {
     "logit": "Panel logistic approximation",
@@ -29,6 +29,7 @@ FACTS = (
 
 
 def summarise(estimate: Estimate, formulas: Sequence[str], alpha: float, digits: int) -> Grid:
+    check_digits(digits)
     columns = coefficients(estimate, alpha)
     errors = [
         "fixed" if fixed else number(error, digits)

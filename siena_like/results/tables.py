@@ -13,7 +13,7 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.results.alignment import Row, align, named_estimates, row_labels
 from siena_like.results.coefficients import coefficients
 from siena_like.results.files import replacing
-from siena_like.results.grid import Grid, number
+from siena_like.results.grid import Grid, check_digits, number
 from siena_like.results.summary import FACTS, under_headings
 
 _SUFFIXES = {
@@ -49,6 +49,7 @@ def table(
     A Word table is written to `path` and returned as plain text.
     """
     format = _choose_format(format, path)
+    check_digits(digits)
     estimates, names = named_estimates(fits, names, "Model")
     rows = align(estimates, terms)
     shown = row_labels(rows, labels)
