@@ -21,7 +21,7 @@ from siena_like.estimators.logit.likelihood import (
     survey,
 )
 from siena_like.estimators.logit.smooths import place
-from siena_like.estimators.logit.table import Passes, Table
+from siena_like.estimators.logit.table import Block, Passes, Table, at_risk
 from siena_like.estimators.splines.reml import PenalisedFit, fit_penalised
 from siena_like.model.design.kernels import Floats
 from siena_like.model.design.sampling import Sample
@@ -30,6 +30,7 @@ from siena_like.model.design.sampling import Sample
 _DENSE_NUMBERS = 2_000_000
 _SLOW_ROWS = 500_000_000
 _PILOT_CONTROLS = 4
+_PILOT_NUMBERS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> Eq
     seen = survey(matrices, [parameter.is_level for parameter in layout.free])
     _require_dyads(layout, where)
     require_independent(seen.gram, [parameter.label for parameter in layout.free], where)
-    start = _pilot(layout, seen) if table.blocks.streamed and not samples else seen.start
+    start = _pilot(layout, table, seen) if table.blocks.streamed else seen.start
     dense = matrices.kept if 0 < seen.n_rows * len(start) <= _DENSE_NUMBERS else None
     optimum = maximise(matrices, start, seen.scales, tolerance=1e-4 if dense else 1e-6)
     if optimum.runaway is not None:
@@ -101,10 +102,17 @@ def _require_dyads(layout: Layout, where: str) -> None:
             )
 
 
-def _pilot(layout: Layout, seen: Survey) -> Floats:
+def _pilot(layout: Layout, table: Table, seen: Survey) -> Floats:
     """Starting values from a sample, which save most passes over a table too large to keep."""
-    samples = _samples(layout, _PILOT_CONTROLS, np.random.SeedSequence(0))
-    matrices = matrices_of(layout, Table(layout.periods, samples=samples))
+    samples = table.samples or _samples(layout, _PILOT_CONTROLS, np.random.SeedSequence(0))
+    step = 1 + sum(sample.size for sample in samples) * len(seen.start) // _PILOT_NUMBERS
+    matrices = [
+        layout.matrix(
+            Block.of(k, at_risk(dyads, chunk.where(np.arange(len(chunk.end)) % step == 0)))
+        )
+        for k, dyads in enumerate(layout.periods)
+        for chunk in samples[k].chunks()
+    ]
     return maximise(matrices, seen.start, seen.scales, ridge=1e-3, tolerance=1e-2).coefficients
 
 

@@ -135,7 +135,7 @@ class _Sampler:
     def _visit(self) -> Iterator[tuple[Actors, Actors, Floats]]:
         dyads = self._dyads
         if self._classes:
-            chunks = (dyads.chunk(*cells) for cells in self._classes.near().of(dyads.grid.senders))
+            chunks = (chunk for _, _, chunk in self._classes.near().chunks(dyads.grid.senders))
         else:
             chunks = (chunk for chunk in dyads.visited())
         for chunk in chunks:

@@ -78,10 +78,10 @@ def dyadic_covariance(fits: Sequence[EquationFit]) -> tuple[Floats, bool]:
 
 
 def _sampled_pairs(fits: Sequence[EquationFit], periods: list[int]) -> Iterator[list[Piece]]:
-    """Like `_whole_pairs`, for samples. They are drawn again for each batch, to bound memory."""
+    """Like `_whole_pairs`, for samples. Each batch takes a pass of its own, to bound memory."""
     samples = [fit.table.samples[k] for fit in fits if fit.table.samples for k in periods]
     width = sum(len(fit.layout.free) for fit in fits)
-    n_batches = 1 + int(sum(sample.expected_size for sample in samples) * width) // _BATCH_NUMBERS
+    n_batches = 1 + sum(sample.size for sample in samples) * width // _BATCH_NUMBERS
     for batch in range(n_batches):
         yield [
             (e, k, chunk.where((chunk.senders + chunk.receivers) % n_batches == batch))

@@ -80,9 +80,9 @@ class ClassPairs:
                 same_block = outside.row_blocks[egos] == outside.column_blocks[egos]
                 own = egos[same_block & ~outside.columns[egos]]
                 far -= np.bincount(shift[senders.of[own]] + receivers.of[own], minlength=len(far))
-            for i, j in near.of(egos):
+            for i, j, chunk in near.chunks(egos):
                 far -= np.bincount(shift[senders.of[i]] + receivers.of[j], minlength=len(far))
-                yield dyads.chunk(i, j)
+                yield chunk
             a, b, far = a[far > 0], b[far > 0], far[far > 0]
             yield dyads.far_chunk(senders.examples[a], receivers.examples[b], far.astype(float))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,9 @@ from scipy.sparse import csr_array
 from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.effects.declaration import Depends
 from siena_like.model.design import period
-from siena_like.model.design.kernels import Actors, list_near
-from siena_like.model.design.period import Pairs, PeriodDyads, batches, ranges
+from siena_like.model.design.distinct import DistinctRows
+from siena_like.model.design.kernels import Actors, Floats, list_near
+from siena_like.model.design.period import Chunk, Pairs, PeriodDyads, batches, ranges
 from siena_like.model.graphs import fixed_graph
 
 
@@ -42,16 +44,36 @@ class NearDyads:
                 oriented.append((np.where(forward, i, j), np.where(forward, j, i)))
             self._pairs = self._union(oriented)
 
-    def of(self, egos: Actors) -> Iterator[tuple[Actors, Actors]]:
+    def of(self, egos: Actors) -> Iterator[Pairs]:
         """The cells of these senders, in chunks that keep their order and split none of them."""
         if self._pairs is None:
-            yield from self._in_frames(egos)
+            return self._in_frames(egos)
+        return ((i, j) for i, j, _ in _cells(self._pairs, egos))
+
+    def chunks(self, egos: Actors) -> Iterator[tuple[Actors, Actors, Chunk]]:
+        """The cells, each time with the chunk of those that are not left out."""
+        if self._pairs is None:
+            for i, j in self._in_frames(egos):
+                yield i, j, self._dyads.chunk(i, j)
             return
-        first, count = self._pairs.indptr[egos], np.diff(self._pairs.indptr)[egos]
-        # Large chunks, because each may need the neighbourhood of every receiver again.
-        for part in batches(count, 8 * period.CHUNK):
-            receivers = self._pairs.indices[ranges(first[part], count[part])]
-            yield np.repeat(egos[part], count[part]), receivers
+        rows, numbers = self._reverse
+        for i, j, places in _cells(self._pairs, egos):
+            yield i, j, self._dyads.chunk(i, j, reverse=rows[numbers[places]])
+
+    @cached_property
+    def _reverse(self) -> tuple[Floats, NDArray[np.int32]]:
+        """The distinct statistics of the pairs' second actors, and which each pair has.
+
+        Finding them all at once takes each actor's neighbourhood once, not once for every chunk.
+        """
+        assert self._pairs is not None
+        pairs, distinct = self._pairs, DistinctRows(len(self._dyads.products))
+        places = np.arange(pairs.nnz, dtype=pairs.indices.dtype)
+        turned = csr_array((places, pairs.indices, pairs.indptr), shape=pairs.shape).T.tocsr()
+        numbers = np.empty(pairs.nnz, np.int32)
+        for j, i, own in _cells(turned, np.arange(pairs.shape[0], dtype=np.int32)):
+            numbers[turned.data[own]] = distinct.number(self._dyads.senders_values(j, i))
+        return distinct.rows, numbers
 
     def _in_frames(self, egos: Actors) -> Iterator[Pairs]:
         dyads = self._dyads
@@ -66,3 +88,12 @@ class NearDyads:
         none = [np.empty(0, np.int32)]
         i, j = (np.concatenate(none + [part[side] for part in parts]) for side in (0, 1))
         return sparse_from(self._dyads.network.shape, i, j, np.ones(len(i), bool))
+
+
+def _cells(matrix: csr_array, egos: Actors) -> Iterator[tuple[Actors, Actors, NDArray[np.int64]]]:
+    """In chunks, the cells in some rows of a matrix, with their places in it."""
+    first = matrix.indptr[egos]
+    count = matrix.indptr[egos + 1] - first
+    for part in batches(count, period.CHUNK):
+        places = ranges(first[part], count[part])
+        yield np.repeat(egos[part], count[part]), matrix.indices[places].astype(np.int32), places

@@ -114,12 +114,27 @@ class PeriodDyads:
         for i, j in self.grid.pairs(self.undirected):
             yield self.chunk(i, j)
 
-    def chunk(self, i: Actors, j: Actors, weights: Floats | None = None) -> Chunk:
-        """The given cells, less those that are left out."""
+    def chunk(
+        self, i: Actors, j: Actors, weights: Floats | None = None, reverse: Floats | None = None
+    ) -> Chunk:
+        """The given cells, less those that are left out.
+
+        `reverse` may hold the receivers' own change statistics of undirected pairs, if known.
+        """
         keep = self.is_free(i, j)
         i, j = i[keep], j[keep]
         weights = np.ones(len(i)) if weights is None else weights[keep]
-        return Chunk(i, j, self._values(self.rows, i, j, False), *self.ties(i, j), weights)
+        if reverse is None:
+            values = self._values(self.rows, i, j, False)
+        else:
+            values = (self.senders_values(i, j) + reverse[keep]) / 2
+        return Chunk(i, j, values, *self.ties(i, j), weights)
+
+    def senders_values(self, i: Actors, j: Actors) -> Floats:
+        """The change statistics as the senders see them."""
+        values = np.empty((len(i), len(self.products)))
+        evaluate(self.rows, i, j, False, values)
+        return values
 
     def far_chunk(self, i: Actors, j: Actors, weights: Floats) -> Chunk:
         """The given cells as they would be if they were empty and their actors far apart."""

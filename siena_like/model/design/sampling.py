@@ -12,51 +12,58 @@ from siena_like.model.design.kernels import Actors, Flags
 from siena_like.model.design.near import NearDyads
 from siena_like.model.design.period import Chunk, Pairs, PeriodDyads, batches
 
+_TIED, _NEAR, _FAR = range(3)
+
 
 class Sample:
-    """About `controls` empty dyads for each dyad with a tie; the same ones on every pass.
+    """About `controls` empty dyads for each dyad with a tie.
 
     Each is drawn independently and weighs the inverse of its probability. Near dyads are few but
     carry what there is to know about structural effects, so they get up to half of the sample.
+    Only the dyads are kept; their statistics are computed on each pass.
     """
 
     def __init__(self, dyads: PeriodDyads, controls: float, seed: np.random.SeedSequence) -> None:
-        self._dyads, self._seed, self._near = dyads, seed, NearDyads(dyads)
-        tied = near = 0
-        for i, j in self._near.of(dyads.grid.senders):
+        self._dyads, random = dyads, np.random.default_rng(seed)
+        near, grid = NearDyads(dyads), dyads.grid
+        n_tied = n_near = 0
+        for i, j in near.of(grid.senders):
             free = dyads.is_free(i, j)
-            tied += int(np.count_nonzero(free & np.logical_or(*dyads.ties(i, j))))
-            near += int(np.count_nonzero(free))
-        self._near_count = near
-        near_empty, far = near - tied, max(dyads.n_dyads - near, 1)
-        wanted = controls * max(tied, 1)
-        from_near = min(near_empty, max(wanted / 2, wanted - far))
-        self.near_rate = from_near / near_empty if near_empty else 1.0
-        self.far_rate = min(1.0, (wanted - from_near) / far)
-        self.expected_size = tied + from_near + self.far_rate * far
+            n_tied += int(np.count_nonzero(free & np.logical_or(*dyads.ties(i, j))))
+            n_near += int(np.count_nonzero(free))
+        near_empty, n_far = n_near - n_tied, max(dyads.n_dyads - n_near, 1)
+        wanted = controls * max(n_tied, 1)
+        from_near = min(near_empty, max(wanted / 2, wanted - n_far))
+        near_rate = from_near / near_empty if near_empty else 1.0
+        self._rates = np.array([1.0, near_rate, min(1.0, (wanted - from_near) / n_far)])
+        expected = self._rates[_FAR] * grid.count + (n_tied + from_near) / len(grid.count)
+        parts = batches(np.ceil(expected[grid.senders]).astype(np.int64), period.CHUNK)
+        self._parts = [self._draw(near, grid.senders[part], random) for part in parts]
+        self.size = sum(len(strata) for _, _, strata in self._parts)
 
     def chunks(self) -> Iterator[Chunk]:
-        dyads, grid, random = self._dyads, self._dyads.grid, np.random.default_rng(self._seed)
-        work = self.far_rate * grid.count[grid.senders] + self._near_count / len(grid.count)
-        for part in batches(np.ceil(work).astype(np.int64), 4 * period.CHUNK):
-            egos = grid.senders[part]
-            far = self._draw_cells(egos, random)
-            is_far = np.ones(len(far[0]), bool)
-            taken = []
-            for i, j in self._near.of(egos):
-                is_far &= ~among(*far, i, j)
-                tied = np.logical_or(*dyads.ties(i, j))
-                keep = tied | (random.random(len(i)) < self.near_rate)
-                taken.append((i[keep], j[keep], np.where(tied[keep], 1.0, 1 / self.near_rate)))
-            taken.append((far[0][is_far], far[1][is_far], np.full(is_far.sum(), 1 / self.far_rate)))
-            i, j, weights = map(np.concatenate, zip(*taken, strict=True))
-            order = np.argsort(i, kind="stable")
-            yield dyads.chunk(i[order], j[order], weights[order])
+        for i, j, strata in self._parts:
+            yield self._dyads.chunk(i, j, 1 / self._rates[strata])
+
+    def _draw(
+        self, near: NearDyads, egos: Actors, random: np.random.Generator
+    ) -> tuple[Actors, Actors, NDArray[np.int8]]:
+        far = self._draw_cells(egos, random)
+        is_far, taken = np.ones(len(far[0]), bool), []
+        for i, j in near.of(egos):
+            is_far &= ~among(*far, i, j)
+            tied = np.logical_or(*self._dyads.ties(i, j))
+            keep = tied | (random.random(len(i)) < self._rates[_NEAR])
+            taken.append((i[keep], j[keep], np.where(tied[keep], _TIED, _NEAR)))
+        taken.append((far[0][is_far], far[1][is_far], np.full(is_far.sum(), _FAR)))
+        i, j, strata = map(np.concatenate, zip(*taken, strict=True))
+        order = np.argsort(i, kind="stable")
+        return i[order], j[order], strata[order].astype(np.int8)
 
     def _draw_cells(self, egos: Actors, random: np.random.Generator) -> Pairs:
         grid = self._dyads.grid
         ends = np.cumsum(grid.count[egos])
-        places = _successes(int(ends[-1]), self.far_rate, random)
+        places = _successes(int(ends[-1]), self._rates[_FAR], random)
         owners = np.searchsorted(ends, places, side="right")
         i = egos[owners]
         j = grid.receivers[grid.first[i] + grid.count[i] + places - ends[owners]]
