@@ -257,11 +257,22 @@ def history_of(timeline: Timeline) -> History:
 def _check_positions(line: Timeline) -> None:
     """Compiled code trusts the arrays, so those from a file are followed through again."""
     changes, n, n_states = line.changes, len(line.actors), len(line.space.states)
-    bounded = [(a, n) for a in (changes.senders, changes.receivers, line.presence.actors)]
+    bounded: list[Any] = [
+        (a, n) for a in (changes.senders, changes.receivers, line.presence.actors)
+    ]
     bounded += [(track.actors, n) for track in line.attributes.values()]
     bounded += [(a, n_states) for a in (changes.sources, changes.targets, line.initial.data)]
     if any(len(a) and not 0 <= a.min() <= a.max() < size for a, size in bounded):
         raise DataError("The saved history is damaged: it names actors or states that it lacks.")
+    who, enter, leave = vars(line.presence).values()
+    sound = [(enter <= leave).all(), (np.diff(who) >= 0).all(), line.initial.has_canonical_format]
+    sound += [((np.diff(who) > 0) | (enter[1:] > leave[:-1])).all()]
+    sound += [not line.initial.diagonal().any()]
+    sound += [line.space.kind == "directed" or not (line.initial != line.initial.T).nnz]
+    for track in line.attributes.values():
+        sound += [np.array_equal(track.actors[track.times == -np.inf], np.arange(n))]
+    if not all(sound):
+        raise DataError("The saved history is damaged: its network or its actors are malformed.")
     table = history_of(line).events.assign(time=changes.times)
     reader = tables.TableReader(table, "the saved events", line.actors, line.space)
     entries = tables.event_entries(reader, Clock(), line.window)
@@ -287,6 +298,7 @@ def _find_actors(given: Any, table: pd.DataFrame, initial: Any, covariates: list
     elif initial is not None:
         matrices = list(initial.values()) if isinstance(initial, Mapping) else [initial]
     per_actor = [pd.Series(v) if isinstance(v, Mapping) else v for v in matrices + covariates]
+    per_actor += [matrix.T for matrix in matrices if isinstance(matrix, pd.DataFrame)]
     named = [frame[end] for frame in listed for end in ("sender", "receiver")]
     return people.find_actors(given, per_actor, named)
 

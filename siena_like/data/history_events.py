@@ -287,7 +287,8 @@ def checked_changes(
     rounds = (place - np.maximum.accumulate(place * later)).astype(np.int32)
 
     by_time = np.lexsort((dyads, rounds, times))
-    changes = Changes(*(a[by_time] for a in (times, rounds, senders, receivers, sources, targets)))
+    columns: list[Any] = [times, rounds, senders, receivers, sources, targets]
+    changes = Changes(*(column[by_time] for column in columns))
     _refuse_contradictions(reader, entries.rows[order][by_time], changes, presence)
     return changes
 

@@ -25,7 +25,7 @@ class StateCovariate:
 
     name: str
     definition: str
-    measure: Literal["reverse", "count", "time", "elapsed"]
+    measure: Literal["reverse", "count", "time", "elapsed", "period"]
     sender_leg: Leg = None
     receiver_leg: Leg = None
     aliases: tuple[str, ...] = ()
@@ -51,6 +51,8 @@ class StateCovariate:
         return kind != "two-mode" or (self.sender_leg, self.receiver_leg) in _ACROSS_MODES
 
 
+# Not in the registry: like fix(...), period(...) is part of the language of every estimator.
+PERIOD = StateCovariate("period", "A time dummy, centred over the periods", "period")
 _ACROSS_MODES = (("out", None), (None, "in"), (None, None))
 
 

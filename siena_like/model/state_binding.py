@@ -14,6 +14,7 @@ from siena_like.data.history_actors import Track
 from siena_like.data.history_timeline import Timeline
 from siena_like.effects import entry_points, kernel
 from siena_like.effects.declaration import Effect
+from siena_like.effects.states import PERIOD
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.limits import MAX_DENSE_CELLS
@@ -152,6 +153,9 @@ class _Binder:
     def _gauge(self, factor: Factor) -> live.Gauge:
         gauge = live.Gauge(function=FUNCTION_CODES[factor.function])
         declared = factor.declared
+        if declared is PERIOD:
+            message = "A history has no periods. For an effect that changes, use s(time, by=...)."
+            raise self.model.formula.error(message, factor.call.span)
         if declared is None or factor.states is None:
             gauge.measure, gauge.term = live.ATTRIBUTE_EFFECT, self._term(factor)
             return gauge
@@ -263,7 +267,7 @@ class _Binder:
         presence = self.line.presence
         # An actor is still there at the moment of leaving.
         moves = [(presence.enter, live.ENTRY), (np.nextafter(presence.leave, np.inf), live.EXIT)]
-        rows = [(times, presence.actors, target, 0.0, 0) for times, target in moves]
+        rows: list[Any] = [(times, presence.actors, target, 0.0, 0) for times, target in moves]
         for target, (_, track, centred) in enumerate(self.attributes.values()):
             rows.append((track.times, track.actors, target, centred, np.isnan(track.values)))
         table = np.hstack([np.array(np.broadcast_arrays(*row), float) for row in rows])

@@ -82,7 +82,7 @@ def _probe(model: StateModel, n_parts: int) -> tuple[np.ndarray, Floats]:
             if factor.states not in counts:
                 counts[factor.states] = StateCounts(stored, factor.states, np.ones(n, bool))
             found = counts[factor.states].rows(factor.declared, np.arange(n))
-        elif factor.text in ("density", "outdeg", "time"):
+        elif factor.text in ("density", "outdeg"):
             found = np.ones(1)
         else:
             found = arbitrary.setdefault((factor.text, factor.states), random.random((n, n)))
@@ -95,16 +95,4 @@ def _probe(model: StateModel, n_parts: int) -> tuple[np.ndarray, Floats]:
         for factor in covariate.factors:
             product = product * known[factor]
         row[:] = ((product + product.T) / 2 if undirected else product).ravel()[dyads]
-    slots = covariates[np.array(model.slots).T[transitions], rows[:, None]]
-    timed = [
-        any(f.text == "time" for c in slot if c >= 0 for f in model.covariates[c].factors)
-        for slot in model.slots
-    ]
-    return (transitions, slots) if not any(timed) else _over_time(transitions, slots, timed)
-
-
-def _over_time(
-    transitions: np.ndarray, slots: Floats, timed: list[bool]
-) -> tuple[np.ndarray, Floats]:
-    """The rows again at a later time."""
-    return np.tile(transitions, 2), np.vstack([slots, slots * np.where(timed, 2, 1)])
+    return transitions, covariates[np.array(model.slots).T[transitions], rows[:, None]]

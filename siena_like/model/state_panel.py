@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from siena_like.data import Panel
+from siena_like.effects.states import PERIOD
 from siena_like.model.binding import Rows, Scene, network_rows
 from siena_like.model.factors import Scope, resolve_factor
 from siena_like.model.graphs import fixed_graph
@@ -34,6 +35,11 @@ class PanelCovariates:
         for factor in model.factors:
             if factor.text == "recipTime":
                 message = "recipTime needs the times of the changes, which only a History has."
+                raise model.formula.error(message, factor.call.span)
+            if factor.declared is PERIOD and factor.call.args[0] not in range(
+                1, len(self.periods) + 1
+            ):
+                message = f"The periods of these data are numbered from 1 to {len(self.periods)}."
                 raise model.formula.error(message, factor.call.span)
 
     def chunks(
@@ -67,6 +73,9 @@ class PanelCovariates:
                 found = table[0].T if flipped else table[0]
                 if kind != "two-mode":
                     found[np.arange(len(senders)), senders] = 0
+            elif factor.declared is PERIOD:
+                chosen = list(self.periods).index((group, period)) + 1 == factor.call.args[0]
+                found = np.full((1, 1), chosen - 1 / len(self.periods))
             elif factor.states is None:
                 found = np.full((1, 1), data.panel.times[period])
             else:

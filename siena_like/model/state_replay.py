@@ -14,6 +14,7 @@ from siena_like.model.state_network import (
     scramble,
     set_state,
     state_of,
+    wide,
 )
 from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.records import ChangingInt, Floats, Ints, Longs, Record, offset
@@ -80,8 +81,8 @@ class Tally(Record):
 @internal
 def _happen(net: LiveNetwork, moments: Moments, g: int) -> None:
     for event in range(moments.starts[g], moments.starts[g + 1]):
-        s, r = np.int64(moments.senders[event]), np.int64(moments.receivers[event])
-        set_state(net, s, r, np.int64(net.targets[moments.transitions[event]]), moments.times[g])
+        s, r = wide(moments.senders[event]), wide(moments.receivers[event])
+        set_state(net, s, r, wide(net.targets[moments.transitions[event]]), moments.times[g])
 
 
 @inline
@@ -127,8 +128,8 @@ def sample_risk_sets(
         for state in range(1, net.n_states):
             at_risk += net.size[state] * _exits(net, state)
         for event in range(moments.starts[g], moments.starts[g + 1]):
-            s, r = np.int64(moments.senders[event]), np.int64(moments.receivers[event])
-            transition, state = np.int64(moments.transitions[event]), state_of(net, s, r)
+            s, r = wide(moments.senders[event]), wide(moments.receivers[event])
+            transition, state = wide(moments.transitions[event]), state_of(net, s, r)
             size = _in_state(net, state) if sample.stratified else at_risk
             for cell in range(sample.mask + 1):
                 sample.drawn[cell] = 0
@@ -152,8 +153,8 @@ def sample_risk_sets(
                     dyad = net.members[net.list_start[state] + pick]
                     continue
                 while True:  # the first state is not listed, as most dyads are in it
-                    s = np.int64(net.roster[int(random.random() * net.n_present)])
-                    r = np.int64(net.roster[int(random.random() * net.n_present)])
+                    s = wide(net.roster[int(random.random() * net.n_present)])
+                    r = wide(net.roster[int(random.random() * net.n_present)])
                     if s != r and state_of(net, s, r) == 0:
                         break
                 dyad = dyad_of(net, s, r)
@@ -210,7 +211,7 @@ def _recount(tally: Tally, pattern: int, step: int, moment: int) -> None:
 @internal
 def _refresh(net: LiveNetwork, tally: Tally, dyad: int, moment: int) -> None:
     s, r = dyad // net.n, dyad % net.n
-    state = np.int64(net.state[dyad])
+    state = wide(net.state[dyad])
     exits = _exits(net, state) if net.present[s] and net.present[r] else 0
     extra = offset(tally.row, net.n_slots)
     extra[CHANGED] = reverse_changed(net, s, r)
@@ -241,7 +242,7 @@ def tally_risk_sets(net: LiveNetwork, moments: Moments, tally: Tally) -> bool:
                 return False
             _refresh(net, tally, next_touched(net), g)
         for event in range(moments.starts[g], moments.starts[g + 1]):
-            dyad = np.int64(moments.senders[event]) * net.n + moments.receivers[event]
+            dyad = wide(moments.senders[event]) * net.n + moments.receivers[event]
             way = moments.transitions[event] - net.exit_start[net.state[dyad]]
             tally.cases[event] = tally.held[dyad * tally.most_exits + way] - 1
         _happen(net, moments, g)

@@ -10,7 +10,7 @@ import numpy as np
 from siena_like.data.history_states import StateSpace, position
 from siena_like.effects import registry
 from siena_like.effects.declaration import Depends
-from siena_like.effects.states import StateCovariate
+from siena_like.effects.states import PERIOD, StateCovariate
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import Argument, Call, Formula, Term, suggest
 from siena_like.model.state_model import FUNCTIONS, Covariate, Factor, Floats, Part, StateModel
@@ -26,6 +26,7 @@ _USAGE = {
     "endow": "endow(recip)",
     "fix": "fix(pull(recip), 0.5)",
     "s": "s(pull(transitive), k=10) or s(time, by=pull(recip))",
+    "period": "pull(recip):period(2)",
     "re": "re(sender) or re(receiver)",
 } | {name: f"{name}(transitive)" for name in FUNCTIONS}
 
@@ -196,6 +197,10 @@ class _Builder:
 
     def _unwrap(self, call: Call, at: str | None, reading: _Reading) -> list[_Leaf]:
         name = call.name
+        if name == "period":
+            if call.kwargs or len(call.args) != 1 or not isinstance(call.args[0], int):
+                raise self._misused(call)
+            return [_Leaf(call, _text(call), PERIOD, at, free=False)]
         if name in ("anchor", "pull"):
             return self._anchor_or_pull(call, at, reading)
         if name in ("s", "re"):

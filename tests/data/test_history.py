@@ -72,6 +72,7 @@ def test_every_form_of_starting_network_reads_alike():
     for initial in (matrix, matrix.tolist(), diagonal, sparse.csr_array(matrix), shuffled, ties):
         waves = History([], initial, **THREE).snapshots([0, 1]).networks["y"].to_numpy()
         np.testing.assert_array_equal(np.nan_to_num(waves[0]), matrix)
+    assert list(History([], frame.reset_index(drop=True), [0, 1, 2]).actors) == list("abc")
     with pytest.warns(SienaLikeWarning, match="self-ties"):
         History([], matrix + np.eye(3), **THREE)
     with pytest.raises(DataError, match="row of a and the column of b"):
@@ -174,9 +175,14 @@ def test_a_history_survives_saving_and_is_checked_on_loading(rich):
         assert copy.to_arrays()[0] == meta
         for name, values in copy.to_arrays()[1].items():
             np.testing.assert_array_equal(values, arrays[name])
-    for name in ("changes_senders", "changes_sources"):
+    for damage in (
+        {"changes_senders": arrays["changes_senders"] + 9},
+        {"changes_sources": np.zeros(4, np.int8)},
+        {"presence_actors": np.zeros(3, np.int32)},
+        {"attribute0_times": np.zeros(4)},
+    ):
         with pytest.raises(DataError, match="damaged"):
-            History.from_arrays(meta, arrays | {name: arrays[name] + 3 * ("send" in name) + 1})
+            History.from_arrays(meta, arrays | damage)
 
 
 def test_later_changes_to_the_input_do_not_reach_the_history():

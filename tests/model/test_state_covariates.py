@@ -174,3 +174,18 @@ def test_a_panel_takes_the_effects_of_the_actor_oriented_model(kind):
     if kind == "undirected":
         expected = (expected + expected.transpose(1, 0, 2)) / 2
     np.testing.assert_allclose(values, expected)
+
+
+def test_a_time_dummy_counts_periods_on_through_the_groups():
+    network = random_network(np.random.default_rng(4), N, False)
+    panels = [sl.Panel({"y": sl.Network([network] * 3, states=[0, 1, 2])})] * 2
+
+    def covariates(term):
+        model = state_model(parse(f"y ~ {term}"), state_space([0, 1, 2]))
+        return PanelCovariates(model, panels, "y")
+
+    dummy = covariates("every(period(3))")
+    values = [next(dummy.chunks(g, k, network))[1][0, 1, 0] for g in (0, 1) for k in (0, 1)]
+    assert values == [-0.25, -0.25, 0.75, -0.25]
+    with pytest.raises(sl.FormulaError, match="from 1 to 4"):
+        covariates("recip:period(5)")

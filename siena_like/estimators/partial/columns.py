@@ -16,7 +16,7 @@ from siena_like.model.state_model import Floats, Part
 from siena_like.model.state_risk import RiskRows
 
 _BLOCK_CELLS = 1 << 16  # what stays in the processor's cache
-_MOST_COEFFICIENTS = 6_000
+_MOST_COEFFICIENTS = 5_000
 
 
 def blocks(count: int, width: int, multiple: int = 1) -> Iterator[slice]:
@@ -78,7 +78,8 @@ class Columns:
         self._find_levels(problem)
         for part in self.model.smooths:
             x = rows.slots[self._weights(part, slice(None)) != 0, part.slot]
-            basis = spline_basis(x, part.k, centred=self._has_level(part), name=part.label)
+            x, counts = np.unique(x, return_counts=True)
+            basis = spline_basis(x, part.k, counts, self._has_level(part), part.label)
             self._add(Smooth(part.label, basis, len(self.labels), part.axis))
         self.n_dense = len(self.labels)
         for part in self.model.random:
@@ -116,7 +117,7 @@ class Columns:
     def unpenalised(self) -> list[int]:
         """The columns of the linear terms and of the curves' straight parts."""
         straight = [s.start + k for s in self.smooths for k in np.flatnonzero(s.basis.penalty == 0)]
-        return [*range(len(self.free)), *straight]
+        return [*range(len(self.free)), *map(int, straight)]
 
     def _weights(self, part: Part, rows: slice) -> Floats:
         # Rows that are unused have the transition -1.

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from siena_like.data.history import History
 from siena_like.data.labels import warn
-from siena_like.errors import ModelError
+from siena_like.errors import ConvergenceWarning, ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.partial.columns import Columns
 from siena_like.estimators.partial.full import FullLikelihood
@@ -71,6 +72,10 @@ def fit_partial(
         notes += smooth_notes
         n_params = fit.total_edf
 
+    if not optimum.converged:
+        notes.append("The fit did not converge. Use more controls, a smaller k or fewer terms.")
+        warnings.warn(notes[-1], ConvergenceWarning, stacklevel=3)
+
     values = model.fixed
     free = np.flatnonzero(np.isnan(values))
     values[free] = optimum.values[: len(free)]
@@ -120,6 +125,9 @@ def _describe(problem: Problem, likelihood: Likelihood) -> list[str]:
             "stratified": "Each transition has its own baseline rate, of any shape in time.",
         }[problem.baseline]
     )
+    epoch = problem.line.clock.epoch
+    if epoch is not None and any(factor.is_clock for factor in problem.model.factors):
+        notes.append(f"Time counts in days from {epoch}.")
     same = np.diff(problem.line.changes.times) == 0
     if tied := int((np.append(same, False) | np.append(False, same)).sum()):
         notes.append(

@@ -127,7 +127,9 @@ def read_problem(
 
 
 def _is_whole(value: Any, least: int) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool) and value >= least
+    return (
+        isinstance(value, int | np.integer) and not isinstance(value, bool) and int(value) >= least
+    )
 
 
 def _with_baseline(text: str, line: Timeline, constraint: str | None, baseline: str) -> StateModel:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -57,13 +58,17 @@ def simulate_history(
         raise ModelError("Say when to stop, with end= or n_events=.")
     if n_events is not None and not (isinstance(n_events, int | np.integer) and n_events > 0):
         raise ModelError(f"n_events must be a whole number above 0, not {n_events!r}.")
+    try:
+        random = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.") from None
     events: dict[str, Any] = {"time": [], "sender": [], "receiver": [], "state": []}
-    events |= {"layer": []} if isinstance(states, dict) else {}
+    events |= {"layer": []} if isinstance(states, Mapping) else {}
     start = 0 if start is None else start
     line = timeline_of(History(events, initial, states, start=start, end=end, **setting))
     model = state_model(parse(formula), line.space, constraint)
     check_response(model, line)
-    return history_of(_simulate(model, line, coefficients, n_events, np.random.default_rng(seed)))
+    return history_of(_simulate(model, line, coefficients, n_events, random))
 
 
 def _simulate(

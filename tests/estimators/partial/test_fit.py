@@ -141,9 +141,10 @@ def test_a_transition_that_never_happens_is_named():
 
 
 def test_near_separation_is_a_warning():
-    # The actor with the highest value makes every change but four.
-    events = [(k, 9, 0, (k + 1) % 2) for k in range(200)] + [(200 + r, 8, r, 1) for r in range(4)]
-    history = sl.History(events, attributes={"g": np.arange(10)})
+    # Actors 0 and 1 make every change, and differ during the first six only.
+    events = [(0, 0, 2, 1)] + [(k, 1, 2, k % 2) for k in range(1, 200)]
+    changes = {"time": [6], "actor": [1], "g": [0]}
+    history = sl.History(events, attributes={"g": [0, 1, -20]}, attribute_changes=changes)
     with pytest.warns(sl.SienaLikeWarning, match=r"Near separation in every\(egoX\(g\)\)"):
         sl.fit("y ~ every(egoX(g))", history, controls=10, seed=1)
 
@@ -155,6 +156,7 @@ def test_near_separation_is_a_warning():
         ("y ~ pull(sameX(g)) + pull(simX(g)) + pull(density)", {}, sl.EstimationError, "collinear"),
         ("y ~ pull(transTrip)", {}, sl.FormulaError, "effect for panels"),
         ("y ~ pull(sameX(gg))", {}, sl.FormulaError, "Unknown variable 'gg'"),
+        ("y ~ recip:period(2)", {}, sl.FormulaError, "no periods"),
         ("z ~ recip", {}, sl.FormulaError, "named 'y'"),
         ("y ~ 1", {}, sl.ModelError, "needs a term"),
         ("y ~ recip", {"controls": 0}, sl.ModelError, "controls must be"),
