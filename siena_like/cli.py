@@ -212,7 +212,8 @@ def _report(arguments: argparse.Namespace) -> int:
 
     paths = [_model_path(name, must_exist=False) for name in arguments.models]
     settings = _given(arguments, "seed", "answers", "timeout", "live")
-    written = report(paths, arguments.out, **settings)
+    written = report(paths, arguments.out, progress=_say, **settings)
+    print(written.path)
     return 0 if written.ok else FAILED
 
 

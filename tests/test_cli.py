@@ -77,6 +77,20 @@ def test_the_commands_of_the_docs_run(run):
         assert status == 0 and out
 
 
+def test_a_report_goes_on_past_a_failing_model_and_ends_with_status_1(run):
+    Path("broken.toml").write_text('formula = "y ~ recp"\n[data]\ndataset = "classroom"\n')
+    status, out, err = run("report", "broken.toml", "absent.toml", "--out", "report")
+    assert status == 1 and "broken" in err and "absent" in err
+    assert "recp" in Path(out.strip()).read_text(encoding="utf-8")
+
+
+@pytest.mark.r
+@pytest.mark.slow
+def test_compare_sets_rsiena_beside_us(run):
+    status, out, _ = run("compare", "--dataset", "classroom", "y ~ recip", "--seed", "1")
+    assert status == 0 and "saom agrees with RSiena" in out
+
+
 def test_listings(run):
     assert "gwespFF" in {row["name"] for row in json.loads(run("effects", "--format=json")[1])}
     assert "recip" not in run("effects", "gwespFF")[1]
