@@ -43,7 +43,7 @@ def align(
     second_mode: NodeSet | None,
     unknown: str,
 ) -> Aligned:
-    kind = _find_kind(listings, kind or ("two-mode" if second_mode else None))
+    kind = _find_kind(listings, kind)
     is_two_mode = kind == "two-mode"
     if second_mode and not is_two_mode:
         raise listings[0].place.error('second_mode= needs kind="two-mode".')

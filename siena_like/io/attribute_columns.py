@@ -40,6 +40,11 @@ def read_column(body: Table, k: int, missing: set[float | str], as_text: bool) -
         body.place.warn(f"{found}{body.at(words)}, so it was read as text.")
     if as_text or words.any():
         is_gap |= each(lambda c: code(c) in missing, cells, bool)
+        amounts = [c for c in pd.unique(cells[words]) if is_number(c.strip("%$\xa3\u20ac "))]
+        if amounts and not as_text:
+            body.place.warn(
+                f"column {name!r} was read as text, for the sign in {some(amounts, 1)}."
+            )
         if alike := look_alikes(cells[~is_gap]):
             body.place.warn(
                 f"in column {name!r}, {some(alike)} look alike, yet count as different."
@@ -114,7 +119,7 @@ def group_columns(frame: pd.DataFrame, changing: Any, place: Place) -> pd.DataFr
         raise place.error("changing= is for a wide table, and this one has waves already.")
     if not isinstance(changing, Mapping):
         changing = dict.fromkeys(map(str, listed(changing)))
-    label = {}
+    label: dict[tuple[str, Any], str] = {}
     for name, given in changing.items():
         members = listed(given) or numbered_like(name, frame.columns)
         if len(members) < 2 or not all(isinstance(m, str) and m in frame for m in members):

@@ -134,6 +134,12 @@ def _id_column(body: Table, given: str | bool | None, wave: int | None) -> int |
         named = 0
     if named is None and not is_corner:
         named = body.find("id", None, ID_NAMES)
+    counted = [str(k + 1) for k in range(len(first))]
+    if named is None and is_corner and list(first) != counted and set(first) == set(counted):
+        body.place.warn(
+            "the row names, 1 to n in another order, were read as ids. "
+            "If they are only left over from sorting, set id=False."
+        )
     if named is not None or is_corner:
         return named or 0
     distinct = set(first)
@@ -142,7 +148,7 @@ def _id_column(body: Table, given: str | bool | None, wave: int | None) -> int |
         return 0 if len(pairs) == len(first) else None
     if body.width == 1 or len(distinct) < len(first) or len(first) < 3:
         return None
-    is_count = len(first) > 4 and distinct == {str(k + 1) for k in range(len(first))}
+    is_count = len(first) > 4 and distinct == set(counted)
     if is_count or all(map(is_text, first)):
         body.place.warn(f"column {shown(body.names[0])} was read as ids. If not, set id=False.")
         return 0
@@ -272,7 +278,7 @@ class _Reader:
         for k in kept or range(body.width):
             name = body.names[k]
             is_index = k == 0 and (body.row_names or key(name) in ("", "unnamed0")) and name != "#"
-            if k in taken or (is_index and taken != {None}) or not (name or any(body.cells[:, k])):
+            if k in taken or is_index or not (name or any(body.cells[:, k])):
                 continue
             name = name or f"V{k + 1}"
             if name in columns:

@@ -88,6 +88,8 @@ def is_text(cell: str) -> bool:
 
 def actor_id(value: Any) -> str:
     """One spelling for each id: 7, "7", "007" and 7.0 all give "7"."""
+    if type(value) is str and value.isascii() and value.isalnum() and value[0] != "0":
+        return value
     cell = to_cell(value)
     if _WHOLE.fullmatch(cell):
         exact = Decimal(cell.replace(",", "."))
@@ -97,7 +99,8 @@ def actor_id(value: Any) -> str:
 
 
 def is_whole(label: str) -> bool:
-    return bool(re.fullmatch(r"-?[0-9]{1,18}", label))
+    digits = label.removeprefix("-")
+    return digits.isascii() and digits.isdecimal() and len(digits) <= 18
 
 
 def labels(ids: Iterable[str], name: str | None = None) -> pd.Index:

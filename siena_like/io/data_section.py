@@ -83,7 +83,8 @@ class Section(dict[str, Any]):
             if name not in types:
                 raise self.error(f"the key {name!r} is not known. {self._advice(name, types)}")
             allowed = types[name] if isinstance(types[name], tuple) else (types[name],)
-            if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
+            is_flag_for_number = isinstance(value, bool) and int in allowed and bool not in allowed
+            if is_flag_for_number or not isinstance(value, allowed):
                 expected = " or ".join(_CALLED[kind] for kind in allowed if kind in _CALLED)
                 raise self.error(f"{name} must be {expected}, not {some([value])}.")
 
@@ -198,10 +199,10 @@ def read_panels(path: FilePath, objects: str | None) -> list[Panel]:
 def _dataset(section: Section) -> Any:
     from siena_like.io import datasets
 
-    if misplaced := section.keys() & {"formula", "formulas", "method"}:
-        section.check({name: object for name in section if name not in misplaced})
+    # The data set checks its own options.
+    own = section.keys() - {"name", "formula", "formulas", "method"}
+    section.check(dict.fromkeys(sorted(own), object) | {"dataset": str})
     options = {name: value for name, value in section.items() if name != "dataset"}
-    Section({"dataset": section["dataset"]}, section.file, section.name).check({"dataset": str})
     with section.naming():
         return datasets.load(section["dataset"], **options)
 

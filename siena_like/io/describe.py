@@ -1,6 +1,7 @@
 """How files were understood, for `siena-like describe`."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from siena_like.data.describe import network_text
 from siena_like.errors import DataError
 from siena_like.io import events, presence
 from siena_like.io.attributes import read_attributes
-from siena_like.io.cells import key
+from siena_like.io.cells import actor_id, key
 from siena_like.io.data_section import read_panels, read_toml
 from siena_like.io.graph_files import holds_ties, read_listings
 from siena_like.io.layouts import read_table
@@ -113,6 +114,12 @@ def _likely_readers(table: Table) -> list[Callable[[Source], str]]:
         return [_history]
     if not names.isdisjoint(presence.JOIN_NAMES[:-2]) and not has_dyads:
         return [_presence, _attributes]
+    usual_row, count = Counter(map(tuple, table.cells[:1000])).most_common(1)[0]
+    if (
+        2 * count > min(len(table), 1000) > 4
+        and actor_id(usual_row[0]) == "1" != usual_row[-1] != "0"
+    ):
+        return [_presence, _attributes]  # most are there from the first wave to the last
     with recording():
         try:
             listings = read_table(table, Request())
@@ -211,8 +218,8 @@ def _r_object(obj: RValue, source: Source, depth: int = 0) -> str:
     if "network" in obj.classes:
         return f"network object with {len(obj['val'].value or [])} actors"
     if "data.frame" in obj.classes:
-        rows = len(obj.value[0].value) if obj.value and obj.value[0].value is not None else 0
-        return f"data frame of {rows} rows: {some((name for name, _ in obj.items()), 12)}"
+        size = len(obj.value[0].value) if obj.value and obj.value[0].value is not None else 0
+        return f"data frame of {size} rows: {some((name for name, _ in obj.items()), 12)}"
     if obj.is_sparse:
         return f"sparse matrix, {' x '.join(map(str, obj.attribute('Dim')))}"
     if obj.is_list:
@@ -227,6 +234,7 @@ def _r_object(obj: RValue, source: Source, depth: int = 0) -> str:
         some(distinct) if len(distinct) <= 8 else f"{some(distinct[:1])} to {some(distinct[-1:])}"
     )
     kind = "vector" if not holds_ties(obj) else "matrix" if obj.array().ndim == 2 else "array"
-    names = "" if obj.dimnames(0) is None else f", names {some(obj.dimnames(0), 2)}"
+    rows = obj.dimnames(0)
+    names = "" if rows is None else f", names {some(rows, 2)}"
     shape = " x ".join(map(str, obj.array().shape))
     return f"{kind}, {shape}{names}; values {held}; {values.isna().sum()} NA"

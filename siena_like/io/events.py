@@ -60,7 +60,9 @@ def read_history(
             values of `dyadic` may be paths.
     """
     passed = {name: options.pop(name) for name in HISTORY_OPTIONS if name in options}
-    request = Request(sender=sender, receiver=receiver, columns=[c for c in (time, state) if c])
+    request = Request(
+        sender=sender, receiver=receiver, columns=[c for c in (time, state) if isinstance(c, str)]
+    )
     body = tie_lists.list_body(Source(path, options).table(), request)
     if not body.header and body.width == 4 and not any((time, spells, sender, receiver, state)):
         body.place.warn(
@@ -70,7 +72,7 @@ def read_history(
         body = replace(body, names=("time", "sender", "receiver", "state"))
     if _is_path(passed.get("actors")):
         passed["actors"] = read_ids(passed["actors"])
-    roster = passed.get("actors")
+    roster: Any = passed.get("actors")
     known = frozenset(map(actor_id, roster)) if pd.api.types.is_list_like(roster) else frozenset()
     at = _find_columns(body, time, spells, sender, receiver, state, layer)
     clock = [role for role in at if role in ("time", "start", "end")]
@@ -199,7 +201,7 @@ def _side_tables(passed: Mapping[str, Any], day_first: bool | None) -> dict[str,
     if _is_path(passed.get("attributes")):
         read["attributes"] = read_attributes(passed["attributes"], wave=False)
     if _is_path(passed.get("presence")):
-        clock = {"start": JOIN_NAMES, "end": LEAVE_NAMES}
+        clock: dict[str, Sequence[str]] = {"start": JOIN_NAMES, "end": LEAVE_NAMES}
         read["presence"] = _by_actor(passed["presence"], clock, day_first)[["actor", *clock]]
     if _is_path(passed.get("attribute_changes")):
         clock = {"time": TIME_NAMES}

@@ -87,7 +87,8 @@ def read_pajek(text: str, place: Place) -> list[Listing]:
 def _pajek_network(rows: list[tuple[int, list[str]]], place: Place) -> Listing:
     ids: list[str] | None = None
     ties: dict[bool, list[Tie]] = {True: [], False: []}  # by whether they are directed
-    section, senders, matrix_row, relations = "", 0, 0, set()
+    section, senders, matrix_row = "", 0, 0
+    relations: set[str] = set()
 
     def vertex(word: str, line: int) -> int:
         if not is_whole(word) or int(word) < 1 or (ids is not None and int(word) > len(ids)):

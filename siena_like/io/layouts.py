@@ -1,5 +1,6 @@
 """Telling a matrix from an edge list from a nomination list."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,6 +85,7 @@ class _Sketch:
     def of(cls, table: Table) -> "_Sketch":
         top = table.cells[0]
         is_worded = all(is_text(cell) for cell in top[1:] if cell) and any(map(is_text, top[1:]))
+        is_worded &= set(top[1:]).isdisjoint(cell for cell in table.cells[1:200].ravel() if cell)
         is_headed = is_worded or not top[0] if table.header is None else table.header
         rows = table.rows(slice(int(is_headed), None))
         if not len(rows):
@@ -120,9 +122,14 @@ class _Sketch:
             is_list = 3 <= self.width < self.n_rows and not is_wide
             is_doubtful = is_list and request.kind == "two-mode"
             return [MATRIX, EDGES] if is_doubtful else [EDGES if is_list else MATRIX]
+        roster = self.roster
+        if self.is_ragged and not self.names and roster and set(self.ids.ravel()) <= roster | {""}:
+            return [NOMINATIONS]
         slots = self._slots()
         if slots and (not is_coded or self._ties_only(slots)):
-            return [MATRIX if self._repeats(slots) else NOMINATIONS]
+            # With a series for each wave (w1_friend1, w2_friend1), names do repeat.
+            is_by_wave = len(re.findall(r"\d+", self.names[slots[0]])) > 1 and not is_coded
+            return [MATRIX if self._repeats(slots) and not is_by_wave else NOMINATIONS]
         if is_coded and (is_wide or "0" in self.ids[:, 1] or "" in self.ids[:, 1]):
             return [MATRIX]
         return self._wide(request) if is_wide else self._narrow(request)
@@ -190,7 +197,8 @@ class _Sketch:
         if self.roster and not request.wave and 2 * len(later & set(pairs.ravel())) > len(later):
             if self.column_called(VALUE_NAMES + WAVE_NAMES) is not None:
                 return [EDGES]
-            if "" in self.ids[:, 1:]:
+            is_among_roster = set(self.ids.ravel()) <= self.roster | {"", "0"}
+            if "" in self.ids[:, 1:] or (is_among_roster and self.column_called(ID_NAMES) == 0):
                 return [NOMINATIONS]
             if len(later) > 2:
                 return [EDGES, NOMINATIONS]

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from siena_like.io.cells import Cells, each, is_missing, is_number, is_text, key, tidy
+from siena_like.io.cells import Cells, each, is_missing, is_number, is_text, key, stem, tidy
 from siena_like.io.delimited import SPACE, Row
-from siena_like.io.listing import ID_NAMES
+from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, SENDER_NAMES
 from siena_like.io.notes import Place, shown
 from siena_like.io.table import Table
 
@@ -30,7 +30,7 @@ def cut_table(
     table = replace(table, with_empty=table.cells).rows(filled.any(axis=1))
     table = _without_empty_sides(table)
     if find_title:
-        table = _without_empty_sides(_without_title(table))
+        table = _without_empty_sides(_without_footnotes(_without_title(table)))
     return _without_totals(_without_units(_with_corner(table)))
 
 
@@ -81,7 +81,7 @@ def _without_title(table: Table) -> Table:
 
 def _title_rows(table: Table) -> tuple[int, bool]:
     """How many rows stand above the table, and whether a blank line bears that out."""
-    top = table.rows(slice(2000))
+    top = table.rows(slice(max(50, 200_000 // table.width)))
     filled = (top.cells != "").sum(axis=1)
     is_spaced = table.separator == SPACE  # then each word of a title is a cell
     best = (0, False)
@@ -90,12 +90,17 @@ def _title_rows(table: Table) -> tuple[int, bool]:
         below = top.cells[k + 1]
         is_wider = filled[k + 1] > filled[: k + 1].max()
         is_used = not {w for w in words if is_text(w)}.isdisjoint(top.cells[k + 1 :].ravel())
+        is_used |= len(words) == 1 and stem(words[0]) == stem(below[0]) != ""  # p1 above p2
         is_cornered = not top.cells[k, 0] and filled[k] == top.width - 1
         # A row that opens with a number, or holds an id that is used again, is no title.
         if not is_text(words[0]) or is_cornered or (is_used and not is_spaced):
             break
         is_phrase = words[0].endswith(":") or (len(words) == 1 and " " in words[0])
         is_odd = _is_odd_one(top, k)
+        if _has_usual_names(top.cells[k]):
+            break
+        if _has_usual_names(below) and not is_used:
+            return k + 1, bool(top.lines[k + 1] > top.lines[k] + 1)
         if top.lines[k + 1] > top.lines[k] + 1 and (is_wider or is_phrase or is_odd):
             best = (k + 1, is_phrase or k > 0 or (is_spaced and len(words) > 1))
         elif is_spaced and is_odd and len(top) > k + 3 and not is_used:
@@ -107,6 +112,25 @@ def _title_rows(table: Table) -> tuple[int, bool]:
         elif len(words) > 2 and not is_spaced:
             break
     return best
+
+
+def _has_usual_names(row: Cells) -> bool:
+    names = {key(cell) for cell in row}
+    is_dyad = not names.isdisjoint(SENDER_NAMES[:4]) and not names.isdisjoint(RECEIVER_NAMES[:4])
+    return is_dyad or (key(row[0]) == "id" and len(row) > 1 and all(row))
+
+
+def _without_footnotes(table: Table) -> Table:
+    """Drop lone sentences that stand below the table, after a blank line."""
+    gaps = np.flatnonzero(np.diff(table.lines) > 1) + 1
+    if table.width == 1 or table.separator == SPACE or not len(gaps) or gaps[-1] < 2:
+        return table
+    notes = table.rows(slice(gaps[-1], None))
+    is_prose = all(cell.count(" ") > 2 or ": " in cell for cell in notes.cells[:, 0])
+    if not is_prose or notes.cells[:, 1:].any():
+        return table
+    table.place.warn(f"{notes.at(slice(None))} ({shown(notes.cells[0, 0])}) skipped as a note.")
+    return table.rows(slice(gaps[-1]))
 
 
 def _is_header(row: Cells) -> bool:
@@ -137,7 +161,8 @@ def _is_r_header(table: Table, k: int) -> bool:
     if not len(below) or (below != table.lengths[k] + 1).any():
         return False
     names, row_names = table.cells[k, : table.lengths[k]], table.cells[k + 1 :, 0]
-    if len(set(row_names)) < len(row_names) or _names_columns(table, k + 1):
+    is_data = any(is_text(name) for name in set(names) & set(table.cells[k + 1 : 200, 1:].ravel()))
+    if is_data or len(set(row_names)) < len(row_names) or _names_columns(table, k + 1):
         return False
     if len(names) == 1:
         return " " not in names[0] and not all(map(is_text, table.cells[k + 1]))

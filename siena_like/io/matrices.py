@@ -55,6 +55,9 @@ def names_match(table: Table) -> bool:
     if 2 * len(set(rows)) <= len(rows) or 2 * len(set(columns)) <= len(columns):
         return False
     shared = set(match_columns(columns, rows)) & set(rows)
+    named = set(rows).intersection(table.cells[1:50, 1:].ravel()) - table.codes
+    if sum(map(is_text, named)) > 1:  # the cells name actors: a nomination list with no header
+        return False
     if not table.cells[0, 0] or is_text(table.cells[0, 0]):
         # R's row numbers under V1, V2, ... say nothing about the layout.
         is_made_up = is_placeholder(columns) and len(rows) != len(columns)
@@ -65,6 +68,10 @@ def names_match(table: Table) -> bool:
 def read_matrix(table: Table, request: Request) -> list[Listing]:
     table = _without_remarks(_with_blank_rows(table))
     has_header, has_names = _find_labels(table)
+    if has_header and request.layout == "stacked":  # each matrix may repeat the header
+        table = table.rows(
+            (table.cells != table.cells[0]).any(axis=1) | (table.lines == table.lines[0])
+        )
     body = table.body(True) if has_header else table
     cells = body.cells[:, int(has_names) :]
     if not cells.size:

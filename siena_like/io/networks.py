@@ -143,7 +143,7 @@ def _read(
     check_choice("unknown", unknown, ("error", "drop", "add"))
     rows, columns = given_nodes(actors, "actors"), given_nodes(second_mode, "second_mode")
     known = frozenset(i for nodes in (rows, columns) if nodes for i in nodes.ids)
-    request = replace(request, actors=known, kind=request.kind or (columns and "two-mode"))
+    request = replace(request, actors=known, kind=request.kind or ("two-mode" if columns else None))
     sources = open_sources(paths, file_options)
     limits.check_waves(len(sources))
     listings: list[Listing] = []

@@ -35,7 +35,7 @@ def write_panel(
 
     `read_panel(folder)` gives the panel back. Returns the path of `panel.toml`.
     """
-    panels = list(panel) if isinstance(panel, list | tuple) else [panel]
+    panels: list[Any] = list(panel) if isinstance(panel, list | tuple) else [panel]
     if not panels or not all(isinstance(group, Panel) for group in panels):
         raise DataError("write_panel needs a Panel or a list of Panels.")
     files: dict[str, str] = {}
@@ -202,7 +202,7 @@ def _cells(dyads: DyadSet) -> tuple[np.ndarray, np.ndarray]:
     senders = np.flatnonzero(dyads.row_counts())
     if not (dyads.rows.any() or dyads.columns.any() or dyads.has_blocks):
         return cells_of(dyads.pairs)
-    receivers = [np.flatnonzero(dyads.row(i)) for i in senders]
+    receivers = [np.flatnonzero(dyads.row(i)) for i in senders.tolist()]
     return np.repeat(senders, [len(r) for r in receivers]), np.concatenate(
         [senders[:0], *receivers]
     )

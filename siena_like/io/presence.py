@@ -123,7 +123,7 @@ def _time_columns(body: Table, id_column: int | None) -> list[int]:
 def _runs(present: np.ndarray) -> list[float]:
     steps = np.diff(present, prepend=0, append=0)
     pairs = zip(np.flatnonzero(steps > 0) + 1, np.flatnonzero(steps < 0), strict=True)
-    return [time for pair in pairs for time in pair]
+    return [float(time) for pair in pairs for time in pair]
 
 
 def _checked(row: Any, body: Table, rows: list[int]) -> Spells:

@@ -135,9 +135,10 @@ class RValue:
                 columns.append(pd.Series(values).reset_index(drop=True))
         frame = pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis=1)
         row_names = self.attribute("row.names")
-        # Numbers for row names are positions: automatic ones, or those left by subsetting.
-        if row_names is not None and row_names.dtype == object:
-            frame.index = pd.Index(row_names)
+        # R stores automatic row names as (NA, -n).
+        if row_names is not None and len(row_names) == len(frame) and not pd.isna(row_names).any():
+            is_counted = list(row_names) == list(range(1, len(frame) + 1))
+            frame.index = frame.index if is_counted else pd.Index(row_names)
         return frame
 
 

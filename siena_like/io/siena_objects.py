@@ -72,9 +72,9 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
     node_sets[actors] = "actors"
     names = {_one(nodes, "nodeSetName"): _names(nodes) for _, nodes in data["nodeSets"].items()}
     for variable in ties.values():
-        for axis, node_set in enumerate(variable.attribute("nodeSet")):
-            if names.get(node_set) is None and not variable.is_list:
-                names[node_set] = _distinct(variable.dimnames(axis))
+        for axis, nodes in enumerate(variable.attribute("nodeSet")):
+            if names.get(nodes) is None and not variable.is_list:
+                names[nodes] = _distinct(variable.dimnames(axis))
 
     def node_set(name: str, variable: RValue) -> str:
         found = variable.attribute("nodeSet")[-1]

@@ -69,6 +69,12 @@ class Table:
             return replace(self, header=False, names=tuple(f"V{k + 1}" for k in range(self.width)))
         body = replace(self.rows(slice(1, None)), header=True, names=tuple(self.cells[0]))
         self.place.note(f"header: {some(body.names)}")
+        again = (body.cells == self.cells[0]).all(axis=1) & any(map(is_text, self.cells[0]))
+        if again.any():
+            raise self.place.error(
+                f"the header comes again on {body.at(again)}. If a new wave starts there, give "
+                "each wave a file of its own; if not, remove the line."
+            )
         long = (body.cells[:, self.lengths[0] :] != "").any(axis=1)
         if long.any():
             raise self.place.error(
@@ -122,9 +128,10 @@ class Table:
     def ids(self, column: int) -> Cells:
         """A column of ids, each in its one spelling."""
         cells = self.cells[:, column]
-        ids = each(actor_id, cells)
-        padded = [c for c in pd.unique(cells) if c[:1] == "0" and c.isdecimal() and len(c) > 1]
-        if padded and (twins := sorted({actor_id(c) for c in padded} & set(cells))):
+        codes, distinct = pd.factorize(cells)
+        ids = np.array([actor_id(cell) for cell in distinct], dtype=object)[codes]
+        padded = [c for c in distinct if c[:1] == "0" and c.isdecimal() and len(c) > 1]
+        if padded and (twins := sorted({actor_id(c) for c in padded}.intersection(distinct))):
             self.place.warn(f"{some(twins)} with and without leading zeros is taken as one id.")
         return ids
 
@@ -175,14 +182,10 @@ class Table:
             'stand for decimals or for thousands. Set decimal="," or decimal=".".'
         )
 
-    @property
-    def evident_decimal(self) -> str | None:
-        return self.decimal or ("." if self._marks_in_use == ["."] else None)
-
     @cached_property
     def _marks_in_use(self) -> list[str]:
         marks = set()
-        for cell in pd.unique(self.cells.ravel()):
+        for cell in pd.unique((self.cells if self.with_empty is None else self.with_empty).ravel()):
             if "." in cell or "," in cell:
                 fits = [mark for mark in ".," if number(cell, mark) is not None]
                 marks.update(fits if len(fits) == 1 else [])

@@ -45,7 +45,8 @@ def has_header(table: Table, request: Request) -> bool:
         )
     if any(map(is_number, top)) or not any(map(is_text, top)):
         return False
-    if text_above_numbers(table):
+    has_dyad = table.has_any(names.SENDER_NAMES[:4]) and table.has_any(names.RECEIVER_NAMES[:4])
+    if has_dyad or text_above_numbers(table):
         return True
     if set(top) & (set(table.cells[1:].ravel()) | request.actors):
         return False
@@ -111,7 +112,10 @@ def actor_column(body: Table, column: int, known: frozenset[str]) -> tuple[Cells
 
 def read_edges(body: Table, request: Request) -> list[Listing]:
     i, j, value, wave = _edge_columns(body, request)
-    used = [k for k in (i, j, value, wave) if k is not None]
+    kind = body.find("type", None, ("type",))  # Gephi's column
+    kinds = set() if kind is None else {cell.lower() for cell in set(body.cells[:, kind])}
+    kind = kind if kinds in ({"directed"}, {"undirected"}) else None
+    used = [k for k in (i, j, value, wave, kind) if k is not None]
     body.place.note(
         "an edge list: "
         + ", ".join(
@@ -130,6 +134,7 @@ def read_edges(body: Table, request: Request) -> list[Listing]:
         _edges(part, i, j, value, request) for part in split_waves(body, wave, request.waves)
     ]
     for listing in listings:
+        listing.kind = "undirected" if kinds == {"undirected"} else None
         if unused:
             listing.advice = f"If {some(unused)} gives the wave, name it with wave=."
         elif value is not None and wave is None and not body.header:
@@ -208,10 +213,10 @@ def _edges(body: Table, i: int, j: int, value: int | None, request: Request) -> 
                 f"the value is blank on {body.at(is_blank)}, and was read as missing. "
                 "If that means no tie, set blank=0."
             )
-    is_code = each(
-        lambda r: r not in request.actors and code(r) in request.missing, receivers, bool
-    )
-    is_code &= (value is None) & ~pd.Index(receivers).isin(senders)
+    is_code = np.zeros(len(body), bool)  # a receiver such as 99, for "no answer"
+    if request.missing and value is None:
+        actors = request.actors.union(senders)
+        is_code = each(lambda r: r not in actors and code(r) in request.missing, receivers, bool)
     tie = ~no_receiver & ~is_code
     listing = from_pairs(
         body.place, "edge list", senders[tie], receivers[tie], values[tie], body.lines[tie]

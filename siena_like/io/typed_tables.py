@@ -2,11 +2,13 @@
 
 import io
 import re
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -103,8 +105,10 @@ def is_prose(table: Table) -> bool:
 
 def from_spss(content: bytes, place: Place) -> Table:
     pyreadstat = _optional("pyreadstat", "spss", place)
-    with foreign_parser(place, "an SPSS file"):
-        frame, _ = pyreadstat.read_sav(io.BytesIO(content))
+    with foreign_parser(place, "an SPSS file"), tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "data.sav"  # older pyreadstat takes only a path
+        file.write_bytes(content)
+        frame, _ = pyreadstat.read_sav(str(file))
     place.note("SPSS file: codes are kept in place of their labels, and user-missing codes are NA")
     return from_frame(frame, place)
 

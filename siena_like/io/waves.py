@@ -64,8 +64,6 @@ def split_waves(body: Table, column: int | None, wanted: Sequence[Any]) -> list[
         if wanted:
             raise body.place.error("waves= needs a wave column. Name it with wave=.")
         return [body]
-    # Settle the decimal mark on the whole table, before it is split.
-    body = replace(body, decimal=body.evident_decimal)
     return [
         replace(body.rows(rows), place=Place(f"{body.place.name}, wave {wave}", body.place.unit))
         for wave, rows in order_waves(body, column, wanted).items()

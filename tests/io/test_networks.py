@@ -129,6 +129,8 @@ def test_spellings_of_missing(save, spelling):
         (NOMINATIONS.replace("Dee,,", "Dee,Dee,"), "self-nomination by 'Dee' on line 5"),
         (EDGES.replace("from,to", "pupil,likes"), "'pupil' was read as the sender"),
         (EDGES.replace("\n", ",x\n").replace("to,x", "to,note"), "'note' was not used"),
+        ("Class 5, wave 1\n" + EDGES, "line 1.*title"),
+        (EDGES + "\nSource: the school\n", "line 11.*note"),
         ("*Arcs\n" + NUMBERED, r"no \*Vertices line.*actors="),
     ],
 )
@@ -165,6 +167,8 @@ def test_a_blank_beside_zeros_is_missing(save):
         ("id,a1,a2,b1,b2\n1,2,3,2,\n2,3,,1,3\n3,1,,,\n", "several series.*columns="),
         ("f1,f2,f3\nAnn,Bob,Cas\nBob,Ann,\n", "no column of ids"),
         (",A,B,C\nA,,,\nB,1,,\nC,0,1,\n", 'one triangle.*kind="undirected"'),
+        (EDGES * 2, "header comes again on line 10"),
+        ("id,w1_f1,w1_f2,w2_f1,w2_f2\n1,2,3,2,\n2,1,,3,\n3,,,1,2\n", "several waves.*columns="),
         ("from,to\n", "header but no data"),
         ("\n \n", "empty"),
         ("<!DOCTYPE html>\n<html>", "web page"),
@@ -188,6 +192,7 @@ def test_what_cannot_be_settled_stops_with_the_cause(save, text, message):
         (pd.DataFrame(np.argwhere(X), columns=["node1", "node2"]).to_csv(), {}),
         (EDGES.replace("from,to\n", ""), {}),
         (EDGES.replace("from,to", "a,b"), {"sender": "a", "receiver": "b"}),
+        ("p1;p2;p3\np2;p1\np3;p2;p4;p5\np4\np5;p1;p4\n", {}),
         ("1 2 3\n2 1\n3 2 4 5\n4\n5 1 4\n", {}),
         ("id,n1,n2,n3\n1,2,3,0\n2,1,NA,NA\n3,2,4,5\n4,0,0,0\n5,1.0,4,\n", {}),
         ("id,n1,n2,n3\n1,2,3,99\n2,1,99,99\n3,2,4,5\n4,,,\n5,1,4,\n", {"missing": 99}),
@@ -211,7 +216,10 @@ def test_waves_come_in_the_order_of_time(save):
         assert read(path, **options).tolist() == [[[0, 0], [1, 0]], [[0, 1], [0, 0]]]
     save(BARE, "w2.dat")
     assert_array_equal(read(save(BARE.replace("1", "0"), "w10.dat").parent / "w*.dat"), [X, 0 * X])
-    assert_array_equal(read(save(BARE * 2), layout="stacked"), [X, X])
+    for text in BARE, MATRIX:
+        assert_array_equal(read(save(text * 2), layout="stacked"), [X, X])
+    side_by_side = save("id,w1_f1,w2_f1\n1,2,\n2,,1\n")
+    assert read(side_by_side, columns=[["w1_f"], ["w2_f"]])[:, 0, 1].tolist() == [1, 0]
 
 
 def test_sienas_edge_list_keeps_the_isolates_between_its_numbers(save):
@@ -276,6 +284,7 @@ def test_undirected_lists_and_triangles_are_mirrored(save):
     expected = [[[0, 1, 0], [1, 0, 1], [0, 1, 0]]]
     for text in "from,to\nA,B\nC,B\n", ",A,B,C\nA,,,\nB,1,,\nC,0,1,\n", "0\n1 0\n0 1 0\n":
         assert_array_equal(read(save(text), kind="undirected"), expected)
+    assert_array_equal(read(save("Source,Target,Type\nA,B,Undirected\nC,B,Undirected")), expected)
     assert io.read_network(save("*Vertices 3\n*Edges\n1 2\n3 2\n")).kind == "undirected"
     with pytest.warns(SienaLikeWarning, match="one side of the diagonal"):
         assert_array_equal(

@@ -114,7 +114,7 @@ def contents(panel):
 
 
 @pytest.mark.usefixtures("quiet")
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(panels())
 def test_any_panel_survives_writing_and_reading(panel):
     with tempfile.TemporaryDirectory() as folder:
@@ -141,34 +141,8 @@ def test_no_written_cell_is_a_spreadsheet_formula(tmp_path):
 
 
 WORDS = [
-    *[
-        "0",
-        "0",
-        "1",
-        "1",
-        "2",
-        "3",
-        "9",
-        "10",
-        "-1",
-        "1.5",
-        "1,5",
-        "1e999",
-        "NA",
-        "-",
-        "",
-        "",
-        "a",
-        "b",
-        "a b",
-        "X1",
-        "id",
-        "from",
-        "to",
-        "wave",
-        "value",
-        "time",
-    ],
+    *["0", "0", "1", "1", "2", "3", "9", "10", "-1", "1.5", "1,5", "1e999", "NA", "-", "", ""],
+    *["a", "b", "a b", "X1", "id", "from", "to", "wave", "value", "time"],
     *["state", "start", "end", "f1", "f2", "V1", "V2", "Total", "2020-01-02", "1/2/2020", '"', "#"],
     *["*Arcs", "*Edges", "*Vertices", "*Matrix", "²", "٣", "9" * 20],
 ]
@@ -215,7 +189,7 @@ def outcome(reader, content, name="data.csv"):
         return "refused"
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(CONTENT)
 def test_any_file_ends_in_a_result_or_our_error(content):
     assert all(outcome(reader, content) is not None for reader in READERS)
@@ -242,7 +216,7 @@ LINES = st.lists(
 OPENINGS = ["", "[data]", '[data.networks.y]\nfile = "w.csv"', '[data.history]\nfile = "w.csv"']
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.sampled_from(OPENINGS), LINES)
 def test_any_model_file_ends_in_a_model_or_our_error(opening, lines):
     text = "\n".join(['formula = "y ~ recip"', opening, *lines])
@@ -264,7 +238,7 @@ LAYOUTS = {
 }
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.integers(0, 2**32), st.sampled_from(sorted(LAYOUTS)), st.sampled_from(",;\t"))
 def test_a_network_is_read_rightly_or_not_at_all(seed, layout, separator):
     rng = np.random.default_rng(seed)

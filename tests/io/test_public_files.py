@@ -53,3 +53,30 @@ def test_network_objects_equal_the_matrices_saved_beside_them(shared):
     year_before = io.read_network(path, "undirected", objects="lNet")
     assert (alliances.kind, alliances.n_waves) == ("undirected", 20)
     assert_array_equal(alliances.to_numpy()[:-1], year_before.to_numpy()[1:])
+
+
+@pytest.mark.parametrize(
+    ("case", "name", "files", "options"),
+    [
+        ("knecht_missing", "friendship", "knecht/klas12b-net-?.dat", {"missing": 9}),
+        ("kapferer_undirected", "social", "kapferer/kapfts?.dat", {"kind": "undirected"}),
+        (
+            "vandebunt_endowment",
+            "friendship",
+            ["vandebunt/FR2.DAT", "vandebunt/FR3.DAT", "vandebunt/FR4.DAT"],
+            {"missing": [6, 9]},
+        ),
+        (
+            "mba_multiplex",
+            "advice",
+            "mba/MBAdata.RData",
+            {"objects": ["advice.net1", "advice.net2"]},
+        ),
+    ],
+)
+def test_raw_files_give_the_networks_that_rsiena_was_given(
+    shared, reference_case, case, name, files, options
+):
+    paths = [shared / "data" / file for file in ([files] if isinstance(files, str) else files)]
+    expected = reference_case(case).panels[0].networks[name].to_numpy()
+    assert_array_equal(io.read_network(paths, **options).to_numpy(), expected)

@@ -62,6 +62,7 @@ def test_attributes_of_frames_vectors_matrices_and_graphs(files, truth):
     people = io.read_attributes(path, objects="people")
     assert list(people.index) == truth["pupils"]
     assert_array_equal(people["age"], truth["age"])
+    assert io.read_attributes(path, objects="by_number").loc[2008, "age"] == truth["age"][0]
     assert list(people["sex"][:2]) == ["girl", "boy"]
     assert people["born"].iloc[0].startswith("2010-01-02")
     for objects, constant, changing in (

@@ -119,6 +119,7 @@ def test_attributes_that_stop_with_the_cause(save, text, message):
     [
         ("x\n1\n2\n3\n2\n1\n99\n", "99 on line 7.*missing="),
         (WIDE + "4,F,1\n", "'f', 'F' look alike"),
+        (",x\n2,5\n3,6\n1,7\n", "left over from sorting"),
         (WIDE + "4,f\n", "line 5 ends early"),
         ("id;x\n1;1,234\n2;2,345\n", "read as the decimal mark"),
         ("a,b\n1,2\n,\n3,4\n5,6\n", "empty line 3"),

@@ -50,11 +50,12 @@ two_mode_graph <- network(`dimnames<-`(clubs[[1]], list(pupils, c("chess", "choi
                           bipartite = n, directed = FALSE)
 people <- data.frame(age, sex = factor(c("girl", "boy")[sex]), born = as.Date("2010-01-01") + 1:n,
                      row.names = pupils)
+by_number <- data.frame(age, row.names = 2000L + n:1)
 ages <- setNames(age, pupils)
 drinks <- `dimnames<-`(drinking, list(pupils, c("t1", "t2", "t3")))
 helper <- compiler::cmpfun(function(x) x + 1)
 save(wave.1, wave.2, wave.3, cube, by_year, sparse_columns, sparse_triplets, sparse_symmetric,
-     sparse_pattern, ties, graphs, undirected_graph, two_mode_graph, people, ages, drinks, helper,
+     sparse_pattern, ties, graphs, undirected_graph, two_mode_graph, people, by_number, ages, drinks, helper,
      spells, file = "objects.RData", compress = "xz")
 saveRDS(by_year, "list.rds")
 saveRDS(cube, "array_version_2.rds", version = 2, compress = "bzip2")
