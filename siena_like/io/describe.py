@@ -1,6 +1,7 @@
 """How files were understood, for `siena-like describe`."""
 
 import textwrap
+import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 
 from siena_like.data import Network
 from siena_like.data.describe import network_text
-from siena_like.errors import DataError
+from siena_like.errors import DataError, SienaLikeWarning
 from siena_like.io import events, presence
 from siena_like.io.attributes import read_attributes
 from siena_like.io.cells import actor_id, key
@@ -51,13 +52,15 @@ def describe_file(path: FilePath) -> str:
 
 def _describe(path: FilePath) -> tuple[str, bool]:
     is_network = False
-    with recording() as notes:
+    with recording() as notes, warnings.catch_warnings(record=True) as from_data:
+        warnings.simplefilter("always", SienaLikeWarning)
         if Path(path).suffix.lower() == ".toml" or (Path(path) / "panel.toml").is_file():
             body = _model(path)
         elif (source := Source(path)).format == "R":
             body = _r_file(source)
         else:
             body, is_network = _data_file(source)
+    notes += [Note(str(path), str(warning.message), True) for warning in from_data]
     return _block(str(path), body, notes), is_network
 
 
@@ -146,7 +149,8 @@ def _like_ties(listings: list[Listing]) -> bool:
         for i, j in zip(x.i, x.j, strict=True)
     ]
     distinct = {pair for pair in pairs if pair[1] != pair[2] and "." not in pair[1] + pair[2][-3:]}
-    return len(distinct) > 0.7 * len(pairs)
+    is_coded = 5 * len({pair[2] for pair in pairs}) <= min(len(pairs), 50)  # few receivers
+    return len(distinct) > 0.7 * len(pairs) and not is_coded
 
 
 def _codes(listings: list[Listing]) -> pd.Series:

@@ -110,6 +110,8 @@ def test_mistakes_are_named(save, text, message):
         (";A;B;C\nA;;1;\nB;;;1\nC;;;\n", ["directed, 3 x 3", "semicolons", "Warning: 4 cells"]),
         ("from,to,value\na,b,2\nb,c,9\n", ["Valued edge list", "9 (1 times)", "ties="]),
         ("id,sex,age\nc,f,12\na,m,\n", ["Attributes of 2 actors", "'f', 'm'", "1 missing"]),
+        ("".join(f"{7 * k} {k % 2 + 1}\n" for k in range(1, 12)), ["Attributes of 11 actors"]),
+        ("0 1 0\n1 0 1\n0 1 0\n", ["Warning: Every wave of this network is symmetric"]),
         ("id,x1,x2\nc,3,4\na,5,2\nb,2,2\n", ["Attributes of 3 actors"]),
         ("1 3\n1 1.5 2 3\n2 3\n1 3\n1 3\n", ["Presence of 5 actors", "(1, 3) for 3"]),
         ("time,from,to,state\n1,a,b,1\n", ["History", "events: time 'time'"]),
