@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -56,7 +56,7 @@ def panels(
 
 
 def figure_of(axes: Axes) -> Figure:
-    return cast("Figure", axes.figure.figure)  # the axes may lie in a subfigure
+    return axes.figure.figure  # the axes may lie in a subfigure
 
 
 def literal(text: object) -> str:

@@ -46,13 +46,14 @@ def plot_waves(
     fills, key = _node_colors(data, color, n, len(waves))
     figure, all_axes = panels(len(waves), (4.2, 4.6), 3)
     size = float(np.clip(2500 / len(nodes), 4, 70))
+    gap = np.ptp(places, axis=0).max() * size**0.5 / 450 if chosen.kind == "directed" else 0.0
     for k, (wave, axes) in enumerate(zip(waves, all_axes, strict=True)):
         once = wave.row < wave.col if chosen.kind == "undirected" else wave.data > 0
         i, j = wave.row[once], wave.col[once]
         shades = _tie_colors(chosen, k, i, j, wave.data[once])
-        _draw_ties(axes, places[i], places[j + shift], shades, chosen.kind == "directed")
+        _draw_ties(axes, places[i], places[j + shift], shades, gap)
         style: dict[str, Any] = {"s": size, "edgecolors": "0.2", "linewidths": 0.5, "zorder": 3}
-        axes.scatter(*places[:n].T, c=fills[k], **style)
+        axes.scatter(places[:n, 0], places[:n, 1], c=fills[k], **style)
         axes.scatter(*places[n:].T, color="0.85", marker="s", **style)
         for node, place in zip(nodes, places, strict=True) if labels else ():
             axes.annotate(literal(node), place, (3, 3), textcoords="offset points", fontsize=6)
@@ -147,12 +148,13 @@ def _tie_colors(network: Any, k: int, i: Any, j: Any, states: Any) -> list[str]:
     return [_NEW_TIE if is_new else _OLD_TIE for is_new in new]
 
 
-def _draw_ties(axes: Axes, starts: Any, ends: Any, shades: list[str], arrows: bool) -> None:
+def _draw_ties(axes: Axes, starts: Any, ends: Any, shades: list[str], gap: float) -> None:
     if not shades:
         return
-    heads = (6, 8, 7) if arrows else (1, 0, 0)
-    # An arrow stops short, so that the node does not hide its head.
-    steps = (ends - starts) * (0.88 if arrows else 1)
+    heads = (6, 8, 7) if gap else (1, 0, 0)
+    # An arrow stops short by `gap`, so that the node does not hide its head.
+    lengths = np.linalg.norm(ends - starts, axis=1, keepdims=True)
+    steps = (ends - starts) * (1 - gap / np.maximum(lengths, 2 * gap) if gap else 1)
     axes.quiver(
         *starts.T,
         *steps.T,

@@ -70,7 +70,7 @@ def test_groups_of_different_sizes(classroom):
 @pytest.mark.parametrize(("ties", "states"), [(None, [1, 2]), ([2], [2]), ([0], [0])])
 def test_states_that_count_as_ties(ties, states):
     panel = sl.datasets.load("classroom", states=True)
-    fit = sl.fit("y ~ 1", panel, method="ctmc")
+    fit = sl.fit("y ~ 1", panel, method="ctmc", transitions=[(0, 1), (1, 0), (1, 2), (2, 1)])
     x = np.isin(panel.networks["friendship"].to_numpy()[1], states) & ~np.eye(30, dtype=bool)
     gof = fit.gof("outdegree", levels=range(30), ties=ties, periods=1, n=20)
     assert gof.observed.tolist() == [(x.sum(axis=1) <= level).sum() for level in range(30)]
@@ -98,3 +98,11 @@ def test_a_statistic_that_no_simulation_reaches_is_named(classroom, logit):
 def test_bad_requests(logit, arguments, message):
     with pytest.raises(ModelError, match=message):
         logit.gof(**arguments)
+
+
+def test_a_period_that_ends_with_an_empty_network(classroom):
+    waves = classroom.networks["friendship"].to_numpy()
+    fit = sl.fit("y ~ recip", sl.Panel({"net": [*waves, 0 * waves[0]]}), inertia="common")
+    for statistic, first in (("indegree", 30), ("triad_census", 4060), ("geodesic", 30)):
+        gof = fit.gof(statistic, periods=3, n=50)
+        assert (gof.observed.iloc[0], gof.p_value) == (first, 0)
