@@ -15,6 +15,7 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 
@@ -44,6 +45,11 @@ def internal(function: Function) -> Function:
     """A part of a compiled routine. It has no entry from Python, which shortens compilation."""
     compiled = _dispatcher(function, no_cpython_wrapper=True, fastmath=_VECTOR_MATH)
     return cast(Function, compiled)
+
+
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """numba's decorator for a function that writes LLVM code, usable without its typing context."""
+    return numba.extending.intrinsic(function)
 
 
 def entry_point(function: Callable[..., Any], signature: Any) -> Any:

@@ -9,7 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import RefType, impl_ret_untracked, iternext_impl, lower_builtin
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from siena_like.native.compiler import intrinsic
 
 _WORD = ir.IntType(64)
 

@@ -20,7 +20,6 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
-    intrinsic,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
@@ -28,6 +27,8 @@ from numba.extending import (
     unbox,
 )
 from numpy.typing import NDArray
+
+from siena_like.native.compiler import intrinsic
 
 Floats: TypeAlias = Annotated[NDArray[np.float64], types.float64]
 Ints: TypeAlias = Annotated[NDArray[np.int32], types.int32]

@@ -47,15 +47,35 @@ def at_bound(moments: Moments) -> str | None:
     totals = np.zeros((moments.n, len(process.parameters)))
     for p, local in enumerate(process.local):
         totals[:, local] += batch.statistics[:, p] - process.targets[p]
-    signs = np.sign(totals[:, moments.free].round(9))
+    deviations = totals[:, moments.free] / np.where(moments.constant, 1.0, moments.spread)
+    combinations = np.vstack([np.eye(len(moments.free)), *_usually_zero(deviations)])
+    signs = np.sign(np.einsum("sk,ck->sc", deviations, combinations).round(7))
     stuck = (signs == 0).mean(axis=0) >= _SHARE_AT_BOUND
     stuck &= (signs.min(axis=0) >= 0) | (signs.max(axis=0) <= 0)
     if not stuck.any():
         return None
+    involved = np.abs(combinations[stuck]).max(axis=0) > 1e-4
+    verb, subject = ("has", "its observed statistic")
+    if involved.sum() > 1:
+        verb, subject = "have", "a combination of their observed statistics"
     return (
-        f"{listed(moments, stuck)} has no finite estimate: the observed statistic is as low, or as "
-        "high, as it can be (a configuration that never occurs, say). Remove the term or fix it."
+        f"{listed(moments, involved)} {verb} no finite estimate: {subject} is "
+        "as low, or as high, as it can be. Some configuration never occurs, such as a mutual tie, "
+        "or a tie between groups. Remove a term or fix it."
     )
+
+
+def _usually_zero(deviations: Floats) -> list[Floats]:
+    """A combination of the deviations that is zero in most simulations, if there is one."""
+    n, size = deviations.shape
+    usual = deviations
+    for _ in range(4 if n >= 10 * size > 0 else 0):
+        values, vectors = np.linalg.eigh(np.einsum("sk,sl->kl", usual, usual) / len(usual))
+        if values[0] < _COLLINEAR:
+            return [vectors[:, 0]]
+        distances = np.einsum("sk,kl->sl", deviations, vectors) ** 2 / values
+        usual = deviations[np.argsort(distances.sum(axis=1))[: int(0.6 * n)]]
+    return []
 
 
 def rate_too_high(moments: Moments, limits: Floats) -> str | None:

@@ -23,6 +23,8 @@ from siena_like.estimators.saom.solver import FEWEST_FINAL_SIMULATIONS, Solution
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Batch, Simulator
 
+_PROGRESS_DELAY = 0.3  # seconds: a quick fit shows no bar
+
 
 def fit_saom(
     formulas: Sequence[str],
@@ -103,7 +105,9 @@ def _progress(simulator: Simulator, wanted: bool | None) -> Iterator[None]:
 
     layout = "{l_bar}{bar}| {n:.0f}/{total:.0f} simulations [{elapsed}]"
     expected = 2 * FEWEST_FINAL_SIMULATIONS
-    with tqdm(desc="saom", total=expected, leave=False, delay=0.3, bar_format=layout) as bar:
+    with tqdm(
+        desc="saom", total=expected, leave=False, delay=_PROGRESS_DELAY, bar_format=layout
+    ) as bar:
 
         def advance(simulations: float) -> None:
             if bar.n + simulations >= bar.total:

@@ -25,7 +25,7 @@ class Moments:
         self, process: Process, free: NDArray[np.int64], theta: Floats, batch: Batch
     ) -> None:
         self.process, self.free, self.theta, self.batch = process, free, theta, batch
-        self.n = len(batch)
+        self.n = self.n_derivative = len(batch)
         self._mean, self._mean_scores = batch.statistics.mean(axis=0), batch.scores.mean(axis=0)
         self._statistics = batch.statistics - self._mean
         self._scores = batch.scores - self._mean_scores
@@ -39,6 +39,13 @@ class Moments:
         # Rounding leaves a constant statistic with a tiny variance.
         self.constant = self.spread <= 1e-10 * (1 + self.total(np.abs(self._mean)))
 
+    def borrow_derivative(self, others: list[Moments]) -> None:
+        """Pool the derivative with that of batches at nearly the same parameters."""
+        batches = [self, *others]
+        self.n_derivative = sum(batch.n for batch in batches)
+        self.derivative = sum((m.n * m.derivative for m in others), self.n * self.derivative)
+        self.derivative /= self.n_derivative
+
     @cached_property
     def t_ratios(self) -> Floats:
         return np.asarray(self.deviation / self._scale)
@@ -47,6 +54,11 @@ class Moments:
     def whitening(self) -> Floats:
         """The matrix that makes the statistics uncorrelated, with variance 1."""
         return inverse_root(self.covariance, self._scale)
+
+    @cached_property
+    def damped_whitening(self) -> Floats:
+        """The same, held back in directions in which a small batch may have seen too little."""
+        return inverse_root(self.covariance, self._scale, 0.1 / self.n)
 
     @cached_property
     def ratio(self) -> float:
@@ -94,7 +106,7 @@ class Moments:
             u = np.einsum("sl,kl->sk", self._statistics[:, p], wide[0][:, local])
             v = np.einsum("sl,kl->sk", self._scores[:, p], wide[1][:, local])
             total += (u * (u - 2 * v)).var(axis=0)
-        return np.asarray(np.sqrt(total / self.n) / (2 * np.diagonal(variance)))
+        return np.asarray(np.sqrt(total / self.n_derivative) / (2 * np.diagonal(variance)))
 
     def total(self, by_period: Floats) -> Floats:
         """Periods x local parameters, summed for each free parameter."""

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.estimators.saom import diagnosis
-from siena_like.estimators.saom.moments import Floats, Moments, inverse_root
+from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.newton import NONLINEARITY, distance, nearby, newton_step
 from siena_like.simulation.actors.simulator import Runaway, Simulator, draw_seeds
 
 LARGEST_T_RATIO = 0.1
@@ -21,12 +22,12 @@ LARGEST_RATIO = 0.25
 FEWEST_FINAL_SIMULATIONS = 1000
 
 # The last batch grows, up to this many times its size, until each standard error is this precise.
-_MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.06
+_MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.07
 _MOST_STEPS, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 120, 14, 8
 # A step may change the log-odds of a ministep by about this much, and a log rate by that much.
 _WIDEST_STEP, _WIDEST_RATE_STEP = 0.6, 0.7
-# The share of a Newton step that is taken to be its error.
-_NONLINEARITY = 0.15
+# Batches this near to the estimate, in standard deviations, add to its derivative.
+_SAME_DERIVATIVE = 0.4
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Solution:
 
 
 class _Unsolvable(Exception):
-    pass
+    """The search has failed."""
 
 
 class Solver:
@@ -62,13 +63,19 @@ class Solver:
         self._spent = self._steps = 0
 
     def solve(self, starts: list[Floats]) -> Solution:
-        """Begin at the first of `starts` that can be simulated."""
+        """Begin at the first of `starts`, and at the next if that fails: a poor start can look
+        like a model without a solution."""
         problem = None
-        try:
-            self._begin(starts)
-            self._converge()
-        except _Unsolvable as error:
-            problem = str(error)
+        for theta in starts:
+            self._near, self._radius, self._steps = [], _WIDEST_STEP, 0
+            try:
+                self._begin(theta)
+                self._converge()
+            except _Unsolvable as error:
+                problem = str(error)
+            else:
+                problem = None
+                break
         theta = self._current.theta if self._current else starts[0]
         return Solution(theta, self._current, problem, self._spent)
 
@@ -79,14 +86,12 @@ class Solver:
             self._process, self._free, theta, earlier.batch + batch if earlier else batch
         )
 
-    def _begin(self, starts: list[Floats]) -> None:
-        for theta in starts:
-            try:
-                self._first = self._current = self._simulate(theta, self._small)
-                return
-            except Runaway as error:
-                reason = str(error)
-        raise _Unsolvable(f"The start values cannot be simulated. {reason} Check fixed values.")
+    def _begin(self, theta: Floats) -> None:
+        try:
+            self._first = self._current = self._simulate(theta, self._small)
+        except Runaway as error:
+            message = f"The start values cannot be simulated. {error} Check any fixed values."
+            raise _Unsolvable(message) from error
 
     def _converge(self) -> None:
         assert self._current is not None
@@ -106,30 +111,31 @@ class Solver:
     def _approach(self) -> Floats:
         """Step until the solution is known well enough for a check to be likely to pass."""
         assert self._current is not None
-        best, stalled = math.inf, 0
+        if not len(self._free):
+            return self._current.theta
+        best, stalled, wanted = math.inf, 0, self._wanted_error()
         while True:
             current = self._current
             self._raise_if_diverging(current)
-            gap = self._gap(current)
-            best, stalled = (gap, 0) if gap < 0.9 * best else (best, stalled + 1)
+            self._near = nearby(self._near, current)
+            step = newton_step(self._near)
+            if step.error <= wanted and self._length(step.change, current) <= self._radius:
+                return self._moved(current.theta, step.change)
+            slow = step.error > 0.8 * best
+            best, stalled = (best, stalled + 1) if step.error > 0.9 * best else (step.error, 0)
             self._steps += 1
             if stalled > _MOST_STEPS_WITHOUT_GAIN or self._steps > _MOST_STEPS:
                 raise _Unsolvable(self._drift())
-            step, error = self._pooled_step(current)
-            wanted = self._wanted_error()
-            if error <= wanted and self._length(step, current) <= self._radius:
-                return self._moved(current.theta, step)
-            # A batch need be no more precise than the step that leads to it is.
-            noise = self._noise(current)
-            useful = noise / max((_NONLINEARITY * error) ** 2, 1e-12)
-            needed = noise * (1 / wanted**2 - 1 / error**2) * 1.2 if error > wanted else 0.0
-            size = min(useful / 2, needed, 8 * current.n) * (1 + stalled // 3)
-            size = int(np.clip(size, self._small * (1 + stalled // 3), self._n_final))
-            self._advance(current, step, size)
+            # A batch need be no more precise than the step after it can be.
+            useful = step.noise / (NONLINEARITY * step.error) ** 2 / 3
+            needed = 1.15 * step.noise * (1 / wanted**2 - 1 / step.error**2)
+            least = self._small * (1 + slow + stalled // 2)
+            size = max(least, min(useful, needed, 8 * current.n))
+            self._advance(current, step.change, int(min(size, self._n_final)))
 
     def _advance(self, current: Moments, step: Floats, size: int) -> None:
         """Take as much of the step as brings the statistics no further from their targets."""
-        whitening = self._damped_whitening(current)
+        whitening = current.damped_whitening
         before = float(np.linalg.norm(whitening @ current.adjusted_deviation))
         length = self._length(step, current)
         for _ in range(6):
@@ -140,7 +146,7 @@ class Solver:
                 failure = f"{error} "
             else:
                 after = np.linalg.norm(whitening @ trial.adjusted_deviation)
-                own = self._gap(trial)
+                own = np.linalg.norm(trial.damped_whitening @ trial.adjusted_deviation)
                 slack = 3 * math.sqrt(len(step) / size)
                 if after < before + slack or own < 0.7 * before and after < 2 * before:
                     self._current = trial
@@ -159,6 +165,9 @@ class Solver:
         moments = self._simulate(theta, self._n_final)
         while True:
             self._current = moments
+            moments.borrow_derivative(
+                [m for m in self._near if distance(moments, m, theta) < _SAME_DERIVATIVE]
+            )
             self._raise_if_diverging(moments)
             passed = _meets(moments.t_ratios, moments.ratio)
             adjusted = moments.adjusted_deviation
@@ -170,64 +179,18 @@ class Solver:
             most = max(_MOST_GROWTH * FEWEST_FINAL_SIMULATIONS, self._n_final, 50 * len(adjusted))
             if moments.n >= most or not (passed or close):
                 return passed
-            extra = moments.n // 3
+            extra = moments.n // 4
             if passed:
                 error = np.nan_to_num(moments.error_of_standard_errors, nan=1.0).max(initial=0.0)
                 if error <= _ERROR_OF_STANDARD_ERRORS:
                     return True
-                extra = int(
-                    moments.n * min(1.1 * (error / _ERROR_OF_STANDARD_ERRORS) ** 2 - 1, 1.5)
-                )
+                shortage = 1.1 * (error / _ERROR_OF_STANDARD_ERRORS) ** 2 - 1
+                extra = int(moments.n_derivative * min(shortage, 0.6))
             moments = self._simulate(theta, min(extra, most - moments.n), moments)
-
-    def _pooled_step(self, current: Moments) -> tuple[Floats, float]:
-        """The Newton step from all batches near the current one, and its error as a t-ratio."""
-        whitening, size = self._damped_whitening(current), len(self._free)
-        earlier = [m for m in self._near if m.theta is not current.theta]
-        shifts = [(current.theta - m.theta)[self._free] for m in earlier]
-        apart = [float(np.linalg.norm(whitening @ (current.derivative @ s))) for s in shifts]
-        kept = [k for k, distance in enumerate(apart) if distance < 3.0]
-        batches = self._near = [*(earlier[k] for k in kept), current]
-        shifts, apart = [*(shifts[k] for k in kept), np.zeros(size)], [*(apart[k] for k in kept), 0]
-        counts = np.array([m.n / (1 + d * d) for m, d in zip(batches, apart, strict=True)])
-        derivative = np.average([m.derivative for m in batches], axis=0, weights=counts)
-        noise = self._noise(current)
-        bias = (_NONLINEARITY**2 + size / counts.sum()) / size
-        weights = [1 / (noise / m.n + bias * d * d) for m, d in zip(batches, apart, strict=True)]
-        forecasts = [
-            m.adjusted_deviation + derivative @ s for m, s in zip(batches, shifts, strict=True)
-        ]
-        deviation = whitening @ np.average(forecasts, axis=0, weights=weights)
-        # In these units the singular values are correlations between statistics and scores. Those
-        # that are small beside their own noise are damped.
-        scale = np.sqrt(np.diagonal(current.information)) + 1e-100
-        unscale = inverse_root(current.information, scale, 0.1 / current.n).T
-        left, correlations, right = np.linalg.svd(whitening @ derivative @ unscale)
-        damping = 1.0 / counts.sum()
-        gains = correlations / (correlations**2 + damping)
-        step = -unscale @ (right.T @ (gains * (left.T @ deviation)))
-        # A statistic that does not vary has no slope to follow, but its direction is known.
-        stuck = current.constant & (np.abs(current.deviation) > 1e-9)
-        step[stuck] = -np.sign(current.deviation[stuck]) * np.minimum(1.0, 3.0 / scale[stuck])
-        error = math.sqrt(1 / sum(weights) + bias * float(deviation @ deviation))
-        return step, error
 
     def _wanted_error(self) -> float:
         """The error of a t-ratio at which the check, with its own noise, usually passes."""
-        return min(0.027, 0.14 / math.sqrt(len(self._free)))
-
-    def _noise(self, moments: Moments) -> float:
-        """The variance that one simulation leaves in a t-ratio, after adjusting for the scores."""
-        varying = ~moments.constant
-        shares = np.diagonal(moments.adjusted_covariance)[varying] / moments.spread[varying] ** 2
-        return float(np.clip(moments.n * shares.mean(), 0.05, 1.0)) if len(shares) else 1.0
-
-    def _damped_whitening(self, moments: Moments) -> Floats:
-        scale = np.where(moments.constant, 1.0, moments.spread)
-        return inverse_root(moments.covariance, scale, 0.1 / moments.n)
-
-    def _gap(self, moments: Moments) -> float:
-        return float(np.linalg.norm(self._damped_whitening(moments) @ moments.adjusted_deviation))
+        return min(0.03, 0.115 / math.sqrt(len(self._free)))
 
     def _length(self, step: Floats, moments: Moments) -> float:
         """How much a step changes a ministep, in the units of `_WIDEST_STEP`."""
@@ -246,13 +209,13 @@ class Solver:
         return moved
 
     def _raise_if_diverging(self, moments: Moments) -> None:
-        problem = diagnosis.rate_too_high(moments, self._rate_limits)
-        if not problem and diagnosis.at_bound(moments):
+        if problem := diagnosis.rate_too_high(moments, self._rate_limits):
+            raise _Unsolvable(problem)
+        if diagnosis.at_bound(moments):
             if moments.n < 200:
                 moments = self._simulate(moments.theta, 200, moments)
-            problem = diagnosis.at_bound(moments)
-        if problem:
-            raise _Unsolvable(problem)
+            if problem := diagnosis.at_bound(moments):
+                raise _Unsolvable(problem)
 
     def _drift(self) -> str:
         assert self._current is not None and self._first is not None

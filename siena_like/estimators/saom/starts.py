@@ -16,6 +16,9 @@ from siena_like.formula import suggest
 from siena_like.model.period_data import PeriodData
 from siena_like.simulation.actors.process import Parameter, Process
 
+# The logit's estimates are smaller than the actor-oriented ones by about this factor.
+_LOGIT_SHRINKAGE = 1.6
+
 # Values as users see them: rates are not logarithms. NaN stands for a value not given.
 
 
@@ -114,7 +117,8 @@ def logit_values(process: Process) -> Floats:
     from siena_like.estimators.logit import starting_values
 
     found = starting_values(process.specification)
-    return np.array([found.get((p.variable, p.label), np.nan) for p in process.parameters])
+    values = np.array([found.get((p.variable, p.label), np.nan) for p in process.parameters])
+    return _LOGIT_SHRINKAGE * values
 
 
 def rate_limits(process: Process) -> Floats:
@@ -137,4 +141,4 @@ def _rate(process: Process, name: str, period: PeriodData) -> float:
         return math.sqrt(
             0.01 + min(1.0, 0.5 * change * period.n / max(1, period.network(name).start.nnz))
         )
-    return max(0.1, change * (1.0 if period.kind(name) == "undirected" else 1.8))
+    return max(0.1, change * (1.0 if period.kind(name) == "undirected" else 2.1))

@@ -216,7 +216,9 @@ class Process:
         if PAIRWISE_AGREEMENT in types.values():
             self.notes.append(
                 "Model type 5 is as RSiena 1.6.1 runs it: alter agrees with probability "
-                "1/(1 + exp(|u|)). For the definition in its manual use model_type='5-manual'."
+                "1/(1 + exp(|u|)). RSiena's default standard errors overlook that and are too "
+                "small; ours allow for it. For the definition in its manual use "
+                "model_type='5-manual'."
             )
         return types
 

@@ -29,7 +29,7 @@ Seeds = NDArray[np.int64]
 
 _MOST_THREADS = 16
 _TASKS_PER_THREAD = 6
-_SIMULATIONS_PER_REMOTE_TASK = 25
+_SIMULATIONS_PER_TASK, _SIMULATIONS_PER_REMOTE_TASK = 200, 25
 
 
 class Runaway(EstimationError):
@@ -93,7 +93,11 @@ class Simulator:
         if self._workers:
             pieces = -(-n // _SIMULATIONS_PER_REMOTE_TASK)
         else:
-            pieces = max(n // 200, -(-_TASKS_PER_THREAD * (self._threads - 1) // periods), 1)
+            pieces = max(
+                n // _SIMULATIONS_PER_TASK,
+                -(-_TASKS_PER_THREAD * (self._threads - 1) // periods),
+                1,
+            )
         bounds = np.linspace(0, n, min(pieces, n) + 1).astype(int)
         places = [
             (p, slice(*ends))

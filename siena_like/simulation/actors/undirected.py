@@ -71,7 +71,7 @@ def pair_changes(
     alter_gradient = offset(gradients, choice.rows.n_columns + 1)
     ego = _utility(choice, i, j, gradients)
     alter = 0.0 if model_type == PAIRWISE_FORCING else _utility(choice, j, i, alter_gradient)
-    if model_type == PAIRWISE_FORCING or model_type == PAIRWISE_JOINT:
+    if model_type in (PAIRWISE_FORCING, PAIRWISE_JOINT):
         probability = _logistic(ego + alter)
         ego_slope = alter_slope = probability * (1.0 - probability)
     else:
