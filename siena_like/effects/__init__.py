@@ -1,4 +1,4 @@
-"""The effects, one family to a file, and what is needed to declare another (docs/own-effects.md)."""
+"""The effects, one family to a file, and the means to declare another (docs/own-effects.md)."""
 
 from siena_like.effects.declaration import (
     ATTRIBUTE,

@@ -24,7 +24,7 @@ Product = tuple[Factor, ...]
 
 
 class Column(Record):
-    """The product of some terms. In a statistic `actor` is the factor with an actor kernel, or -1."""
+    """A product of terms. In a statistic, `actor` is the factor with an actor kernel, or -1."""
 
     row: Floats
     size: int

@@ -21,7 +21,7 @@ _DYADIC_MATRIX_DYADS = 4_000_000
 
 
 def fixed_graph(ties: Any, kind: str) -> Graph:
-    """A graph that never changes, with sorted lists. `ties` is a CSR matrix without stored zeros."""
+    """A graph that never changes, with sorted lists, from a CSR matrix without stored zeros."""
     outgoing = _fixed_lists(ties, *ties.shape)
     incoming = outgoing if kind == "undirected" else _fixed_lists(ties.tocsc(), *ties.shape[::-1])
     return _graph(ties.shape, kind, outgoing, incoming)

@@ -44,7 +44,7 @@ class Part(Record):
 
 
 class Measure(Record):
-    """Writes one variable's statistics to `result`: one for each term, then the amount of change."""
+    """Writes a variable's statistics to `result`: one for each term, then the amount of change."""
 
     result: Floats
     n_terms: int

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
 from siena_like.effects.kernel import Covariate, Term
-from siena_like.native.compiler import inline, internal, jit
+from siena_like.native.compiler import inline, internal, intrinsic, jit
 from siena_like.native.loops import first
 from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, call, offset
 

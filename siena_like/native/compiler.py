@@ -57,7 +57,7 @@ def entry_point(function: Callable[..., Any], signature: Any) -> Any:
     from numba.core.ccallback import CFunc
 
     options = {"error_model": "numpy"}
-    compiled = CFunc(function, (signature.args, signature.return_type), {}, options)
+    compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, options)
     compiled._cache = _DigestCache(function)
     compiled.compile()
     return compiled

@@ -137,7 +137,7 @@ def _unbox_record(kind: Any, value: Any, c: Any) -> Any:
 class _RecordFields(AttributeTemplate):
     key = RecordType
 
-    def generic_resolve(self, record: RecordType, name: str) -> Any:
+    def generic_resolve(self, record: RecordType, name: str) -> Any:  # type: ignore[override]
         return record.fields[name][1] if name in record.fields else None
 
 

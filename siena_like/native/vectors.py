@@ -117,7 +117,7 @@ def widen(typing_context: Any, pointer: Any, position: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         narrow = ir.VectorType(ir.IntType(8), LANES)
-        loaded = builder.load(_at(builder, *args, narrow), align=1)
+        loaded = builder.load(_at(builder, args[0], args[1], narrow), align=1)
         return builder.sitofp(builder.zext(loaded, ir.VectorType(_INDEX, LANES)), _DOUBLES)
 
     return _VECTOR(pointer, types.int64), generate

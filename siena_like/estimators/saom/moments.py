@@ -111,7 +111,8 @@ class Moments:
     def total(self, by_period: Floats) -> Floats:
         """Periods x local parameters, summed for each free parameter."""
         size = len(self.process.parameters)
-        return np.bincount(self.process.local.ravel(), by_period.ravel(), size)[self.free]
+        sums = np.bincount(self.process.local.ravel(), by_period.ravel(), size)
+        return sums[self.free].astype(float)
 
     @cached_property
     def _scale(self) -> Floats:

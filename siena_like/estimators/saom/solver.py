@@ -200,7 +200,9 @@ class Solver:
         length = np.abs(step[is_rate]).max(initial=0.0) * _WIDEST_STEP / _WIDEST_RATE_STEP
         for name, steps in moments.ministeps.items():
             own = np.where(variables == name, terms, 0.0)
-            length = max(length, math.sqrt(max(own @ moments.information @ own, 0.0) / steps))
+            length = max(
+                length, math.sqrt(max(float(own @ moments.information @ own), 0.0) / steps)
+            )
         return float(length)
 
     def _moved(self, theta: Floats, step: Floats) -> Floats:

@@ -67,7 +67,7 @@ class Variable(Record):
 
 
 class Period(Record):
-    """A period ends at time 1, or, if `conditioned` is not -1, at that variable's `target` distance.
+    """A period ends at time 1 or, unless `conditioned` is -1, at that variable's `target` distance.
 
     Events are changes of composition, in order of time. `stop[0]` is set to interrupt.
     """
@@ -258,7 +258,7 @@ def _after_change(period: Period, i: int, j: int) -> None:
 
 @internal
 def _change_composition(period: Period, stage: int) -> bool:
-    """An actor joins, with the start ties to those who are present, or leaves and loses all ties."""
+    """An actor joins, with the start ties to those present, or leaves and loses all ties."""
     i, joins = period.event_actors[stage - 1], period.event_joins[stage - 1]
     period.active[i] = joins
     for variable in first(period.variables, period.n_variables):

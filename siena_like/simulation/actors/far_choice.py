@@ -26,7 +26,7 @@ from siena_like.simulation.actors.choice import (
 from siena_like.simulation.actors.field import dot, draw_far_alter, far_weight_by_visit
 from siena_like.simulation.actors.sampling import Random, uniform
 
-# The far weight is a difference of sums. Beyond this ratio to the total it has lost too many digits.
+# The far weight is a difference of sums. Past this ratio to the total too few digits are left.
 _LARGEST_CANCELLATION = 1e6
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import siena_like as sl
-from siena_like.estimators.saom import moments_at
+from siena_like.estimators.saom import moments_at, simulate_estimate
 from siena_like.simulation.actors.simulator import Simulator
 
 FORMULA = "friendship ~ recip + transTrip + sameX(gender)"
@@ -48,8 +48,9 @@ def test_new_simulations_at_the_estimate_match_the_data(fit, panel):
     assert (np.abs(deviations.mean(axis=0)) < 0.15 * deviations.std(axis=0)).all()
 
 
-def test_simulate_replays_the_fit(fit):
-    ties = [np.sum(end["friendship"]) for end in fit.simulate(5)]
+def test_the_last_simulations_can_be_replayed(fit, panel):
+    ends = simulate_estimate(fit.estimate, [FORMULA], [panel], {}, 5)
+    ties = [sum(ties.nnz for ties in end["friendship"]) for end in ends]
     assert ties == fit.estimate.arrays["statistics"][:5, :, 0].sum(axis=1).tolist()
 
 
