@@ -180,7 +180,7 @@ class Comparison:
             if f"{method}_difference" in frame:
                 cells["Diff."] = [number(round(d, 2), 2) for d in frame[f"{method}_difference"]]
                 cells["Sign"] = [
-                    "" if same is pd.NA else "same" if same else "other"
+                    "" if same is pd.NA else "same" if same else "opp."
                     for same in frame[f"{method}_same_sign"]
                 ]
             header += list(cells)
@@ -208,13 +208,12 @@ class Comparison:
             notes.append(f"saom DOES NOT AGREE with RSiena: {'; '.join(self.disagreements())}.")
         if RSIENA in self.fits:
             notes.append("Diff. is the difference from RSiena, in RSiena's standard errors.")
-            for method in sorted({"logit", "ctmc"} & set(self.fits)):
-                contrast = self.fits[method].options.get("constraint", "symmetric") is None
-                notes.append(
-                    f"{method} has constraint=None, so it is not on RSiena's scale."
-                    if contrast
-                    else f"{method} is another model: it need not agree, above all on structure."
-                )
+            others = [method for method in ("logit", "ctmc") if method in self.fits]
+            if others:
+                notes.append(f"{' and '.join(others)}: a different model, which need not agree.")
+            for method in others:
+                if self.fits[method].options.get("constraint", "symmetric") is None:
+                    notes.append(f"{method} has constraint=None, so it is not on RSiena's scale.")
             notes += self.fits[RSIENA].estimate.notes
         if self.speed_ratios():
             notes.append("Times are RSiena's first run, and our fits with compiled code loaded.")

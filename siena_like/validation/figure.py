@@ -15,6 +15,7 @@ from siena_like.validation.comparison import MAX_DIFFERENCE, Comparison, title_o
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = {"rsiena": "#000000", "saom": "#0072b2", "logit": "#d55e00", "ctmc": "#009e73"}
+_BY_PERIOD = r"(rate|inertia|baseline|log_rate)\[.*\]"
 _TOP, _LINE, _LETTER, _LONGEST_LABEL = 52, 7, 7, 44
 
 
@@ -44,21 +45,25 @@ def estimates_figure(comparison: Comparison) -> str:
     frame, methods = comparison.to_frame(), list(comparison.fits)
     several = frame["variable"].nunique() > 1
     labels = (frame["variable"] + ": " if several else "") + frame["term"]
-    # Rates are on a scale of their own, and would squeeze the effects.
-    effect = ~frame["term"].map(is_rate).to_numpy(dtype=bool)
+    # Rates and their like are on a scale of their own, and would squeeze the effects.
+    effect = ~frame["term"].str.fullmatch(_BY_PERIOD).to_numpy(dtype=bool)
+    if not effect.any():
+        effect = ~effect
     values = frame[[f"{method}_estimate" for method in methods]].to_numpy(dtype=float)
     values = np.where(effect[:, None] & np.isfinite(values), values, np.nan)
     errors = frame[[f"{method}_std_error" for method in methods]].to_numpy(dtype=float)
     margins = normal_quantile(0.05) * np.where(np.isfinite(errors), errors, 0)
     judged = comparison.agrees is not None
-    rows = [k for k in range(len(frame)) if judged or effect[k]]
+    rows = [k for k in range(len(frame)) if effect[k] or (judged and is_rate(frame["term"][k]))]
     ends = np.concatenate([(values - margins).ravel(), (values + margins).ravel(), [-0.1, 0.1]])
     low, high = np.nanmin(ends), np.nanmax(ends)
     left = 16 + _LETTER * min(int(labels.str.len().max()), _LONGEST_LABEL)
     axis = _Axis(low - 0.04 * (high - low), high + 0.04 * (high - low), left, 480)
     height = max(22, _LINE * len(methods) + 8)
     bottom = _TOP + height * len(rows)
-    parts = list(axis.draw("Effects with 95% intervals", bottom))
+    stripes = (_TOP + height * place for place in range(0, len(rows), 2))
+    parts = [f'<path d="M0 {y}h{left + 480}v{height}H0Z" fill="#f5f5f5"/>' for y in stripes]
+    parts += list(axis.draw("Effects with 95% intervals", bottom))
     for place, method in enumerate(methods):
         parts.append(_dot(left + 90 * place, 12, method, title_of(method)))
         parts.append(_text(left + 90 * place + 9, 16, title_of(method), "start"))

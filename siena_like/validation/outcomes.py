@@ -144,6 +144,7 @@ def _fit_panel(outcome: Outcome, model: _Model, settings: Settings) -> None:
         seed=seed,
         timeout=settings.timeout,
         answers=settings.answers,
+        live=settings.live,
         **shared,
     )
     if not theirs.estimate.info["recorded"]:

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from siena_like.results.grid import Grid, markdown_paragraph, number
 from siena_like.validation.comparison import RSIENA, rounded, title_of
 from siena_like.validation.figure import estimates_figure
-from siena_like.validation.outcomes import AGREES, NOT_COMPARED, Outcome
+from siena_like.validation.outcomes import AGREES, DISAGREES, NOT_COMPARED, Outcome
 
 TITLE = "siena_like beside RSiena"
 _STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#1c1c1c;background:#fff;margin:2em auto;
-max-width:78em;padding:0 1em}
+max-width:88em;padding:0 1em}
 h2{margin:2em 0 .4em;padding-top:.6em;border-top:1px solid #ccc}
 p{max-width:56em;overflow-wrap:anywhere}
 .table,figure{overflow-x:auto;margin:1em 0}
-table{font-size:14px}td,th{white-space:nowrap}tbody tr:nth-child(even){background:#f5f5f5}
+table{font-size:13px}td,th{white-space:nowrap}tbody tr:nth-child(even){background:#f5f5f5}
 nav{line-height:1.8}nav a{margin-right:1em;white-space:nowrap}
 .good,.bad{padding:.4em .8em;border-left:4px solid}
 .good{border-color:#1b7837;background:#eef7ee}.bad{border-color:#b2182b;background:#fbeeee}
@@ -73,7 +73,8 @@ def _overview_row(outcome: Outcome) -> list[str]:
     status = outcome.status if outcome.status in (AGREES, NOT_COMPARED) else outcome.status.upper()
     comparison = outcome.comparison
     if comparison is None or comparison.agrees is None:
-        return [outcome.name, status, "", "", "", ""]
+        statistics_only = comparison is None and outcome.status in (AGREES, DISAGREES)
+        return [outcome.name, status, "recorded statistics" * statistics_only, "", "", ""]
     frame = comparison.to_frame()
     ratios = frame["saom_std_error_ratio"]
     return [

@@ -59,7 +59,7 @@ def report(
         seed: For every model whose file gives none.
         answers: The folder that keeps RSiena's answers, by default `out`/answers. A second run
             finds them there, and so resumes one that was interrupted.
-        live: Run RSiena also for the cases that hold a recorded answer.
+        live: Run RSiena even where it has answered before, so as to compare times.
         reference: Where a case that uses another's data finds it, if not beside itself.
         timeout: Seconds that RSiena may take for one model.
         executor: A Dask client or a `concurrent.futures` executor, to run the models on.

@@ -38,6 +38,7 @@ def run_rsiena(
     timeout: float = DEFAULT_TIMEOUT,
     backend: str | None = None,
     answers: str | os.PathLike[str] | None = None,
+    live: bool = False,
 ) -> Fit:
     """Fit the same formulas to the same data with RSiena's `siena07`, in a child process.
 
@@ -53,6 +54,7 @@ def run_rsiena(
         answers: A folder that keeps RSiena's answers. A converged answer found there for the same
             data, model and RSiena version, from at least `n3` simulations, is returned and marked
             as recorded, whatever its seed. Without R, the answer of the newest version serves.
+        live: Run RSiena even if `answers` has an answer, and replace that.
     """
     settings = {"seed": seed, "n3": n3, "max_runs": max_runs}
     for name, least in (("seed", 0), ("n3", 50), ("max_runs", 1)):
@@ -64,7 +66,7 @@ def run_rsiena(
     specification = specify(formula, panel)
     model = translate(specification, options)
     folder = None if answers is None else Path(answers).expanduser()
-    answer = None if folder is None else _recall(folder, model, n3, backend)
+    answer = None if folder is None or live else _recall(folder, model, n3, backend)
     recorded = answer is not None
     if answer is None:
         answer = _run(model, settings, timeout, backend)

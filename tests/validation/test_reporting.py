@@ -105,12 +105,14 @@ def test_an_executor_gives_the_same_estimates(tmp_path, pool):
 @pytest.mark.r
 @pytest.mark.slow
 def test_a_second_run_takes_up_rsienas_answers(tmp_path):
+    unanswered = altered_case(tmp_path)
+    unanswered.write_text(json.dumps(json.loads(CAPPED.read_text()) | {"rsiena": {}}))
     runs = []
-    for _ in range(2):
-        assert report(CAPPED, tmp_path, live=True).ok
+    for live in (False, False, True):
+        assert report(unanswered, tmp_path, live=live).ok
         runs += content(tmp_path)["models"]
-    assert [run["recorded"] for run in runs] == [False, True]
-    assert [bool(run["times_faster"]) for run in runs] == [True, False]
+    assert [run["recorded"] for run in runs] == [False, True, False]
+    assert [bool(run["times_faster"]) for run in runs] == [True, False, True]
     assert runs[0]["parameters"] == runs[1]["parameters"]
 
 
