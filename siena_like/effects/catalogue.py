@@ -42,7 +42,7 @@ def effects_table(
     for option, value, known in (("kind", kind, KINDS), ("method", method, METHODS)):
         if value is not None and value not in known:
             raise ModelError(f"{option} must be one of {', '.join(known)}, not {value!r}.")
-    found = [d for d in registry.declarations(kind) if method is None or method in d.methods]
+    found = [d for d in registry.declarations(kind) if method is None or method in _methods(d)]
     found.sort(key=lambda d: d.name.casefold())
     if word:
         text = word.casefold()
@@ -55,6 +55,13 @@ def effects_table(
 
 def _names(declaration: Any) -> tuple[str, ...]:
     return (declaration.name, *declaration.aliases)
+
+
+def _methods(declaration: Any) -> list[str]:
+    """Models of tie states take network effects too, unless they have their own of that name."""
+    borrowed = "logit" in declaration.methods and not registry.lookup(declaration.name, "states")
+    suited = {*declaration.methods, *(("ctmc", "partial") if borrowed else ())}
+    return [method for method in METHODS if method in suited]
 
 
 def _usage(declaration: Any) -> str:
@@ -75,7 +82,7 @@ def _table(declarations: list[Any]) -> pd.DataFrame:
             _usage(d),
             ", ".join(d.aliases),
             ", ".join(kind for kind in KINDS if kind in d.kinds),
-            ", ".join(d.methods),
+            ", ".join(_methods(d)),
             ", ".join(getattr(d, "roles", ())),
             getattr(d, "interaction", ""),
             d.definition,

@@ -1,4 +1,4 @@
-"""The cases of validation/recorded/effect_cases.py, and the kernels' values at the start of a period."""
+"""The cases that are compared with RSiena, and the kernels' values at the start of a period."""
 
 import runpy
 from pathlib import Path
@@ -40,7 +40,7 @@ def terms_of(family, kind, panel):
     return specification, [term for term in specification.equations[0].terms if not term.implicit]
 
 
-def kernel_values(specification, terms, period=0, near=True):
+def kernel_values(specification, terms, period=0, near=True, wide=False):
     """Terms x actors x (receivers, or the two steps of a behaviour, or one rate)."""
     scene = Scene(period_data(specification)[period], specification.equations[0].variable)
     products, family = [term.factors for term in terms], terms[0].factors[0].effect.family
@@ -48,7 +48,7 @@ def kernel_values(specification, terms, period=0, near=True):
         table = np.zeros((len(terms), scene.data.n, 2 if family == "behaviour" else 1))
         _fill_actors(actor_rows(products, scene), table)
         return table
-    rows = network_rows(products, scene, near)
+    rows = network_rows(products, scene, near, wide)
     table = np.zeros((len(terms), rows.graph.n, rows.graph.m))
     fill_table(rows, np.arange(rows.graph.n), np.arange(rows.graph.m), table)
     assert np.isfinite(table).all()

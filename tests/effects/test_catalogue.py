@@ -36,7 +36,9 @@ def test_kinds_and_methods_narrow_the_table():
     two_mode = set(effects_table(kind="two-mode", method="logit")["name"])
     assert "cycle4" in two_mode
     assert not two_mode & {"recip", "outRate", "avSim"}
-    assert "sendBalance" in set(effects_table(method="partial")["name"])
+    partial = set(effects_table(method="partial")["name"])
+    assert {"sendBalance", "sameX"} <= partial
+    assert "avSim" not in partial
     with pytest.raises(ModelError, match="kind must be one of directed"):
         effects_table(kind="bipartite")
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.effects import Depends
+from siena_like.model import binding, graphs
 
 from . import actor_definitions, network_definitions
 from .support import cases, kernel_values, terms_of
@@ -19,7 +20,7 @@ FAMILIES = [
     ("behaviour", "behaviour"),
     *(("rate", kind) for kind in cases.VARIABLES),
 ]
-pytestmark = pytest.mark.filterwarnings("ignore:.*(symmetric|Jaccard)")
+pytestmark = pytest.mark.filterwarnings("ignore::siena_like.SienaLikeWarning")  # of random data
 few = settings(max_examples=6, phases=[Phase.generate])
 
 
@@ -103,13 +104,25 @@ def slow_values(family, name, c):
 @given(data=raw_data())
 def test_kernels_equal_their_definitions(family, kind, data):
     specification, terms = terms_of(family, kind, panel_of(data))
+    both_frames = [kernel_values(specification, terms, wide=wide) for wide in (False, True)]
     wrong = []
-    for term, values in zip(terms, kernel_values(specification, terms), strict=True):
+    for term, *values in zip(terms, *both_frames, strict=True):
         (factor,) = term.factors
         expected = slow_values(family, factor.effect.name, context(data, kind, factor))
         if not np.allclose(values, expected, rtol=0, atol=1e-9):
             wrong.append(term.label)
     assert not wrong
+
+
+@pytest.mark.parametrize("kind", NETWORK_KINDS)
+def test_the_storage_of_large_networks_gives_the_same_values(kind, monkeypatch):
+    specification, terms = terms_of("network", kind, cases.panel("gaps"))
+    expected = kernel_values(specification, terms, period=1)
+    monkeypatch.setattr(binding, "_MOST_IN_A_BYTE", 0)
+    assert np.allclose(kernel_values(specification, terms, period=1, wide=True), expected)
+    monkeypatch.setattr(graphs, "_MATRIX_DYADS", 0)
+    monkeypatch.setattr(graphs, "_DYADIC_MATRIX_DYADS", 0)
+    assert np.allclose(kernel_values(specification, terms, period=1), expected)
 
 
 def is_constant(values, axis):

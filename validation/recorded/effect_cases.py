@@ -41,6 +41,7 @@ INTERACTIONS = {
         "avAlt(directed):indeg(directed):effFrom(score)",
     ],
 }
+NEED_ISOLATES = {"isolateNet", "antiIso", "isolatePop", "outIso"}
 IN_ROLES = {
     "directed": ["recip", "transTrip", "outAct", "simX(score)", "egoX(score):recip"],
     "undirected": ["transTriads", "degPlus"],
@@ -188,8 +189,9 @@ def all_simulated_terms(kind: str) -> list[str]:
 
 def simulation_values(kind: str, values: dict[str, float]) -> dict[tuple[str, str], float]:
     """The given parameters, with the rates and the intercept of all simulated models."""
-    intercept = {"linear": 0.0} if kind == "behaviour" else {"density": -0.5}
-    rates = {f"rate[{period}]": 4.0 for period in range(1, WAVES)}
+    density, rate = (-3.0, 8.0) if NEED_ISOLATES & set(values) else (-0.5, 4.0)
+    intercept = {"linear": 0.0} if kind == "behaviour" else {"density": density}
+    rates = {f"rate[{period}]": rate for period in range(1, WAVES)}
     return {(VARIABLES[kind], term): x for term, x in (intercept | rates | values).items()}
 
 

@@ -25,7 +25,11 @@ def weighted_effect(name: str, definition: str, **details: Any) -> Callable[[Wei
         def change(t: Term, i: int, step: int) -> float:
             return step * weight(t, i)
 
-        usual = {"statistic": statistic, "endowment": endowment, "interaction": "ok"}
+        usual: dict[str, Any] = {
+            "statistic": statistic,
+            "endowment": endowment,
+            "interaction": "ok",
+        }
         behaviour_effect(name, definition, **usual | details)(change)
         return function
 
@@ -34,23 +38,21 @@ def weighted_effect(name: str, definition: str, **details: Any) -> Callable[[Wei
 
 def times_attribute(name: str, base: str, change: Kernel, statistic: Kernel, fall: Kernel) -> None:
     """Declare the product of ego's attribute and the influence effect with these kernels."""
+    plain_change, plain_statistic, plain_fall = inline(change), inline(statistic), inline(fall)
 
-    def observed_product(kernel: Kernel) -> Kernel:
-        share = inline(kernel)
+    def product(t: Term, i: int) -> float:
+        missing = t.v.skip[i] or t.v.missing_at_end[i]
+        return 0.0 if missing else t.v.values[i] * plain_statistic(t, i)
 
-        def product(t: Term, i: int) -> float:
-            return 0.0 if t.v.skip[i] or t.v.missing_at_end[i] else t.v.values[i] * share(t, i)
-
-        return product
-
-    plain_change = inline(change)
+    def product_fall(t: Term, i: int) -> float:
+        return t.v.values[i] * plain_fall(t, i)
 
     @behaviour_effect(
         name,
         f"Ego's value of the attribute times {base}: the same as {base}:effFrom.",
         arguments=(ATTRIBUTE, ONE_MODE_NETWORK),
-        statistic=observed_product(statistic),
-        endowment=observed_product(fall),
+        statistic=product,
+        endowment=product_fall,
     )
     def product_change(t: Term, i: int, step: int) -> float:
         return t.v.values[i] * plain_change(t, i, step)

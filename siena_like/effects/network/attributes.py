@@ -37,13 +37,15 @@ OF_BOTH: dict[str, Any] = {
 }
 OF_CATEGORIES = {**OF_BOTH, "arguments": (CATEGORY,)}
 IF_RETURNED = {**OF_BOTH, "kinds": DIRECTED, "depends": Depends.NEIGHBOURHOOD}
+CATEGORY_IF_RETURNED = {**IF_RETURNED, "arguments": (CATEGORY,)}
 MARGIN = 1e-12  # a centred value that equals a threshold may miss it by rounding
 
 
 def of_ego(name: str, definition: str, **details: Any) -> Any:
     """Declare an effect of ego's value that RSiena counts as dyadic in undirected networks."""
     details = {**OF_EGO, **details}
-    directed = network_effect(name, definition, **details | {"kinds": DIRECTED + TWO_MODE})
+    details["kinds"] = DIRECTED + TWO_MODE
+    directed = network_effect(name, definition, **details)
     details |= {"kinds": UNDIRECTED, "interaction": "dyadic"}
     return lambda kernel: network_effect(name, definition, **details)(directed(kernel))
 
@@ -171,7 +173,7 @@ def similar_if_returned(t: Term, i: int) -> None:
 @network_effect(
     "sameXRecip",
     "Ego and alter have the same value, and j→i.",
-    **IF_RETURNED | {"arguments": (CATEGORY,)},
+    **CATEGORY_IF_RETURNED,
 )
 def same_if_returned(t: Term, i: int) -> None:
     for j in in_ties(t.x, i):

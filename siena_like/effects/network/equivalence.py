@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from siena_like.effects.declaration import (
     DIRECTED_NETWORK,
     NETWORK,
@@ -25,9 +23,7 @@ def mean_disagreement(setting: Setting) -> list[float]:
     n = network.shape[0]
     different = compared = 0.0
     for wave in network.waves[:-1]:
-        observed = np.full(n, n - 1.0)
-        for i in range(n if wave.missing.any() else 0):
-            observed -= wave.missing.row(i)
+        observed = n - 1.0 - wave.missing.transpose().row_counts()
         ties = wave.values.astype(float).sum(axis=0)
         different += 2 * ties @ (observed - ties)
         compared += observed @ (observed - 1)

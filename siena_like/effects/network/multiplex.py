@@ -28,7 +28,13 @@ from siena_like.effects.kernel import (
     out_ties,
 )
 from siena_like.effects.network.paths import add_mutual_steps, add_steps
-from siena_like.effects.network.tables import Numbers, counts_or_roots, degrees_by_wave, rooted
+from siena_like.effects.network.tables import (
+    ONE_OR_TWO,
+    Numbers,
+    counts_or_roots,
+    degrees_by_wave,
+    rooted,
+)
 from siena_like.native import inline
 
 SAME_NODES = Argument("network", "same")
@@ -71,7 +77,9 @@ def degree_in_other(name: str, whose: str, degree: str, **details: Any) -> Any:
         f"The {degree} of {whose} in W less the mean; the square roots of both if p = 2.",
         depends=Depends.EGO if whose == "ego" else Depends.ALTER,
         interaction="ego" if whose == "ego" else "dyadic",
-        **rooted(2) | {"table": centred_degrees(int(degree == "outdegree"))},
+        parameter=2,
+        parameter_rule=ONE_OR_TWO,
+        table=centred_degrees(int(degree == "outdegree")),
         **details,
     )
 
