@@ -17,6 +17,7 @@ from siena_like.effects.kernel import Term, out_ties
 from siena_like.errors import ModelError
 from siena_like.native.compiler import copy_function, digest, entry_point, inline
 from siena_like.native.loops import few
+from siena_like.native.vectors import LANES, spread, store
 
 _SIGNATURE = types.void(Term._numba_type_, types.int64, types.int64, types.int64)
 _compiled: dict[tuple[Any, Any], Any] = {}
@@ -35,6 +36,16 @@ def pairs(t: Term, i: int, low: int, high: int) -> None:
         row[s] = declared(t, i, alters[s] + 0, 1)
     for s in few(max(low, ties), high, 1):
         row[s] = declared(t, i, alters[s] + 0, 0)
+
+
+def ego_pairs(t: Term, i: int, low: int, high: int) -> None:
+    row, alters, ties = t.row, t.frame.alters, t.frame.ties
+    for s in few(low, min(ties, high), 1):
+        row[s] = declared(t, i, alters[s] + 0, 1)
+    if high > ties:
+        value = spread(declared(t, i, alters[high - 1] + 0, 0))
+        for s in few(max(low, ties), high, LANES):
+            store(row, s, value)
 
 
 def added_pairs(t: Term, i: int, low: int, high: int) -> None:

@@ -13,6 +13,8 @@ from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, R
 
 # What a statistic sums over: all ties, the ties that were lost, or the ties that were gained.
 ALL_TIES, LOST_TIES, GAINED_TIES = 0, 1, 2
+# Lists are copied in pieces of this many actors, so pools have that many to spare.
+LIST_PADDING = 16
 
 
 class Lists(Record):
@@ -92,7 +94,8 @@ class Frame(Record):
 
     A narrow frame holds the alters that kernels add, after ego's own ties in the first `ties`
     slots. A `wide` frame holds all alters, j in slot j, and `is_tie` marks ego's ties; if it is
-    also `small`, no count of actors overflows a byte of `tally`.
+    also `small`, no count of actors overflows a byte of `tally`. `joined` is scratch with `room`
+    for the longest list.
 
     Statistics use narrow frames. `counted[s]` is then 1 for the ties that they sum over, which
     `summing` names, and 0 for all other slots.
@@ -108,6 +111,8 @@ class Frame(Record):
     is_tie: Floats
     small: int
     tally: Flags
+    joined: Ints
+    room: int
 
 
 class Term(Record):

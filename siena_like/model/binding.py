@@ -10,7 +10,7 @@ import numpy as np
 
 from siena_like.effects import entry_points
 from siena_like.effects.declaration import Depends, Setting, python_function
-from siena_like.effects.kernel import Covariate, Frame, Graph, Term
+from siena_like.effects.kernel import LIST_PADDING, Covariate, Frame, Graph, Term
 from siena_like.model.period_data import PeriodData
 from siena_like.model.terms import Factor
 from siena_like.native.records import Floats, Record
@@ -153,6 +153,8 @@ def network_rows(
         alters=np.zeros(length, np.int32),
         slot=np.full(length, -1, np.int32),
         counted=np.zeros(length),
+        joined=np.zeros(4 * length + LIST_PADDING, np.int32),
+        room=4 * length,
     )
     if wide:
         frame.wide, frame.small = 1, scene.data.size <= _MOST_IN_A_BYTE
@@ -219,6 +221,8 @@ def _set_network_kernels(
     if statistic and effect.tie_statistic:
         kernel, extra = effect.tie_statistic, None
     pairs, added = entry_points.pairs, entry_points.added_pairs
+    if effect.depends is Depends.EGO and not (statistic or effect.near):
+        pairs = entry_points.ego_pairs
     if term.frame.wide:
         pairs, added = entry_points.wide_pairs, entry_points.added_wide_pairs
     if python_function(kernel).__code__.co_argcount == 2:

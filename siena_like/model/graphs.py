@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import copy
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from siena_like.data import DyadSet
-from siena_like.effects.kernel import DyadicCovariate, Dyads, Graph, Lists
-from siena_like.native.compiler import inline, internal
+from siena_like.effects.kernel import LIST_PADDING, DyadicCovariate, Dyads, Graph, Lists, in_ties
+from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.loops import few
 from siena_like.native.vectors import BYTE_LANES, aligned_zeros
 
@@ -64,15 +67,29 @@ def dyadic_record(values: Any, missing: DyadSet, mean: float, changing: bool) ->
 
 
 def to_sparse(graph: Graph) -> Any:
-    lists = graph.outgoing
-    pointers = np.concatenate([[0], np.cumsum(lists.degree)])
-    positions = np.arange(pointers[-1]) + np.repeat(
-        lists.start[: graph.n] - pointers[:-1], lists.degree
-    )
-    ones = np.ones(len(positions), np.int8)
-    ties = sparse.csr_array((ones, lists.members[positions], pointers), shape=(graph.n, graph.m))
-    ties.sort_indices()
+    # Filling a copy skips the checks of the constructor, which take longer than a small simulation.
+    ties = copy.copy(_empty_matrix(graph.n, graph.m))
+    ties.indptr = np.zeros(graph.n + 1, np.int32)
+    ties.indices = _sorted_receivers(graph, ties.indptr)
+    ties.data = np.ones(len(ties.indices), np.int8)
     return ties
+
+
+@lru_cache(maxsize=8)
+def _empty_matrix(n: int, m: int) -> Any:
+    return sparse.csr_array((n, m), dtype=np.int8)
+
+
+@jit
+def _sorted_receivers(graph: Graph, pointers: NDArray[np.int32]) -> NDArray[np.int32]:
+    for i in range(graph.n):
+        pointers[i + 1] = pointers[i] + graph.outgoing.degree[i]
+    receivers, filled = np.empty(pointers[graph.n], np.int32), pointers.copy()
+    for j in range(graph.m):
+        for i in in_ties(graph, j):
+            receivers[filled[i]] = j
+            filled[i] += 1
+    return receivers
 
 
 def _graph(shape: tuple[int, int], kind: str, outgoing: Lists, incoming: Lists) -> Graph:
@@ -91,9 +108,9 @@ def _matrix(owners: int, others: int) -> dict[str, Any]:
 
 def _fixed_lists(compressed: Any, owners: int, others: int) -> Lists:
     pointers, members = compressed.indptr, compressed.indices
-    lists = Lists(
-        start=pointers, degree=np.diff(pointers), members=members, **_matrix(owners, others)
-    )
+    pool = np.zeros(len(members) + LIST_PADDING, np.int32)
+    pool[: len(members)] = members
+    lists = Lists(start=pointers, degree=np.diff(pointers), members=pool, **_matrix(owners, others))
     if lists.stride:
         lists.matrix[np.repeat(np.arange(owners), lists.degree) * lists.stride + members] = 1
     return lists
@@ -105,7 +122,7 @@ def _growing_lists(owners: int, others: int, ties: int) -> Lists:
         start=np.zeros(owners, np.int64),
         degree=aligned_zeros(owners, np.int32),
         capacity=np.zeros(owners, np.int32),
-        members=np.zeros(size, np.int32),
+        members=np.zeros(size + LIST_PADDING, np.int32),
         pool_size=size,
         **_matrix(owners, others),
     )

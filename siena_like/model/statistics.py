@@ -35,10 +35,16 @@ def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> 
             several = len(specification.equations) > 1
             labels.append(f"{equation.variable}: {term.label}" if several else term.label)
             weighted = observed[:, k] * term.period_weights(len(periods))
+            if term.period and equation.kind == "undirected" and _is_density(term):
+                weighted *= 2  # RSiena's dummy is an ego covariate, which counts a tie at both ends
             values.append(weighted - rate_dummy_mean(term, periods) * observed[:, -1])
     columns = pd.RangeIndex(1, len(periods) + 1, name="period")
     table = np.reshape(values, (len(labels), len(periods)))
     return pd.DataFrame(table, index=pd.Index(labels, name="term"), columns=columns)
+
+
+def _is_density(term: ModelTerm) -> bool:
+    return [factor.effect.name for factor in term.factors] == ["density"]
 
 
 def refuse_smooths(specification: Specification) -> None:

@@ -82,7 +82,10 @@ def _opaque(builder: Any, value: Any) -> Any:
     """Hides a loop's counter from LLVM. It would unroll the loop, and the branches that this adds
     cost more than the few rounds that these loops take."""
     identity = ir.InlineAsm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0")
-    return builder.call(identity, [value], attrs=("readnone", "nounwind"))
+    result = builder.call(identity, [value], attrs=("readnone", "nounwind"))
+    # Without this attribute, which llvmlite does not know, no load is moved out of the loop.
+    set.add(result.attributes, "willreturn")
+    return result
 
 
 @contextmanager

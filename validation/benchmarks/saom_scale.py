@@ -79,11 +79,19 @@ def ministep(sizes):
 def rsiena(sizes):
     for n in sizes:
         panel = simulated_panel(n, SIX)
-        ours = time_simulations([panel])[0][0]
+        in_fit = time_simulations([panel])[0][0]
+        formula, params = model(n, SIX)
+        started = time.process_time()
+        sl.simulate(formula, panel, params, 300, seed=1, output="sparse")
+        alone = (time.process_time() - started) / 300
         # The difference of two runs leaves out RSiena's start-up.
-        few, many = (rsiena_seconds(panel, count) for count in (10, 40))
-        theirs = (many - few) / 30
-        print(f"{n} actors: RSiena {theirs:.3f} s, ours {ours:.4f} s, ratio {theirs / ours:.0f}")
+        few, many = (rsiena_seconds(panel, count) for count in (10, 60))
+        theirs = (many - few) / 50
+        print(
+            f"{n} actors, a simulation of both periods: RSiena {theirs * 1e3:.0f} ms; "
+            f"sl.simulate {alone * 1e3:.2f} ms ({theirs / alone:.0f} times); with statistics and "
+            f"scores, as in a fit, {in_fit * 1e3:.2f} ms ({theirs / in_fit:.0f} times)"
+        )
 
 
 def rsiena_seconds(panel, count):

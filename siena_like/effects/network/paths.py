@@ -1,6 +1,15 @@
 """Walks through ego's neighbourhood that several families of effects share."""
 
-from siena_like.effects.kernel import Graph, Lists, Term, add, has_tie, members, out_ties
+from siena_like.effects.kernel import (
+    LIST_PADDING,
+    Graph,
+    Lists,
+    Term,
+    add,
+    has_tie,
+    members,
+    out_ties,
+)
 from siena_like.native import inline
 from siena_like.native.loops import few
 from siena_like.native.records import Flags, Ints, offset
@@ -32,9 +41,37 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
             sum_byte_rows(offset(tally, s), offset(lists.matrix, s), lists.stride, owners, count)
         _add_bytes(t, tally, value)
         return
-    for k in few(0, count, 1):
-        for j in members(lists, owners[k] + 0):
-            add(t, j, value)
+    if t.frame.wide:
+        for k in few(0, count, 1):
+            for j in members(lists, owners[k] + 0):
+                t.row[j] += value
+        return
+    # The lists are first joined, by copies of a fixed size: where one ends cannot be predicted.
+    joined, length = t.frame.joined, 0
+    for k in few(0, count + 1, 1):
+        degree = lists.degree[owners[k]] if k < count else 0
+        if k == count or length + degree > t.frame.room:
+            _add_joined(t, length, value)
+            length = 0
+        for done in few(0, degree, LIST_PADDING):
+            store(joined, length + done, load(lists.members, lists.start[owners[k]] + done))
+        length += degree
+
+
+@inline
+def _add_joined(t: Term, length: int, value: float) -> None:
+    """`add` for each actor in the frame's joined list, with the frame's size in a register."""
+    frame = t.frame
+    size = frame.count
+    for k in few(0, length, 1):
+        j = frame.joined[k]
+        slot = frame.slot[j]
+        new = slot < 0
+        slot = size if new else slot
+        frame.slot[j], frame.alters[size] = slot, j
+        size += new
+        t.row[slot] += value
+    frame.count = size
 
 
 @inline

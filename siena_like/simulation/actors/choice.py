@@ -39,6 +39,7 @@ class Choice(Record):
     """
 
     rows: Rows
+    scoring: int
     n_live: int
     theta: Floats
     score_lanes: Floats
@@ -53,6 +54,7 @@ class Choice(Record):
     max_degree: int
     weights: Floats
     shadow: Floats
+    classes: Floats
     barrier: Floats
     lane_totals: Floats
     is_tie: Floats
@@ -160,10 +162,11 @@ def choose_among_all(choice: Choice, i: int, random: Random) -> int:
         target = target * total - stay
         slot = draw_slot(choice, totals, m, target)
         chosen = slot if target >= 0.0 else NO_CHANGE
-        for s in few(0, m, LANES):
-            signed = signed_surprise(choice, s, chosen, 1.0 / total, load(is_tie, s))
-            store(field.excess, row + s, load(field.excess, row + s) + signed)
-        add_column_scores(choice, m, is_tie)
+        if choice.scoring:
+            for s in few(0, m, LANES):
+                signed = signed_surprise(choice, s, chosen, 1.0 / total, load(is_tie, s))
+                store(field.excess, row + s, load(field.excess, row + s) + signed)
+            add_column_scores(choice, m, is_tie)
     close_frame(rows)
     return chosen
 

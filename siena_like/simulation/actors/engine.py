@@ -69,10 +69,12 @@ class Variable(Record):
 class Period(Record):
     """A period ends at time 1 or, unless `conditioned` is -1, at that variable's `target` distance.
 
-    Events are changes of composition, in order of time. `stop[0]` is set to interrupt.
+    Events are changes of composition, in order of time. `stop[0]` is set to interrupt. Unless
+    it is `measuring`, its statistics and scores mean nothing.
     """
 
     n: int
+    measuring: int
     n_variables: int
     variables: list[Variable]
     conditioned: int
@@ -325,6 +327,8 @@ def _finish(period: Period) -> bool:
                 fits &= _restore_ties(period, variable, i)
             elif not period.active[i]:
                 _set_level(variable, i, variable.measure.start_levels[i])
+        if not period.measuring:
+            continue
         if variable.is_network:
             finish_field(variable.choice.field)
             for k in few(0, variable.choice.rows.n_columns, 1):

@@ -21,7 +21,8 @@ from siena_like.native.vectors import LANES
 _FEW_CLASSES = 160
 _MOST_CLASSES = 1200
 # Up to this many alters, visiting all in vectors is quicker than finding those that are near.
-_FEW_ALTERS = 128
+# So it is if the two-step neighbourhood of an actor is about the whole network.
+_FEW_ALTERS = 100
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,8 @@ def lay_out(
     paired = [product for product in static if reach(product) is Reach.ATTRIBUTES]
     fixed, m = data.network(name).fixed_start, data.panel.networks[name].shape[1]
     folded, classes = static, _classes(static, fixed, data, name)
-    wide = m <= _FEW_ALTERS if path is None else path == "wide"
+    degree = data.network(name).start.nnz / data.n
+    wide = m <= max(_FEW_ALTERS, 2 * degree**2) if path is None else path == "wide"
     if classes.count > _FEW_CLASSES and not wide:
         constant = [p for p in static if not any(factor.arguments for factor in p)]
         fewer = _classes(paired, fixed, data, name)

@@ -117,7 +117,7 @@ class Simulator:
         for row in seeds:
             ends: dict[str, list[Any]] = {e.variable: [] for e in self.process.equations}
             for number in range(len(row)):
-                workspace, _ = self._simulate(theta, number, row[number : number + 1])
+                workspace, _ = self._simulate(theta, number, row[number : number + 1], False)
                 for name, graph in workspace.graphs.items():
                     ends[name].append(to_sparse(graph))
                 for name, behaviour in workspace.behaviours.items():
@@ -150,7 +150,9 @@ class Simulator:
             self._stop[0] = 0
             raise
 
-    def _simulate(self, theta: Floats, number: int, seeds: Seeds) -> tuple[Workspace, Floats]:
+    def _simulate(
+        self, theta: Floats, number: int, seeds: Seeds, measuring: bool = True
+    ) -> tuple[Workspace, Floats]:
         workspaces, room = vars(self._own), 1
         while True:
             if str(number) not in workspaces:
@@ -158,7 +160,8 @@ class Simulator:
                     workspace = Workspace(self.process, number, self._stop, room, self._path)
                     workspaces[str(number)] = workspace
             workspace = workspaces[str(number)]
-            workspace.set_parameters(theta[self.process.local[number]])
+            workspace.set_parameters(theta)
+            workspace.set_measuring(measuring)
             raw = np.empty((len(seeds), sum(workspace.weights.shape) + 2))
             status = engine.simulate_period(workspace.period, not workspace.prepared, seeds, raw)
             workspace.prepared = True

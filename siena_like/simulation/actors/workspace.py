@@ -72,7 +72,7 @@ class Workspace:
             base += len(equation.terms) + 1
         self.weights = np.array(self._weights)
         self.theta = self._theta[: len(self.weights)]
-        self.prepared = False
+        self._last_theta, self.prepared = b"", False
         composition = process.compositions[number]
         self.period = Period(
             n=data.n,
@@ -98,10 +98,18 @@ class Workspace:
             self.period.conditioned = names.index(process.conditioned)
             self.period.target = process.distance(process.conditioned, data)
 
-    def set_parameters(self, local: NDArray[np.float64]) -> None:
-        theta = self.weights @ local
-        if not np.array_equal(theta, self.theta):
-            self.theta[:], self.prepared = theta, False
+    def set_measuring(self, measuring: bool) -> None:
+        """Statistics and scores take a third of the time, and end states need neither."""
+        if self.period.measuring != measuring:
+            self.period.measuring = measuring
+            for variable in self.period.variables:
+                if variable.is_network:
+                    variable.choice.scoring = measuring
+
+    def set_parameters(self, theta: NDArray[np.float64]) -> None:
+        if theta.tobytes() != self._last_theta:
+            self.theta[:] = self.weights @ theta[self.process.local[self.number]]
+            self._last_theta, self.prepared = theta.tobytes(), False
 
     def _step_limit(self) -> int:
         limit = 10_000
@@ -233,7 +241,8 @@ class Workspace:
             down_only=down_only,
             max_degree=self.process.max_degree.get(name, length),
             weights=aligned_zeros(length),
-            shadow=np.zeros(length),
+            shadow=aligned_zeros(length),
+            classes=aligned_zeros(length),
             barrier=np.where(layout.open, 0.0, FORBIDDEN).ravel(),
             lane_totals=aligned_zeros(LANES),
             is_tie=aligned_zeros(length),
