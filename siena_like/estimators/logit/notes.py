@@ -13,6 +13,7 @@ def model_notes(options: Options, mended: bool) -> list[str]:
         if options.constraint
         else "Scale: the contrasts Δβ = β(0→1) - β(1→0), twice the scale of RSiena's estimates.",
         'This approximation shrinks structural effects toward zero; method="saom" does not.',
+        "Other effects can be biased too, and tests can find effects that are not there.",
     ]
     if options.cov == "dyadic":
         notes.append("Standard errors are robust to dependence between dyads that share an actor.")

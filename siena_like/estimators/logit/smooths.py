@@ -23,7 +23,7 @@ from siena_like.model.terms import Equation, ModelTerm
 Basis = SplineBasis | RandomBasis
 
 _DEFAULT_K = 10
-_MAX_LEVELS = 4_000  # the information matrix is dense
+_MAX_LEVELS = 5_000  # the smoother's limit, checked here before the table is made
 _MAX_DISTINCT = 1_000_000
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from siena_like.effects.kernel import Graph, include, out_ties
 from siena_like.model.binding import Rows
-from siena_like.model.rows import close_frame, fill, fill_far, open_frame
+from siena_like.model.rows import add_near, close_frame, fill, fill_far, open_frame, open_ties
 from siena_like.native import inline, jit
 
 Actors = NDArray[np.int32]
@@ -25,15 +25,21 @@ def _end_of_run(senders: Actors, low: int) -> int:
 
 @jit
 def evaluate(rows: Rows, senders: Actors, receivers: Actors, far: bool, values: Floats) -> None:
-    """Write the change statistics of each dyad, or with `far` those of a distant empty one."""
+    """Write the change statistics of each dyad.
+
+    With `far`, and rows that have no `near` kernels, they are those of a distant empty dyad.
+    """
     frame, low = rows.frame, 0
     while low < len(senders):
         i, high = senders[low] + 0, _end_of_run(senders, low)
-        open_frame(rows, i)
+        open_ties(rows, i)
         if not far:
+            # The wanted alters take the first slots, so that no others need to be filled.
             for d in range(low, high):
                 include(frame, receivers[d] + 0)
-            fill(rows, i, 0, frame.count)
+            wanted = frame.count
+            add_near(rows, i)
+            fill(rows, i, 0, wanted)
         for d in range(low, high):
             slot = frame.count
             if far:

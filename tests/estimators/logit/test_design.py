@@ -111,10 +111,15 @@ def test_every_effect_is_counted_as_it_is_visited(random_panel, monkeypatch, kin
         if getattr(effect, "family", None) != "network":
             continue
         arguments = ", ".join(names[argument.kind] for argument in effect.arguments)
+        formula = f"net ~ {effect.name}({arguments})"
         try:
-            dyads = periods_of(f"net ~ {effect.name}({arguments})", panel)[1]
+            dyads = periods_of(formula, panel)[1]
         except ModelError:  # it needs an argument of a kind that this panel lacks
             continue
+        i, j = (index[::7].copy() for index in next(dyads.grid.pairs(unordered=False)))
+        expected = change_statistics(formula, panel, 1)[-1, i, j]
+        values = dyads.senders_values(i, j)[:, -1]
+        assert_allclose(values[i != j], expected[i != j], atol=1e-10, err_msg=effect.name)
         if pairs := counting.class_pairs(dyads):
             assert tally(pairs.chunks()) == tally(dyads.visited()), effect.name
             checked += 1

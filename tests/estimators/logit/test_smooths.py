@@ -10,7 +10,7 @@ from scipy.special import logit
 
 import siena_like as sl
 from siena_like.errors import ModelError
-from siena_like.estimators.logit import table
+from siena_like.estimators.logit import smooths, table
 from siena_like.model.design import counting
 
 RECORDED = json.loads((Path(__file__).parents[3] / "validation/recorded/logit.json").read_text())
@@ -45,6 +45,14 @@ def test_counting_streaming_and_scale_leave_the_fit_alone(monkeypatch):
     assert_allclose(whole.predict().probability, plain.predict().probability, atol=1e-5)
     curves = [fit.smooths("s(simX(age), k=6)").estimate for fit in (whole, plain)]
     assert_allclose(curves[0], 2 * curves[1], atol=1e-4)
+
+
+def test_binning_a_covariate_of_many_values_keeps_the_fit(monkeypatch):
+    formula, panel = "y ~ s(simX(age), k=6)", panel_of("directed")
+    plain = sl.fit(formula, panel)
+    monkeypatch.setattr(smooths, "_MAX_DISTINCT", 30)
+    binned = sl.fit(formula, panel)
+    assert_allclose(binned.predict().probability, plain.predict().probability, atol=1e-5)
 
 
 @pytest.mark.parametrize(
