@@ -115,6 +115,13 @@ def test_any_name_can_be_quoted(name):
     assert formula.response == formula.terms[0].factors[0].args[0].name == name
 
 
-def test_suggest():
-    assert suggest("transtrip", ["recip", "transTrip"]) == " Did you mean 'transTrip'?"
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [("transtrip", "transTrip"), ("recipp", "recip"), ("recipop", "reciPop"), ("reicp", "recip")],
+)
+def test_the_nearest_name_is_suggested(typed, meant):
+    assert suggest(typed, ["reciPop", "recip", "transTrip"]) == f" Did you mean '{meant}'?"
+
+
+def test_a_far_name_is_not_suggested():
     assert suggest("zzz", ["recip"]) == ""

@@ -3,11 +3,12 @@
     python validation/benchmarks/goodness_of_fit.py
 
 Both sides start from a finished fit and use 1,000 simulations. RSiena has kept its simulated
-networks; ours are made again from their seeds, and that time is counted.
+networks; ours are made again from their seeds, once, which only the last row counts.
 """
 
 import dataclasses
 import runpy
+import statistics
 import time
 from pathlib import Path
 
@@ -30,12 +31,11 @@ if __name__ == "__main__":
     warm = sl.fit(case["formulas"], panel, method="saom", seed=1)
     for name in theirs:
         warm.gof(name, n=100)
-    fit = dataclasses.replace(warm)  # a fit that has no simulated networks yet
-    ours = {name: cpu_seconds(fit, name) for name in theirs}
-    again = cpu_seconds(fit, "indegree")
-    rows = {"simulating again": (0, ours["indegree"] - again)}
-    rows |= {name: (theirs[name], again if name == "indegree" else ours[name]) for name in theirs}
-    rows["all five"] = (sum(theirs.values()), sum(ours.values()))
+    # A copy of the fit has no simulated networks yet. Our runs are short, so take a median.
+    fresh = [dataclasses.replace(warm) for _ in range(5)]
+    totals = [sum(cpu_seconds(fit, name) for name in theirs) for fit in fresh]
+    rows = {name: (theirs[name], cpu_seconds(fresh[-1], name)) for name in theirs}
+    rows["all, from seeds"] = (sum(theirs.values()), statistics.median(totals))
     print(f"{'CPU seconds':18}{'sienaGOF':>9}{'ours':>8}{'ratio':>7}")
     for name, (slow, fast) in rows.items():
-        print(f"{name:18}{slow:9.2f}{fast:8.3f}" + (f"{slow / fast:7.0f}" if slow else ""))
+        print(f"{name:18}{slow:9.2f}{fast:8.3f}{slow / fast:7.0f}")
