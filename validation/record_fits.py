@@ -39,6 +39,11 @@ def undirected(model_type, name):
     )
 
 
+def rates(words, terms, **options):
+    about = f"Rates that depend on {words}"
+    return case(about, f"{BASIC} + {terms}", data="simulated_behaviour", **options)
+
+
 CASES = {
     "simulated_plain": case(
         "Unconditional, with an internal parameter, a transform and an interaction",
@@ -59,17 +64,11 @@ CASES = {
         f"{BASIC} + fix(cycle3, -0.2) + density:period(2) + recip:period(2)",
         data="simulated_plain",
     ),
-    "simulated_degree_rates": case(
-        "Rates that depend on degree and on an attribute",
-        f"{BASIC} + outRateLog + RateX(sex)",
-        data="simulated_behaviour",
-    ),
-    "simulated_indegree_rate": case(
-        "Rates that depend on in-degree, unconditional",
-        f"{BASIC} + inRate",
-        data="simulated_behaviour",
-        conditional=False,
-    ),
+    "simulated_log_rate": rates("degree and on an attribute", "outRateLog + RateX(sex)"),
+    "simulated_outdegree_rate": rates("out-degree and on an attribute", "outRate + RateX(sex)"),
+    "simulated_inverse_rate": rates("inverse out-degree", "outRateInv"),
+    "simulated_reciprocal_rate": rates("reciprocated degree", "recipRate"),
+    "simulated_indegree_rate": rates("in-degree, unconditional", "inRate", conditional=False),
     "simulated_groups": case(
         "Groups of three and of two waves, a changing attribute with gaps, a dyadic covariate",
         f"{BASIC} + simX(mood) + altX(mood) + X(near)",

@@ -15,7 +15,7 @@ from siena_like.validation import report
 
 HERE = Path(__file__).resolve().parent
 # Run only when named. See "Known differences" in docs/validation.md.
-KNOWN_DIFFERENCES = {"simulated_undirected_5": "RSiena's standard errors are too small in type 5"}
+KNOWN_DIFFERENCES = ("simulated_undirected_5", "simulated_log_rate", "simulated_inverse_rate")
 
 
 def main() -> int:
@@ -34,8 +34,8 @@ def main() -> int:
     paths = {path.stem: path for path in [*reference, *own]}
     for name in set(arguments.cases) - set(paths):
         parser.error(f"unknown case {name}; the cases are {', '.join(paths)}")
-    for name, reason in () if arguments.cases else KNOWN_DIFFERENCES.items():
-        print(f"{name}: left out, and known to disagree. {reason}.")
+    for name in () if arguments.cases else KNOWN_DIFFERENCES:
+        print(f"{name}: left out. Its standard errors are known to differ from RSiena's.")
         del paths[name]
     result = report(
         [paths[name] for name in arguments.cases or paths],

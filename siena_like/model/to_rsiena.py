@@ -21,6 +21,7 @@ HELD_RATE = 1e-9
 MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
 # RSiena 1.6.1 does not compute these as its manual defines them; its own interactions do.
 _AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
+_WRONG_SCORES = ("outRateLog", "outRateInv")
 
 Values = NDArray[np.float64]
 
@@ -126,6 +127,10 @@ def translate(
                 raise ModelError(f"For RSiena {term.label} is a product of over three effects.")
             if any(factor.effect.rsiena in _AS_INTERACTIONS for factor in term.factors):
                 notes.append(f"RSiena fits {term.label} as an interaction with effFrom.")
+            if factors[0].short_name in _WRONG_SCORES:
+                notes.append(
+                    f"RSiena 1.6.1 gives {term.label} a standard error that can be too large."
+                )
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
         for period in range(1, len(specification.periods) + 1):
             key = (own, f"rate[{period}]")

@@ -131,7 +131,14 @@ class Comparison:
         return self._grid().html()
 
     def to_latex(self) -> str:
-        return self._grid().latex()
+        """A table for each of our methods beside RSiena, since all in one would not fit a page."""
+        tables = []
+        for ours in [method for method in self.fits if method != RSIENA] or [RSIENA]:
+            fits = {method: fit for method, fit in self.fits.items() if method in (RSIENA, ours)}
+            seconds = {method: time for method, time in self.seconds.items() if method in fits}
+            tables.append(Comparison(fits, seconds, self.notes)._grid().latex())
+        smaller = r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"
+        return "\n".join(table.replace(r"\centering", smaller, 1) for table in tables)
 
     def to_csv(self) -> str:
         """`to_frame()`, with names that a spreadsheet would run as formulas made harmless."""
@@ -217,6 +224,8 @@ class Comparison:
             notes += self.fits[RSIENA].estimate.notes
         if self.speed_ratios():
             notes.append("Times are RSiena's first run, and our fits with compiled code loaded.")
+        elif self.seconds:
+            notes.append("Our times may include loading or compiling code.")
         return [*notes, *self.notes]
 
 

@@ -119,7 +119,7 @@ def _fit_panel(outcome: Outcome, model: _Model, settings: Settings) -> None:
     try:
         routed["saom"] = sides.on_rsiena_terms(model.formulas, model.data, routed["saom"])
     except SienaLikeError as error:
-        beyond_rsiena = sides.first_line(error)
+        beyond_rsiena = f"RSiena cannot take this model. {sides.first_line(error)}"
     routed[model.method] = model.options | routed.get(model.method, {})
     failures = []
     for method, options in routed.items():

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from siena_like.results.grid import Grid, markdown_paragraph, number
-from siena_like.validation.comparison import RSIENA, rounded, title_of
+from siena_like.validation.comparison import rounded, title_of
 from siena_like.validation.figure import estimates_figure
 from siena_like.validation.outcomes import AGREES, DISAGREES, NOT_COMPARED, Outcome
 
@@ -118,10 +118,7 @@ def model(outcome: Outcome) -> Iterator[Block]:
         )
     header = ["Method", "Converged", "Overall ratio", "Largest t-ratio", "Seed"]
     header += ["CPU seconds", "Times faster", "Peak MB"]
-    live = RSIENA in outcome.measured and not comparison.recorded
-    notes = ["Memory is the peak of the whole Python or R process during the fit."]
-    notes += [] if live else ["Times may include loading or compiling code."]
-    yield Grid(header, rows, (), [" ".join(notes)])
+    yield Grid(header, rows, (), ["Memory is the peak of the whole Python or R process."])
 
 
 def environment(facts: Mapping[str, str]) -> Iterator[Block]:

@@ -139,6 +139,7 @@ def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
     )
     controls = {(row["rate"], row["term"]): row for row in study.get("saom_rows", ())}
     header = ["Term", "Kind", "Truth", "Mean", "Bias", "Coverage", "Right sign", "False positives"]
+    header += ["Dyadic: coverage", "Dyadic: false pos."]
     header += ["saom: bias", "saom: coverage"] if controls else []
     rows: list[list[str]] = []
     for rate in dict.fromkeys(row["rate"] for row in study["rows"]):
@@ -150,17 +151,14 @@ def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
                 *(_figure(row[k]) for k in ("truth", "mean", "bias")),
             ]
             cells += [_share(row[k]) for k in ("coverage", "sign_agreement", "false_positives")]
+            cells += [_share(row[f"dyadic_{k}"]) for k in ("coverage", "false_positives")]
             if control := controls.get((rate, row["term"])):
                 cells += [_figure(control["bias"]), _share(control["coverage"])]
             rows.append(cells + [""] * (len(header) - len(cells)))
-    notes = [
-        "Coverage is the share of 95% intervals that hold the truth. False positives are tests "
-        "at 5% that reject a true zero."
-    ]
-    if controls:
-        notes.append(
-            f"saom, as a control, was fitted to {study['saom_replications']} of the panels."
-        )
+    control_note = (
+        f"saom, as a control, was fitted to {study.get('saom_replications')} of the panels."
+    )
+    notes = [control_note] if controls else []
     yield Grid(header, rows, notes=notes, left=(0, 1))
 
 

@@ -11,7 +11,8 @@ from siena_like.validation.cases import load_case, recorded_fit
 
 FITS = Path(__file__).parents[2] / "validation" / "recorded" / "fits"
 SIMULATED = sorted(path.stem for path in FITS.glob("simulated_*.json"))
-TYPE_5 = "simulated_undirected_5"
+# RSiena's standard errors rest on a wrong derivative here: see docs/validation.md.
+OTHER_ERRORS = ["simulated_undirected_5", "simulated_log_rate", "simulated_inverse_rate"]
 QUICK_REFERENCE = [
     "s50_basic",
     "knecht_missing",
@@ -27,7 +28,8 @@ LONG_REFERENCE = [
     "music_twomode",
     "mba_multiplex",
 ]
-LONG = {*LONG_REFERENCE, "simulated_behaviour", "knecht_behaviour", TYPE_5}
+LONG = {*LONG_REFERENCE, "simulated_behaviour", "knecht_behaviour", "simulated_undirected_5"}
+LONG |= {name for name in SIMULATED if name.endswith("_rate")} - {"simulated_outdegree_rate"}
 
 
 def seeded(names):
@@ -46,7 +48,7 @@ def assert_agrees(case, seed):
     assert ours.estimate.info["conditional"] == case.rsiena["conditional"]
 
 
-@pytest.mark.parametrize(("name", "seed"), seeded(sorted(set(SIMULATED) - {TYPE_5})))
+@pytest.mark.parametrize(("name", "seed"), seeded(sorted(set(SIMULATED) - set(OTHER_ERRORS))))
 def test_simulated_case_agrees(name, seed):
     assert_agrees(load_case(FITS / f"{name}.json"), seed)
 
@@ -61,14 +63,14 @@ def test_real_behaviour_with_missing_values_agrees(shared, name, seed):
     assert_agrees(load_case(FITS / f"{name}.json", shared / "reference"), seed)
 
 
-@pytest.mark.parametrize(("name", "seed"), seeded([TYPE_5]))
-def test_model_type_5_gives_rsienas_estimates(name, seed):
-    """RSiena's standard errors are too small for this type: see docs/validation.md."""
+@pytest.mark.parametrize(("name", "seed"), seeded(OTHER_ERRORS))
+def test_estimates_agree_where_standard_errors_are_known_to_differ(name, seed):
     case = load_case(FITS / f"{name}.json")
     ours = sl.fit(case.formulas, case.panels, method="saom", seed=seed, **case.options)
     frame = Comparison({"rsiena": recorded_fit(case), "saom": ours}).to_frame()
     assert ours.converged
-    assert (frame["saom_difference"].abs() <= 0.35).all(), str(frame)
+    scale = frame[["rsiena_std_error", "saom_std_error"]].max(axis=1)
+    assert ((frame["saom_estimate"] - frame["rsiena_estimate"]).abs() <= 0.35 * scale).all(), frame
 
 
 @pytest.mark.parametrize("name", SIMULATED)

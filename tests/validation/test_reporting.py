@@ -41,6 +41,7 @@ def test_a_report_from_recorded_answers(without_r, tmp_path):
     assert first["recorded"] and first["times_faster"] == {}
     page = result.path.read_text()
     assert "RSiena (recorded)" in page and "<svg" in page
+    assert "How far the logit is from the truth" in page
     assert not re.search(r"<script|<link|src=|https?:", page)
     assert "| recip |" in (tmp_path / "report.md").read_text()
 

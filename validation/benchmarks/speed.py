@@ -39,7 +39,7 @@ COLUMNS = {
     "saom_ratio": "RSiena/saom",
     "logit": "logit s",
     "logit_ratio": "RSiena/logit",
-    "threads": "2 threads/1",
+    "threads": "Gain from 2 threads",
 }
 
 
