@@ -9,7 +9,13 @@ from scipy.interpolate import BSpline
 from scipy.special import expit, gammaln
 
 from siena_like.errors import EstimationError, ModelError
-from siena_like.estimators.splines import RandomBasis, Smooth, fit_penalised, spline_basis
+from siena_like.estimators.splines import (
+    RandomBasis,
+    Smooth,
+    fit_penalised,
+    record_smooths,
+    spline_basis,
+)
 
 RECORDED = json.loads((Path(__file__).parents[2] / "validation/recorded/splines.json").read_text())
 DATA = {name: np.array(values) for name, values in RECORDED["data"].items()}
@@ -171,3 +177,28 @@ def test_too_many_coefficients_are_refused_before_any_work():
 def test_unusable_bases_are_refused(x, k, error, message):
     with pytest.raises(error, match=message):
         spline_basis(x, k)
+
+
+def test_rounding_errors_in_the_information_do_not_stop_convergence():
+    design, smooths = assemble(ONES, curve(DATA["x"]))
+    random = np.random.default_rng(1)
+    chances = expit(2 * np.sin(6 * DATA["x"] / np.ptp(DATA["x"])))
+    exact = binomial(design, random.random(len(ONES)) < chances)
+
+    def noisy(beta):
+        value, gradient, hessian = exact(beta)
+        return value, gradient, hessian * (1 + 1e-5 * random.normal())
+
+    clean, fit = (fit_penalised(f, np.zeros(design.shape[1]), smooths) for f in (exact, noisy))
+    assert fit.converged
+    assert fit.n_evaluations < 3 * clean.n_evaluations
+    np.testing.assert_allclose(design @ fit.coefficients, design @ clean.coefficients, atol=1e-3)
+
+
+def test_a_curve_held_at_the_least_smoothing_says_so():
+    x = np.append(np.arange(5.0), 5000 - np.arange(5.0))
+    basis = spline_basis(x)
+    design, smooths = np.c_[np.ones(10), basis.design(x)], [Smooth("s(x)", basis, 1)]
+    likelihood = binomial(design, 1e5 * expit(0.2 * np.minimum(x, 5000 - x) ** 2 - 1), 1e5)
+    notes = record_smooths(fit_penalised(likelihood, np.zeros(10), smooths), smooths, "y")[0]
+    assert "stiffer than the data" in notes[0]

@@ -53,6 +53,11 @@ def record_smooths(
             arrays |= {f"{key}_transform": basis.transform, f"{key}_penalty": basis.penalty}
             if edf > basis.size - 0.5:
                 note += "; that is near the limit, so try a larger k"
+            elif fit.too_stiff[index]:
+                note += (
+                    "; the curve is stiffer than the data ask for, as happens when most of the "
+                    "covariate's range holds no data, so try log1p(...) of it"
+                )
         else:
             entry["levels"] = [_plain(level) for level in basis.levels]
             entry["std_dev"] = abs(scale) / smoothing**0.5

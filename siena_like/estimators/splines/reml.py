@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from siena_like.errors import EstimationError, ModelError
@@ -29,13 +30,17 @@ _NEAR = 0.3  # steps, in standard errors: below this the drift is worth its cost
 _DONE = 3e-4
 _REACH = 20.0  # how far a log smoothing parameter may go from its start
 _STRIDE = 4.0  # and how far on one expansion
+_NUDGES = (1e-4, 1e-2, 1e-1)  # for differences, in standard errors
 _SINGULAR = 1e-11
 _MOST_COEFFICIENTS = 5_000  # the covariance is dense
 
 
 @dataclass(frozen=True)
 class PenalisedFit:
-    """`covariance` is the Bayesian one, and `loglik` holds no penalty."""
+    """`covariance` is the Bayesian one, and `loglik` holds no penalty.
+
+    `too_stiff` marks the smooths for which REML wants less smoothing than can be computed.
+    """
 
     coefficients: Floats
     covariance: Floats
@@ -46,6 +51,7 @@ class PenalisedFit:
     total_edf: float
     converged: bool
     n_evaluations: int
+    too_stiff: NDArray[np.bool_]
 
     @property
     def aic(self) -> float:
@@ -171,19 +177,22 @@ class _Search:
         damping = np.ones(len(origin))
         drift = np.zeros(len(start))
         exact = converged = False
-        distance = np.inf
+        distance, stalls = np.inf, 0
         for iteration in range(_MAX_ITERATIONS):
             solution = _Solution(point, self.shapes, logs, drift)
             # Far from the optimum the expansion says little about smoothness.
             if self.smooths and (solution.distance < 10 or iteration > 10):
                 exact = exact or solution.distance < _NEAR or iteration > 20
                 if exact:
-                    drift = self.drift(point, solution)
+                    drift = self.drift(point, solution, _NUDGES[stalls])
                     solution = _Solution(point, self.shapes, logs, drift)
                 solution = self.smooth(point, solution, origin)
                 change = solution.logs - logs
                 swings = (change * last_change < 0) & (np.abs(change) > np.abs(last_change) / 2)
                 damping = np.where(swings & (iteration > 8), damping / 2, damping)
+                # Short steps that do not shrink follow rounding errors in the drift.
+                if exact and distance / 2 < solution.distance < _NEAR and stalls < len(_NUDGES) - 1:
+                    stalls, damping = stalls + 1, np.ones(len(origin))
                 distance = solution.distance
                 if (damping < 1).any():
                     solution = _Solution(point, self.shapes, logs + damping * change, drift)
@@ -195,7 +204,7 @@ class _Search:
             converged = exact and distance < _DONE
             if converged or advanced is None:
                 break
-        return self.result(point, logs, converged)
+        return self.result(point, logs, origin, converged)
 
     def advance(self, point: _Expansion, solution: _Solution) -> _Expansion | None:
         """Take the Newton step, halved until the penalised likelihood does not fall."""
@@ -232,20 +241,21 @@ class _Search:
             solution = trial
         return solution
 
-    def drift(self, point: _Expansion, solution: _Solution) -> Floats:
+    def drift(self, point: _Expansion, solution: _Solution, nudge: float) -> Floats:
         """The gradient of log|A| in the coefficients, along the ways that smoothing moves them."""
         if self.curvature is not None:
             return np.asarray(self.curvature(point.at, solution.covariance), float)
         moves = solution.sensitivities()
         lengths = np.sqrt(np.abs(((moves @ solution.precision) * moves).sum(axis=1)))
         moves = moves[lengths > 1e-9] / lengths[lengths > 1e-9, None]
-        nudge = 1e-4  # of a standard error
         changes = (self.expand(point.at + nudge * m).information - point.information for m in moves)
         slopes = np.array([np.vdot(solution.covariance, change) / nudge for change in changes])
         images = solution.precision @ moves.T
         return images @ np.linalg.pinv(moves @ images, rcond=1e-8) @ slopes
 
-    def result(self, point: _Expansion, logs: Floats, converged: bool) -> PenalisedFit:
+    def result(
+        self, point: _Expansion, logs: Floats, origin: Floats, converged: bool
+    ) -> PenalisedFit:
         final = _Solution(point, self.shapes, logs, np.zeros(len(point.at)))
         edf = 1 - np.diag(final.covariance) * final.penalty
         unpenalised = len(point.at) - final.ranks.sum()
@@ -260,6 +270,7 @@ class _Search:
             total_edf=float(edf.sum()),
             converged=bool(converged),
             n_evaluations=self.n_evaluations,
+            too_stiff=logs <= origin - _REACH,
         )
 
 
