@@ -14,6 +14,8 @@ from siena_like.data import labels
 from siena_like.data.dyads import DyadSet, sparse_from
 from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.matrices import Matrix, is_one_matrix, numbers_or_text, square, to_matrix
+from siena_like.data.network import Network
+from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.errors import DataError
 from siena_like.limits import check_waves
 
@@ -184,6 +186,7 @@ class Dyadic(Frozen):
     _labels: tuple[pd.Index, pd.Index] | None = None  # of the rows and columns after that
 
     def __init__(self, values: Any, *, node_set: str | None = None, centered: bool = True) -> None:
+        values = _as_matrices(values)
         several = pd.api.types.is_list_like(values) and not is_one_matrix(values)
         items = list(values) if several else [values]
         check_waves(len(items), "It")
@@ -251,6 +254,27 @@ class Dyadic(Frozen):
             _matrices=(),
             _labels=own,
         )
+
+
+def _as_matrices(values: Any) -> Any:
+    """The matrices in a mapping by period, or in Networks, whose 10 and 11 become 0 and 1."""
+    if isinstance(values, Mapping):
+        values = list(values.values())
+    if isinstance(values, Network):
+        values = [values]
+    if not isinstance(values, list | tuple) or not any(isinstance(v, Network) for v in values):
+        return values
+    matrices = []
+    for item in values:
+        if not isinstance(item, Network):
+            matrices.append(item)
+            continue
+        if any(isinstance(state, str) for state in item.states):
+            raise DataError("It is a network with named states. A dyadic covariate holds numbers.")
+        for cells, wave in zip(item.to_numpy(), item.waves, strict=True):
+            cells -= STRUCTURAL_ZERO * wave.fixed.to_numpy()
+            matrices.append(pd.DataFrame(cells, item.senders, item.receivers))
+    return matrices
 
 
 def _place(

@@ -17,8 +17,11 @@ from siena_like.data import history_events as tables
 from siena_like.data.history_states import State, plain, state_space
 from siena_like.data.history_time import Clock
 from siena_like.data.history_timeline import SPARSE_PARTS, Timeline
+from siena_like.data.labels import is_default, with_ids_as_index
+from siena_like.data.matrices import is_graph, to_matrix
 from siena_like.data.panel import Panel
 from siena_like.errors import DataError
+from siena_like.limits import check_dense
 
 
 class History:
@@ -30,8 +33,8 @@ class History:
         A table with the columns time, sender, receiver and state (the state entered), in any
         order of rows; or spells, as for `from_spells`. Times are numbers or dates.
     initial
-        The starting network: a matrix of states, or a table (sender, receiver, state). By default
-        every tie starts in the first state.
+        The starting network: a matrix of states, a graph, or a table (sender, receiver, state).
+        By default every tie starts in the first state.
     states
         The states, beginning with that of no tie; 0 and 1 by default. For several layers, a
         mapping from each layer to its states; the tables then have a column layer.
@@ -82,7 +85,13 @@ class History:
         if states is None:
             states = tables.default_states(table)
         space = state_space(states, transitions, kind)
-        attributes, dyadic = _named(attributes, "attributes"), _named(dyadic, "dyadic")
+        initial = _without_graphs(initial)
+        if isinstance(attributes, pd.DataFrame):
+            attributes = _by_actor(attributes, actors, table, initial)
+        attributes, dyadic = (
+            _named(attributes, "attributes"),
+            _without_graphs(_named(dyadic, "dyadic")),
+        )
         for clash in attributes.keys() & dyadic.keys() | {name} & {*attributes, *dyadic}:
             raise DataError(f"Two variables have the name {clash!r}. Rename one.")
         ids = _find_actors(actors, table, initial, [*attributes.values(), *dyadic.values()])
@@ -284,11 +293,33 @@ def _check_positions(line: Timeline) -> None:
 def _named(values: Any, what: str) -> dict[str, Any]:
     if values is None:
         return {}
-    if isinstance(values, pd.DataFrame) and what == "attributes":
-        values = values.set_index("actor") if "actor" in values else values
-    elif not isinstance(values, Mapping):
+    is_table = isinstance(values, pd.DataFrame) and what == "attributes"
+    if not is_table and not isinstance(values, Mapping):
         raise DataError(f"{what} must map names to values.")
     return {str(name): value for name, value in values.items()}
+
+
+def _by_actor(attributes: pd.DataFrame, given: Any, table: pd.DataFrame, initial: Any) -> Any:
+    if "actor" in attributes:
+        return attributes.set_index("actor")
+    if given is None and initial is None and table.empty:
+        return attributes
+    return with_ids_as_index(attributes, _find_actors(given, table, initial, []))
+
+
+def _without_graphs(value: Any) -> Any:
+    """A networkx graph as a labelled matrix, also among the values of a mapping."""
+    if isinstance(value, Mapping):
+        return {name: _without_graphs(item) for name, item in value.items()}
+    if not is_graph(value):
+        return value
+    matrix = to_matrix(value, "The graph")
+    if is_default(matrix.rows) and matrix.codes.dtype != object:
+        return sparse.csr_array((matrix.codes, (matrix.i, matrix.j)), shape=matrix.shape)
+    check_dense(matrix.shape[0] * matrix.shape[1], "The graph")
+    cells = np.zeros(matrix.shape, matrix.codes.dtype)
+    cells[matrix.i, matrix.j] = matrix.codes
+    return pd.DataFrame(cells, matrix.rows, matrix.columns)
 
 
 def _find_actors(given: Any, table: pd.DataFrame, initial: Any, covariates: list[Any]) -> pd.Index:

@@ -16,6 +16,7 @@ import pandas as pd
 from siena_like.errors import DataError, SienaLikeWarning
 
 _WHOLE_DECIMAL = re.compile(r"-?\d+\.0+")
+_ID_NAME = re.compile(r"(.*[\W_])?id|(actor|node|ego|pupil|student|person)(id)?|name", re.I)
 _PACKAGE = str(Path(__file__).parents[1])
 
 
@@ -96,6 +97,32 @@ def union(rosters: list[pd.Index]) -> pd.Index:
         if len(new):
             everyone = everyone.append(new)
     return everyone
+
+
+def with_ids_as_index(table: pd.DataFrame, actors: pd.Index) -> pd.DataFrame:
+    """The table labelled by its column of ids, if it has one and its index names nobody."""
+    if table.columns.nlevels > 1 or Roster(actors).names_all(table.index):
+        return table
+    numbers = [pd.RangeIndex(first, first + len(actors)) for first in (0, 1)]
+    numbered = any(same_actors(actors, row_numbers) for row_numbers in numbers)
+    columns = sorted(table.items(), key=lambda item: not _ID_NAME.fullmatch(str(item[0])))
+    for name, column in columns:
+        if column.hasnans or keys(ids := pd.Index(column, tupleize_cols=False)).has_duplicates:
+            continue
+        is_named = bool(_ID_NAME.fullmatch(str(name)))
+        if is_default(actors):
+            if is_named and is_default(table.index) and any(same_actors(ids, n) for n in numbers):
+                return table.set_axis(ids)
+            continue
+        rows = locate(actors, ids)
+        if (rows >= 0).mean() > 0.5 and (is_named or not numbered):
+            return table.set_axis(ids)
+        if (rows >= 0).all() and (np.diff(rows) < 0).any():  # ids, or perhaps a ranking
+            warn(
+                f"The column {name!r} holds the actors' ids in another order than the network's, "
+                f"but rows are taken as they stand. To match by it, use set_index({name!r})."
+            )
+    return table
 
 
 class Roster:

@@ -13,6 +13,7 @@ import pandas as pd
 from siena_like.data import labels
 from siena_like.data.attribute import ACTORS, Attribute, Dyadic
 from siena_like.data.frozen import Frozen, read_only
+from siena_like.data.history_time import Clock
 from siena_like.data.network import Network
 from siena_like.data.presence import Spells, present_at_waves, read_spells
 from siena_like.errors import DataError
@@ -30,7 +31,7 @@ class Panel(Frozen):
         dyadic: For each name one matrix, one per period, or a Dyadic.
         presence: For each actor the first and last wave present, from 1. Times may be fractions,
             and (1, 2, 4, 5) is two spells. A mask of actors x waves serves too.
-        times: The time of each wave; 0, 1, 2, ... by default.
+        times: The time of each wave; 0, 1, 2, ... by default. Dates become days since the first.
         description: Where the data come from. It is printed with the panel.
     """
 
@@ -56,8 +57,12 @@ class Panel(Frozen):
     ) -> None:
         if not isinstance(networks, Mapping):
             networks = {"network": networks}
+        self._set(_networks=_aligned_networks(_named(networks, "networks")), _derived={})
+        first = next(iter(self._networks.values()))
+        if isinstance(attributes, pd.DataFrame):
+            attributes = labels.with_ids_as_index(attributes, first.senders)
         given = {
-            "networks": _named(networks, "networks"),
+            "networks": self._networks,
             "attributes": _named(_columns(attributes), "attributes"),
             "dyadic": _named(dyadic, "dyadic"),
         }
@@ -65,8 +70,6 @@ class Panel(Frozen):
         if names.has_duplicates:
             repeated = labels.some(names[names.duplicated()])
             raise DataError(f"Two variables have the name {repeated}. Rename one.")
-        self._set(_networks=_aligned_networks(given["networks"]), _derived={})
-        first = next(iter(self._networks.values()))
         self._set(
             actors=first.senders, times=_times(times, first.n_waves), description=str(description)
         )
@@ -145,10 +148,11 @@ class Panel(Frozen):
 
     def _attribute(self, name: str, value: Any, rosters: dict[str, labels.Roster]) -> Attribute:
         where = f"Attribute {name!r}"
-        if isinstance(value, list | tuple) and len(value) in (self.n_waves, self.n_periods):
-            sizes = {len(roster) for roster in rosters.values()}
-            if len(value) not in sizes and all(isinstance(wave, np.ndarray) for wave in value):
-                value = [pd.Series(wave) for wave in value] if _equal_vectors(value) else value
+        sizes = {len(roster) for roster in rosters.values()}
+        if isinstance(value, list | tuple | Mapping) and len(value) not in sizes:
+            waves = list(value.values() if isinstance(value, Mapping) else value)
+            if len(waves) in (self.n_waves, self.n_periods) and _are_waves(waves, sizes):
+                value = [pd.Series(wave) for wave in waves]
         with _naming(where):
             attribute = value if isinstance(value, Attribute) else Attribute(value)
         size = len(attribute.values)
@@ -206,8 +210,13 @@ def _naming(where: str) -> Iterator[None]:
         raise DataError(named) from None
 
 
-def _equal_vectors(arrays: Any) -> bool:
-    return arrays[0].ndim == 1 and len({array.shape for array in arrays}) == 1
+def _are_waves(parts: list[Any], sizes: set[int]) -> bool:
+    """Whether each part has a value for every member of a node set, or labels of its own."""
+    if all(isinstance(part, pd.Series) for part in parts):
+        return True
+    if not all(isinstance(part, list | tuple) or getattr(part, "ndim", 0) == 1 for part in parts):
+        return False
+    return any(all(len(part) == size for part in parts) for size in sizes)
 
 
 def _columns(attributes: Any) -> Any:
@@ -290,10 +299,9 @@ def _times(times: Any, n_waves: int) -> np.ndarray:
     if times is None:
         return read_only(np.arange(n_waves, dtype=float))
     try:
-        numeric = np.asarray(times).dtype.kind in "iuf"
-    except ValueError:
-        numeric = False
-    result = np.array(times if numeric else [], dtype=float)
+        result = Clock.fitting(times, "times=").read(times, "times=")
+    except (DataError, TypeError, ValueError):
+        result = np.array([])
     if result.shape != (n_waves,) or not np.isfinite(result).all() or (np.diff(result) <= 0).any():
-        raise DataError(f"times= needs {n_waves} increasing numbers, one for each wave.")
+        raise DataError(f"times= needs {n_waves} increasing numbers or dates, one for each wave.")
     return read_only(result)

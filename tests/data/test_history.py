@@ -1,6 +1,7 @@
 import json
 import pickle
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -191,3 +192,21 @@ def test_later_changes_to_the_input_do_not_reach_the_history():
     events.loc[0, "time"], age[0] = 9.0, 9.0
     assert listed(history) == EVENTS
     assert history.snapshots([0, 1]).attributes["age"].values.tolist() == [1, 2, 3]
+
+
+def test_attributes_are_aligned_by_their_column_of_ids():
+    people = pd.DataFrame({"age": [3, 1, 2], "id": ["c", "a", "b"]})
+    for options in (THREE, {"states": [0, 1, 2]}):
+        panel = History(EVENTS, attributes=people, **options).snapshots([0, 5])
+        ages = dict(zip(panel.actors, panel.attributes["age"].values, strict=True))
+        assert ages == {"a": 1, "b": 2, "c": 3}
+
+
+@pytest.mark.parametrize("names", ["abc", (0, 1, 2)])
+def test_graphs_serve_as_matrices(names):
+    a, b, c = names
+    graph = nx.DiGraph([(c, a, {"weight": 2}), (b, c)])
+    history = History([(1, a, b, 1)], graph, [0, 1, 2], actors=list(names), dyadic={"d": graph})
+    panel, expected = history.snapshots([0, 2]), [[0, 0, 0], [0, 0, 1], [2, 0, 0]]
+    assert panel.networks["y"].to_numpy()[0].tolist() == expected
+    assert panel.dyadic["d"].to_numpy().tolist() == expected

@@ -356,3 +356,50 @@ def test_limits_come_before_memory_is_taken():
         Network([WAVES[0]] * (limits.MAX_WAVES + 1))
     with pytest.raises(DataError, match="sparse"):
         Network([sparse.coo_array((50_000, 50_000))]).to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("column", "ids", "labelled"),
+    [
+        ("id", NAMES, True),
+        ("who", NAMES, True),
+        ("number", range(101, 107), True),
+        ("pupil_id", range(1, 7), True),
+        ("ID", range(1, 7), False),
+    ],
+)
+def test_a_table_is_aligned_by_its_column_of_ids(column, ids, labelled):
+    waves = [frame(wave, ids) for wave in WAVES] if labelled else WAVES
+    table = pd.DataFrame({"age": AGE, column: ids}).iloc[[3, 0, 5, 1, 4, 2]]
+    for given in [table.reset_index(drop=True), *[table] * labelled]:
+        assert Panel({"f": waves}, given).attributes["age"].values.tolist() == AGE.tolist()
+
+
+def test_a_column_that_may_or_may_not_hold_ids_is_not_used_silently():
+    waves = [frame(wave, range(1, 7)) for wave in WAVES]
+    table = pd.DataFrame({"age": AGE, "rank": [2, 1, 3, 4, 5, 6]})
+    with pytest.warns(SienaLikeWarning, match="set_index..rank"):
+        assert Panel({"f": waves}, table).attributes["age"].values.tolist() == AGE.tolist()
+    with pytest.raises(DataError, match="no row for 1 of the 6"):
+        Panel({"f": waves}, table.assign(id=[2, 1, 3, 4, 5, 60]))
+
+
+def test_times_may_be_dates():
+    dates = ["2020-01-01", "2020-01-11", "2020-03-01"]
+    for times in (dates, pd.to_datetime(dates), np.array(dates, "datetime64[D]")):
+        assert Panel({"f": WAVES}, times=times).times.tolist() == [0, 10, 60]
+
+
+def test_covariates_may_be_given_wave_by_wave():
+    by_wave = np.array([AGE, AGE + 1, AGE**2])
+    for given in (by_wave.tolist(), dict(zip((2001, 2002, 2003), by_wave, strict=True))):
+        assert np.array_equal(Panel({"f": WAVES}, {"b": given}).attributes["b"].values, by_wave.T)
+    panel = Panel({"f": WAVES}, dyadic={"d": {"spring": WAVES[1], "autumn": WAVES[0]}})
+    assert np.array_equal(panel.dyadic["d"].to_numpy(), WAVES[[1, 0]])
+
+
+def test_a_network_serves_as_a_dyadic_covariate():
+    coded, plain = WAVES[0].copy(), WAVES[0].copy()
+    coded[0, 1:4], plain[0, 1:4] = (10, 11, np.nan), (0, 1, np.nan)
+    panel = Panel({"f": list(map(frame, WAVES))}, dyadic={"d": Network([shuffled(frame(coded))])})
+    assert np.array_equal(panel.dyadic["d"].to_numpy(), plain, equal_nan=True)
