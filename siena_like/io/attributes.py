@@ -24,7 +24,7 @@ from siena_like.io.cells import (
 from siena_like.io.graph_files import read_graphml, vertex_table
 from siena_like.io.listing import ID_NAMES, WAVE_NAMES, require_distinct
 from siena_like.io.notes import Place, shown, some
-from siena_like.io.sources import FileOptions, Source, open_sources
+from siena_like.io.sources import FileOptions, Source, Tables, doubt_order, open_sources
 from siena_like.io.table import Table, text_above_numbers
 from siena_like.io.text import FilePath
 from siena_like.io.waves import order_waves
@@ -33,7 +33,7 @@ _ID_LIKE = re.compile(r"(?:.*[\W_])?(?:id|nr|no|num|number|code)|#|id[\W_].*", r
 
 
 def read_attributes(
-    paths: FilePath | Sequence[FilePath],
+    paths: Tables,
     *,
     id: str | bool | None = None,
     wave: str | bool | None = None,
@@ -66,6 +66,7 @@ def read_attributes(
     reader = _Reader(id, wave, listed(waves), listed(names), listed(columns), missing, listed(text))
     sources = open_sources(paths, file_options)
     frames = [frame for source in sources for frame in reader.frames(source)]
+    doubt_order([source.path for source in sources])
     frame = frames[0] if len(frames) == 1 else as_waves(frames, sources[0].place)
     return group_columns(frame, changing, sources[0].place) if changing else frame
 

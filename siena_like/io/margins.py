@@ -14,6 +14,7 @@ from siena_like.io.table import Table
 
 MAX_CELLS = 200_000_000
 _MOST_TITLE_ROWS = 30
+_IS_PLAIN = re.compile(r"[!-~]*+")  # printable ASCII with no space needs no tidying
 _TOTALS = frozenset(
     {"total", "totals", "grandtotal", "sum", "mean", "average", "summe", "gesamt", "totaal"}
 )
@@ -24,10 +25,11 @@ def cut_table(
 ) -> Table:
     """The table among a file's rows."""
     table = _pad(rows, place, separator)
-    filled = table.cells != ""
+    filled = table.cells[:, :1].astype(bool).any(axis=1)
+    filled[~filled] = table.cells[~filled].astype(bool).any(axis=1)
     if not filled.any():
         raise place.error("there are no data in it.")
-    table = replace(table, with_empty=table.cells).rows(filled.any(axis=1))
+    table = replace(table, with_empty=table.cells).rows(slice(None) if filled.all() else filled)
     table = _without_empty_sides(table)
     if find_title:
         table = _without_empty_sides(_without_footnotes(_without_title(table)))
@@ -35,7 +37,7 @@ def cut_table(
 
 
 def _without_empty_sides(table: Table) -> Table:
-    used = np.flatnonzero((table.cells != "").any(axis=0))
+    used = np.flatnonzero([any(column) for column in table.cells.T])
     left, right = used[0], used[-1] + 1
     lengths = np.minimum(table.lengths, right) - left
     return replace(table, cells=table.cells[:, left:right], lengths=lengths)
@@ -57,14 +59,16 @@ def _pad(rows: Iterable[Row], place: Place, separator: str | None) -> Table:
                 )
     cells = np.full((len(lines), width), "", dtype=object)
     sizes = np.array(lengths, dtype=np.int64)
-    cells[np.arange(width) < sizes[:, None]] = each(tidy, np.array(flat, dtype=object))
+    if not _IS_PLAIN.fullmatch("".join(flat)):
+        flat = each(tidy, np.array(flat, dtype=object)).tolist()
+    cells[np.arange(width) < sizes[:, None]] = np.fromiter(flat, object, len(flat))
     return Table(place, cells, np.array(lines, dtype=np.int64), sizes, separator=separator)
 
 
 def _without_title(table: Table) -> Table:
-    comments = each(lambda cell: cell == "#" or cell[:2] in ("# ", "% "), table.cells[:, 0], bool)
     # A lone # above a column of numbers is that column's name.
-    comments &= (table.cells[:, 0] != "#") | (table.separator == SPACE)
+    marks = {"# ", "% ", "#"} if table.separator == SPACE else {"# ", "% "}
+    comments = np.array([cell[:2] in marks for cell in table.cells[:, 0].tolist()], bool)
     if comments.any() and not comments.all():
         table.place.note(f"comments skipped on {table.at(comments)}")
         table = table.rows(~comments)

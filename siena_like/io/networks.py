@@ -22,8 +22,7 @@ from siena_like.io.layouts import LAYOUTS
 from siena_like.io.listing import Listing, Request
 from siena_like.io.notes import some
 from siena_like.io.rosters import given_nodes
-from siena_like.io.sources import FileOptions, check_choice, open_sources
-from siena_like.io.text import FilePath
+from siena_like.io.sources import FileOptions, Tables, check_choice, doubt_order, open_sources
 
 Code = float | str
 # Stands for a 0 that a list spells out, where that differs from a dyad that is not listed.
@@ -31,7 +30,7 @@ _LISTED_ZERO = "0 as listed"
 
 
 def read_network(
-    paths: FilePath | Sequence[FilePath],
+    paths: Tables,
     kind: str | None = None,
     ties: Any = None,
     missing: Any = None,
@@ -61,7 +60,8 @@ def read_network(
     the argument that settles it.
 
     Args:
-        paths: A file, one file per wave, or a pattern such as "wave*.csv".
+        paths: A file, one file per wave, or a pattern such as "wave*.csv". A DataFrame serves
+            as a file.
         kind, ties, missing, states, structural, blocks, absent, nonresponse, allow_only:
             As for `Network`.
         actors: The roster: a list of ids, their number, a table indexed by them, a file that
@@ -89,7 +89,7 @@ def read_network(
 
 
 def read_dyadic(
-    paths: FilePath | Sequence[FilePath],
+    paths: Tables,
     kind: str | None = None,
     missing: Any = None,
     *,
@@ -146,10 +146,12 @@ def _read(
     request = replace(request, actors=known, kind=request.kind or ("two-mode" if columns else None))
     sources = open_sources(paths, file_options)
     limits.check_waves(len(sources))
+    files = [source.path for source in sources]
     listings: list[Listing] = []
     while sources:  # one file in memory at a time
         listings += read_listings(sources.pop(0), request)
         limits.check_waves(len(listings))
+    doubt_order(files)
     return align(listings, request.kind, rows, columns, unknown)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -29,7 +30,11 @@ class NodeSet:
         if naming in _BY_POSITION:
             places = np.arange(len(ids))
             return np.where(places < len(self.ids), places, -1)
-        return pd.Index(self.ids, dtype=object).get_indexer(pd.Index(ids, dtype=object))
+        return np.array([self._places.get(name, -1) for name in ids], dtype=np.intp)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.ids)}
 
 
 def given_nodes(value: Any, argument: str) -> NodeSet | None:

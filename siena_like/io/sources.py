@@ -6,19 +6,26 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
+from io import IOBase
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
 
+import pandas as pd
+
+from siena_like.data.labels import is_default
 from siena_like.errors import DataError
 from siena_like.io import r_objects, typed_tables
-from siena_like.io.cells import listed, natural_order, numbered_like, stem
+from siena_like.io.cells import key, listed, natural_order, numbered_like, stem
 from siena_like.io.delimited import split_text
+from siena_like.io.listing import ID_NAMES, SENDER_NAMES
 from siena_like.io.margins import cut_table
 from siena_like.io.notes import Place, some
 from siena_like.io.r_objects import RValue
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath, decode, read_bytes
+
+Tables = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
 
 
 class FileOptions(TypedDict, total=False):
@@ -221,9 +228,29 @@ class Source:
 
     def with_options(self, table: Table) -> Table:
         given = {name: self.options.get(name) for name in ("header", "row_names", "decimal")}
-        if self.format in ("R", "SPSS", "Stata"):  # these record their own header
+        if self.format in ("R", "SPSS", "Stata", "DataFrame"):  # these record their own header
             given = {"row_names": given["row_names"]}
         return replace(table, **{name: v for name, v in given.items() if v is not None})
+
+
+@dataclass(frozen=True)
+class _FrameSource(Source):
+    """A DataFrame in the place of a file. `path` is what messages call it."""
+
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def _find_format(self) -> str:
+        return "DataFrame"
+
+    def tables(self) -> list[Table]:
+        frame = self.frame
+        if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+            raise self.place.error("it has several levels of labels. Flatten it: reset_index().")
+        if key(str(frame.index.name)) in ID_NAMES + SENDER_NAMES:
+            frame = frame.reset_index(allow_duplicates=True)
+        elif isinstance(frame.index, pd.RangeIndex) and not is_default(frame.index):
+            frame = frame.set_axis(list(frame.index))  # ids such as 1..n
+        return [self.with_options(typed_tables.from_frame(frame, self.place))]
 
 
 def _r_leaves(
@@ -236,10 +263,11 @@ def _r_leaves(
             yield from _r_leaves(element, f"{name}${part}" if name else part, is_wanted)
 
 
-def open_sources(paths: FilePath | Sequence[FilePath], options: Mapping[str, Any]) -> list[Source]:
-    """A path, a list of paths, or a pattern such as wave*.csv, taken in natural order."""
-    found: list[FilePath] = []
-    for path in [paths] if isinstance(paths, str | PathLike | bytes) else listed(paths):
+def open_sources(paths: Any, options: Mapping[str, Any]) -> list[Source]:
+    """A path or DataFrame, a list of them, or a pattern such as wave*.csv, in natural order."""
+    found: list[Any] = []
+    is_one = isinstance(paths, str | PathLike | bytes | pd.DataFrame | IOBase)
+    for path in [paths] if is_one else listed(paths.values() if isinstance(paths, dict) else paths):
         pattern = Path(path).expanduser() if isinstance(path, str | PathLike) else None
         if pattern is not None and not {"*", "?"}.isdisjoint(pattern.name):
             name = pattern.name.replace("[", "[[]")
@@ -252,4 +280,20 @@ def open_sources(paths: FilePath | Sequence[FilePath], options: Mapping[str, Any
             found.append(path)
     if not found:
         raise DataError("No file was named. Give a path or a list of paths.")
-    return [Source(path, options) for path in found]
+    return [
+        _FrameSource(f"DataFrame {number}", options, path)
+        if isinstance(path, pd.DataFrame)
+        else Source(path, options)
+        for number, path in enumerate(found, 1)
+    ]
+
+
+def doubt_order(paths: list[FilePath]) -> None:
+    """Warn of numbered files that are waves out of order, as a folder's listing gives them."""
+    names = [str(path) for path in paths]
+    is_series = len({stem(name) for name in names}) == 1 and len(set(names)) == len(names)
+    if is_series and names != sorted(names, key=natural_order):
+        Place(some(Path(name).name for name in names)).warn(
+            "these were read as waves in the order given, which is not that of their numbers. "
+            'To sort them, give a pattern such as "wave*.csv".'
+        )

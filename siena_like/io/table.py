@@ -69,7 +69,8 @@ class Table:
             return replace(self, header=False, names=tuple(f"V{k + 1}" for k in range(self.width)))
         body = replace(self.rows(slice(1, None)), header=True, names=tuple(self.cells[0]))
         self.place.note(f"header: {some(body.names)}")
-        again = (body.cells == self.cells[0]).all(axis=1) & any(map(is_text, self.cells[0]))
+        again = (body.cells[:, 0] == self.cells[0, 0]) & any(map(is_text, self.cells[0]))
+        again[again] = (body.cells[again] == self.cells[0]).all(axis=1)
         if again.any():
             raise self.place.error(
                 f"the header comes again on {body.at(again)}. If a new wave starts there, give "
@@ -127,13 +128,20 @@ class Table:
 
     def ids(self, column: int) -> Cells:
         """A column of ids, each in its one spelling."""
-        cells = self.cells[:, column]
-        codes, distinct = pd.factorize(cells)
-        ids = np.array([actor_id(cell) for cell in distinct], dtype=object)[codes]
+        codes, ids = self.coded_ids(column)
+        return ids[codes]
+
+    def coded_ids(self, column: int) -> tuple[NDArray[np.intp], Cells]:
+        """The distinct ids of a column in order of appearance, and each row's place among them."""
+        codes, distinct = pd.factorize(self.cells[:, column])
+        ids = np.array([actor_id(cell) for cell in distinct], dtype=object)
         padded = [c for c in distinct if c[:1] == "0" and c.isdecimal() and len(c) > 1]
         if padded and (twins := sorted({actor_id(c) for c in padded}.intersection(distinct))):
             self.place.warn(f"{some(twins)} with and without leading zeros is taken as one id.")
-        return ids
+        if (ids == distinct).all():
+            return codes, ids
+        merged, ids = pd.factorize(ids)
+        return merged[codes], ids
 
     def values(self, cells: Cells) -> Cells:
         """Cells as floats, NaN for blanks and spellings of NA; other text is left as it is."""

@@ -20,7 +20,7 @@ from siena_like.io.cells import (
     key,
     stem,
 )
-from siena_like.io.listing import Listing, Naming, Request, from_pairs, require_distinct
+from siena_like.io.listing import Listing, Naming, Request, require_distinct
 from siena_like.io.matrices import is_placeholder
 from siena_like.io.notes import shown, some
 from siena_like.io.table import Table, text_above_numbers
@@ -105,9 +105,12 @@ def find_dyad(body: Table, sender: str | None, receiver: str | None) -> tuple[in
 
 def actor_column(body: Table, column: int, known: frozenset[str]) -> tuple[Cells, Cells]:
     """A column of ids, and where it names no one."""
-    ids = body.ids(column)
-    is_empty = each(lambda i: not i or (i in MISSING_TEXT and i not in known), ids, bool)
-    return ids, is_empty
+    codes, ids = body.coded_ids(column)
+    return ids[codes], _names_nobody(ids, known)[codes]
+
+
+def _names_nobody(ids: Cells, known: frozenset[str]) -> Cells:
+    return np.fromiter(map((MISSING_TEXT - known | {""}).__contains__, ids), bool, len(ids))
 
 
 def read_edges(body: Table, request: Request) -> list[Listing]:
@@ -190,8 +193,9 @@ def _edge_columns(body: Table, request: Request) -> tuple[int, int, int | None, 
 
 
 def _edges(body: Table, i: int, j: int, value: int | None, request: Request) -> Listing:
-    senders, no_sender = actor_column(body, i, request.actors)
-    receivers, no_receiver = actor_column(body, j, request.actors)
+    (rows, senders), (columns, receivers) = body.coded_ids(i), body.coded_ids(j)
+    no_sender = _names_nobody(senders, request.actors)[rows]
+    no_receiver = _names_nobody(receivers, request.actors)[columns]
     if no_sender.any():
         raise body.place.error(
             f"there is no sender on {body.at(no_sender)}. Fill it in; "
@@ -216,15 +220,17 @@ def _edges(body: Table, i: int, j: int, value: int | None, request: Request) -> 
     is_code = np.zeros(len(body), bool)  # a receiver such as 99, for "no answer"
     if request.missing and value is None:
         actors = request.actors.union(senders)
-        is_code = each(lambda r: r not in actors and code(r) in request.missing, receivers, bool)
+        codes = each(lambda r: r not in actors and code(r) in request.missing, receivers, bool)
+        is_code = codes[columns]
     tie = ~no_receiver & ~is_code
-    listing = from_pairs(
-        body.place, "edge list", senders[tie], receivers[tie], values[tie], body.lines[tie]
-    )
-    named = set(listing.row_ids)
-    listing.silent_rows = [s for s in pd.unique(senders[is_code]) if s not in named]
-    listing.row_ids += [s for s in pd.unique(senders[~tie]) if s not in named]
-    return listing
+    (starts, named), (ends, chosen) = pd.factorize(rows[tie]), pd.factorize(columns[tie])
+    has_tie = np.isin(rows, named)
+    row_ids = senders[np.append(named, pd.unique(rows[~has_tie]))].tolist()
+    return Listing(
+        body.place, "edge list", Naming.MENTIONS, row_ids, receivers[chosen].tolist(),
+        starts, ends, values[tie], body.lines[tie],
+        silent_rows=senders[pd.unique(rows[is_code & ~has_tie])].tolist(),
+    )  # fmt: skip
 
 
 def read_nominations(body: Table, request: Request) -> list[Listing]:

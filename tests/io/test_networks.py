@@ -383,3 +383,25 @@ def test_too_many_waves(save):
 def test_wrong_arguments(save, options, message):
     with pytest.raises(DataError, match=message):
         io.read_network(save(EDGES), **options)
+
+
+def test_a_data_frame_reads_as_a_file_would():
+    edges = pd.DataFrame(np.array(NAMES)[np.argwhere(X)], columns=["from", "to"])
+    matrix = pd.DataFrame(X, NAMES, NAMES)
+    for table in (edges, edges.iloc[::-1], edges.sample(frac=1, random_state=1), matrix.iloc[::-1]):
+        assert_array_equal(io.read_network(table, actors=NAMES).to_numpy(), [X])
+    assert_array_equal(io.read_network(edges.set_index("from")).to_numpy(), [X])
+    long = pd.concat([edges.assign(wave=2), edges.assign(wave=1)[:0], edges.assign(wave=1)])
+    for tables in (long, [edges, edges], {"early": edges, "late": edges}):
+        assert_array_equal(io.read_network(tables).to_numpy(), [X, X])
+    for ids in (range(5), range(1, 6)):
+        network = io.read_network(pd.DataFrame(X, ids, ids))
+        assert_array_equal(network.to_numpy(), [X])
+        assert list(network.senders) == list(ids)
+
+
+def test_numbered_files_out_of_order_are_pointed_out(save):
+    paths = [save(BARE, f"wave{k}.dat") for k in (1, 2, 10)]
+    assert io.read_network(paths).n_waves == 3
+    with pytest.warns(SienaLikeWarning, match="not that of their numbers"):
+        io.read_network(sorted(paths))
