@@ -25,7 +25,7 @@ def cut_table(
 ) -> Table:
     """The table among a file's rows."""
     table = _pad(rows, place, separator)
-    filled = table.cells[:, :1].astype(bool).any(axis=1)
+    filled: Cells = np.asarray(table.cells[:, :1].astype(bool).any(axis=1))
     filled[~filled] = table.cells[~filled].astype(bool).any(axis=1)
     if not filled.any():
         raise place.error("there are no data in it.")

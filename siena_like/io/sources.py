@@ -9,7 +9,7 @@ from functools import cached_property
 from io import IOBase
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 import pandas as pd
 
@@ -25,7 +25,7 @@ from siena_like.io.r_objects import RValue
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath, decode, read_bytes
 
-Tables = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
+Tables: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
 
 
 class FileOptions(TypedDict, total=False):
