@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from siena_like.effects import registry
+from siena_like.effects.declaration import EXOGENOUS, ONE_MODE
 from siena_like.errors import ModelError
 
 KINDS = ("directed", "undirected", "two-mode", "behaviour", "states")
@@ -60,8 +61,20 @@ def _names(declaration: Any) -> tuple[str, ...]:
 def _methods(declaration: Any) -> list[str]:
     """Models of tie states take network effects too, unless they have their own of that name."""
     borrowed = "logit" in declaration.methods and not registry.lookup(declaration.name, "states")
-    suited = {*declaration.methods, *(("ctmc", "partial") if borrowed else ())}
+    suited = {*declaration.methods, *(["ctmc"] if borrowed else [])}
+    suited |= {"partial"} if borrowed and _needs_no_waves(declaration) else set()
     return [method for method in METHODS if method in suited]
+
+
+def _needs_no_waves(effect: Any) -> bool:
+    """Whether a history, which is one network on one node set, has all that the effect reads."""
+    reads = {argument.kind for argument in effect.arguments}
+    return (
+        effect.depends in EXOGENOUS
+        and not set(ONE_MODE).isdisjoint(effect.kinds)
+        and "network" not in reads
+        and (effect.table is None or "dyadic" in reads)
+    )
 
 
 def _usage(declaration: Any) -> str:

@@ -40,6 +40,9 @@ class Depends(enum.Enum):
     ANYTHING = "anything"
 
 
+EXOGENOUS = (Depends.NOTHING, Depends.EGO_ATTRIBUTE, Depends.ALTER_ATTRIBUTE, Depends.ATTRIBUTES)
+
+
 @dataclass(frozen=True)
 class Argument:
     """One argument of an effect.

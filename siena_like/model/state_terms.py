@@ -9,13 +9,11 @@ import numpy as np
 
 from siena_like.data.history_states import StateSpace, position
 from siena_like.effects import registry
-from siena_like.effects.declaration import Depends
+from siena_like.effects.declaration import EXOGENOUS
 from siena_like.effects.states import PERIOD, StateCovariate
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import Argument, Call, Formula, Term, suggest
 from siena_like.model.state_model import FUNCTIONS, Covariate, Factor, Floats, Part, StateModel
-
-EXOGENOUS = (Depends.NOTHING, Depends.EGO_ATTRIBUTE, Depends.ALTER_ATTRIBUTE, Depends.ATTRIBUTES)
 
 _USAGE = {
     "anchor": "anchor(recip) or anchor(recip, 1)",
