@@ -19,6 +19,7 @@ from siena_like.data.history_time import Clock
 from siena_like.data.history_timeline import SPARSE_PARTS, Timeline
 from siena_like.data.labels import is_default, with_ids_as_index
 from siena_like.data.matrices import is_graph, to_matrix
+from siena_like.data.network import Network
 from siena_like.data.panel import Panel
 from siena_like.errors import DataError
 from siena_like.limits import check_dense
@@ -85,12 +86,12 @@ class History:
         if states is None:
             states = tables.default_states(table)
         space = state_space(states, transitions, kind)
-        initial = _without_graphs(initial)
+        initial = _as_matrices(initial)
         if isinstance(attributes, pd.DataFrame):
             attributes = _by_actor(attributes, actors, table, initial)
         attributes, dyadic = (
             _named(attributes, "attributes"),
-            _without_graphs(_named(dyadic, "dyadic")),
+            _as_matrices(_named(dyadic, "dyadic")),
         )
         for clash in attributes.keys() & dyadic.keys() | {name} & {*attributes, *dyadic}:
             raise DataError(f"Two variables have the name {clash!r}. Rename one.")
@@ -307,10 +308,18 @@ def _by_actor(attributes: pd.DataFrame, given: Any, table: pd.DataFrame, initial
     return with_ids_as_index(attributes, _find_actors(given, table, initial, []))
 
 
-def _without_graphs(value: Any) -> Any:
-    """A networkx graph as a labelled matrix, also among the values of a mapping."""
+def _as_matrices(value: Any) -> Any:
+    """A networkx graph, or a Network of one wave, as a labelled matrix; also within a mapping."""
     if isinstance(value, Mapping):
-        return {name: _without_graphs(item) for name, item in value.items()}
+        return {name: _as_matrices(item) for name, item in value.items()}
+    if isinstance(value, Network):
+        if value.n_waves != 1:
+            raise DataError(f"A history takes a Network of one wave, not of {value.n_waves}.")
+        cells = value.to_numpy()[0]
+        if any(isinstance(state, str) for state in value.states):
+            names = dict(enumerate(value.states))
+            return pd.DataFrame(cells, value.senders, value.receivers).map(names.get)
+        return pd.DataFrame(cells, value.senders, value.receivers)
     if not is_graph(value):
         return value
     matrix = to_matrix(value, "The graph")

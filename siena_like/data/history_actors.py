@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from siena_like.data.attribute import Attribute
 from siena_like.data.history_states import plain
 from siena_like.data.history_time import Clock
 from siena_like.errors import DataError
@@ -234,7 +235,8 @@ def read_tracks(
             raise DataError(
                 f"Row {row} of attribute_changes sets {name!r} again for the same actor and time."
             )
-        tracks[name] = Track(owners, times, *_coded(np.append(first, later[given])[order], name))
+        values = np.append(first, later[given])[order]
+        tracks[name] = Track(owners, times, *_coded(values, attributes.get(name), name))
     return tracks
 
 
@@ -256,13 +258,15 @@ def _first_values(values: Any, actors: pd.Index, name: str) -> NDArray[Any]:
     return array
 
 
-def _coded(values: NDArray[Any], name: str) -> tuple[Floats, tuple[str, ...] | None]:
-    given = pd.notna(values)
-    numbers = np.full(len(values), np.nan)
-    if all(isinstance(value, int | float | np.number | np.bool_) for value in values[given]):
-        numbers[given] = values[given]
-        if np.isinf(numbers).any():
-            raise DataError(f"The attribute {name!r} has infinite values.")
-        return numbers, None
-    categories, numbers[given] = np.unique(values[given].astype(str), return_inverse=True)
-    return numbers, tuple(categories.tolist())
+def _coded(values: NDArray[Any], first: Any, name: str) -> tuple[Floats, tuple[str, ...] | None]:
+    """Numbers and categories as a panel reads them. `first` may declare the categories' order."""
+    kind, column = getattr(first, "dtype", None), pd.Series(values, dtype=object)
+    if isinstance(kind, pd.CategoricalDtype) and column.dropna().isin(kind.categories).all():
+        column = column.astype(kind)
+    elif not all(isinstance(v, str | int | float | np.number | np.bool_) for v in column.dropna()):
+        column = column.map(str, na_action="ignore")  # such as dates, which serve as categories
+    try:
+        attribute = Attribute(column)
+    except DataError as error:
+        raise DataError(f"The attribute {name!r}: {error}") from None
+    return attribute.values.copy(), attribute.categories

@@ -87,7 +87,8 @@ class Timeline:
             values = values[track.rows_at(np.arange(len(self.actors))[:, None], moments)]
         if track.categories is None:
             return values
-        return np.array([*track.categories, None])[np.nan_to_num(values, nan=-1).astype(int)]
+        text = np.array([*track.categories, None])[np.nan_to_num(values, nan=-1).astype(int)]
+        return pd.DataFrame(text, self.actors).astype(pd.CategoricalDtype(list(track.categories)))
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         records: dict[str, Any] = {"changes": self.changes, "presence": self.presence}

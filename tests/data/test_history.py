@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from siena_like import DataError, History, SienaLikeWarning
+from siena_like import DataError, History, Network, Panel, SienaLikeWarning
+from siena_like.data.history import timeline_of
 
 EVENTS = [(1.0, "a", "b", 1), (2.0, "b", "a", 2), (3.0, "a", "b", 2), (4.0, "b", "a", 0)]
 THREE = {"states": [0, 1, 2], "actors": ["a", "b", "c"]}
@@ -210,3 +211,25 @@ def test_graphs_serve_as_matrices(names):
     panel, expected = history.snapshots([0, 2]), [[0, 0, 0], [0, 0, 1], [2, 0, 0]]
     assert panel.networks["y"].to_numpy()[0].tolist() == expected
     assert panel.dyadic["d"].to_numpy().tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "values",
+    [["1", "2", "10"], ["a", "b ", "b"], ["x", "", "y"], pd.Categorical(list("lhl"), list("lh"))],
+)
+def test_attributes_are_coded_as_in_a_panel(values):
+    history = History(EVENTS, attributes={"v": values}, **THREE)
+    expected = Panel([np.tri(3, k=-1)] * 2, {"v": values}).attributes["v"]
+    for found in (timeline_of(history).attributes["v"], history.snapshots([0, 5]).attributes["v"]):
+        assert found.categories == expected.categories
+        assert np.array_equal(found.values, expected.values, equal_nan=True)
+
+
+@pytest.mark.parametrize("states", [[0, 1], ["none", "tie"]])
+def test_a_network_serves_as_the_start(states):
+    cells = np.tri(3, k=-1, dtype=int)
+    start = Network(
+        [pd.DataFrame(np.array(states)[cells], list("abc"), list("abc"))], states=states
+    )
+    panel = History([(1, "a", "b", states[1])], start, states).snapshots([0, 2])
+    assert panel.networks["y"].to_numpy()[0].tolist() == cells.tolist()

@@ -113,3 +113,12 @@ def test_a_network_that_freezes_is_reported():
 def test_bad_requests_are_explained(formula, values, options, words):
     with pytest.raises(sl.ModelError, match=words):
         sl.simulate_history(formula, values, actors=4, seed=1, **options)
+
+
+def test_a_fit_gives_the_coefficients_and_unknown_arguments_are_named():
+    setting = {"actors": 5, "n_events": 200, "seed": 1}
+    fit = sl.fit("y ~ recip", sl.simulate_history("y ~ recip", {"recip": 1}, **setting))
+    one, other = (sl.simulate_history("y ~ recip", given, **setting) for given in (fit, fit.params))
+    assert one.events.equals(other.events)
+    with pytest.raises(sl.ModelError, match="no argument 'n_actors'.*Did you mean 'actors'"):
+        sl.simulate_history("y ~ recip", fit, n_events=5, n_actors=5)

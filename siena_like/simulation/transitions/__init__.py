@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from siena_like.data.history_events import Changes
 from siena_like.data.history_timeline import Timeline
 from siena_like.data.labels import warn
 from siena_like.errors import ModelError
-from siena_like.formula import parse
+from siena_like.formula import parse, suggest
 from siena_like.limits import MAX_DENSE_CELLS
 
 __all__ = ["simulate_history"]
@@ -44,7 +45,7 @@ def simulate_history(
     coefficients
         A value for each term, by its label in a fit: a number, a function for `s(...)`, or an
         effect for each actor for `re(...)`. `log_rate[0->1]` and its kin are the logs of the
-        baseline rates per unit of time (per day for dates), 0 by default.
+        baseline rates per unit of time (per day for dates), 0 by default. A fit gives its own.
     initial, states, **setting
         As for `History`: the starting network, or `actors=` for an empty one; `kind`,
         `transitions`, `presence`, `attributes`, `attribute_changes`, `dyadic` and `name`.
@@ -54,6 +55,10 @@ def simulate_history(
     from siena_like.model.state_binding import check_response
     from siena_like.model.state_terms import state_model
 
+    known = inspect.signature(History).parameters.keys() - {"events"}
+    for name in setting.keys() - known:
+        raise ModelError(f"simulate_history has no argument {name!r}.{suggest(name, known)}")
+    coefficients = getattr(coefficients, "params", coefficients)
     if n_events is None and end is None:
         raise ModelError("Say when to stop, with end= or n_events=.")
     if n_events is not None and not (isinstance(n_events, int | np.integer) and n_events > 0):
