@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from siena_like.data import Panel
 from siena_like.data.history import History
-from siena_like.errors import ModelError
+from siena_like.errors import DataError, ModelError
 from siena_like.formula import suggest
 from siena_like.model.specification import as_formulas, as_panels
 from siena_like.results import Fit
@@ -38,7 +38,7 @@ def fit(
     """
     started = time.perf_counter()
     formulas = as_formulas(formula)
-    given = data if isinstance(data, History) else as_panels(data)
+    given = _as_data(data)
     method = _choose_method(method, isinstance(given, History))
     estimator = _estimator(method)
     _check_options(method, options)
@@ -52,15 +52,16 @@ def design(formula: Formulas, data: Panels | History, **options: Any) -> pd.Data
     For a panel: a row for each dyad and period, with period, sender, receiver, y, z and the
     change statistics. For a history: the events with their controls.
     """
-    if isinstance(data, History):
+    given = _as_data(data)
+    if isinstance(given, History):
         from siena_like.estimators.partial import design_frame
 
-        return design_frame(formula, data, **options)
+        return design_frame(formula, given, **options)
     if options:
         raise ModelError(f"The design of a panel takes no option; got {', '.join(options)}.")
     from siena_like.model.design import design as panel_design
 
-    return panel_design(formula, data)
+    return panel_design(formula, given)
 
 
 def simulate(
@@ -88,6 +89,16 @@ def simulate(
         raise ModelError(f"simulate has no option '{name}'.")
     ends = simulate_parameters(as_formulas(formula), panels, options, params, n, seed)
     return convert(ends, panels, output)
+
+
+def _as_data(data: Any) -> list[Panel] | History:
+    listed = list(data) if isinstance(data, list | tuple) else [data]
+    histories = [item for item in listed if isinstance(item, History)]
+    if not histories:
+        return as_panels(data)
+    if len(listed) > 1:
+        raise DataError("A History is fitted alone. Fit each, then pool them with meta_analysis.")
+    return histories[0]
 
 
 def _choose_method(method: str | None, history: bool) -> str:

@@ -54,7 +54,7 @@ def _why_unknown(call: Call, kind: str) -> str:
     if name in _STATE_WRAPPERS or "state" in call.kwargs or (registry.lookup(name) and not kinds):
         return (
             f"'{call.text}' belongs to models of tie states. "
-            "Use method='ctmc' for a panel, or method='partial' for a History."
+            "Fit it with method='ctmc' for a panel, or method='partial' for a History."
         )
     here = "a behaviour" if kind == "behaviour" else f"a network that is {kind}"
     known = [n for d in registry.declarations(kind) for n in (d.name, *d.aliases)]

@@ -47,6 +47,11 @@ def internal(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def kernel_body(function: Function) -> Function:
+    """Like `inline`, with no entry from Python, which shortens compilation."""
+    return cast(Function, _dispatcher(function, forceinline=True, no_cpython_wrapper=True))
+
+
 def intrinsic(function: Callable[..., Any]) -> Any:
     """numba's decorator for a function that writes LLVM code, usable without its typing context."""
     return numba.extending.intrinsic(function)

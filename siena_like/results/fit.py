@@ -63,6 +63,20 @@ class Fit:
         """Two-sided p-values of the tests against zero; NaN for rates and fixed parameters."""
         return self._series(coefficients(self.estimate).p_value, "p_value")
 
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood; NaN for a method that has none, such as saom."""
+        return self._figure("loglik")
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion; NaN if there is no likelihood."""
+        return self._figure("aic")
+
+    def _figure(self, key: str) -> float:
+        value = self.estimate.info.get(key)
+        return float("nan" if value is None else value)
+
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Normal confidence intervals of level 1 - alpha."""
         columns = coefficients(self.estimate, alpha)

@@ -58,6 +58,8 @@ def time_test(
     if n_units < 2:
         raise ModelError(f"The test needs two or more {by}s; these data have one.")
     effects, constant = _effects(fit, terms)
+    if not constant:
+        raise ModelError("There is nothing to test: every term is fixed, or belongs to one period.")
     by_period, parameters, free, notes = equations_at(fit, fit.formulas, n, seed)
     own = zip(estimate.variables, estimate.terms, strict=True)
     column_of = {k: parameters.index(name) for k, name in enumerate(own) if k in effects}
@@ -70,7 +72,10 @@ def time_test(
     place = {dummy: len(free) + number for number, dummy in enumerate(dummies)}
     tested = independent(moments.covariance, null, list(place.values()))
     if not tested:
-        raise ModelError(f"There is nothing to test: each term already differs by {by}.")
+        raise ModelError(
+            f"There is nothing to test: each term already differs by {by}, or the data of a "
+            f"single {by} cannot tell it from the others."
+        )
     joint = score(moments, null, tested)
     kept = [dummies[column - len(free)] for column in tested]
 

@@ -229,7 +229,10 @@ def likelihood_ratio_test(first: Fit, second: Fit) -> ChiSquareTest:
         raise ModelError(f"A {small.method} fit and a {large.method} fit are not nested.")
     if (
         low.get("n_obs") != high.get("n_obs")
-        or set(small.estimate.variables) != set(large.estimate.variables)
+        or (
+            small.method != "partial"
+            and set(small.estimate.variables) != set(large.estimate.variables)
+        )
         or not same_data(small.data, large.data)
     ):
         raise ModelError("The two fits are not of the same data. Fit both to one data object.")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from siena_like.errors import DependencyError
+from siena_like.errors import DependencyError, ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.alignment import Row, align, named_estimates, row_labels
 from siena_like.results.coefficients import coefficients, normal_quantile
@@ -80,6 +80,8 @@ def coefplot(
     """
     estimates, names = named_estimates(fits, names, "Model")
     rows = _chosen_rows(estimates, terms)
+    if not rows:
+        raise ModelError("There is no coefficient to draw. For curves use fit.plot_smooths().")
     if ax is None:
         height = 1.2 + len(rows) * (0.22 + 0.09 * len(estimates))
         _, (ax,) = panels(1, (7, height), 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence
 from numbers import Integral
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from siena_like.errors import EstimationError, ModelError
-from siena_like.formula import parse, suggest
+from siena_like.formula import parse, quote, suggest
 from siena_like.model.specification import specify
 from siena_like.results.alignment import identify
 from siena_like.results.coefficients import is_rate, two_sided
@@ -59,6 +60,8 @@ def equations_at(fit: Fit, formulas: list[str], n: int | None, seed: int | None)
     Without `n` and `seed`, a saom fit's own simulations serve for its own formulas.
     """
     estimate = fit.estimate
+    if np.isnan(np.diagonal(estimate.covariance)[~estimate.fixed]).any():
+        raise EstimationError("This fit's own terms are not identified. Mend the model first.")
     own = list(zip(estimate.variables, estimate.terms, strict=True))
     values = dict(zip(own, estimate.values.tolist(), strict=True))
     free = {name for name, fixed in zip(own, estimate.fixed, strict=True) if not fixed}
@@ -134,9 +137,7 @@ def _larger_model(fit: Fit, terms: Additions, variable: str | None) -> tuple[lis
         wanted = [name for name, fixed in own.items() if fixed and variable in (None, name[0])]
     else:
         if not isinstance(terms, Mapping):
-            if variable is None and len(variables) > 1:
-                raise ModelError(f"Say whose terms these are: variable= one of {variables}.")
-            terms = {variable or variables[0]: terms}
+            terms = {variable or _owner(terms, variables, fit): terms}
         wanted = []
         for name, given in terms.items():
             present = {identify(label)[0]: (name, label) for owner, label in own if owner == name}
@@ -155,6 +156,22 @@ def _larger_model(fit: Fit, terms: Additions, variable: str | None) -> tuple[lis
     if lost := own.keys() - _terms(formulas, fit).keys():
         raise ModelError(f"'{lost.pop()[1]}' is estimated in this model. Use wald_test.")
     return formulas, list(dict.fromkeys(wanted))
+
+
+def _owner(given: str | Sequence[str], variables: list[str], fit: Fit) -> str:
+    """The one dependent variable that the terms suit."""
+    if len(variables) == 1:
+        return variables[0]
+    suited, added = [], " + ".join(_written(given))
+    for k, name in enumerate(variables):
+        with contextlib.suppress(ModelError):
+            specify(
+                [*fit.formulas[:k], f"{quote(name)} ~ {added}", *fit.formulas[k + 1 :]], fit.data
+            )
+            suited.append(name)
+    if len(suited) != 1:
+        raise ModelError(f"Say whose terms these are: variable= one of {suited or variables}.")
+    return suited[0]
 
 
 def _written(given: str | Sequence[str]) -> list[str]:

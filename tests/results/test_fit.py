@@ -48,3 +48,8 @@ def test_a_tiny_estimate_is_not_shown_as_zero(make_fit):
 def test_alpha_is_not_a_percentage(make_fit):
     with pytest.raises(ModelError, match="between 0 and 1"):
         make_fit(PARAMETERS).conf_int(95)
+
+
+def test_the_likelihood_is_an_attribute(logit):
+    assert logit.loglik < 0
+    assert logit.aic == pytest.approx(2 * len(logit.params) - 2 * logit.loglik)

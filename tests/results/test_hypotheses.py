@@ -82,3 +82,14 @@ def test_likelihood_ratio_needs_nested_fits_of_the_same_data(classroom, logit, m
         logit.lr_test(make_fit(PARAMETERS))
     with pytest.warns(SienaLikeWarning, match="larger has no cycle3"):
         logit.lr_test(sl.fit("y ~ cycle3", classroom))
+
+
+def test_a_history_fit_with_smooths_alone():
+    attributes = {"g": np.random.default_rng(3).normal(size=12)}
+    history = sl.simulate_history(
+        "y ~ recip", {"recip": 1}, actors=12, attributes=attributes, n_events=300, seed=1
+    )
+    curve = sl.fit("y ~ s(egoX(g))", [history])
+    assert sl.fit("y ~ recip + s(egoX(g))", history).lr_test(curve).p_value < 0.001
+    with pytest.raises(ModelError, match="plot_smooths"):
+        sl.coefplot(curve)

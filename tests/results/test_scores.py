@@ -91,8 +91,36 @@ def test_bad_requests(classroom, logit, saom):
     with pytest.raises(EstimationError, match=r"simX\(gender\) cannot be tested"):
         logit.score_test("simX(gender)")
     with pytest.raises(ModelError, match="variable="):
-        saom.score_test("inPop")
+        saom.score_test("RateX(gender)")
     with pytest.raises(ModelError, match="two or more periods"):
         sl.fit("y ~ recip", sl.datasets.load("classroom", waves=[1, 2])).time_test()
     with pytest.raises(ModelError, match="use lr_test"):
         sl.fit("y ~ recip", classroom, method="ctmc").score_test("cycle3")
+
+
+def test_a_fit_whose_ties_only_grow_can_be_tested_and_simulated(classroom):
+    panel = sl.Panel({"f": np.maximum.accumulate(classroom.networks["friendship"].to_numpy())})
+    fit = sl.fit("y ~ recip", panel, "saom", seed=1)
+    assert 0 <= fit.score_test("transTrip", n=500).p_value <= 1
+    with pytest.warns(sl.SienaLikeWarning, match="only goes up"):
+        few, many = (
+            np.sum(sl.simulate("y ~ recip", panel, dict(fit.params) | extra, seed=1)[0]["f"])
+            for extra in ({"density": -8}, {})
+        )
+    assert few < many
+
+
+def test_tests_refuse_a_fit_with_nothing_identified_or_nothing_free(classroom):
+    with pytest.warns(sl.ConvergenceWarning):
+        collinear = sl.fit("y ~ sameX(gender) + simX(gender)", classroom, "saom", seed=1)
+    for test in (collinear.time_test, lambda: collinear.score_test("recip")):
+        with pytest.raises(EstimationError, match="not identified"):
+            test()
+    with pytest.raises(ModelError, match="nothing to test"):
+        sl.fit("y ~ fix(density, -1)", classroom, "saom", seed=1).time_test()
+
+
+def test_a_term_goes_to_the_one_variable_that_it_suits(classroom):
+    fit = sl.fit(["friendship ~ recip", "drinking ~ quad"], classroom, "saom", seed=1)
+    for term, owner in (("transTrip", "friendship"), ("indeg(friendship)", "drinking")):
+        assert fit.score_test(term, n=500).table["variable"].tolist() == [owner]

@@ -10,6 +10,8 @@ from siena_like.estimators.saom.moments import Floats, Moments
 # A statistic that equals the observed value this often, and errs on one side only, is at a bound.
 _SHARE_AT_BOUND = 0.8
 _COLLINEAR = 1e-9
+# How much one term may add to the log-odds of a typical ministep, beyond its start value.
+_FARTHEST_LOG_ODDS = 12.0
 
 
 def listed(moments: Moments, which: NDArray[np.bool_]) -> str:
@@ -88,9 +90,26 @@ def rate_too_high(moments: Moments, limits: Floats) -> str | None:
     )
 
 
-def drifting(moments: Moments, start: Floats, first: Moments) -> str:
+def run_off(moments: Moments, first: Moments) -> str | None:
+    """Terms that have moved further from the first batch than any finite estimate lies."""
+    process = moments.process
+    steps = np.array([first.ministeps[process.parameters[k].variable] for k in moments.free])
+    typical_change = np.sqrt(np.diagonal(first.information) / steps)
+    moved = np.abs(moments.theta - first.theta)[moments.free] * typical_change
+    far = (moved > _FARTHEST_LOG_ODDS) & ~process.is_rate[moments.free]
+    if not far.any():
+        return None
+    return (
+        f"The search runs off to infinity in {listed(moments, far)}. These terms may be nearly "
+        "collinear, or the data may say too little about them: leave one out, or fix it."
+    )
+
+
+def drifting(moments: Moments, first: Moments) -> str:
     """The parameter that has moved furthest, and the statistic that is furthest from its target."""
-    moved = np.abs(moments.theta - start)[moments.free] * np.sqrt(np.diagonal(first.information))
+    moved = np.abs(moments.theta - first.theta)[moments.free] * np.sqrt(
+        np.diagonal(first.information)
+    )
     positions = np.arange(len(moved))
     misfit = np.abs(moments.t_ratios)
     return (

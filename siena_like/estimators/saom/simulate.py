@@ -30,7 +30,7 @@ def simulate_estimate(
     seed: int | None = None,
 ) -> Ends:
     """The ends of `n` simulations. With no seed they begin with the fit's own last ones."""
-    process = _process(formulas, panels, options)
+    process = _process(formulas, panels, options, estimating=True)
     own = estimate.arrays.get("seeds") if seed is None else None
     seeds = _seeds(process, n, estimate.info.get("seed", 0) + 1 if own is not None else seed)
     if own is not None:
@@ -97,9 +97,10 @@ def _process(
     formulas: Sequence[str],
     panels: Sequence[Panel],
     options: Mapping[str, Any],
+    estimating: bool = False,
 ) -> Process:
     chosen = {name: options.get(name) for name in ("conditional", "max_degree", "model_type")}
-    return Process(formulas, panels, **chosen)
+    return Process(formulas, panels, **chosen, estimating=estimating)
 
 
 def _theta(process: Process, params: Any) -> Floats:
@@ -111,6 +112,8 @@ def _theta(process: Process, params: Any) -> Floats:
         fixed = parameter.term.fixed if parameter.term else None
         if fixed is not None and not needed[k] and values[k] != fixed:
             raise ModelError(f"'{parameter.label}' is fixed, but params gives it {values[k]:g}.")
+        if needed[k] and any(parameter.term is term for term in process.idle):
+            values[k], needed[k] = 0.0, False
         needed[k] &= fixed is None
     if needed.any():
         names = ", ".join(process.names[k] for k in np.flatnonzero(needed))

@@ -23,7 +23,7 @@ FEWEST_FINAL_SIMULATIONS = 1000
 
 # The last batch grows, up to this many times its size, until each standard error is this precise.
 _MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.07
-_MOST_STEPS, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 120, 14, 8
+_LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 12_000, 14, 8
 # A step may change the log-odds of a ministep by about this much, and a log rate by that much.
 _WIDEST_STEP, _WIDEST_RATE_STEP = 0.6, 0.7
 # Batches this near to the estimate, in standard deviations, add to its derivative.
@@ -60,14 +60,15 @@ class Solver:
         self._first: Moments | None = None
         self._current: Moments | None = None
         self._radius = _WIDEST_STEP
-        self._spent = self._steps = 0
+        self._spent = self._searched = 0
+        self._longest_search = max(_LONGEST_SEARCH, 60 * self._small, 100 * len(free))
 
     def solve(self, starts: list[Floats]) -> Solution:
-        """Begin at the first of `starts`, and at the next if that fails: a poor start can look
+        """Begin at the first of `starts`, and at the next if that fails soon: a poor start can look
         like a model without a solution."""
         problem = None
         for theta in starts:
-            self._near, self._radius, self._steps = [], _WIDEST_STEP, 0
+            self._near, self._radius, self._searched = [], _WIDEST_STEP, 0
             try:
                 self._begin(theta)
                 self._converge()
@@ -75,6 +76,7 @@ class Solver:
                 problem = str(error)
             else:
                 problem = None
+            if problem is None or self._searched > self._longest_search / 2:
                 break
         theta = self._current.theta if self._current else starts[0]
         return Solution(theta, self._current, problem, self._spent)
@@ -123,8 +125,7 @@ class Solver:
                 return self._moved(current.theta, step.change)
             slow = step.error > 0.8 * best
             best, stalled = (best, stalled + 1) if step.error > 0.9 * best else (step.error, 0)
-            self._steps += 1
-            if stalled > _MOST_STEPS_WITHOUT_GAIN or self._steps > _MOST_STEPS:
+            if stalled > _MOST_STEPS_WITHOUT_GAIN or self._searched > self._longest_search:
                 raise _Unsolvable(self._drift())
             # A batch need be no more precise than the step after it can be.
             useful = step.noise / (NONLINEARITY * step.error) ** 2 / 3
@@ -139,6 +140,7 @@ class Solver:
         before = float(np.linalg.norm(whitening @ current.adjusted_deviation))
         length = self._length(step, current)
         for _ in range(6):
+            self._searched += size
             share = min(1.0, self._radius / max(length, 1e-12))
             try:
                 trial = self._simulate(self._moved(current.theta, share * step), size)
@@ -211,7 +213,9 @@ class Solver:
         return moved
 
     def _raise_if_diverging(self, moments: Moments) -> None:
-        if problem := diagnosis.rate_too_high(moments, self._rate_limits):
+        assert self._first is not None
+        problem = diagnosis.rate_too_high(moments, self._rate_limits)
+        if problem := problem or diagnosis.run_off(moments, self._first):
             raise _Unsolvable(problem)
         if diagnosis.at_bound(moments):
             if moments.n < 200:
@@ -222,7 +226,7 @@ class Solver:
     def _drift(self) -> str:
         assert self._current is not None and self._first is not None
         found = diagnosis.not_identified(self._current)
-        return found or diagnosis.drifting(self._current, self._first.theta, self._first)
+        return found or diagnosis.drifting(self._current, self._first)
 
 
 def _meets(t_ratios: Floats, ratio: float) -> bool:

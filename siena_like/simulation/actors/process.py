@@ -57,7 +57,10 @@ class Process:
         conditional: bool | str | None = None,
         max_degree: int | Mapping[str, int] | None = None,
         model_type: int | str | Mapping[str, int | str] | None = None,
+        estimating: bool = True,
     ) -> None:
+        self._estimating = estimating
+        self.idle: list[ModelTerm] = []  # intercepts that the data cannot tell from the rates
         self.arguments = (list(formulas), list(panels), conditional, max_degree, model_type)
         specification = specify(formulas, panels)
         refuse_smooths(specification)
@@ -157,6 +160,9 @@ class Process:
                 )
         idle = [t for t in equation.terms if t.is_intercept and t.fixed is None]
         if not idle or not directions.all(axis=0).any():
+            return equation
+        self.idle += idle
+        if not self._estimating:
             return equation
         message = (
             f"'{idle[0].label}' is left out, as in RSiena: '{name}' changes in one direction only, "

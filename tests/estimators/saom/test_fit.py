@@ -208,6 +208,7 @@ import os, signal, threading
 import siena_like as sl
 from siena_like.simulation.actors import simulator
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 run = simulator.Simulator.run
 def run_for_hours(self, theta, seeds):
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
