@@ -87,6 +87,11 @@ class _Builder:
 
     def __post_init__(self) -> None:
         self.sources, self.targets = np.transpose(self.space.transitions)
+        if 0 in self.space.states[1:]:
+            self._note(
+                f"The first state, {self.space.states[0]}, stands for no tie, and 0 counts as a "
+                "tie. If 0 means no tie, put it first in states=."
+            )
 
     def model(self) -> StateModel:
         return StateModel(

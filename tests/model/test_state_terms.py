@@ -102,3 +102,13 @@ def test_only_what_is_collinear_is_refused():
     check_construction(model("pull(recip) * s(time)"), by_transition=True)
     with pytest.raises(ModelError, match=r"density\[0->1\] and the baseline"):
         check_construction(model("density"), by_transition=True)
+
+
+def test_a_zero_that_is_not_the_first_state_is_pointed_out():
+    def notes(states):
+        return " ".join(
+            state_model(parse("y ~ recip"), state_space(states, None, "directed")).notes
+        )
+
+    assert "The first state, -1, stands for no tie" in notes([-1, 0, 1])
+    assert "first state" not in notes([0, -1, 1])
