@@ -24,7 +24,7 @@ from siena_like.io.notes import Place, some
 from siena_like.io.presence import read_presence
 from siena_like.io.siena_objects import read_siena_data
 from siena_like.io.sources import FileOptions
-from siena_like.io.text import FilePath, decode, read_bytes
+from siena_like.io.text import FilePath, as_path, decode, read_bytes
 
 PANEL_FILE = "panel.toml"
 
@@ -184,7 +184,7 @@ def read_data(top: Section) -> tuple[list[Panel] | History, Case | None]:
 
 def read_panels(path: FilePath, objects: str | None) -> list[Panel]:
     """The panels of an RSiena data object, or of a folder or TOML file of one's own files."""
-    file = Path(path).expanduser()
+    file = as_path(path)
     file = file / PANEL_FILE if file.is_dir() else file
     if file.suffix.lower() != ".toml":
         return read_siena_data(path, objects)

@@ -16,7 +16,7 @@ from siena_like.data.dyads import DyadSet, cells_of
 from siena_like.errors import DataError
 from siena_like.io.cells import actor_id, is_missing
 from siena_like.io.data_section import PANEL_FILE, read_panels
-from siena_like.io.text import FilePath
+from siena_like.io.text import FilePath, as_path
 
 
 def read_panel(path: FilePath, objects: str | None = None) -> Panel | list[Panel]:
@@ -42,7 +42,7 @@ def write_panel(
     groups = [_Writer(group, files).table() for group in panels]
     header = "[data]" if len(groups) == 1 else "[[data]]"
     files[PANEL_FILE] = "\n".join(_toml_table(header, group) for group in groups)
-    folder = Path(folder).expanduser()
+    folder = as_path(folder)
     if not overwrite and (taken := [name for name in files if (folder / name).exists()]):
         raise DataError(f"{folder / taken[-1]} exists. Use another folder, or overwrite=True.")
     try:

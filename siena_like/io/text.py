@@ -38,11 +38,15 @@ _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _PUNCTUATION = re.compile("^[\u2018\u201c]|[\xa0\xb0\u2013\u2014\u2019\u201d\u2026\u20ac]")
 
 
-def read_bytes(path: FilePath) -> bytes:
-    """A file's content, unpacked if it is compressed with gzip, bzip2 or xz."""
+def as_path(path: FilePath) -> Path:
     if not isinstance(path, str | PathLike):
         raise DataError(f"Expected the path of a file, not a {type(path).__name__}.")
-    place, file = Place(str(path)), Path(path).expanduser()
+    return Path(path).expanduser()
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content, unpacked if it is compressed with gzip, bzip2 or xz."""
+    file, place = as_path(path), Place(str(path))
     try:
         if file.is_dir():
             raise place.error("this is a folder. Name a file in it.")

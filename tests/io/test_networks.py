@@ -405,3 +405,11 @@ def test_numbered_files_out_of_order_are_pointed_out(save):
     assert io.read_network(paths).n_waves == 3
     with pytest.warns(SienaLikeWarning, match="not that of their numbers"):
         io.read_network(sorted(paths))
+
+
+@pytest.mark.parametrize(
+    "call", [io.read_network, io.read_panel, lambda path: io.write_panel(Panel([X, X.T]), path)]
+)
+def test_what_is_no_path_is_refused(call):
+    with pytest.raises(DataError, match="Expected the path"):
+        call(3)
