@@ -1,7 +1,7 @@
 """Set up a private environment in .venv, if needed, and run one task in it.
 
 python run.py example          fit the bundled example
-python run.py test [ARGS]      run the tests; ARGS go to pytest
+python run.py test [ARGS]      run the tests, on two processes unless ARGS go to pytest
 python run.py check            ruff, mypy and import-linter
 python run.py wheel            build the wheel, and fit the example from it in a clean place
 """
@@ -68,7 +68,7 @@ def example():
 
 
 def test(*arguments):
-    run(set_up("test"), "-m", "pytest", *arguments)
+    run(set_up("test"), "-m", "pytest", *(arguments or ("-n", "2", "--dist", "loadfile")))
 
 
 def check():

@@ -43,6 +43,7 @@ def fit(
     estimator = _estimator(method)
     _check_options(method, options)
     estimate = estimator(formulas, given, **options)
+    options.pop("executor", None)  # a live connection is no part of a result
     return Fit(estimate, formulas, given, options, time.perf_counter() - started)
 
 

@@ -28,7 +28,7 @@ def suggest(name: str, candidates: Iterable[str]) -> str:
     near = set(difflib.get_close_matches(name.casefold(), {k.casefold() for k in known}, n=10))
     nearest = min(
         (candidate for candidate in known if candidate.casefold() in near),
-        key=lambda candidate: _edit_distance(name, candidate),
+        key=lambda candidate: (_edit_distance(name, candidate), len(candidate)),
         default=None,
     )
     return "" if nearest is None else f" Did you mean {nearest!r}?"

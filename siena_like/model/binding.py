@@ -112,9 +112,9 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
     length = data.size + ROW_PADDING
     term = Term(
         row=aligned_zeros(length if frame else ROW_PADDING),
-        work=np.zeros(length),
-        marks=np.zeros(length, np.int32),
-        listed=np.zeros(length, np.int32),
+        work=aligned_zeros(length),
+        marks=aligned_zeros(length, np.int32),
+        listed=aligned_zeros(length, np.int32),
         p=factor.parameter or 0.0,
     )
     if frame:
@@ -127,7 +127,7 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
     else:
         term.z = scene.covariate(variable)
         term.z_start = data.covariate(variable, (), scene.statistic)
-        term.fall = np.zeros(data.n) if scene.fall is None else scene.fall
+        term.fall = aligned_zeros(data.n) if scene.fall is None else scene.fall
     for slot, name in zip(("w", "w2"), networks, strict=False):
         setattr(term, slot, scene.graph(name))
     for slot, (name, transforms) in zip(("v", "v2"), factor.named("attribute"), strict=False):
@@ -150,12 +150,13 @@ def network_rows(
     """
     length = scene.data.size + ROW_PADDING
     frame = Frame(
-        alters=np.zeros(length, np.int32),
-        slot=np.full(length, -1, np.int32),
-        counted=np.zeros(length),
-        joined=np.zeros(4 * length + LIST_PADDING, np.int32),
+        alters=aligned_zeros(length, np.int32),
+        slot=aligned_zeros(length, np.int32),
+        counted=aligned_zeros(length),
+        joined=aligned_zeros(4 * length + LIST_PADDING, np.int32),
         room=4 * length,
     )
+    frame.slot[:] = -1
     if wide:
         frame.wide, frame.small = 1, scene.data.size <= _MOST_IN_A_BYTE
         frame.count = scene.graph(scene.variable).m

@@ -65,7 +65,7 @@ class Record:
         cls._numba_type_ = RecordType(cls.__name__, fields)
 
     def __init__(self, **values: Any) -> None:
-        words = np.zeros(len(self._numba_type_.fields) + 8, np.int64)  # padded to a cache line
+        words = np.zeros(len(self._numba_type_.fields) + 16, np.int64)[8:]  # a cache line apart
         vars(self).update(_words=words, _lists={}, address=_address(words))
         for name, value in values.items():
             setattr(self, name, value)

@@ -18,6 +18,7 @@ from siena_like.simulation.actors.process import Parameter, Process
 
 # The logit's estimates are smaller than the actor-oriented ones by about this factor.
 _LOGIT_SHRINKAGE = 1.6
+_LOGIT_ONLY = ("inertia", "baseline[")  # passed over, so that a logit's `params` can be a start
 
 # Values as users see them: rates are not logarithms. NaN stands for a value not given.
 
@@ -47,6 +48,8 @@ def given_values(process: Process, given: Any, argument: str) -> Floats:
     # A value for all rates of a variable yields to one for a single period.
     for name, value in sorted(named.items(), key=lambda item: "[" in str(item[0])):
         positions = [k for k in range(len(keys)) if _is_named(process, k, name)]
+        if not positions and str(name).rpartition(": ")[2].startswith(_LOGIT_ONLY):
+            continue
         if not positions:
             raise ModelError(
                 f"{argument} names {name!r}, which the model lacks."

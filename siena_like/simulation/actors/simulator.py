@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -28,8 +29,8 @@ Floats = NDArray[np.float64]
 Seeds = NDArray[np.int64]
 
 _MOST_THREADS = 16
-_TASKS_PER_THREAD = 6
-_SIMULATIONS_PER_TASK, _SIMULATIONS_PER_REMOTE_TASK = 200, 25
+_TASKS_PER_THREAD, _SHORTEST_TASK = 12, 0.008
+_SIMULATIONS_PER_TASK, _SIMULATIONS_PER_REMOTE_TASK = 500, 25
 
 
 class Runaway(EstimationError):
@@ -74,6 +75,7 @@ class Simulator:
         self.process, self._path = process, path
         self.on_progress: Callable[[float], object] = lambda simulations: None
         self._threads = _thread_count(n_jobs)
+        self._seconds_each = 0.0
         self._stop = np.zeros(16, np.int64)
         self._own, self._building = threading.local(), threading.Lock()
         self._pool: ThreadPoolExecutor | None = None
@@ -93,11 +95,16 @@ class Simulator:
         if self._workers:
             pieces = -(-n // _SIMULATIONS_PER_REMOTE_TASK)
         else:
+            # Enough tasks to keep all threads busy to the end, but none too short to be worth it.
+            worthwhile = max(self._threads, int(n * self._seconds_each / _SHORTEST_TASK))
+            tasks_wanted = min(worthwhile, _TASKS_PER_THREAD * self._threads) * (self._threads > 1)
             pieces = max(
                 n // _SIMULATIONS_PER_TASK,
-                -(-_TASKS_PER_THREAD * (self._threads - 1) // periods),
+                int(n * self._seconds_each / periods),
+                -(-tasks_wanted // periods),
                 1,
             )
+        started = time.perf_counter()
         bounds = np.linspace(0, n, min(pieces, n) + 1).astype(int)
         places = [
             (p, slice(*ends))
@@ -109,6 +116,7 @@ class Simulator:
         for (p, rows), result in zip(places, self._results(tasks), strict=True):
             output[rows, p] = result
             self.on_progress(len(result) / periods)
+        self._seconds_each = (time.perf_counter() - started) * self._threads / n
         statistics, scores = output[..., :size], output[..., size : 2 * size]
         return Batch(seeds, statistics, scores, output[..., -2], output[..., -1])
 

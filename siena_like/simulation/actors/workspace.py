@@ -66,7 +66,7 @@ class Workspace:
                 start = data.network(name).start
                 ties = room * (start.nnz + data.n)
                 self.graphs[name] = empty_graph(start.shape, equation.kind, ties)
-        statistics, variables, base = np.zeros(size + LANES), [], 0
+        statistics, variables, base = aligned_zeros(size + LANES), [], 0
         for equation in process.equations:
             variables.append(self._variable(equation, base, statistics[base:]))
             base += len(equation.terms) + 1
@@ -85,7 +85,7 @@ class Workspace:
             event_actors=composition.actors,
             event_joins=composition.joins,
             active_at_start=composition.active,
-            active=np.zeros(data.n, np.uint8),
+            active=aligned_zeros(data.n, np.uint8),
             random=Random(),
             stop=stop,
             n_scores=len(self.weights),
@@ -150,7 +150,7 @@ class Workspace:
         variable.missing = data.dyads(name, "missing_start", "missing_end")
         variable.choice, variable.scores = self._choice(scene, terms, layout)
         variable.model_type = self.process.model_type.get(name, 0)
-        variable.gradients = np.zeros(2 * variable.choice.rows.n_columns + LANES)
+        variable.gradients = aligned_zeros(2 * variable.choice.rows.n_columns + LANES)
         return variable
 
     def _rates(
@@ -175,12 +175,12 @@ class Workspace:
             reach=touched,
             pairwise=self.process.is_pairwise(name),
             acts=acts.view(np.uint8).ravel(),
-            acting=np.zeros(n, np.int32),
-            tree=np.zeros(2 * tree_width(n)),
+            acting=aligned_zeros(n, np.int32),
+            tree=aligned_zeros(2 * tree_width(n)),
             width=tree_width(n),
-            values=np.zeros(n * len(own)),
-            weighted=np.zeros(len(own) + LANES),
-            squared=np.zeros(len(own) + LANES),
+            values=aligned_zeros(n * len(own)),
+            weighted=aligned_zeros(len(own) + LANES),
+            squared=aligned_zeros(len(own) + LANES),
         )
 
     def _conduct(self, scene: Scene, terms: dict[int, ModelTerm]) -> Conduct:
@@ -277,16 +277,16 @@ def _field(layout: Layout, scene: Scene, alter: list[int]) -> Field:
         values=layout.values.ravel(),
         open=layout.open.view(np.uint8).ravel(),
         utility=aligned_zeros(layout.open.size),
-        weight=np.zeros(layout.open.size),
+        weight=aligned_zeros(layout.open.size),
         excess=aligned_zeros(layout.open.size + LANES),
         alter_rows=network_rows([layout.live[k] for k in alter], scene, near=False),
         n_alter=len(alter),
         alter_columns=alter,
-        alter_values=np.zeros(len(alter) * m),
-        alter_weight=np.zeros(m),
-        class_weight=np.zeros(stride + LANES),
-        class_values=np.zeros((len(alter) + 1) * stride),
-        trees=np.zeros(2 * widths.sum()),
+        alter_values=aligned_zeros(len(alter) * m),
+        alter_weight=aligned_zeros(m),
+        class_weight=aligned_zeros(stride + LANES),
+        class_values=aligned_zeros((len(alter) + 1) * stride),
+        trees=aligned_zeros(2 * widths.sum()),
         tree_start=2 * (np.cumsum(widths) - widths),
         tree_width=widths,
         class_start=class_start,

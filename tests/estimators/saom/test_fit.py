@@ -110,6 +110,10 @@ def test_a_fit_as_start_saves_simulations(fit, panel):
     assert first_batch < 1000
 
 
+def test_the_parameters_of_a_logit_can_be_the_start(panel):
+    assert sl.fit(FORMULA, panel, "saom", seed=1, start=sl.fit(FORMULA, panel).params).converged
+
+
 def test_a_fixed_parameter_keeps_its_value(panel):
     fixed = sl.fit("y ~ recip + fix(transTrip, 0.2)", panel, "saom", seed=1)
     assert fixed.converged and fixed.params["fix(transTrip, 0.2)"] == 0.2
