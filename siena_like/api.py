@@ -80,13 +80,14 @@ def simulate(
     params: a value for each term and for `rate[1]`, `rate[2]`... (or one `rate` for all), named as
         in `Fit.params`; or a Fit
     output: "array", "sparse" or "networkx"
-    options: `conditional` (False by default), `max_degree` and `model_type`, as for `fit`
+    options: `conditional` (False by default), `max_degree`, `model_type` and `executor`, as for
+        `fit`
     """
     from siena_like.estimators.saom import simulate_parameters
     from siena_like.results.simulations import convert
 
     panels = as_panels(panel)
-    for name in options.keys() - {"conditional", "max_degree", "model_type"}:
+    for name in options.keys() - {"conditional", "max_degree", "model_type", "executor"}:
         raise ModelError(f"simulate has no option '{name}'.")
     ends = simulate_parameters(as_formulas(formula), panels, options, params, n, seed)
     return convert(ends, panels, output)

@@ -1,6 +1,6 @@
 """How often the 95% intervals of method="saom" cover the truth, on panels from a known model.
 
-    python validation/studies/saom_coverage.py [--panels 200]
+    python validation/studies/saom_coverage.py [--panels 200] [--dask SCHEDULER]
 
 Each panel has 60 actors and three waves. The first wave is the end of a long run of the model.
 """
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import siena_like as sl
+from siena_like.simulation.executors import map_tasks
 
 ACTORS = 60
 FORMULA = "y ~ recip + transTrip + outAct + sameX(group) + altX(status)"
@@ -36,13 +37,15 @@ def simulated_panel(number):
     return sl.Panel({"y": waves[1:]}, attributes)
 
 
-def main(count):
-    tables, converged = [], 0
-    for number in range(count):
-        fit = sl.fit(FORMULA, simulated_panel(number), "saom", seed=number)
-        converged += fit.converged
-        tables.append(fit.tidy())
-    rows = pd.concat(tables)
+def replicate(formula, number):
+    fit = sl.fit(formula, simulated_panel(number), "saom", seed=number)
+    return fit.tidy(), fit.converged
+
+
+def main(count, executor=None):
+    results = map_tasks(executor, replicate, FORMULA, range(count))
+    rows = pd.concat(table for table, _ in results)
+    converged = sum(done for _, done in results)
     rows["truth"] = rows["term"].map(lambda term: TRUTH.get(term, RATE))
     rows["covered"] = (rows["conf_low"] <= rows["truth"]) & (rows["truth"] <= rows["conf_high"])
     summary = rows.groupby("term", sort=False).agg(
@@ -59,4 +62,12 @@ def main(count):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--panels", type=int, default=200)
-    main(parser.parse_args().panels)
+    parser.add_argument("--dask", help="the address of a scheduler to run the replications on")
+    arguments = parser.parse_args()
+    if arguments.dask:
+        from distributed import Client
+
+        with Client(arguments.dask) as client:
+            main(arguments.panels, client)
+    else:
+        main(arguments.panels)

@@ -53,7 +53,8 @@ def simulate_parameters(
     process = _process(formulas, panels, {"conditional": False, **options})
     for restriction in process.restrictions:
         warn(restriction)
-    return Simulator(process, 1).ends(_theta(process, params), _seeds(process, n, seed))
+    simulator = Simulator(process, 1, options.get("executor"))
+    return simulator.ends(_theta(process, params), _seeds(process, n, seed))
 
 
 def moments_at(

@@ -61,7 +61,14 @@ class Process:
     ) -> None:
         self._estimating = estimating
         self.idle: list[ModelTerm] = []  # intercepts that the data cannot tell from the rates
-        self.arguments = (list(formulas), list(panels), conditional, max_degree, model_type)
+        self.arguments = (
+            list(formulas),
+            list(panels),
+            conditional,
+            max_degree,
+            model_type,
+            estimating,
+        )
         specification = specify(formulas, panels)
         refuse_smooths(specification)
         self.notes = list(specification.notes)

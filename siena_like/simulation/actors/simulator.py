@@ -92,18 +92,7 @@ class Simulator:
     def run(self, theta: Floats, seeds: Seeds) -> Batch:
         n, periods = seeds.shape
         size = self.process.local.shape[1]
-        if self._workers:
-            pieces = -(-n // _SIMULATIONS_PER_REMOTE_TASK)
-        else:
-            # Enough tasks to keep all threads busy to the end, but none too short to be worth it.
-            worthwhile = max(self._threads, int(n * self._seconds_each / _SHORTEST_TASK))
-            tasks_wanted = min(worthwhile, _TASKS_PER_THREAD * self._threads) * (self._threads > 1)
-            pieces = max(
-                n // _SIMULATIONS_PER_TASK,
-                int(n * self._seconds_each / periods),
-                -(-tasks_wanted // periods),
-                1,
-            )
+        pieces = self._pieces(n, periods)
         started = time.perf_counter()
         bounds = np.linspace(0, n, min(pieces, n) + 1).astype(int)
         places = [
@@ -122,6 +111,11 @@ class Simulator:
 
     def ends(self, theta: Floats, seeds: Seeds) -> Iterator[dict[str, list[Any]]]:
         """For each simulation, each variable's value at the end of every period."""
+        if self._workers:
+            pieces = np.array_split(seeds, -(-len(seeds) // _SIMULATIONS_PER_REMOTE_TASK))
+            for part in self._workers.map(_Remote.ends, [(theta, piece) for piece in pieces]):
+                yield from part
+            return
         for row in seeds:
             ends: dict[str, list[Any]] = {e.variable: [] for e in self.process.equations}
             for number in range(len(row)):
@@ -139,6 +133,19 @@ class Simulator:
         statistics = np.einsum("sl,kl->sk", raw[:, : len(maps)], maps)
         scores = np.einsum("sr,rl->sl", raw[:, len(maps) : -2], workspace.weights)
         return np.hstack([statistics, scores, raw[:, -2:]])
+
+    def _pieces(self, n: int, periods: int) -> int:
+        """Into how many tasks the simulations of each period are divided."""
+        if self._workers:
+            return -(-n // _SIMULATIONS_PER_REMOTE_TASK)
+        seconds = n * self._seconds_each
+        # The progress bar moves about once a second.
+        pieces = max(1, n // _SIMULATIONS_PER_TASK, int(seconds / periods))
+        if self._threads == 1:
+            return pieces
+        # Enough tasks to keep all threads busy to the end, but none too short to be worth it.
+        tasks = np.clip(seconds / _SHORTEST_TASK, self._threads, _TASKS_PER_THREAD * self._threads)
+        return max(pieces, -(-int(tasks) // periods))
 
     def _results(self, tasks: list[tuple[Floats, int, Seeds]]) -> Iterator[Floats]:
         if self._workers:
@@ -198,9 +205,14 @@ class _Remote:
         return _Remote, (self.arguments,)
 
     def run(self, task: tuple[Floats, int, Seeds]) -> Floats:
-        simulator = self._simulator or Simulator(Process(*self.arguments), n_jobs=1)
-        self._simulator = simulator
-        return simulator.run_task(task)
+        return self._own().run_task(task)
+
+    def ends(self, task: tuple[Floats, Seeds]) -> list[dict[str, list[Any]]]:
+        return list(self._own().ends(*task))
+
+    def _own(self) -> Simulator:
+        self._simulator = self._simulator or Simulator(Process(*self.arguments), n_jobs=1)
+        return self._simulator
 
 
 def _thread_count(n_jobs: int | None) -> int:

@@ -64,6 +64,11 @@ def test_a_seed_gives_one_result_on_an_executor(fit, panel):
         assert_same(fit, sl.fit(FORMULA, panel, "saom", seed=3, executor=threads))
     with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as processes:
         assert_same(fit, sl.fit(FORMULA, panel, "saom", seed=3, executor=processes))
+        here, there = (
+            [end["friendship"] for end in sl.simulate(FORMULA, panel, fit, 60, seed=1, executor=e)]
+            for e in (None, processes)
+        )
+    np.testing.assert_array_equal(here, there)
 
 
 @pytest.mark.filterwarnings("ignore")
