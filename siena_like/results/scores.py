@@ -60,7 +60,8 @@ def equations_at(fit: Fit, formulas: list[str], n: int | None, seed: int | None)
     Without `n` and `seed`, a saom fit's own simulations serve for its own formulas.
     """
     estimate = fit.estimate
-    if np.isnan(np.diagonal(estimate.covariance)[~estimate.fixed]).any():
+    undetermined = np.isnan(np.diagonal(estimate.covariance)[~estimate.fixed]).any()
+    if undetermined and not estimate.converged:
         raise EstimationError("This fit's own terms are not identified. Mend the model first.")
     own = list(zip(estimate.variables, estimate.terms, strict=True))
     values = dict(zip(own, estimate.values.tolist(), strict=True))
