@@ -7,14 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from siena_like.native import inline
-from siena_like.native.loops import first
+from siena_like.native.loops import few, first
 from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, offset
+from siena_like.native.vectors import INT_LANES, find
 
 # What a statistic sums over: all ties, the ties that were lost, or the ties that were gained.
 ALL_TIES, LOST_TIES, GAINED_TIES = 0, 1, 2
-# Lists are copied in pieces of this many actors, so pools have that many to spare.
-LIST_PADDING = 16
+# Lists are read in pieces of this many actors, so pools have that many to spare.
+LIST_PADDING = INT_LANES
 
 
 class Lists(Record):
@@ -181,13 +184,21 @@ def in_degree(graph: Graph, j: int) -> int:
 
 
 @inline
+def position_in(lists: Lists, i: int, j: int) -> int:
+    """Where j stands in i's list; the list's length or more if nowhere."""
+    position = find(lists.members, lists.start[i], j)
+    for done in few(INT_LANES, lists.degree[i], INT_LANES):
+        if position < done:
+            break
+        position += find(lists.members, lists.start[i] + done, j)
+    return position
+
+
+@inline
 def has_tie(graph: Graph, i: int, j: int) -> bool:
     if graph.outgoing.stride:
         return graph.outgoing.matrix[i * graph.outgoing.stride + j] != 0
-    found = False
-    for h in out_ties(graph, i):
-        found |= h == j
-    return found
+    return position_in(graph.outgoing, i, j) < graph.outgoing.degree[i]
 
 
 @inline
@@ -213,15 +224,18 @@ def include(frame: Frame, j: int) -> int:
     """The slot of alter j, which joins the frame if it is not in it."""
     if frame.wide:
         return j
-    # Free of branches: whether j is new cannot be predicted.
-    count = frame.count
-    slot = frame.slot[j]
-    new = slot < 0
-    slot = count if new else slot
-    frame.slot[j] = slot
-    frame.alters[count] = j
-    frame.count = count + new
+    slot, frame.count = place(frame, j, frame.count)
     return slot
+
+
+@inline
+def place(frame: Frame, j: int, count: int) -> tuple[int, int]:
+    """The slot of j in a narrow frame of `count` alters, and the count with j among them."""
+    # Free of branches: whether j is new cannot be predicted. Without its sign, -1 is huge.
+    known = np.int64(np.uint32(frame.slot[j]))
+    slot = min(known, count)
+    frame.slot[j], frame.alters[count] = slot, j
+    return slot, count + (known >> 31)  # type: ignore[return-value]
 
 
 @inline

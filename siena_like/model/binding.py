@@ -34,15 +34,20 @@ class Column(Record):
 
 
 class Rows(Record):
-    """Columns that are computed together for one ego, with their terms sorted by kind of kernel."""
+    """Columns that are computed together for one ego, with their terms sorted by kind of kernel.
+
+    The first `n_local_terms` and `n_local_products` are those that local columns need.
+    """
 
     frame: Frame
     graph: Graph
     n_near: int
     near: list[Term]
     n_terms: int
+    n_local_terms: int
     terms: list[Term]
     n_products: int
+    n_local_products: int
     products: list[Column]
     n_columns: int
     columns: list[Column]
@@ -93,6 +98,11 @@ def is_static(product: Product, behaviours: Sequence[str] = ()) -> bool:
         and not set(factor.arguments) & set(behaviours)
         for factor in product
     )
+
+
+def is_local(product: Product) -> bool:
+    """Whether an alter without a tie can have another value near ego than far away."""
+    return any(f.effect.depends is Depends.NEIGHBOURHOOD or f.effect.near for f in product)
 
 
 def reach(product: Product, behaviours: Sequence[str] = ()) -> Reach:
@@ -180,7 +190,8 @@ def network_rows(
             column.scale = float(np.prod([f.effect.statistic_factor(kind) for f in product]))
             column.actor = actor
         columns.append(column)
-    rows = _rows([term for term in terms.values() if term.kernel], columns)
+    local = [column for column, product in zip(columns, products, strict=True) if is_local(product)]
+    rows = _rows([term for term in terms.values() if term.kernel], columns, local)
     rows.near = [term for term in terms.values() if term.near_kernel]
     rows.frame, rows.graph, rows.n_near = frame, scene.graph(scene.variable), len(rows.near)
     return rows
@@ -241,13 +252,16 @@ def _column(factors: list[Term], length: int) -> Column:
     return Column(row=row, size=len(factors), factors=factors, scale=1.0, actor=-1)
 
 
-def _rows(terms: list[Term], columns: list[Column]) -> Rows:
+def _rows(terms: list[Term], columns: list[Column], local: Sequence[Column] = ()) -> Rows:
     products = [column for column in columns if column.size > 1]
+    local_terms = {term for column in local for term in column.factors}
     return Rows(
         n_terms=len(terms),
-        terms=terms,
+        n_local_terms=len(local_terms.intersection(terms)),
+        terms=sorted(terms, key=lambda term: term not in local_terms),
         n_products=len(products),
-        products=products,
+        n_local_products=sum(column.size > 1 for column in local),
+        products=sorted(products, key=lambda column: column not in local),
         n_columns=len(columns),
         columns=columns,
     )

@@ -11,13 +11,22 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from siena_like.data import DyadSet
-from siena_like.effects.kernel import LIST_PADDING, DyadicCovariate, Dyads, Graph, Lists, in_ties
+from siena_like.effects.kernel import (
+    LIST_PADDING,
+    DyadicCovariate,
+    Dyads,
+    Graph,
+    Lists,
+    in_ties,
+    position_in,
+)
 from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.loops import few
-from siena_like.native.vectors import BYTE_LANES, aligned_zeros
+from siena_like.native.vectors import BYTE_LANES, aligned_zeros, load, store
 
 # Up to this many dyads a lookup table stays in the processor's cache; beyond it lists are quicker.
-_MATRIX_DYADS = 400_000
+# A small frame counts on it.
+_MATRIX_DYADS = 256 * 256
 # Up to this many dyads every list has room for all alters, and never moves.
 _ROOMY_DYADS = 40_000
 _DYADIC_MATRIX_DYADS = 4_000_000
@@ -122,15 +131,21 @@ def _growing_lists(owners: int, others: int, ties: int) -> Lists:
         start=np.zeros(owners, np.int64),
         degree=aligned_zeros(owners, np.int32),
         capacity=np.zeros(owners, np.int32),
-        members=np.zeros(size + LIST_PADDING, np.int32),
+        members=aligned_zeros(size + LIST_PADDING, np.int32),
         pool_size=size,
         **_matrix(owners, others),
     )
 
 
+@inline
+def _whole_pieces(size: int) -> int:
+    """Room in whole pieces keeps each piece of a list within one cache line."""
+    return (size + LIST_PADDING - 1) // LIST_PADDING * LIST_PADDING
+
+
 @internal
 def _move_to_larger_room(lists: Lists, i: int) -> bool:
-    room = 2 * lists.capacity[i] + 4
+    room = _whole_pieces(3 * lists.capacity[i] // 2 + 1)
     if lists.used + room > lists.pool_size:
         return False
     for k in range(lists.degree[i]):
@@ -153,9 +168,7 @@ def _append(lists: Lists, i: int, j: int) -> bool:
 
 @inline
 def _delete(lists: Lists, i: int, j: int) -> None:
-    position = lists.start[i]
-    while lists.members[position] != j:
-        position += 1
+    position = lists.start[i] + position_in(lists, i, j)
     lists.degree[i] -= 1
     _mark(lists, i, j, 0)
     lists.members[position] = lists.members[lists.start[i] + lists.degree[i]]
@@ -188,14 +201,15 @@ def _copy_lists(target: Lists, source: Lists, owners: int, others: int) -> bool:
         target.matrix[cell] = source.matrix[cell]
     for i in range(owners):
         degree = source.degree[i]
-        room = others if roomy else degree + degree // 2 + 4
+        room = others if roomy else _whole_pieces(degree + degree // 4 + 1)
         if target.used + room > target.pool_size:
             return False
         target.start[i] = target.used
         target.capacity[i] = room
         target.degree[i] = degree
-        for k in few(0, degree, 1):
-            target.members[target.used + k] = source.members[source.start[i] + k]
+        # A piece may reach into the room of the next list, which is written after it.
+        for done in few(0, degree, LIST_PADDING):
+            store(target.members, target.used + done, load(source.members, source.start[i] + done))
         target.used += room
     return True
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from siena_like.data import Panel
 from siena_like.effects.kernel import include, out_degree, out_ties
-from siena_like.model.binding import Rows, Scene, network_rows
+from siena_like.model.binding import Column, Rows, Scene, network_rows
 from siena_like.model.period_data import period_data
 from siena_like.model.specification import specify
 from siena_like.native.compiler import inline, jit
@@ -63,12 +63,28 @@ def fill(rows: Rows, i: int, low: int, high: int) -> None:
     for term in first(rows.terms, rows.n_terms):
         call(term.kernel, term, i, low, high)
     for column in first(rows.products, rows.n_products):
-        row, left, right = column.row, column.factors[0].row, column.factors[1].row
-        for s in few(low, high, LANES):
-            product = load(left, s) * load(right, s)
-            if column.size == 3:
-                product = product * load(column.factors[2].row, s)
-            store(row, s, product)
+        _multiply(column, low, high)
+
+
+@inline
+def fill_local(rows: Rows, i: int) -> None:
+    """Complete the local columns up to the spare slot, and the others up to the first non-tie."""
+    spare, ties = rows.frame.count, rows.frame.ties
+    for k in few(0, rows.n_terms, 1):
+        term = rows.terms[k]
+        call(term.kernel, term, i, 0, 1 + (spare if k < rows.n_local_terms else ties))
+    for k in few(0, rows.n_products, 1):
+        _multiply(rows.products[k], 0, 1 + (spare if k < rows.n_local_products else ties))
+
+
+@inline
+def _multiply(column: Column, low: int, high: int) -> None:
+    row, left, right = column.row, column.factors[0].row, column.factors[1].row
+    for s in few(low, high, LANES):
+        product = load(left, s) * load(right, s)
+        if column.size == 3:
+            product = product * load(column.factors[2].row, s)
+        store(row, s, product)
 
 
 @inline
@@ -89,8 +105,10 @@ def close_frame(rows: Rows) -> None:
         for s in few(0, count + 1, LANES):
             store(term.row, s, spread(0.0))
     if not frame.wide:
-        for j in first(frame.alters, count):
-            frame.slot[j] = -1
+        # What is left in `alters` beyond the count are actors too, and have no slot to lose.
+        for s in few(0, count, LANES):
+            for lane in range(LANES):
+                frame.slot[frame.alters[s + lane]] = -1
         frame.count = 0
         frame.ties = 0
 

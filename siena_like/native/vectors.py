@@ -20,6 +20,7 @@ from siena_like.native.compiler import intrinsic
 from siena_like.native.loops import short_loop
 
 LANES = 8
+INT_LANES = 16
 BYTE_LANES = 64
 # Below this a power of e is taken as exactly zero; above its negative, as that bound's value.
 LOWEST_EXPONENT = -700.0
@@ -75,7 +76,7 @@ def store(typing_context: Any, pointer: Any, position: Any, vector: Any) -> Any:
 
 def _repeat(builder: Any, value: Any, kind: Any) -> Any:
     single = builder.insert_element(kind(ir.Undefined), value, _INDEX(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(_INDEX, LANES)([0] * LANES))
+    return builder.shuffle_vector(single, single, ir.VectorType(_INDEX, kind.count)(None))
 
 
 @intrinsic
@@ -121,6 +122,62 @@ def widen(typing_context: Any, pointer: Any, position: Any) -> Any:
         return builder.sitofp(builder.zext(loaded, ir.VectorType(_INDEX, LANES)), _DOUBLES)
 
     return _VECTOR(pointer, types.int64), generate
+
+
+def _element(builder: Any, pointer: Any, position: Any) -> Any:
+    value = builder.load(builder.gep(pointer, [position]))
+    return builder.sext(value, _WORDS.element) if value.type == _INDEX else value
+
+
+def _lane_positions(builder: Any, positions: Any, start: Any) -> list[Any]:
+    places = (builder.add(start, start.type(lane)) for lane in range(LANES))
+    return [_element(builder, positions, place) for place in places]
+
+
+def _collect(builder: Any, pointer: Any, positions: list[Any]) -> Any:
+    # Single loads: the processor's own gather is slower on many, and missing on others.
+    values = [builder.load(builder.gep(pointer, [position])) for position in positions]
+    vector = ir.VectorType(values[0].type, LANES)(ir.Undefined)
+    for lane, value in enumerate(values):
+        vector = builder.insert_element(vector, value, _INDEX(lane))
+    return vector if vector.type == _DOUBLES else builder.sitofp(vector, _DOUBLES)
+
+
+@intrinsic
+def gather(typing_context: Any, pointer: Any, positions: Any, start: Any) -> Any:
+    """`pointer[positions[s]]` for the eight s from `start` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _collect(builder, args[0], _lane_positions(builder, *args[1:]))
+
+    return _VECTOR(pointer, positions, types.int64), generate
+
+
+@intrinsic
+def gather_by(typing_context: Any, pointer: Any, keys: Any, positions: Any, start: Any) -> Any:
+    """`pointer[keys[positions[s]]]` for the eight s from `start` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        positions = _lane_positions(builder, *args[2:])
+        return _collect(builder, args[0], [_element(builder, args[1], p) for p in positions])
+
+    return _VECTOR(pointer, keys, positions, types.int64), generate
+
+
+@intrinsic
+def find(typing_context: Any, pointer: Any, start: Any, value: Any) -> Any:
+    """How many of the INT_LANES integers from `start` on come before the first that is `value`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.VectorType(_INDEX, INT_LANES)
+        piece = builder.load(_at(builder, args[0], args[1], kind), align=4)
+        equal = builder.icmp_signed(
+            "==", piece, _repeat(builder, builder.trunc(args[2], _INDEX), kind)
+        )
+        mask = builder.bitcast(equal, ir.IntType(INT_LANES))
+        return builder.zext(builder.cttz(mask, cgutils.false_bit), _WORDS.element)
+
+    return types.int64(pointer, types.int64, types.int64), generate
 
 
 @intrinsic

@@ -2,15 +2,16 @@
 
     python validation/benchmarks/saom_scale.py ministep|rsiena|fit [ACTORS...]
 
-Panels have three waves and a mean degree of about 8, and are simulated from the model itself.
+Panels have three waves and a mean degree of 8, and are simulated from the model itself.
 """
 
 import argparse
 import resource
 import time
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import optimize, sparse
 
 import siena_like as sl
 from siena_like.estimators.saom.starts import given_values, to_theta
@@ -20,16 +21,16 @@ from siena_like.validation.jobs import MomentsJob, rsiena_moments
 
 SIX = {"recip": 2.0, "transTrip": 0.25, "inPop": 0.02, "outAct": -0.06, "sameX(group)": 0.6}
 EIGHT = SIX | {"nbrDist2": -0.03, "egoX(age)": 0.1}
-RATE = 4.0
+RATE, DEGREE = 4.0, 8.0
 
 
-def model(n, terms):
-    """The density that keeps the mean degree near 8 falls with the number of alters."""
-    density = -0.5 * np.log(n) + (1.25 if "nbrDist2" in terms else 0.95)
-    return "y ~ " + " + ".join(terms), {"density": density, "rate": RATE} | terms
+class Case(NamedTuple):
+    formula: str
+    panel: sl.Panel
+    params: dict
 
 
-def simulated_panel(n, terms):
+def simulated_case(n, terms, density):
     random = np.random.default_rng(n)
     attributes = {"group": random.integers(2, size=n), "age": random.integers(5, size=n)}
     # Ties within circles of twenty give the first wave its triangles and mutual ties.
@@ -38,85 +39,102 @@ def simulated_panel(n, terms):
     wave = sparse.csr_array((senders != receivers, (senders, receivers)), shape=(n, n))
     wave.eliminate_zeros()
     waves = [wave.astype(np.int8)]
-    formula, params = model(n, terms)
+    formula, params = "y ~ " + " + ".join(terms), {"density": density, "rate": RATE} | terms
     for seed in range(3):
         so_far = sl.Panel({"y": sl.Network([waves[-1]] * 2, allow_only=False)}, attributes)
         waves.append(sl.simulate(formula, so_far, params, seed=seed, output="sparse")[0]["y"][0])
-    return sl.Panel({"y": waves[1:]}, attributes)
+    return Case(formula, sl.Panel({"y": waves[1:]}, attributes), params)
 
 
-def mean_degree(panel):
-    return np.mean([wave.values.nnz for wave in panel.networks["y"].waves]) / len(panel.actors)
+def mean_degree(case):
+    waves = case.panel.networks["y"].waves
+    return np.mean([wave.values.nnz for wave in waves]) / len(case.panel.actors)
 
 
-def time_simulations(panels, rounds=7):
-    """The median CPU seconds of a simulation, and its ministeps, with the sizes taken in turn."""
-    runs = []
-    for panel in panels:
-        formula, params = model(len(panel.actors), SIX)
-        process = Process([formula], [panel], conditional=False)
-        theta = to_theta(process, given_values(process, params, "params"))
-        runs.append((Simulator(process, 1), theta, max(2, 20_000 // len(panel.actors)), []))
-    for round_ in range(rounds + 1):
-        for simulator, theta, n, times in runs:
-            seeds = draw_seeds(np.random.default_rng(round_), n, simulator.process)
-            started = time.process_time()
-            steps = simulator.run(theta, seeds).steps.sum()
-            times.append(((time.process_time() - started) / n, steps / n))
-    return [np.median(times[1:], axis=0) for *_, times in runs]
+def sparse_case(n, terms):
+    """The case whose density gives the mean degree DEGREE, on whose square the cost depends."""
+
+    def excess(density):
+        return mean_degree(simulated_case(n, terms, density)) - DEGREE
+
+    lowest = -0.5 * np.log(n)
+    return simulated_case(n, terms, optimize.brentq(excess, lowest, lowest + 1.5, xtol=0.005))
 
 
-def ministep(sizes):
-    panels = [simulated_panel(n, SIX) for n in sizes]
-    costs = [seconds / steps for seconds, steps in time_simulations(panels)]
-    for panel, cost in zip(panels, costs, strict=True):
+def cpu_seconds():
+    """Of this process and of those that it has waited for, such as R."""
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def timed(function, *arguments, **options):
+    started = cpu_seconds()
+    result = function(*arguments, **options)
+    return cpu_seconds() - started, result
+
+
+def batch_runner(case):
+    """A function that runs simulations as a fit does, and returns their number of ministeps."""
+    process = Process([case.formula], [case.panel], conditional=False)
+    theta = to_theta(process, given_values(process, case.params, "params"))
+    simulator, random = Simulator(process, 1), np.random.default_rng(1)
+
+    def run(n):
+        return simulator.run(theta, draw_seeds(random, n, process)).steps.sum()
+
+    run(1)
+    return run
+
+
+def ministep(sizes, rounds=15):
+    cases = [sparse_case(n, SIX) for n in sizes]
+    runners = [
+        (batch_runner(case), max(2, 20_000 // n)) for case, n in zip(cases, sizes, strict=True)
+    ]
+    costs = np.median([[np.divide(*timed(*run)) for run in runners] for _ in range(rounds)], axis=0)
+    for n, case, cost in zip(sizes, cases, costs, strict=True):
         print(
-            f"{len(panel.actors):>7} actors, degree {mean_degree(panel):.1f}: "
+            f"{n:>7} actors, degree {mean_degree(case):.1f}: "
             f"{cost * 1e6:.2f} µs a ministep, {cost / costs[0]:.2f} times the first"
         )
 
 
-def rsiena(sizes):
+def rsiena(sizes, rounds=9, ours=500):
     for n in sizes:
-        panel = simulated_panel(n, SIX)
-        in_fit = time_simulations([panel])[0][0]
-        formula, params = model(n, SIX)
-        started = time.process_time()
-        sl.simulate(formula, panel, params, 300, seed=1, output="sparse")
-        alone = (time.process_time() - started) / 300
-        # The difference of two runs leaves out RSiena's start-up.
-        few, many = (rsiena_seconds(panel, count) for count in (10, 60))
-        theirs = (many - few) / 50
-        print(
-            f"{n} actors, a simulation of both periods: RSiena {theirs * 1e3:.0f} ms; "
-            f"sl.simulate {alone * 1e3:.2f} ms ({theirs / alone:.0f} times); with statistics and "
-            f"scores, as in a fit, {in_fit * 1e3:.2f} ms ({theirs / in_fit:.0f} times)"
-        )
+        case = sparse_case(n, SIX)
+        run, times = batch_runner(case), []
+        for seed in range(rounds):
+            # The difference of two runs leaves out RSiena's start-up.
+            few, many = (timed(simulate_in_rsiena, case, count)[0] for count in (5, 35))
+            alone = timed(sl.simulate, *case, ours, seed=seed, output="sparse")[0]
+            times.append([(many - few) / 30, alone / ours, timed(run, ours)[0] / ours])
+        theirs, *own = np.transpose(times)
+        print(f"{n} actors, degree {mean_degree(case):.1f}, a simulation of both periods")
+        print(f"  RSiena, with statistics and scores: {theirs.mean() * 1e3:.0f} ms")
+        for name, seconds in zip(("sl.simulate", "with statistics and scores"), own, strict=True):
+            ratios = theirs / seconds
+            print(
+                f"  {name}: {seconds.mean() * 1e3:.2f} ms, {theirs.sum() / seconds.sum():.0f} "
+                f"times faster ({ratios.min():.0f} to {ratios.max():.0f} by round)"
+            )
 
 
-def rsiena_seconds(panel, count):
-    formula, params = model(len(panel.actors), SIX)
-    values = {("y", label): value for label, value in params.items() if label != "rate"}
+def simulate_in_rsiena(case, count):
+    values = {("y", label): value for label, value in case.params.items() if label != "rate"}
     values |= {("y", "rate[1]"): RATE, ("y", "rate[2]"): RATE}
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    (answer,) = rsiena_moments([MomentsJob([formula], [panel], values=values, n=count)])
+    (answer,) = rsiena_moments([MomentsJob([case.formula], [case.panel], values=values, n=count)])
     if answer.error:
         raise SystemExit(answer.error)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def fit(sizes):
     for n in sizes:
-        panel = simulated_panel(n, EIGHT)
-        formula, truth = model(n, EIGHT)
-        started = time.process_time()
-        result = sl.fit(formula, panel, "saom", seed=1)
-        seconds = time.process_time() - started
+        formula, panel, truth = case = sparse_case(n, EIGHT)
+        seconds, result = timed(sl.fit, formula, panel, "saom", seed=1)
         terms = ["density", *EIGHT]
         errors = (result.params[terms] - [truth[term] for term in terms]) / result.bse[terms]
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(
-            f"{n:>7} actors, degree {mean_degree(panel):.1f}: converged {result.converged}, "
+            f"{n:>7} actors, degree {mean_degree(case):.1f}: converged {result.converged}, "
             f"{result.estimate.info['total_simulations']} simulations, {seconds:.0f} CPU s, "
             f"peak {peak:.2f} GB, at most {errors.abs().max():.1f} SE from the truth",
             flush=True,

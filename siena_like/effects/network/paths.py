@@ -9,6 +9,7 @@ from siena_like.effects.kernel import (
     has_tie,
     members,
     out_ties,
+    place,
 )
 from siena_like.native import inline
 from siena_like.native.loops import few
@@ -21,9 +22,11 @@ def add_steps(t: Term, lists: Lists, i: int, value: float) -> None:
     """Add `value` for every actor in i's list."""
     if t.frame.small:
         _add_bytes(t, offset(lists.matrix, i * lists.stride), value)
-        return
-    for j in members(lists, i):
-        add(t, j, value)
+    elif t.frame.wide:
+        for j in members(lists, i):
+            t.row[j] += value
+    else:
+        _add_listed(t, offset(lists.members, lists.start[i]), lists.degree[i], value)
 
 
 @inline
@@ -51,7 +54,7 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
     for k in few(0, count + 1, 1):
         degree = lists.degree[owners[k]] if k < count else 0
         if k == count or length + degree > t.frame.room:
-            _add_joined(t, length, value)
+            _add_listed(t, joined, length, value)
             length = 0
         for done in few(0, degree, LIST_PADDING):
             store(joined, length + done, load(lists.members, lists.start[owners[k]] + done))
@@ -59,17 +62,12 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
 
 
 @inline
-def _add_joined(t: Term, length: int, value: float) -> None:
-    """`add` for each actor in the frame's joined list, with the frame's size in a register."""
+def _add_listed(t: Term, actors: Ints, length: int, value: float) -> None:
+    """`add` for each of these actors, with the size of the narrow frame in a register."""
     frame = t.frame
     size = frame.count
     for k in few(0, length, 1):
-        j = frame.joined[k]
-        slot = frame.slot[j]
-        new = slot < 0
-        slot = size if new else slot
-        frame.slot[j], frame.alters[size] = slot, j
-        size += new
+        slot, size = place(frame, actors[k] + 0, size)
         t.row[slot] += value
     frame.count = size
 

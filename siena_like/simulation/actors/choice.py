@@ -35,16 +35,19 @@ class Constraint(Record):
 class Choice(Record):
     """The first `n_live` columns of `rows` count for every change, the others only for a loss.
 
-    With a wide frame, `barrier` is a table like the field's, with FORBIDDEN for structural values.
+    The first `n_local` are those that `is_local` picks. With a wide frame, `barrier` is a table
+    like the field's, with FORBIDDEN for structural values.
     """
 
     rows: Rows
     scoring: int
     n_live: int
+    n_local: int
     theta: Floats
     score_lanes: Floats
     n_ego: int
     ego_columns: Longs
+    ego_values: Floats
     field: Field
     fixed: Dyads
     n_constraints: int
@@ -57,7 +60,6 @@ class Choice(Record):
     classes: Floats
     barrier: Floats
     lane_totals: Floats
-    is_tie: Floats
 
 
 @inline
@@ -108,7 +110,7 @@ def draw_slot(choice: Choice, totals: Any, count: int, target: float) -> int:
 
 
 @inline
-def add_column_scores(choice: Choice, count: int, is_tie: Floats) -> None:
+def _add_column_scores(choice: Choice, count: int, is_tie: Floats) -> None:
     """`weights` holds (chosen - probability), negated for a tie, whose change is a loss."""
     rows, lanes = choice.rows, choice.score_lanes
     for k in few(0, rows.n_columns, 1):
@@ -166,7 +168,7 @@ def choose_among_all(choice: Choice, i: int, random: Random) -> int:
             for s in few(0, m, LANES):
                 signed = signed_surprise(choice, s, chosen, 1.0 / total, load(is_tie, s))
                 store(field.excess, row + s, load(field.excess, row + s) + signed)
-            add_column_scores(choice, m, is_tie)
+            _add_column_scores(choice, m, is_tie)
     close_frame(rows)
     return chosen
 

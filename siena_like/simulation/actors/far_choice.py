@@ -1,27 +1,40 @@
-"""A network ministep in a large network: near alters one by one, and far alters by class."""
+"""A network ministep in a large network: near alters one by one, and far alters by class.
+
+An alter's shadow is what the field says that it weighs, before the factor for ego. A new tie to a
+near alter weighs its shadow times what the local columns add, so no other column is computed for
+it. The sums by class cover all alters, and the shadows of the near ones are taken off them.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from siena_like.effects.kernel import include, out_ties
-from siena_like.model.rows import close_frame, fill, open_frame
+from siena_like.effects.kernel import contains, include, out_ties
+from siena_like.model.rows import add_near, close_frame, fill_local, open_ties
 from siena_like.native.compiler import inline, internal
-from siena_like.native.loops import few, first
+from siena_like.native.loops import few
 from siena_like.native.records import Floats, offset
-from siena_like.native.vectors import LANES, blend, exp, lane_sum, load, spread, store, where
+from siena_like.native.vectors import (
+    LANES,
+    blend,
+    exp,
+    gather,
+    gather_by,
+    lane_sum,
+    load,
+    spread,
+    store,
+    where,
+)
 from siena_like.simulation.actors.choice import (
     FORBIDDEN,
     LARGEST_TOTAL,
     NO_CHANGE,
     UNDEFINED,
     Choice,
-    add_column_scores,
-    change_utility,
     draw_slot,
-    is_barred,
     may_create,
-    signed_surprise,
 )
 from siena_like.simulation.actors.field import dot, draw_far_alter, far_weight_by_visit
 from siena_like.simulation.actors.sampling import Random, uniform
@@ -33,113 +46,164 @@ _LARGEST_CANCELLATION = 1e6
 @internal
 def choose_by_class(choice: Choice, i: int, random: Random) -> int:
     """Like `choose_among_all`, at a cost that does not grow with the number of actors."""
-    rows, field, weights = choice.rows, choice.field, choice.weights
-    frame, row = rows.frame, field.sender_row[i]
-    open_frame(rows, i)
+    rows, field = choice.rows, choice.field
+    frame = rows.frame
+    open_ties(rows, i)
     if rows.graph.one_mode:
         include(frame, i)
     if not choice.fixed.empty:
         for j in out_ties(choice.fixed.pairs, i):
             include(frame, j)
-    count, ties = frame.count, frame.ties
-    # The slot after the last gives the values of the ego columns for far alters.
-    fill(rows, i, 0, count + 1)
-    # An alter's shadow is what it would weigh if it were far. It is taken off the sums by class.
-    for s in few(0, count, 1):
-        j = frame.alters[s]
-        c = field.receiver_class[j]
-        choice.classes[s] = c
-        weights[s] = field.utility[row + c]
-        choice.shadow[s] = field.weight[row + c] * field.alter_weight[j]
-    store(choice.shadow, count, spread(0.0))
-    shadows = spread(0.0)
-    for s in few(0, count, LANES):
-        shadows = shadows + load(choice.shadow, s)
-        is_tie = blend(ties - s, spread(1.0), spread(0.0))
-        store(choice.is_tie, s, is_tie)
-        utility = change_utility(choice, s, load(weights, s), is_tie)
-        store(weights, s, blend(count - s, utility, spread(FORBIDDEN)))
-    if rows.graph.one_mode:
-        weights[frame.slot[i]] = FORBIDDEN
-    for s in few(0, 0 if choice.fixed.empty else count, 1):
-        if is_barred(choice, i, frame.alters[s] + 0, s < ties):
-            weights[s] = FORBIDDEN
-    totals = spread(0.0)
-    for s in few(0, count, LANES):
-        weight = exp(load(weights, s))
-        store(weights, s, weight)
-        totals = totals + weight
-    near_total, ego_factor = lane_sum(totals), _ego_factor(choice, count)
-    gross = dot(offset(field.weight, row), field.class_weight, field.n_classes)
+    first_free = frame.count
+    add_near(rows, i)
+    fill_local(rows, i)
+    ego_utility = _take_off_far_values(choice)
+    ego_factor = math.exp(ego_utility)
+    gains, shadows = _weigh_new_ties(choice, i, first_free, ego_utility)
+    totals = gains + _weigh_losses(choice, i)
+    near_total = lane_sum(totals)
+    gross = dot(offset(field.weight, field.sender_row[i]), field.class_weight, field.n_classes)
     far_total = ego_factor * max(gross - lane_sum(shadows), 0.0)
     if ego_factor * gross > _LARGEST_CANCELLATION * (1.0 + near_total + far_total):
         far_total = ego_factor * far_weight_by_visit(field, i, frame.slot)
     total = 1.0 + near_total + far_total
-    chosen, slot, far_alter = UNDEFINED, -1, NO_CHANGE
+    chosen, slot = UNDEFINED, -1
     if total < LARGEST_TOTAL:
         target = uniform(random) * total - 1.0
         chosen = NO_CHANGE
         if target >= near_total and far_total > 0.0:
-            chosen = far_alter = draw_far_alter(field, i, frame.slot, gross, random)
+            chosen = draw_far_alter(field, i, frame.slot, gross, random)
         elif target >= 0.0:
-            slot = draw_slot(choice, totals, count, target)
+            slot = draw_slot(choice, totals, frame.count, target)
             chosen = frame.alters[slot] if slot >= 0 else NO_CHANGE
         if choice.scoring:
-            for s in few(0, count, LANES):
-                signed_surprise(choice, s, slot, 1.0 / total, load(choice.is_tie, s))
-            add_column_scores(choice, count, choice.is_tie)
-            _add_far_scores(choice, i, far_alter, ego_factor / total, far_total / total)
+            created = NO_CHANGE if 0 <= slot < frame.ties else chosen
+            _add_near_scores(choice, slot, 1.0 / total, ego_factor)
+            _add_far_scores(choice, i, created, ego_factor / total)
+            surprise = (created >= 0) - (lane_sum(gains) + far_total) / total
+            for e in few(0, choice.n_ego, 1):
+                choice.score_lanes[choice.ego_columns[e] * LANES] += surprise * choice.ego_values[e]
     close_frame(rows)
     return chosen
 
 
 @inline
-def _ego_factor(choice: Choice, spare: int) -> float:
-    if not may_create(choice, choice.rows.frame.ties):
-        return 0.0
+def _take_off_far_values(choice: Choice) -> float:
+    """Leave in the local columns only what being near adds. Returns ego's share of a gain."""
+    columns, field, frame = choice.rows.columns, choice.field, choice.rows.frame
     utility = 0.0
-    for k in first(choice.ego_columns, choice.n_ego):
-        utility += choice.theta[k] * choice.rows.columns[k].row[spare]
-    return math.exp(utility) if choice.n_ego else 1.0
+    for e in few(0, choice.n_ego, 1):
+        k = choice.ego_columns[e]
+        row = columns[k].row
+        value = choice.ego_values[e] = row[frame.count if k < choice.n_local else frame.ties]
+        utility += choice.theta[k] * value
+        for s in few(frame.ties, frame.count if k < choice.n_local else 0, 1):
+            row[s] -= value
+    for a in few(0, field.n_alter, 1):
+        k = field.alter_columns[a]
+        for s in few(frame.ties, frame.count if k < choice.n_local else 0, 1):
+            columns[k].row[s] -= field.alter_values[a * field.m + frame.alters[s]]
+    return utility if may_create(choice, frame.ties) else FORBIDDEN
 
 
 @inline
-def _add_by_class(choice: Choice, excess: Floats, scale: float) -> None:
-    """Add each slot's surprise to its class, and give back what was expected of its shadow."""
-    count, n_classes = choice.rows.frame.count, choice.field.n_classes
-    if n_classes > LANES:
-        for s in few(0, count, 1):
-            excess[int(choice.classes[s])] += choice.weights[s] + scale * choice.shadow[s]
-        return
-    # Adding to a few places in turn would make each addition wait for the one before.
-    for c in few(0, n_classes, 1):
-        total = spread(0.0)
+def _weigh_new_ties(choice: Choice, i: int, first_free: int, ego_utility: float) -> Any:
+    """Write the weights and the shadows of all slots, and return the sums of both by lane."""
+    columns, field, frame = choice.rows.columns, choice.field, choice.rows.frame
+    count, by_class = frame.count, offset(field.weight, field.sender_row[i])
+    gains = shadows = zero = spread(0.0)
+    for s in few(0, count, LANES):
+        classes = gather(field.receiver_class, frame.alters, s)
+        shadow = gather_by(by_class, field.receiver_class, frame.alters, s)
+        shadow = blend(count - s, shadow * gather(field.alter_weight, frame.alters, s), zero)
+        utility = spread(ego_utility)
+        for k in few(0, choice.n_local, 1):
+            utility = utility + spread(choice.theta[k]) * load(columns[k].row, s)
+        weight = blend(first_free - s, zero, blend(count - s, shadow * exp(utility), zero))
+        store(choice.classes, s, classes)
+        store(choice.shadow, s, shadow)
+        store(choice.weights, s, weight)
+        gains, shadows = gains + weight, shadows + shadow
+    return gains, shadows
+
+
+@inline
+def _weigh_losses(choice: Choice, i: int) -> Any:
+    """Write the weights of ego's ties, and return their sums by lane."""
+    rows, field, frame = choice.rows, choice.field, choice.rows.frame
+    ties, by_class = frame.ties, offset(field.utility, field.sender_row[i])
+    losses = zero = spread(0.0)
+    for s in few(0, 0 if choice.up_only else ties, LANES):
+        utility = zero - gather_by(by_class, field.receiver_class, frame.alters, s)
+        for k in few(0, rows.n_columns, 1):
+            utility = utility - spread(choice.theta[k]) * load(rows.columns[k].row, s)
+        weight = blend(ties - s, exp(utility), zero)
+        for lane in few(0, 0 if choice.fixed.empty else min(LANES, ties - s), 1):
+            if contains(choice.fixed, i, frame.alters[s + lane] + 0):
+                weight = blend(lane, weight, blend(lane + 1, zero, weight))
+        store(choice.weights, s, load(choice.weights, s) + weight)
+        losses = losses + weight
+    return losses
+
+
+@inline
+def _add_near_scores(choice: Choice, slot: int, scale: float, ego_factor: float) -> None:
+    """Score the computed values. `shadow` is left with what the field's sums owe to each slot."""
+    rows, lanes, weights = choice.rows, choice.score_lanes, choice.weights
+    count, ties, zero = rows.frame.count, rows.frame.ties, spread(0.0)
+    for s in few(0, count, LANES):
+        chance = spread(scale) * load(weights, s)
+        here = blend(slot - s, zero, blend(slot - s + 1, spread(1.0), zero))
+        store(weights, s, blend(ties - s, chance - here, here - chance))
+        owed = spread(scale * ego_factor) * load(choice.shadow, s) - blend(ties - s, zero, chance)
+        store(choice.shadow, s, owed)
+    for k in few(0, choice.n_local, 1):
+        row, score = rows.columns[k].row, load(lanes, k * LANES)
         for s in few(0, count, LANES):
-            share = load(choice.weights, s) + spread(scale) * load(choice.shadow, s)
-            total = total + where(load(choice.classes, s) - spread(c), spread(0.0), share)
-        excess[c] += lane_sum(total)
+            score = score + load(weights, s) * load(row, s)
+        store(lanes, k * LANES, score)
+    for s in few(0, ties, LANES):
+        for k in few(choice.n_local, rows.n_columns, 1):
+            score = blend(ties - s, load(weights, s) * load(rows.columns[k].row, s), zero)
+            store(lanes, k * LANES, load(lanes, k * LANES) + score)
 
 
 @inline
-def _add_far_scores(choice: Choice, i: int, chosen: int, scale: float, chance: float) -> None:
-    """`chosen` is the far alter, if any; `chance` that of choosing one; `scale` per unit weight."""
-    rows, field, lanes = choice.rows, choice.field, choice.score_lanes
-    alters, count = rows.frame.alters, rows.frame.count
+def _add_far_scores(choice: Choice, i: int, created: int, scale: float) -> None:
+    """Score the field's values. `scale` is the probability of a unit of its weight."""
+    field, frame = choice.field, choice.rows.frame
     far_weight = offset(field.weight, field.sender_row[i])
     excess = offset(field.excess, field.sender_row[i])
+    for a in few(0, field.n_alter, 1):
+        values, place = offset(field.alter_values, a * field.m), field.alter_columns[a] * LANES
+        sums, score = offset(field.class_values, a * field.stride), load(choice.score_lanes, place)
+        for c in few(0, field.n_classes, LANES):
+            score = score - spread(scale) * load(far_weight, c) * load(sums, c)
+        for s in few(0, frame.count, LANES):
+            score = score + load(choice.shadow, s) * gather(values, frame.alters, s)
+        made = values[max(created, 0)] * (created >= 0)
+        store(choice.score_lanes, place, score + blend(1, spread(made), spread(0.0)))
     for c in few(0, field.n_classes, LANES):
         expected = spread(scale) * load(far_weight, c) * load(field.class_weight, c)
         store(excess, c, load(excess, c) - expected)
-    _add_by_class(choice, excess, scale)
-    if chosen >= 0:
-        excess[field.receiver_class[chosen]] += 1.0
-    for k in first(choice.ego_columns, choice.n_ego):
-        lanes[k * LANES] += ((chosen >= 0) - chance) * rows.columns[k].row[count]
-    for a in few(0, field.n_alter, 1):
-        values = offset(field.alter_values, a * field.m)
-        mean = dot(far_weight, offset(field.class_values, a * field.stride), field.n_classes)
-        for s in few(0, count, 1):
-            choice.weights[s] = values[alters[s]]
-        mean -= dot(choice.shadow, choice.weights, count)
-        made = values[chosen] if chosen >= 0 else 0.0
-        lanes[field.alter_columns[a] * LANES] += made - scale * mean
+    excess[field.receiver_class[max(created, 0)]] += created >= 0
+    # The folded columns of a tie are the field's too.
+    for s in few(0, frame.ties, LANES):
+        lost = blend(frame.ties - s, load(choice.weights, s), spread(0.0))
+        store(choice.shadow, s, load(choice.shadow, s) + lost)
+    _add_by_class(choice, choice.shadow, excess)
+
+
+@inline
+def _add_by_class(choice: Choice, values: Floats, sums: Floats) -> None:
+    field, frame = choice.field, choice.rows.frame
+    if field.n_classes > LANES:
+        for s in few(0, frame.count, 1):
+            sums[field.receiver_class[frame.alters[s]]] += values[s]
+        return
+    # Adding to a few places in turn would make each addition wait for the one before.
+    for c in few(0, field.n_classes, 1):
+        total = spread(0.0)
+        for s in few(0, frame.count, LANES):
+            total = total + where(load(choice.classes, s) - spread(c), spread(0.0), load(values, s))
+        sums[c] += lane_sum(total)

@@ -10,7 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Composition, DyadSet
-from siena_like.model.binding import Product, Reach, Scene, is_static, network_rows, reach
+from siena_like.model.binding import (
+    Product,
+    Reach,
+    Scene,
+    is_local,
+    is_static,
+    network_rows,
+    reach,
+)
 from siena_like.model.period_data import PeriodData
 from siena_like.model.rows import fill_table
 from siena_like.model.terms import Equation
@@ -86,7 +94,7 @@ def lay_out(
         folded, classes = [], _classes([], fixed if wide else None, data, name)
     if wide:
         classes = dataclasses.replace(classes, of_receiver=np.arange(m), receivers=np.arange(m))
-    live = [product for product in gaining if product not in folded]
+    live = sorted((p for p in gaining if p not in folded), key=is_local, reverse=True)
     stride = -(-len(classes.receivers) // LANES) * LANES
     values = np.zeros((len(folded), len(classes.senders), stride))
     fill_table(network_rows(folded, Scene(data, name)), classes.senders, classes.receivers, values)

@@ -12,6 +12,7 @@ from siena_like.model.binding import (
     Reach,
     Scene,
     actor_rows,
+    is_local,
     is_static,
     network_rows,
     reach,
@@ -229,10 +230,12 @@ class Workspace:
         choice = Choice(
             rows=network_rows(layout.live + layout.dropped, scene, wide=layout.wide),
             n_live=len(layout.live),
+            n_local=sum(map(is_local, layout.live)),
             theta=theta,
             score_lanes=aligned_zeros((computed + 2) * LANES),
             n_ego=len(ego),
             ego_columns=ego,
+            ego_values=aligned_zeros(len(ego)),
             field=field,
             fixed=self.data.dyads(name, "fixed_start"),
             n_constraints=len(constraints),
@@ -245,7 +248,6 @@ class Workspace:
             classes=aligned_zeros(length),
             barrier=np.where(layout.open, 0.0, FORBIDDEN).ravel(),
             lane_totals=aligned_zeros(LANES),
-            is_tie=aligned_zeros(length),
         )
         return choice, scores
 
