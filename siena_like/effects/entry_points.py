@@ -32,10 +32,8 @@ def near(t: Term, i: int, low: int, high: int) -> None:
 
 def pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
-    for s in few(low, min(ties, high), 1):
-        row[s] = declared(t, i, alters[s] + 0, 1)
-    for s in few(max(low, ties), high, 1):
-        row[s] = declared(t, i, alters[s] + 0, 0)
+    for s in few(low, high, 1):
+        row[s] = declared(t, i, alters[s] + 0, int(s < ties))
 
 
 def ego_pairs(t: Term, i: int, low: int, high: int) -> None:

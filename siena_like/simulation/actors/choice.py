@@ -56,7 +56,7 @@ class Choice(Record):
     down_only: int
     max_degree: int
     weights: Floats
-    shadow: Floats
+    surplus: Floats
     classes: Floats
     barrier: Floats
     lane_totals: Floats

@@ -10,11 +10,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from siena_like.effects.kernel import contains, include, out_ties
 from siena_like.model.rows import add_near, close_frame, fill_local, open_ties
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
-from siena_like.native.records import Floats, offset
+from siena_like.native.records import offset
 from siena_like.native.vectors import (
     LANES,
     blend,
@@ -59,7 +61,7 @@ def choose_by_class(choice: Choice, i: int, random: Random) -> int:
     fill_local(rows, i)
     ego_utility = _take_off_far_values(choice)
     ego_factor = math.exp(ego_utility)
-    gains, shadows = _weigh_new_ties(choice, i, first_free, ego_utility)
+    gains, shadows = _weigh_new_ties(choice, i, first_free, ego_utility, ego_factor)
     totals = gains + _weigh_losses(choice, i)
     near_total = lane_sum(totals)
     gross = dot(offset(field.weight, field.sender_row[i]), field.class_weight, field.n_classes)
@@ -77,10 +79,14 @@ def choose_by_class(choice: Choice, i: int, random: Random) -> int:
             slot = draw_slot(choice, totals, frame.count, target)
             chosen = frame.alters[slot] if slot >= 0 else NO_CHANGE
         if choice.scoring:
-            created = NO_CHANGE if 0 <= slot < frame.ties else chosen
-            _add_near_scores(choice, slot, 1.0 / total, ego_factor)
-            _add_far_scores(choice, i, created, ego_factor / total)
-            surprise = (created >= 0) - (lane_sum(gains) + far_total) / total
+            lost, scale = 0 <= slot < frame.ties, 1.0 / total
+            created = NO_CHANGE if lost else chosen
+            _score_columns(choice, slot, scale)
+            _score_alter_values(choice, i, created, scale, ego_factor)
+            _score_classes(choice, i, scale, ego_factor)
+            cell = field.sender_row[i] + field.receiver_class[max(chosen, 0)]
+            field.excess[cell] += (created >= 0) - np.int64(lost)
+            surprise = (created >= 0) - (lane_sum(gains) + far_total) * scale
             for e in few(0, choice.n_ego, 1):
                 choice.score_lanes[choice.ego_columns[e] * LANES] += surprise * choice.ego_values[e]
     close_frame(rows)
@@ -107,8 +113,10 @@ def _take_off_far_values(choice: Choice) -> float:
 
 
 @inline
-def _weigh_new_ties(choice: Choice, i: int, first_free: int, ego_utility: float) -> Any:
-    """Write the weights and the shadows of all slots, and return the sums of both by lane."""
+def _weigh_new_ties(
+    choice: Choice, i: int, first_free: int, ego_utility: float, factor: float
+) -> Any:
+    """Write the weights and surpluses, and return the sums of weights and shadows by lane."""
     columns, field, frame = choice.rows.columns, choice.field, choice.rows.frame
     count, by_class = frame.count, offset(field.weight, field.sender_row[i])
     gains = shadows = zero = spread(0.0)
@@ -121,7 +129,7 @@ def _weigh_new_ties(choice: Choice, i: int, first_free: int, ego_utility: float)
             utility = utility + spread(choice.theta[k]) * load(columns[k].row, s)
         weight = blend(first_free - s, zero, blend(count - s, shadow * exp(utility), zero))
         store(choice.classes, s, classes)
-        store(choice.shadow, s, shadow)
+        store(choice.surplus, s, weight - spread(factor) * shadow)
         store(choice.weights, s, weight)
         gains, shadows = gains + weight, shadows + shadow
     return gains, shadows
@@ -147,63 +155,60 @@ def _weigh_losses(choice: Choice, i: int) -> Any:
 
 
 @inline
-def _add_near_scores(choice: Choice, slot: int, scale: float, ego_factor: float) -> None:
-    """Score the computed values. `shadow` is left with what the field's sums owe to each slot."""
+def _score_columns(choice: Choice, slot: int, scale: float) -> None:
+    """The values that were computed. `scale` is the probability of a unit of weight."""
     rows, lanes, weights = choice.rows, choice.score_lanes, choice.weights
     count, ties, zero = rows.frame.count, rows.frame.ties, spread(0.0)
-    for s in few(0, count, LANES):
-        chance = spread(scale) * load(weights, s)
-        here = blend(slot - s, zero, blend(slot - s + 1, spread(1.0), zero))
-        store(weights, s, blend(ties - s, chance - here, here - chance))
-        owed = spread(scale * ego_factor) * load(choice.shadow, s) - blend(ties - s, zero, chance)
-        store(choice.shadow, s, owed)
-    for k in few(0, choice.n_local, 1):
-        row, score = rows.columns[k].row, load(lanes, k * LANES)
-        for s in few(0, count, LANES):
-            score = score + load(weights, s) * load(row, s)
-        store(lanes, k * LANES, score)
     for s in few(0, ties, LANES):
+        lost = blend(ties - s, load(weights, s), zero)
+        store(weights, s, load(weights, s) - lost - lost)
         for k in few(choice.n_local, rows.n_columns, 1):
-            score = blend(ties - s, load(weights, s) * load(rows.columns[k].row, s), zero)
-            store(lanes, k * LANES, load(lanes, k * LANES) + score)
+            score = blend(ties - s, lost * load(rows.columns[k].row, s), zero)
+            store(lanes, k * LANES, load(lanes, k * LANES) + spread(scale) * score)
+    for k in few(0, choice.n_local, 1):
+        row, expected = rows.columns[k].row, zero
+        for s in few(0, count, LANES):
+            expected = expected + load(weights, s) * load(row, s)
+        store(lanes, k * LANES, load(lanes, k * LANES) - spread(scale) * expected)
+    if slot >= 0:
+        for k in few(0, rows.n_columns if slot < ties else choice.n_local, 1):
+            lanes[k * LANES] += (1 - 2 * (slot < ties)) * rows.columns[k].row[slot]
 
 
 @inline
-def _add_far_scores(choice: Choice, i: int, created: int, scale: float) -> None:
-    """Score the field's values. `scale` is the probability of a unit of its weight."""
-    field, frame = choice.field, choice.rows.frame
-    far_weight = offset(field.weight, field.sender_row[i])
-    excess = offset(field.excess, field.sender_row[i])
+def _score_alter_values(choice: Choice, i: int, created: int, scale: float, factor: float) -> None:
+    field, frame, zero = choice.field, choice.rows.frame, spread(0.0)
+    by_class = offset(field.weight, field.sender_row[i])
     for a in few(0, field.n_alter, 1):
         values, place = offset(field.alter_values, a * field.m), field.alter_columns[a] * LANES
-        sums, score = offset(field.class_values, a * field.stride), load(choice.score_lanes, place)
+        sums, expected = offset(field.class_values, a * field.stride), zero
         for c in few(0, field.n_classes, LANES):
-            score = score - spread(scale) * load(far_weight, c) * load(sums, c)
+            expected = expected + spread(factor) * load(by_class, c) * load(sums, c)
         for s in few(0, frame.count, LANES):
-            score = score + load(choice.shadow, s) * gather(values, frame.alters, s)
-        made = values[max(created, 0)] * (created >= 0)
-        store(choice.score_lanes, place, score + blend(1, spread(made), spread(0.0)))
-    for c in few(0, field.n_classes, LANES):
-        expected = spread(scale) * load(far_weight, c) * load(field.class_weight, c)
-        store(excess, c, load(excess, c) - expected)
-    excess[field.receiver_class[max(created, 0)]] += created >= 0
-    # The folded columns of a tie are the field's too.
-    for s in few(0, frame.ties, LANES):
-        lost = blend(frame.ties - s, load(choice.weights, s), spread(0.0))
-        store(choice.shadow, s, load(choice.shadow, s) + lost)
-    _add_by_class(choice, choice.shadow, excess)
+            expected = expected + load(choice.surplus, s) * gather(values, frame.alters, s)
+        made = blend(1, spread(values[max(created, 0)] * (created >= 0)), zero)
+        score = load(choice.score_lanes, place) + made - spread(scale) * expected
+        store(choice.score_lanes, place, score)
 
 
 @inline
-def _add_by_class(choice: Choice, values: Floats, sums: Floats) -> None:
-    field, frame = choice.field, choice.rows.frame
+def _score_classes(choice: Choice, i: int, scale: float, factor: float) -> None:
+    """Take the expected changes off the field's `excess`. The weights of ties are negated."""
+    field, frame, surplus, zero = choice.field, choice.rows.frame, choice.surplus, spread(0.0)
+    by_class = offset(field.weight, field.sender_row[i])
+    excess = offset(field.excess, field.sender_row[i])
+    for s in few(0, frame.ties, LANES):
+        store(surplus, s, load(surplus, s) + blend(frame.ties - s, load(choice.weights, s), zero))
+    for c in few(0, field.n_classes, LANES):
+        expected = spread(scale * factor) * load(by_class, c) * load(field.class_weight, c)
+        store(excess, c, load(excess, c) - expected)
     if field.n_classes > LANES:
         for s in few(0, frame.count, 1):
-            sums[field.receiver_class[frame.alters[s]]] += values[s]
+            excess[field.receiver_class[frame.alters[s]]] -= scale * surplus[s]
         return
     # Adding to a few places in turn would make each addition wait for the one before.
     for c in few(0, field.n_classes, 1):
-        total = spread(0.0)
+        total = zero
         for s in few(0, frame.count, LANES):
-            total = total + where(load(choice.classes, s) - spread(c), spread(0.0), load(values, s))
-        sums[c] += lane_sum(total)
+            total = total + where(load(choice.classes, s) - spread(c), zero, load(surplus, s))
+        excess[c] -= scale * lane_sum(total)

@@ -244,7 +244,7 @@ class Workspace:
             down_only=down_only,
             max_degree=self.process.max_degree.get(name, length),
             weights=aligned_zeros(length),
-            shadow=aligned_zeros(length),
+            surplus=aligned_zeros(length),
             classes=aligned_zeros(length),
             barrier=np.where(layout.open, 0.0, FORBIDDEN).ravel(),
             lane_totals=aligned_zeros(LANES),
