@@ -12,7 +12,7 @@ from siena_like.effects.kernel import (
     place,
 )
 from siena_like.native import inline
-from siena_like.native.loops import few
+from siena_like.native.loops import few, first
 from siena_like.native.records import Flags, Ints, offset
 from siena_like.native.vectors import BYTE_LANES, LANES, load, spread, store, sum_byte_rows, widen
 
@@ -30,9 +30,9 @@ def add_steps(t: Term, lists: Lists, i: int, value: float) -> None:
 
 
 @inline
-def add_two_steps(t: Term, first: Lists, second: Lists, i: int) -> None:
-    """Add the number of walks from i with one step in `first` and then one in `second`."""
-    add_steps_from(t, second, offset(first.members, first.start[i]), first.degree[i], 1.0)
+def add_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
+    """Add the number of walks from i with a step in `one` and then a step in `two`."""
+    add_steps_from(t, two, offset(one.members, one.start[i]), one.degree[i], 1.0)
 
 
 @inline
@@ -51,14 +51,16 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
         return
     # The lists are first joined, by copies of a fixed size: where one ends cannot be predicted.
     joined, length = t.frame.joined, 0
-    for k in few(0, count + 1, 1):
-        degree = lists.degree[owners[k]] if k < count else 0
-        if k == count or length + degree > t.frame.room:
+    for owner in first(owners, count):
+        start, degree = lists.start[owner], lists.degree[owner]
+        if length + degree > t.frame.room:
             _add_listed(t, joined, length, value)
             length = 0
-        for done in few(0, degree, LIST_PADDING):
-            store(joined, length + done, load(lists.members, lists.start[owners[k]] + done))
+        store(joined, length, load(lists.members, start))
+        for done in few(LIST_PADDING, degree, LIST_PADDING):
+            store(joined, length + done, load(lists.members, start + done))
         length += degree
+    _add_listed(t, joined, length, value)
 
 
 @inline
@@ -109,17 +111,17 @@ def mark(t: Term, lists: Lists, i: int, value: int) -> None:
 
 
 @inline
-def count_two_steps(t: Term, first: Lists, second: Lists, i: int) -> None:
+def count_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
     """Like `add_two_steps`, but into the marks."""
-    for h in members(first, i):
-        for j in members(second, h):
+    for h in members(one, i):
+        for j in members(two, h):
             t.marks[j] += 1
 
 
 @inline
-def clear_two_steps(t: Term, first: Lists, second: Lists, i: int) -> None:
-    for h in members(first, i):
-        mark(t, second, h, 0)
+def clear_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
+    for h in members(one, i):
+        mark(t, two, h, 0)
 
 
 @inline
