@@ -61,7 +61,7 @@ def entry_point(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` now, with the C calling convention; the result has an `address`."""
     from numba.core.ccallback import CFunc
 
-    options = {"error_model": "numpy"}
+    options = {"error_model": "numpy", "forceinline": True}
     compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, options)
     compiled._cache = _DigestCache(function)
     compiled.compile()
