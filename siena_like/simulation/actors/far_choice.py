@@ -2,7 +2,9 @@
 
 An alter's shadow is what the field says that it weighs, before the factor for ego. A new tie to a
 near alter weighs its shadow times what the local columns add, so no other column is computed for
-it. The sums by class cover all alters, and the shadows of the near ones are taken off them.
+it. The sums by class cover all alters, and the shadows of the near ones are taken off them. In
+the same way the scores add, to the sums by class, each near alter's surplus: what a new tie to it
+weighs beyond its shadow times ego's factor.
 """
 
 from __future__ import annotations
