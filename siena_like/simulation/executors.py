@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
+import pickle
 import platform
 import threading
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain, repeat
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from siena_like.errors import ModelError
@@ -17,11 +24,54 @@ _received: OrderedDict[str, Any] = OrderedDict()
 _lock = threading.Lock()
 
 
+class _Wrapped:
+    """Data in transit. The wrapper keeps Dask from searching them for tasks."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+@dataclass(frozen=True)
+class _Stored:
+    """Data in a temporary file, which workers on other machines may not see."""
+
+    path: str
+    digest: bytes
+
+    def read(self) -> _Wrapped | None:
+        try:
+            content = Path(self.path).read_bytes()
+        except OSError:
+            return None
+        # Unpickling runs code, and on another machine the path could be somebody else's file.
+        is_ours = hashlib.sha256(content).digest() == self.digest
+        return _Wrapped(pickle.loads(content)) if is_ours else None
+
+
+_Source = _Wrapped | _Stored | None
+_Worker = tuple[str, int]
+
+
+def _this_worker() -> _Worker:
+    return platform.node(), os.getpid()
+
+
+def _store(value: Any, files: ExitStack) -> _Stored | None:
+    """None if no file can be written, or if only the executor's own pickler can do the job."""
+    try:
+        content = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        path = Path(files.enter_context(TemporaryDirectory(prefix="siena_like-"))) / "data"
+        path.write_bytes(content)
+    except (OSError, pickle.PicklingError, AttributeError, TypeError):
+        return None
+    return _Stored(str(path), hashlib.sha256(content).digest())
+
+
 class _DataNeeded:
     """A worker's answer to a task whose shared data it has not been sent."""
 
     def __init__(self) -> None:
-        self.worker = (platform.node(), os.getpid())
+        self.worker = _this_worker()
 
 
 class Workers:
@@ -47,19 +97,30 @@ class Workers:
         if self._dask:
             submit = self._executor.submit
             return _results([submit(function, self._shared, task, pure=False) for task in tasks])
-        # Such an executor cannot address a worker, so data are sent only when one asks for them.
+        return self._map_on_request(function, tasks)
+
+    def _map_on_request(self, function: Callable[[Any, Any], Any], tasks: list[Any]) -> list[Any]:
+        """A plain executor cannot address a worker, so each fetches the data that it lacks."""
         results: list[Any] = [_DataNeeded()] * len(tasks)
-        sent = 0
-        while waiting := [k for k, result in enumerate(results) if isinstance(result, _DataNeeded)]:
+
+        def run_waiting(sources: Iterable[_Source]) -> set[_Worker]:
+            """Returns the workers that still lack the data."""
+            waiting = [k for k, result in enumerate(results) if isinstance(result, _DataNeeded)]
             futures = [
-                self._executor.submit(
-                    _run, function, self._token, (self._shared,) if rank < sent else None, tasks[k]
-                )
-                for rank, k in enumerate(waiting)
+                self._executor.submit(_run, function, self._token, source, tasks[k])
+                for k, source in zip(waiting, sources, strict=False)
             ]
             for k, result in zip(waiting, _results(futures), strict=True):
                 results[k] = result
-            sent = len({result.worker for result in results if isinstance(result, _DataNeeded)})
+            return {result.worker for result in results if isinstance(result, _DataNeeded)}
+
+        lacking = run_waiting(repeat(None))
+        if lacking - {_this_worker()}:
+            with ExitStack() as files:
+                if stored := _store(self._shared, files):
+                    lacking = run_waiting(repeat(stored))
+        while lacking:
+            lacking = run_waiting(chain([_Wrapped(self._shared)] * len(lacking), repeat(None)))
         return results
 
 
@@ -68,13 +129,6 @@ def map_tasks(
 ) -> list[Any]:
     """`function(shared, task)` for each task, in order. `function` must be importable."""
     return Workers(executor, shared).map(function, tasks)
-
-
-class _Wrapped:
-    """Keeps Dask from searching the data for tasks."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
 
 
 def _unwrap(wrapped: _Wrapped) -> Any:
@@ -90,15 +144,15 @@ def _results(futures: list[Any]) -> list[Any]:
         raise
 
 
-def _run(
-    function: Callable[[Any, Any], Any], token: str, sent: tuple[Any] | None, task: Any
-) -> Any:
+def _run(function: Callable[[Any, Any], Any], token: str, source: _Source, task: Any) -> Any:
     with _lock:
         if token not in _received:
-            if sent is None:
+            found = source.read() if isinstance(source, _Stored) else source
+            if found is None:
                 return _DataNeeded()
-            _received[token] = sent[0]
+            _received[token] = found.value
             while len(_received) > _KEPT_PER_WORKER:
                 _received.popitem(last=False)
+        _received.move_to_end(token)
         shared = _received[token]
     return function(shared, task)
