@@ -233,7 +233,7 @@ def place(frame: Frame, j: int, count: int) -> tuple[int, int]:
     """The slot of j in a narrow frame of `count` alters, and the count with j among them."""
     # Free of branches: whether j is new cannot be predicted. Without its sign, -1 is huge.
     known = np.int64(np.uint32(frame.slot[j]))
-    slot = min(known, count)
+    slot = min(int(known), count)
     frame.slot[j], frame.alters[count] = slot, j
     return slot, count + (known >> 31)  # type: ignore[return-value]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import importlib
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
@@ -92,13 +93,21 @@ def network_as(matrix: Any, network: Any, output: str) -> Any:
     Arrays and graphs hold the states themselves; a sparse matrix keeps their indices.
     """
     if output == "sparse":
-        # Wide integers, since products of int8 matrices overflow silently.
-        return sparse.csr_array(matrix, dtype=np.int64, copy=True)
+        return _wide_copy(matrix)
     if output == "networkx":
         return graph_of(matrix, network)
     if matrix.shape[0] * matrix.shape[1] > MAX_DENSE_CELLS:
         raise ModelError(f"A network of shape {matrix.shape} needs output='sparse' or 'networkx'.")
     return np.array(network.states)[matrix.toarray().astype(np.intp)]
+
+
+def _wide_copy(matrix: Any) -> Any:
+    """A copy with 64-bit entries, since products of int8 matrices overflow silently."""
+    # Filling a copy skips the constructor's checks, which take longer than a small simulation.
+    wide = copy.copy(matrix if isinstance(matrix, sparse.csr_array) else sparse.csr_array(matrix))
+    wide.indptr, wide.indices = wide.indptr.copy(), wide.indices.copy()
+    wide.data = wide.data.astype(np.int64)
+    return wide
 
 
 def graph_of(matrix: Any, network: Any) -> Any:
