@@ -97,8 +97,8 @@ class Frame(Record):
 
     A narrow frame holds the alters that kernels add, after ego's own ties in the first `ties`
     slots. A `wide` frame holds all alters, j in slot j, and `is_tie` marks ego's ties; if it is
-    also `small`, no count of actors overflows a byte of `tally`. `joined` is scratch with `room`
-    for the longest list.
+    also `small`, no count of actors overflows a byte of `tally`. `joined` is scratch for lists
+    laid end to end, which is emptied when they pass `room`.
 
     Statistics use narrow frames. `counted[s]` is then 1 for the ties that they sum over, which
     `summing` names, and 0 for all other slots.

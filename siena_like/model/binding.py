@@ -163,7 +163,8 @@ def network_rows(
         alters=aligned_zeros(length, np.int32),
         slot=aligned_zeros(length, np.int32),
         counted=aligned_zeros(length),
-        joined=aligned_zeros(4 * length + LIST_PADDING, np.int32),
+        # The list that passes the room is still copied, and so is the one before it.
+        joined=aligned_zeros(6 * length + LIST_PADDING, np.int32),
         room=4 * length,
     )
     frame.slot[:] = -1

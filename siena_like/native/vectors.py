@@ -22,8 +22,8 @@ from siena_like.native.loops import short_loop
 LANES = 8
 INT_LANES = 16
 BYTE_LANES = 64
-# Below this a power of e is taken as exactly zero; above its negative, as that bound's value.
-LOWEST_EXPONENT = -700.0
+# `exp` keeps its argument within these. At the lower its exponent field, and so its result, is 0.
+_LOWEST_EXPONENT, _HIGHEST_EXPONENT = -709.0, 700.0
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(64), LANES)
@@ -90,6 +90,17 @@ def spread(typing_context: Any, value: Any) -> Any:
 
 
 @intrinsic
+def ramp(typing_context: Any, start: Any) -> Any:
+    """The eight numbers from `start` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        steps = _DOUBLES([float(lane) for lane in range(LANES)])
+        return builder.fadd(_repeat(builder, args[0], _DOUBLES), steps)
+
+    return _VECTOR(types.float64), generate
+
+
+@intrinsic
 def blend(typing_context: Any, count: Any, leading: Any, trailing: Any) -> Any:
     """The first `count` lanes of `leading`, and the others of `trailing`."""
 
@@ -114,12 +125,14 @@ def where(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
 
 @intrinsic
 def widen(typing_context: Any, pointer: Any, position: Any) -> Any:
-    """Eight bytes as numbers."""
+    """Eight bytes, or 32-bit integers, as numbers."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        narrow = ir.VectorType(ir.IntType(8), LANES)
+        narrow = ir.VectorType(ir.IntType(pointer.dtype.bitwidth), LANES)
         loaded = builder.load(_at(builder, args[0], args[1], narrow), align=1)
-        return builder.sitofp(builder.zext(loaded, ir.VectorType(_INDEX, LANES)), _DOUBLES)
+        if narrow.element != _INDEX:
+            loaded = builder.zext(loaded, ir.VectorType(_INDEX, LANES))
+        return builder.sitofp(loaded, _DOUBLES)
 
     return _VECTOR(pointer, types.int64), generate
 
@@ -268,24 +281,19 @@ def exp(typing_context: Any, vector: Any) -> Any:
         def constant(value: float) -> Any:
             return _DOUBLES([value] * LANES)
 
-        lowest, highest = constant(LOWEST_EXPONENT), constant(-LOWEST_EXPONENT)
-        x = _larger(builder, lowest, args[0])
+        highest = constant(_HIGHEST_EXPONENT)
+        x = _larger(builder, constant(_LOWEST_EXPONENT), args[0])
         x = builder.select(builder.fcmp_ordered(">", x, highest), highest, x)
-        # Adding 1.5 * 2**52 leaves the nearest whole number of doublings in the low bits.
-        rounder = constant(1.5 * 2**52)
+        # Adding this leaves in the low bits the exponent field of the nearest power of two.
+        rounder = constant(1.5 * 2**52 + 1023)
         shifted = _add(builder, _multiply(builder, x, constant(1 / math.log(2))), rounder)
         doublings = _subtract(builder, shifted, rounder)
         rest = _subtract(builder, x, _multiply(builder, doublings, constant(math.log(2))))
-        # Taylor's series by Estrin's scheme, whose chain of dependent steps is short.
-        parts, power = [constant(1 / math.factorial(k)) for k in range(8)], rest
-        while len(parts) > 1:
-            paired = zip(parts[::2], parts[1::2], strict=False)
-            merged = [_add(builder, a, _multiply(builder, b, power)) for a, b in paired]
-            parts = merged + parts[2 * len(merged) :]
-            power = _multiply(builder, power, power)
-        exponent = builder.shl(builder.bitcast(shifted, _WORDS), _WORDS([52] * LANES))
-        scale = builder.bitcast(builder.add(exponent, _WORDS([1023 << 52] * LANES)), _DOUBLES)
-        vanishes = builder.fcmp_ordered("<", args[0], lowest)
-        return builder.select(vanishes, constant(0.0), builder.fmul(parts[0], scale))
+        series = constant(1 / math.factorial(7))
+        for k in reversed(range(7)):
+            term = constant(1 / math.factorial(k))
+            series = _add(builder, _multiply(builder, series, rest), term)
+        power = builder.shl(builder.bitcast(shifted, _WORDS), _WORDS([52] * LANES))
+        return builder.fmul(series, builder.bitcast(power, _DOUBLES))
 
     return _VECTOR(_VECTOR), generate

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.effects import Depends
 from siena_like.model import binding, graphs
+from siena_like.model.rows import change_statistics
 
 from . import actor_definitions, network_definitions
 from .support import cases, kernel_values, terms_of
@@ -123,6 +124,17 @@ def test_the_storage_of_large_networks_gives_the_same_values(kind, monkeypatch):
     monkeypatch.setattr(graphs, "_MATRIX_DYADS", 0)
     monkeypatch.setattr(graphs, "_DYADIC_MATRIX_DYADS", 0)
     assert np.allclose(kernel_values(specification, terms, period=1), expected)
+
+
+@pytest.mark.parametrize("n", [17, 70, 300])
+def test_two_steps_are_counted_through_lists_of_every_length(n):
+    # Degrees run from none to all, so the joined lists overflow their room many times.
+    random = np.random.default_rng(n)
+    x = (random.random((n, n)) < np.linspace(0, 1, n)[:, None]) * (1 - np.eye(n))
+    panel = Panel({"x": [x, x.T]})
+    values = change_statistics("y ~ recip + transTrip + cycle3 + transMedTrip - 1", panel)
+    expected = np.array([x.T, x @ x + x @ x.T, x.T @ x.T, x.T @ x]) * (1 - np.eye(n))
+    np.testing.assert_array_equal(values, expected)
 
 
 def is_constant(values, axis):

@@ -58,7 +58,8 @@ def sparse_case(n, terms):
         return mean_degree(simulated_case(n, terms, density)) - DEGREE
 
     lowest = -0.5 * np.log(n)
-    return simulated_case(n, terms, optimize.brentq(excess, lowest, lowest + 1.5, xtol=0.005))
+    bounds = (lowest, lowest + 1.5) if excess(lowest) < 0 else (lowest - 1.5, lowest)
+    return simulated_case(n, terms, optimize.brentq(excess, *bounds, xtol=0.005))
 
 
 def cpu_seconds():

@@ -27,6 +27,7 @@ from siena_like.effects.kernel import (
     same,
 )
 from siena_like.effects.network.paths import (
+    add_forked_steps,
     add_steps,
     add_two_mutual_steps,
     add_two_steps,
@@ -158,8 +159,7 @@ def out_stars(t: Term, i: int) -> None:
     interaction="",
 )
 def ties_among_alters(t: Term, i: int) -> None:
-    add_two_steps(t, t.x.outgoing, t.w.outgoing, i)
-    add_two_steps(t, t.x.outgoing, t.w.incoming, i)
+    add_forked_steps(t, t.x.outgoing, t.w.outgoing, t.w.incoming, i)
 
 
 ONE_WAY: dict[str, Any] = {"interaction": "ego", "roles": ("eval",)}

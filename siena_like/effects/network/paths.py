@@ -1,7 +1,10 @@
 """Walks through ego's neighbourhood that several families of effects share."""
 
+import numpy as np
+
 from siena_like.effects.kernel import (
     LIST_PADDING,
+    Frame,
     Graph,
     Lists,
     Term,
@@ -14,7 +17,20 @@ from siena_like.effects.kernel import (
 from siena_like.native import inline
 from siena_like.native.loops import few, first
 from siena_like.native.records import Flags, Ints, offset
-from siena_like.native.vectors import BYTE_LANES, LANES, load, spread, store, sum_byte_rows, widen
+from siena_like.native.vectors import (
+    BYTE_LANES,
+    LANES,
+    blend,
+    gather,
+    load,
+    ramp,
+    spread,
+    store,
+    sum_byte_rows,
+    widen,
+)
+
+_UNROLLED = 4
 
 
 @inline
@@ -43,24 +59,82 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
         for s in few(0, t.frame.count, BYTE_LANES):
             sum_byte_rows(offset(tally, s), offset(lists.matrix, s), lists.stride, owners, count)
         _add_bytes(t, tally, value)
-        return
-    if t.frame.wide:
+    elif t.frame.wide:
         for k in few(0, count, 1):
             for j in members(lists, owners[k] + 0):
                 t.row[j] += value
+    else:
+        known = t.frame.count
+        _count_joined(t.frame, _join(t.frame, 0, lists, owners, count))
+        _add_counts(t, known, value)
+
+
+@inline
+def add_forked_steps(t: Term, one: Lists, two: Lists, other: Lists, i: int) -> None:
+    """`add_two_steps` with the second step in `two`, and again with it in `other`."""
+    if t.frame.wide:
+        add_two_steps(t, one, two, i)
+        add_two_steps(t, one, other, i)
         return
-    # The lists are first joined, by copies of a fixed size: where one ends cannot be predicted.
-    joined, length = t.frame.joined, 0
+    frame, owners, count = t.frame, offset(one.members, one.start[i]), one.degree[i]
+    known = frame.count
+    _count_joined(frame, _join(frame, _join(frame, 0, two, owners, count), other, owners, count))
+    _add_counts(t, known, 1.0)
+
+
+@inline
+def _join(frame: Frame, length: int, lists: Lists, owners: Ints, count: int) -> int:
+    """Append the owners' lists to the `length` actors in `joined`, and return the new length."""
+    # By copies of a fixed size: where a list ends cannot be predicted.
+    joined = frame.joined
     for owner in first(owners, count):
         start, degree = lists.start[owner], lists.degree[owner]
-        if length + degree > t.frame.room:
-            _add_listed(t, joined, length, value)
-            length = 0
         store(joined, length, load(lists.members, start))
-        for done in few(LIST_PADDING, degree, LIST_PADDING):
-            store(joined, length + done, load(lists.members, start + done))
+        if degree > LIST_PADDING or length > frame.room:
+            for done in few(LIST_PADDING, degree, LIST_PADDING):
+                store(joined, length + done, load(lists.members, start + done))
+            if length > frame.room:
+                _count_joined(frame, length + degree)
+                length = -degree
         length += degree
-    _add_listed(t, joined, length, value)
+    return length
+
+
+@inline
+def _count_joined(frame: Frame, length: int) -> None:
+    """Put the joined actors in the frame, and raise `slot` by one for each time that they occur.
+
+    So no address depends on an earlier round. The slots are wrong until `_add_counts` has run.
+    """
+    joined, slots, alters, size = frame.joined, frame.slot, frame.alters, frame.count
+    if not length:
+        return
+    for k in range(_UNROLLED - 1):
+        joined[length + k] = joined[0]
+    for low in few(0, length, _UNROLLED):
+        for k in range(_UNROLLED):
+            j = np.uint32(joined[low + k])
+            seen = np.uint32(slots[j])
+            alters[size], slots[j] = j, seen + 1
+            size += np.int64(seen) >> 31  # type: ignore[assignment]
+    # Take back the copies that filled the last round.
+    slots[joined[0]] -= -length & (_UNROLLED - 1)
+    frame.count = size
+
+
+@inline
+def _add_counts(t: Term, known: int, value: float) -> None:
+    """Move the counts from `slot` to the row. Before them the frame had `known` alters."""
+    slots, alters, count = t.frame.slot, t.frame.alters, t.frame.count
+    last = alters[max(count - 1, 0)]
+    for lane in range(LANES):
+        alters[count + lane] = last
+    for s in few(0, count, LANES):
+        counts = gather(slots, alters, s) - blend(known - s, ramp(s), spread(-1.0))
+        store(t.row, s, load(t.row, s) + blend(count - s, spread(value) * counts, spread(0.0)))
+        # Backwards, so that the last alter's own slot replaces those of its copies.
+        for lane in range(LANES):
+            slots[alters[s + LANES - 1 - lane]] = s + LANES - 1 - lane
 
 
 @inline

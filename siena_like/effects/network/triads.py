@@ -12,6 +12,7 @@ from siena_like.effects.kernel import (
     out_ties,
 )
 from siena_like.effects.network.paths import (
+    add_forked_steps,
     add_mutual_steps,
     add_steps,
     add_steps_from,
@@ -60,8 +61,7 @@ def in_stars(t: Term, i: int) -> None:
     tie_statistic=two_paths,
 )
 def transitive_triplets(t: Term, i: int) -> None:
-    add_two_steps(t, t.x.outgoing, t.x.outgoing, i)
-    add_two_steps(t, t.x.outgoing, t.x.incoming, i)
+    add_forked_steps(t, t.x.outgoing, t.x.outgoing, t.x.incoming, i)
 
 
 @network_effect(

@@ -13,7 +13,7 @@ from siena_like.model.binding import Rows
 from siena_like.model.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few, first
-from siena_like.native.records import Floats, Longs, Record
+from siena_like.native.records import Floats, Ints, Longs, Record
 from siena_like.native.vectors import LANES, blend, exp, lane_sum, load, spread, store, where
 from siena_like.simulation.actors.field import Field
 from siena_like.simulation.actors.sampling import Random, uniform
@@ -57,7 +57,7 @@ class Choice(Record):
     max_degree: int
     weights: Floats
     surplus: Floats
-    classes: Floats
+    classes: Ints
     barrier: Floats
     lane_totals: Floats
 

@@ -30,6 +30,7 @@ from siena_like.native.vectors import (
     spread,
     store,
     where,
+    widen,
 )
 from siena_like.simulation.actors.choice import (
     FORBIDDEN,
@@ -121,18 +122,27 @@ def _weigh_new_ties(
     """Write the weights and surpluses, and return the sums of weights and shadows by lane."""
     columns, field, frame = choice.rows.columns, choice.field, choice.rows.frame
     count, by_class = frame.count, offset(field.weight, field.sender_row[i])
+    weights, surplus = choice.weights, choice.surplus
     gains = shadows = zero = spread(0.0)
+    # One loop for all of this would have more values than the processor has registers.
     for s in few(0, count, LANES):
-        classes = gather(field.receiver_class, frame.alters, s)
-        shadow = gather_by(by_class, field.receiver_class, frame.alters, s)
-        shadow = blend(count - s, shadow * gather(field.alter_weight, frame.alters, s), zero)
-        utility = spread(ego_utility)
-        for k in few(0, choice.n_local, 1):
-            utility = utility + spread(choice.theta[k]) * load(columns[k].row, s)
-        weight = blend(first_free - s, zero, blend(count - s, shadow * exp(utility), zero))
-        store(choice.classes, s, classes)
-        store(choice.surplus, s, weight - spread(factor) * shadow)
-        store(choice.weights, s, weight)
+        for lane in range(LANES):
+            j = frame.alters[s + lane]
+            c = choice.classes[s + lane] = field.receiver_class[j]
+            surplus[s + lane] = by_class[c] * field.alter_weight[j]
+        store(weights, s, spread(ego_utility))
+    store(surplus, count, zero)
+    for s in few(0, first_free, LANES):
+        store(weights, s, blend(first_free - s, spread(FORBIDDEN), spread(ego_utility)))
+    for k in few(0, choice.n_local, 1):
+        row, theta = columns[k].row, spread(choice.theta[k])
+        for s in few(0, count, LANES):
+            store(weights, s, load(weights, s) + theta * load(row, s))
+    for s in few(0, count, LANES):
+        shadow = load(surplus, s)
+        weight = shadow * exp(load(weights, s))
+        store(surplus, s, weight - spread(factor) * shadow)
+        store(weights, s, weight)
         gains, shadows = gains + weight, shadows + shadow
     return gains, shadows
 
@@ -206,11 +216,11 @@ def _score_classes(choice: Choice, i: int, scale: float, factor: float) -> None:
         store(excess, c, load(excess, c) - expected)
     if field.n_classes > LANES:
         for s in few(0, frame.count, 1):
-            excess[field.receiver_class[frame.alters[s]]] -= scale * surplus[s]
+            excess[choice.classes[s]] -= scale * surplus[s]
         return
     # Adding to a few places in turn would make each addition wait for the one before.
     for c in few(0, field.n_classes, 1):
         total = zero
         for s in few(0, frame.count, LANES):
-            total = total + where(load(choice.classes, s) - spread(c), zero, load(surplus, s))
+            total = total + where(widen(choice.classes, s) - spread(c), zero, load(surplus, s))
         excess[c] -= scale * lane_sum(total)

@@ -54,6 +54,6 @@ def draw_leaf(tree: Floats, width: int, share: float) -> int:
     while node < width:
         left = tree[2 * node]
         right = (target >= left) & (tree[2 * node + 1] > 0.0)
-        target -= left if right else 0.0
+        target -= left * right
         node = 2 * node + right
     return node - width

@@ -245,7 +245,7 @@ class Workspace:
             max_degree=self.process.max_degree.get(name, length),
             weights=aligned_zeros(length),
             surplus=aligned_zeros(length),
-            classes=aligned_zeros(length),
+            classes=aligned_zeros(length, np.int32),
             barrier=np.where(layout.open, 0.0, FORBIDDEN).ravel(),
             lane_totals=aligned_zeros(LANES),
         )
