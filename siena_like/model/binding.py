@@ -163,7 +163,7 @@ def network_rows(
         alters=aligned_zeros(length, np.int32),
         slot=aligned_zeros(length, np.int32),
         counted=aligned_zeros(length),
-        # The list that passes the room is still copied, and so is the one before it.
+        # Two lists can lie beyond the room: the one that passes it, and the next.
         joined=aligned_zeros(6 * length + LIST_PADDING, np.int32),
         room=4 * length,
     )
