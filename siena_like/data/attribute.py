@@ -73,6 +73,8 @@ class Attribute(Frozen):
         return self.values.ndim == 2
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        if copy is None:  # NumPy 1 refuses copy=None
+            return np.asarray(self.values, dtype=dtype)
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:

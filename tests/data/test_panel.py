@@ -403,3 +403,12 @@ def test_a_network_serves_as_a_dyadic_covariate():
     coded[0, 1:4], plain[0, 1:4] = (10, 11, np.nan), (0, 1, np.nan)
     panel = Panel({"f": list(map(frame, WAVES))}, dyadic={"d": Network([shuffled(frame(coded))])})
     assert np.array_equal(panel.dyadic["d"].to_numpy(), plain, equal_nan=True)
+
+
+def test_an_attribute_converts_to_an_array_and_a_copy_is_the_callers_own():
+    attribute = Attribute([1, 2, 4])
+    assert np.asarray(attribute).tolist() == [1.0, 2.0, 4.0]
+    assert np.asarray(attribute, dtype=int).dtype == int
+    copy = np.array(attribute)
+    copy[0] = 9
+    assert attribute.values[0] == 1
