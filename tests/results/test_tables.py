@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+from markdown_it import MarkdownIt
 
 from siena_like.errors import DataError, ModelError
 from siena_like.results import table
@@ -56,7 +57,7 @@ def test_names_stay_text_in_html(awkward):
 
 
 def test_names_stay_text_in_markdown(awkward):
-    renderer = pytest.importorskip("markdown_it").MarkdownIt().enable("table")
+    renderer = MarkdownIt().enable("table")
     page = renderer.render(table(awkward, "markdown", title="1. Results"))
     assert page.startswith("<p>1. Results")
     assert all(f">{html.escape(name)}</td>" in page for name in AWKWARD)
