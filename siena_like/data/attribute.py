@@ -11,15 +11,18 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siena_like.data import labels
+from siena_like.data.categories import category_order
 from siena_like.data.dyads import DyadSet, sparse_from
 from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.matrices import Matrix, is_one_matrix, numbers_or_text, square, to_matrix
 from siena_like.data.network import Network
 from siena_like.data.wave import STRUCTURAL_ZERO
+from siena_like.data.wave_labels import Calendar, WaveLabels, in_time_order, listed_waves
 from siena_like.errors import DataError
 from siena_like.limits import check_waves
 
 ACTORS = "actors"
+_LOOKS_MISSING = frozenset(["NA", "<NA>", "N/A", "NaN"])
 
 
 class Attribute(Frozen):
@@ -44,6 +47,7 @@ class Attribute(Frozen):
     imputation: np.ndarray | None
     allow_only: bool
     index: pd.Index | None
+    _wave_labels: WaveLabels = None  # until a Panel has placed the waves
 
     def __init__(
         self,
@@ -55,17 +59,24 @@ class Attribute(Frozen):
         imputation: Any = None,
         allow_only: bool = True,
     ) -> None:
+        sources = _columns_of(values)
         values = _as_table(values)
         labelled = isinstance(values, pd.Series | pd.DataFrame)
-        array, categories = _code(values, missing)
+        array, categories = _code(values, missing, sources)
+        order: list[int] | slice = slice(None)
+        wave_labels = None
+        if isinstance(values, pd.DataFrame) and array.ndim == 2:
+            order, wave_labels = in_time_order(values.columns.get_level_values(-1))
+        array = array[..., order]
         self._set(
             values=read_only(array),
             categories=categories,
             node_set="" if node_set is None else str(node_set),
             centered=bool(centered),
-            imputation=_imputation(imputation, values, array),
+            imputation=_imputation(imputation, values, array, order),
             allow_only=bool(allow_only),
             index=labels.checked(values.index, "It") if labelled else None,
+            _wave_labels=wave_labels,
         )
 
     @property
@@ -81,8 +92,10 @@ class Attribute(Frozen):
         kind = "changing" if self.changing else "constant"
         return f"Attribute({kind}, {' x '.join(map(str, self.values.shape))})"
 
-    def _aligned(self, node_set: str, roster: labels.Roster, n_waves: int, where: str) -> Attribute:
-        shape = self.values.shape
+    def _aligned(
+        self, node_set: str, roster: labels.Roster, calendar: Calendar, where: str
+    ) -> Attribute:
+        shape, n_waves = self.values.shape, calendar.n_waves
         if self.changing and shape[0] != len(roster) == shape[1]:
             raise DataError(f"{where} has shape {shape}, but actors go in rows. Transpose it.")
         rows = roster.rows(self.index, shape[0], where)
@@ -94,9 +107,20 @@ class Attribute(Frozen):
             )
         if np.isnan(self.values[rows]).all():
             raise DataError(f"{where} has no observed value. Check its coding, or leave it out.")
+        places = calendar.places(self._wave_labels, where)
+
+        def placed(values: np.ndarray, gap: float) -> np.ndarray:
+            if places is None:
+                return read_only(values[rows])
+            result = np.full((len(rows), n_waves), gap)
+            result[:, places] = values[rows]
+            return read_only(result)
+
+        mean = float(np.nanmean(self.values[rows]))
         return self._replace(
-            values=read_only(self.values[rows]),
-            imputation=None if self.imputation is None else read_only(self.imputation[rows]),
+            values=placed(self.values, np.nan),
+            imputation=None if self.imputation is None else placed(self.imputation, mean),
+            _wave_labels=None,
             node_set=node_set,
             index=roster.labels,
         )
@@ -110,18 +134,29 @@ def _as_table(values: Any) -> Any:
     if isinstance(values, list | tuple) and values and all(type(w) is pd.Series for w in values):
         everyone = labels.union([labels.checked(wave.index, "It") for wave in values])
         waves = [w.set_axis(everyone[labels.locate(w.index, everyone)]) for w in values]
-        return pd.concat([w.reindex(everyone) for w in waves], axis=1, ignore_index=True)
+        table = pd.concat([w.reindex(everyone) for w in waves], axis=1, ignore_index=True)
+        names = [wave.name for wave in values]
+        return table if None in names else table.set_axis(pd.Index(names), axis=1)
     return values
 
 
-def _code(values: Any, missing: Any) -> tuple[np.ndarray, tuple[str, ...] | None]:
+def _columns_of(values: Any) -> list[Any]:
+    """The parts that may state an order of categories."""
+    if isinstance(values, pd.DataFrame | Mapping):
+        return [column for _, column in values.items()]
+    return list(values) if isinstance(values, list | tuple) else [values]
+
+
+def _code(
+    values: Any, missing: Any, sources: list[Any]
+) -> tuple[np.ndarray, tuple[str, ...] | None]:
     array = numbers_or_text(values, "It")
     if array.ndim not in (1, 2) or not array.size:
         raise DataError(f"It has shape {array.shape}. Give a value per actor, or actors x waves.")
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
+    codes = list(missing) if pd.api.types.is_list_like(missing) else [missing]
     if missing is not None:
-        codes = list(missing) if pd.api.types.is_list_like(missing) else [missing]
         absent = pd.Series(array.ravel()).isin(codes).to_numpy().reshape(array.shape)
         array = numbers_or_text(np.where(absent, np.nan, array), "It")
     if array.dtype != object:
@@ -132,7 +167,8 @@ def _code(values: Any, missing: Any) -> tuple[np.ndarray, tuple[str, ...] | None
     if not all(isinstance(cell, str | int | float | np.number) for cell in cells):
         raise DataError("It holds values that are neither numbers nor text. Convert them.")
     text = cells.map(lambda cell: str(cell).strip())
-    text = text[text != ""]
+    # NumPy writes a NaN among text as "nan".
+    text = text[~text.isin({"", "nan"} - set(category_order((), sources)))]
     numbers = pd.to_numeric(text, errors="coerce")
     coded = np.full(array.size, np.nan)
     if np.isfinite(numbers).all():
@@ -143,26 +179,26 @@ def _code(values: Any, missing: Any) -> tuple[np.ndarray, tuple[str, ...] | None
             f"An attribute mixes numbers with the text {labels.some(text[numbers.isna()].unique())}"
             ", so its values are taken as categories. If the text means missing, make it NaN."
         )
-    categories = _category_order(values, set(text))
+    elif vague := sorted(_LOOKS_MISSING.intersection(text) - set(category_order((), sources))):
+        labels.warn(
+            f"An attribute has the text {labels.some(vague)}, which is taken as a category. If it "
+            "means missing, make it NaN or list it in Attribute(values, missing=)."
+        )
+    left_out = {str(code).strip() for code in codes if code is not None} - set(text)
+    categories = tuple(name for name in category_order(text, sources) if name not in left_out)
     coded[text.index] = pd.Index(categories).get_indexer(pd.Index(text))
     return coded.reshape(array.shape), categories
 
 
-def _category_order(values: Any, found: set[str]) -> tuple[str, ...]:
-    dtypes = values.dtypes if isinstance(values, pd.DataFrame) else [getattr(values, "dtype", None)]
-    for dtype in dtypes:
-        if isinstance(dtype, pd.CategoricalDtype):
-            declared = tuple(dict.fromkeys(str(name).strip() for name in dtype.categories))
-            if found <= set(declared):
-                return declared
-    return tuple(sorted(found))
-
-
-def _imputation(imputation: Any, values: Any, array: np.ndarray) -> np.ndarray | None:
+def _imputation(
+    imputation: Any, values: Any, array: np.ndarray, order: list[int] | slice
+) -> np.ndarray | None:
     if imputation is None:
         return None
     given = Attribute(imputation)
     filled = given.values
+    if given._wave_labels is None and filled.shape == array.shape:
+        filled = filled[..., order]
     if isinstance(values, pd.Series | pd.DataFrame):
         filled = filled[labels.Roster(values.index).rows(given.index, len(filled), "imputation=")]
     if given.categories or filled.shape != array.shape or np.isnan(filled[np.isnan(array)]).any():
@@ -186,8 +222,12 @@ class Dyadic(Frozen):
     centered: bool
     _matrices: tuple[Matrix, ...]  # as given, until a Panel has aligned them
     _labels: tuple[pd.Index, pd.Index] | None = None  # of the rows and columns after that
+    _wave_labels: WaveLabels = None
 
     def __init__(self, values: Any, *, node_set: str | None = None, centered: bool = True) -> None:
+        values, wave_labels = listed_waves(values)
+        if isinstance(values, Network):
+            wave_labels = values._wave_labels
         values = _as_matrices(values)
         several = pd.api.types.is_list_like(values) and not is_one_matrix(values)
         items = list(values) if several else [values]
@@ -206,6 +246,7 @@ class Dyadic(Frozen):
             node_set="" if node_set is None else str(node_set),
             centered=bool(centered),
             _matrices=tuple(matrices),
+            _wave_labels=wave_labels,
         )
 
     @property
@@ -222,8 +263,14 @@ class Dyadic(Frozen):
         return f"Dyadic({'changing' if self.changing else 'constant'})"
 
     def _aligned(
-        self, node_set: str, rows: labels.Roster, columns: labels.Roster, n_waves: int, where: str
+        self,
+        node_set: str,
+        rows: labels.Roster,
+        columns: labels.Roster,
+        calendar: Calendar,
+        where: str,
     ) -> Dyadic:
+        n_waves = calendar.n_waves
         shape, one_mode = (len(rows), len(columns)), node_set == ACTORS
         own = rows.labels, columns.labels
         count = len(self.values or self._matrices)
@@ -247,6 +294,11 @@ class Dyadic(Frozen):
             gap = np.isnan(codes)
             values.append(sparse_from(shape, i[~gap], j[~gap], codes[~gap]))
             missing.append(DyadSet.from_cells(shape, one_mode, i[gap], j[gap]))
+        if places := calendar.places(self._wave_labels, where):
+            unmeasured = DyadSet(shape, one_mode, rows=np.ones(shape[0], bool))
+            at = [places.index(k) if k in places else None for k in range(n_waves)]
+            values = [csr_array(shape, dtype=float) if k is None else values[k] for k in at]
+            missing = [unmeasured if k is None else missing[k] for k in at]
         if all(gaps.count() == shape[0] * (shape[1] - one_mode) for gaps in missing[: n_waves - 1]):
             raise DataError(f"{where} has no observed value. Check its coding, or leave it out.")
         return self._replace(
@@ -254,14 +306,13 @@ class Dyadic(Frozen):
             missing=tuple(missing),
             node_set=node_set,
             _matrices=(),
+            _wave_labels=None,
             _labels=own,
         )
 
 
 def _as_matrices(values: Any) -> Any:
-    """The matrices in a mapping by period, or in Networks, whose 10 and 11 become 0 and 1."""
-    if isinstance(values, Mapping):
-        values = list(values.values())
+    """The matrices in Networks, whose 10 and 11 become 0 and 1."""
     if isinstance(values, Network):
         values = [values]
     if not isinstance(values, list | tuple) or not any(isinstance(v, Network) for v in values):

@@ -216,6 +216,13 @@ class DyadSet:
         keep = ~other.contains(i, j)
         return kept | DyadSet(self.shape, self.one_mode, pairs=(i[keep], j[keep]))
 
+    def less_whole(self, other: DyadSet) -> DyadSet:
+        """A difference that lists no new pair: whole parts stay unless `other` has them whole."""
+        listed = DyadSet(self.shape, self.one_mode, pairs=cells_of(self.pairs)) - other
+        rows, columns = self.rows & ~other.rows, self.columns & ~other.columns
+        whole = DyadSet(self.shape, self.one_mode, rows=rows, columns=columns)
+        return listed | whole | self.blocks_only()
+
     def same_as(self, other: DyadSet) -> bool:
         """Whether the two sets hold the same dyads, however they are stored."""
         return self.count() == other.count() == (self | other).count()

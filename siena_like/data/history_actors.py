@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from siena_like.data.attribute import Attribute
+from siena_like.data.categories import category_order, on_common_codes
 from siena_like.data.history_states import plain
 from siena_like.data.history_time import Clock
+from siena_like.data.matrices import R_INTEGER_NA, without_r_na
 from siena_like.errors import DataError
 from siena_like.limits import check_actors
 
@@ -139,6 +141,10 @@ def square(matrix: Any, actors: pd.Index, what: str) -> Any:
         raise DataError(f"{what} has rows of different lengths.") from None
     if values.shape != size:
         raise DataError(f"{what} has the shape {values.shape}, but the actors call for {size}.")
+    if isinstance(values, np.ndarray):
+        values = without_r_na(values)
+    else:
+        values = sparse.csr_array((without_r_na(values.data), values.indices, values.indptr), size)
     if isinstance(matrix, pd.DataFrame) and (is_labelled(matrix) or is_labelled(matrix.T)):
         columns = order_of(matrix.columns, actors, what) if is_labelled(matrix.T) else None
         rows = order_of(matrix.index, actors, what) if is_labelled(matrix) else columns
@@ -164,8 +170,12 @@ def read_presence(presence: Any, actors: pd.Index, clock: Clock) -> Presence:
     """From a table (actor, start, end), a mapping of actors to intervals, or one for each actor."""
     table = _presence_table(presence, actors)
     who = known_actors(table["actor"], actors, "presence")
-    enter = np.nan_to_num(clock.read(table["start"], "presence"), nan=-np.inf, neginf=-np.inf)
-    leave = np.nan_to_num(clock.read(table["end"], "presence"), nan=np.inf, posinf=np.inf)
+    start, end = (
+        clock.read(table[side].mask(table[side].isin([R_INTEGER_NA])), "presence")
+        for side in ("start", "end")
+    )
+    enter = np.nan_to_num(start, nan=-np.inf, neginf=-np.inf)
+    leave = np.nan_to_num(end, nan=np.inf, posinf=np.inf)
     if (leave < enter).any():
         actor = plain(actors[who[np.argmax(leave < enter)]])
         raise DataError(f"In presence, the actor {actor!r} leaves before entering.")
@@ -200,7 +210,7 @@ def _presence_table(presence: Any, actors: pd.Index) -> pd.DataFrame:
         if array.ndim not in (1, 2) or array.shape[-1] != 2:
             raise usage
         rows += [(actor, first, last) for first, last in array.reshape(-1, 2)]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns, dtype=object)  # large integers stay exact
 
 
 def read_tracks(
@@ -223,7 +233,8 @@ def read_tracks(
     tracks = {}
     for name in dict.fromkeys([*attributes, *changes.columns]):
         first = _first_values(attributes.get(name, [None] * len(actors)), actors, name)
-        later = changes.get(name, pd.Series([None] * len(changes))).to_numpy(object)
+        column = changes.get(name, pd.Series([None] * len(changes)))
+        later = without_r_na(column.to_numpy(object))
         given = pd.notna(later)
         owners = np.concatenate([np.arange(len(actors), dtype=np.int32), who[given]])
         times = np.concatenate([np.full(len(actors), -np.inf), when[given]])
@@ -236,7 +247,7 @@ def read_tracks(
                 f"Row {row} of attribute_changes sets {name!r} again for the same actor and time."
             )
         values = np.append(first, later[given])[order]
-        tracks[name] = Track(owners, times, *_coded(values, attributes.get(name), name))
+        tracks[name] = Track(owners, times, *_coded(values, [attributes.get(name), column], name))
     return tracks
 
 
@@ -258,15 +269,17 @@ def _first_values(values: Any, actors: pd.Index, name: str) -> NDArray[Any]:
     return array
 
 
-def _coded(values: NDArray[Any], first: Any, name: str) -> tuple[Floats, tuple[str, ...] | None]:
-    """Numbers and categories as a panel reads them. `first` may declare the categories' order."""
-    kind, column = getattr(first, "dtype", None), pd.Series(values, dtype=object)
-    if isinstance(kind, pd.CategoricalDtype) and column.dropna().isin(kind.categories).all():
-        column = column.astype(kind)
-    elif not all(isinstance(v, str | int | float | np.number | np.bool_) for v in column.dropna()):
+def _coded(
+    values: NDArray[Any], sources: list[Any], name: str
+) -> tuple[Floats, tuple[str, ...] | None]:
+    """Numbers and categories as a panel reads them. `sources` may state the categories' order."""
+    column = pd.Series(values, dtype=object)
+    if not all(isinstance(v, str | int | float | np.number | np.bool_) for v in column.dropna()):
         column = column.map(str, na_action="ignore")  # such as dates, which serve as categories
     try:
         attribute = Attribute(column)
     except DataError as error:
         raise DataError(f"The attribute {name!r}: {error}") from None
+    if attribute.categories:
+        (attribute,) = on_common_codes([attribute], category_order(attribute.categories, sources))
     return attribute.values.copy(), attribute.categories

@@ -16,6 +16,8 @@ from siena_like.data.dyads import Shape
 from siena_like.errors import DataError
 from siena_like.limits import check_actors
 
+R_INTEGER_NA = -(2**31)
+
 
 @dataclass(frozen=True)
 class Matrix:
@@ -57,6 +59,7 @@ def to_matrix(value: Any, where: str, two_mode: bool = False) -> Matrix:
     if sparse.issparse(value) and value.ndim == 2:
         check_actors(max(value.shape), where)
         cells = sparse.coo_array(value, copy=True)
+        cells.data = without_r_na(cells.data)
         cells.sum_duplicates()
         stored = cells.data != 0
         codes = numbers_or_text(cells.data[stored], where)
@@ -80,6 +83,20 @@ def to_matrix(value: Any, where: str, two_mode: bool = False) -> Matrix:
     )
 
 
+def without_r_na(array: np.ndarray) -> np.ndarray:
+    """The array with NaN for R's integer NA, and for its real NA, at which numpy would warn."""
+    if array.dtype.kind == "O":
+        cells = (isinstance(x, int | float | np.number) and x == R_INTEGER_NA for x in array.flat)
+        gaps = np.fromiter(cells, bool, array.size).reshape(array.shape)
+    elif array.dtype.kind in "if" and array.dtype.itemsize >= 4:
+        with np.errstate(invalid="ignore"):
+            gaps = array == R_INTEGER_NA
+            gaps |= array != array
+    else:
+        return array
+    return np.where(gaps, np.nan, array) if gaps.any() else array
+
+
 def numbers_or_text(value: Any, where: str) -> np.ndarray:
     """A numeric array if every value is a number, else an object array. Missing values are NaN."""
     if isinstance(value, np.ma.MaskedArray):
@@ -91,16 +108,16 @@ def numbers_or_text(value: Any, where: str) -> np.ndarray:
     except ValueError:
         raise DataError(f"{where} has rows of different lengths. Make them equal.") from None
     if array.dtype.kind in "iuf":
-        return array
+        return without_r_na(array)
     if array.dtype.kind == "b":
         return array.astype(np.int8)
     if array.dtype.kind != "O":
         raise DataError(f"{where} holds {array.dtype} values. Convert them to numbers.")
     array = np.where(pd.isna(array), np.nan, array)
     try:
-        return array.astype(float)
+        return without_r_na(array.astype(float))
     except (ValueError, TypeError, OverflowError):
-        return array
+        return without_r_na(array)
 
 
 def square(matrix: Matrix, where: str) -> Matrix:

@@ -14,7 +14,9 @@ from siena_like.data import labels
 from siena_like.data.dyads import DyadSet, cells_of, sparse_from
 from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.matrices import is_graph, is_one_matrix, square, to_matrix
+from siena_like.data.symmetry import doubt_direction
 from siena_like.data.wave import STRUCTURAL_ZERO, Coding, Wave
+from siena_like.data.wave_labels import WaveLabels, listed_waves
 from siena_like.errors import DataError
 from siena_like.limits import check_actors, check_dense, check_waves
 
@@ -34,9 +36,9 @@ class Network(Frozen):
 
     Args:
         waves: One matrix per wave: arrays, DataFrames, sparse matrices, networkx graphs or
-            Networks; or one array of waves x senders x receivers. NaN is missing, 10 a
-            structural zero and 11 a structural one. Labelled waves are aligned by label, and an
-            actor who is not on a wave's roster is absent then.
+            Networks, in a list or by the waves' labels; or one array of waves x senders x
+            receivers. NaN is missing, 10 a structural zero and 11 a structural one. Actors are
+            aligned by label, and one who is not on a wave's roster is absent then.
         kind: "directed" (the default), "undirected" or "two-mode".
         ties: The codes that count as a tie. Other codes are then no tie.
         missing: The codes that mean missing.
@@ -59,6 +61,7 @@ class Network(Frozen):
     waves: tuple[Wave, ...]
     absent: np.ndarray  # waves x senders
     allow_only: bool
+    _wave_labels: WaveLabels = None
 
     def __init__(
         self,
@@ -81,7 +84,10 @@ class Network(Frozen):
                 f"kind is one of {labels.some(KINDS)}, not {labels.some([kind])}. The waves go "
                 "together in one list."
             )
+        waves, wave_labels = listed_waves(waves)
         items = _wave_list(waves, kind)
+        if isinstance(waves, Network):
+            wave_labels = waves._wave_labels
         declared = kind or _kind_of(items)
         kind = declared or "directed"
         one_mode = kind != "two-mode"
@@ -116,14 +122,12 @@ class Network(Frozen):
             waves=tuple(final),
             absent=read_only(away),
             allow_only=allow_only and all(getattr(item, "allow_only", True) for item in items),
+            _wave_labels=wave_labels,
         )
         if kind == "undirected" and (problem := self._asymmetry()):
             raise DataError(problem)
-        if declared is None and self._looks_undirected():
-            labels.warn(
-                "Every wave of this network is symmetric, but it is taken as directed. Say which "
-                'it is with Network(waves, kind="undirected") or kind="directed".'
-            )
+        if declared is None:
+            doubt_direction(self)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -175,10 +179,6 @@ class Network(Frozen):
             absent=read_only(self.absent[:, rows]),
         )
 
-    def _looks_undirected(self) -> bool:
-        has_ties = any(wave.values.nnz for wave in self.waves)
-        return has_ties and not any((wave.values != wave.values.T).nnz for wave in self.waves)
-
     def _asymmetry(self) -> str | None:
         """What keeps the network from being undirected."""
         for number, wave in enumerate(self.waves, 1):
@@ -202,8 +202,6 @@ class Network(Frozen):
 def _wave_list(waves: Any, kind: str | None) -> list[Any]:
     if isinstance(waves, Network | Wave | str) or is_one_matrix(waves):
         return [waves]
-    if isinstance(waves, Mapping):
-        waves = waves.values()
     if not isinstance(waves, Iterable) or getattr(waves, "ndim", 1) == 0:
         raise DataError(f"A network is a list of matrices, not a {type(waves).__name__}.")
     shape: Sequence[int] = getattr(waves, "shape", ())

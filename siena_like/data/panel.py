@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Real
 from types import MappingProxyType
 from typing import Any
 
@@ -16,6 +17,7 @@ from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.history_time import Clock
 from siena_like.data.network import Network
 from siena_like.data.presence import Spells, present_at_waves, read_spells
+from siena_like.data.wave_labels import Calendar
 from siena_like.errors import DataError
 
 
@@ -30,7 +32,8 @@ class Panel(Frozen):
             DataFrame, whose columns may have the two levels name and wave.
         dyadic: For each name one matrix, one per period, or a Dyadic.
         presence: For each actor the first and last wave present, from 1. Times may be fractions,
-            and (1, 2, 4, 5) is two spells. A mask of actors x waves serves too.
+            and (1, 2, 4, 5) is two spells. Or True and False for actors x waves, where the times
+            of joining and leaving are not known.
         times: The time of each wave; 0, 1, 2, ... by default. Dates become days since the first.
         description: Where the data come from. It is printed with the panel.
     """
@@ -78,14 +81,21 @@ class Panel(Frozen):
             for name, network in self._networks.items()
             if self.node_set(name) == name and not network.one_mode
         }
+        sizes = {len(roster) for roster in rosters.values()}
+        attributes = {
+            name: _as_attribute(name, value, sizes, self.n_waves)
+            for name, value in given["attributes"].items()
+        }
+        dyadic = {name: _as_dyadic(name, value) for name, value in given["dyadic"].items()}
+        calendar = _calendar(self._networks, [*attributes.values(), *dyadic.values()], times)
         self._set(
             _attributes={
-                name: self._attribute(name, value, rosters)
-                for name, value in given["attributes"].items()
+                name: self._attribute(name, value, rosters, calendar)
+                for name, value in attributes.items()
             },
             _dyadic={
-                name: self._dyadic_covariate(name, value, rosters)
-                for name, value in given["dyadic"].items()
+                name: self._dyadic_covariate(name, value, rosters, calendar)
+                for name, value in dyadic.items()
             },
         )
         if presence is None:
@@ -146,30 +156,25 @@ class Panel(Frozen):
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_derived": {}}
 
-    def _attribute(self, name: str, value: Any, rosters: dict[str, labels.Roster]) -> Attribute:
+    def _attribute(
+        self, name: str, attribute: Attribute, rosters: dict[str, labels.Roster], calendar: Calendar
+    ) -> Attribute:
         where = f"Attribute {name!r}"
-        sizes = {len(roster) for roster in rosters.values()}
-        if isinstance(value, list | tuple | Mapping) and len(value) not in sizes:
-            waves = list(value.values() if isinstance(value, Mapping) else value)
-            if len(waves) in (self.n_waves, self.n_periods) and _are_waves(waves, sizes):
-                value = [pd.Series(wave) for wave in waves]
-        with _naming(where):
-            attribute = value if isinstance(value, Attribute) else Attribute(value)
         size = len(attribute.values)
         node_set = self._find_node_set(attribute.node_set, attribute.index, size, rosters, where)
-        return attribute._aligned(node_set, rosters[node_set], self.n_waves, where)
+        return attribute._aligned(node_set, rosters[node_set], calendar, where)
 
-    def _dyadic_covariate(self, name: str, value: Any, rosters: dict[str, labels.Roster]) -> Dyadic:
+    def _dyadic_covariate(
+        self, name: str, covariate: Dyadic, rosters: dict[str, labels.Roster], calendar: Calendar
+    ) -> Dyadic:
         where = f"Dyadic covariate {name!r}"
-        with _naming(where):
-            covariate = value if isinstance(value, Dyadic) else Dyadic(value)
         node_set, index, size = covariate.node_set, None, 0
         if covariate._matrices:
             index, size = covariate._matrices[0].columns, covariate._matrices[0].shape[1]
         if not node_set and not any(network.one_mode for network in self._networks.values()):
             rosters = dict(reversed(rosters.items()))
         node_set = self._find_node_set(node_set, index, size, rosters, where)
-        return covariate._aligned(node_set, rosters[ACTORS], rosters[node_set], self.n_waves, where)
+        return covariate._aligned(node_set, rosters[ACTORS], rosters[node_set], calendar, where)
 
     def _find_node_set(
         self,
@@ -208,6 +213,34 @@ def _naming(where: str) -> Iterator[None]:
         text = str(error)
         named = where + text[2:] if text.startswith("It ") else f"{where}: {text}"
         raise DataError(named) from None
+
+
+def _as_attribute(name: str, value: Any, sizes: set[int], n_waves: int) -> Attribute:
+    if isinstance(value, list | tuple | Mapping) and len(value) not in sizes:
+        waves = list(value.values() if isinstance(value, Mapping) else value)
+        if len(waves) in (n_waves, n_waves - 1) and _are_waves(waves, sizes):
+            names = list(value) if isinstance(value, Mapping) else [None] * len(waves)
+            value = [pd.Series(wave, name=key) for wave, key in zip(waves, names, strict=True)]
+    with _naming(f"Attribute {name!r}"):
+        return value if isinstance(value, Attribute) else Attribute(value)
+
+
+def _as_dyadic(name: str, value: Any) -> Dyadic:
+    with _naming(f"Dyadic covariate {name!r}"):
+        return value if isinstance(value, Dyadic) else Dyadic(value)
+
+
+def _calendar(
+    networks: dict[str, Network], covariates: list[Attribute | Dyadic], times: Any
+) -> Calendar:
+    """The waves' labels. Those of networks count most, and `times` only if they are years."""
+    known = [network._wave_labels for network in networks.values()]
+    n_waves = next(iter(networks.values())).n_waves
+    for name, network in networks.items():
+        Calendar(n_waves, known).require_same(network._wave_labels, f"Network {name!r}")
+    if times is not None and not any(isinstance(t, Real) and float(t) < 1500 for t in times):
+        known.append(tuple(times))
+    return Calendar(n_waves, known + [own._wave_labels for own in covariates])
 
 
 def _are_waves(parts: list[Any], sizes: set[int]) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -11,10 +11,32 @@ import numpy as np
 import pandas as pd
 
 from siena_like.data import labels
+from siena_like.data.matrices import R_INTEGER_NA
+from siena_like.data.wave_labels import in_time_order
 from siena_like.errors import DataError
 
 # An actor's times of joining and leaving, in turn, on the scale of wave numbers from 1.
 Spells = tuple[float, ...]
+
+
+class SeenAtWaves(tuple[float, ...]):
+    """Spells from a roster or a mask, which do not tell when between two waves an actor moved."""
+
+
+def seen_at(present: Iterable[Any]) -> SeenAtWaves:
+    """The spells of an actor who is, or is not, there at each wave."""
+    return _runs(tuple(map(bool, present)))
+
+
+def as_given(presence: tuple[Spells, ...] | None, n_waves: int) -> list[list[Any]] | None:
+    """Plain lists from which `read_spells` makes the same spells again."""
+    if presence is None:
+        return None
+    masks = present_at_waves(presence, len(presence), n_waves).T.tolist()
+    return [
+        mask if isinstance(spells, SeenAtWaves) else list(spells)
+        for spells, mask in zip(presence, masks, strict=True)
+    ]
 
 
 def read_spells(presence: Any, roster: labels.Roster, n_waves: int) -> tuple[Spells, ...] | None:
@@ -24,6 +46,8 @@ def read_spells(presence: Any, roster: labels.Roster, n_waves: int) -> tuple[Spe
     index = None
     if isinstance(presence, pd.Series | pd.DataFrame):
         index = labels.checked(presence.index, "presence=")
+        if isinstance(presence, pd.DataFrame) and all(t.kind == "b" for t in presence.dtypes):
+            presence = presence.iloc[:, in_time_order(presence.columns)[0]]
         presence = presence.to_numpy()
     if not pd.api.types.is_list_like(presence):
         raise DataError(
@@ -31,36 +55,39 @@ def read_spells(presence: Any, roster: labels.Roster, n_waves: int) -> tuple[Spe
         )
     entries = presence.tolist() if isinstance(presence, np.ndarray) else list(presence)
     rows = roster.rows(index, len(entries), "presence=")
-    known: dict[Spells, Spells] = {}
+    known: dict[tuple[type, Spells], Spells] = {}
     spells = []
     for actor, row in zip(roster.labels, rows, strict=True):
         times = _times(entries[row], n_waves, actor)
-        if times not in known:
-            known[times] = _checked(times, n_waves, actor)
-        spells.append(known[times])
+        if (key := (type(times), times)) not in known:
+            known[key] = _checked(times, n_waves, actor)
+        spells.append(known[key])
     return None if set(known.values()) == {(1, n_waves)} else tuple(spells)
 
 
 def _times(entry: Any, n_waves: int, actor: object) -> Spells:
+    if isinstance(entry, SeenAtWaves):
+        return entry
     try:
         flat = [time for part in entry for time in (part if hasattr(part, "__len__") else [part])]
-        if len(flat) == n_waves and all(isinstance(time, bool | np.bool_) for time in flat):
-            return _runs(tuple(flat))
-        if not isinstance(entry, str):
-            return tuple(float(time) for time in flat if not pd.isna(time))
+        marks = [isinstance(time, bool | np.bool_) for time in flat]
+        if len(flat) == n_waves and all(marks):
+            return seen_at(flat)
+        if not isinstance(entry, str) and not any(marks):
+            return tuple(float(t) for t in flat if not pd.isna(t) and t != R_INTEGER_NA)
     except (TypeError, ValueError):
         pass
     raise DataError(
         f"presence= of actor {labels.some([actor])} is {labels.some([entry])}. Give the first and "
-        "last wave, as in (1, 3)."
+        f"last wave, as in (1, 3), or True or False for each of the {n_waves} waves."
     )
 
 
 @cache
-def _runs(present: tuple[bool, ...]) -> Spells:
+def _runs(present: tuple[bool, ...]) -> SeenAtWaves:
     steps = np.diff([0, *map(int, present), 0])
     first, last = np.flatnonzero(steps > 0) + 1, np.flatnonzero(steps < 0)
-    return tuple(float(time) for spell in zip(first, last, strict=True) for time in spell)
+    return SeenAtWaves(float(time) for spell in zip(first, last, strict=True) for time in spell)
 
 
 def _checked(times: Spells, n_waves: int, actor: object) -> Spells:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siena_like.data.attribute import Attribute, Dyadic
+from siena_like.data.categories import on_common_codes
 from siena_like.data.dyads import DyadSet, Shape, cells_of, sparse_from
 from siena_like.data.frozen import read_only
 from siena_like.data.network import Network
 from siena_like.data.panel import Panel
+from siena_like.data.presence import as_given
 from siena_like.data.wave import Wave
 from siena_like.errors import DataError
 
@@ -43,8 +46,9 @@ def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     meta = {
         "actors": _labels(panel.actors),
         "times": panel.times.tolist(),
-        "presence": panel.presence and [list(spells) for spells in panel.presence],
+        "presence": as_given(panel.presence, panel.n_waves),
         "description": panel.description,
+        "category_rules": 2,
         "networks": [
             {
                 "name": name,
@@ -99,6 +103,42 @@ def from_arrays(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Pa
         raise
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise DataError(f"The saved panel is damaged ({error!r}). Save it again.") from error
+
+
+def groups_from_arrays(
+    parts: Sequence[tuple[Mapping[str, Any], Mapping[str, np.ndarray]]], formulas: Sequence[str]
+) -> list[Panel]:
+    """The groups of a saved fit, with their categories coded as they were for its estimates."""
+    panels = [from_arrays(*part) for part in parts]
+    if all("category_rules" in meta for meta, _ in parts):
+        return panels
+    for name in panels[0].attributes:
+        word = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
+        dependent = any(word.search(text.partition("~")[0]) for text in formulas)
+        used = any(map(word.search, formulas)) and not dependent
+        if used and all(name in p.attributes and p.attributes[name].categories for p in panels):
+            panels = [
+                panel._replace(_attributes={**panel.attributes, name: own}, _derived={})
+                for panel, own in zip(panels, _as_first_coded(panels, name), strict=True)
+            ]
+    return panels
+
+
+def _as_first_coded(panels: list[Panel], name: str) -> list[Attribute]:
+    """The first rules: the order of a group with every category, and the mean for an unknown."""
+    lists = [panel.attributes[name].categories or () for panel in panels]
+    everything, longest = sorted(set().union(*lists)), max(lists, key=len)
+    order = longest if len(longest) == len(everything) else tuple(everything)
+    attributes = on_common_codes([panel.attributes[name] for panel in panels], order)
+    starts = [
+        own.values[:, : panel.n_periods].ravel() if own.changing else own.values
+        for own, panel in zip(attributes, panels, strict=True)
+    ]
+    for k, own in enumerate(attributes):
+        if own.imputation is None and np.isnan(starts[k]).any():
+            mean = np.nanmean(np.concatenate(starts) if own.centered else starts[k])
+            attributes[k] = own._replace(imputation=read_only(np.nan_to_num(own.values, nan=mean)))
+    return attributes
 
 
 def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from siena_like.data import Panel
+from siena_like.data.categories import pooled_categories
 from siena_like.effects import registry
 from siena_like.effects.declaration import Argument, Effect
 from siena_like.effects.rsiena_names import NAMES as RSIENA_NAMES
@@ -13,7 +14,7 @@ from siena_like.errors import FormulaError
 from siena_like.formula import Call, Formula, suggest
 from siena_like.formula.syntax import Span
 from siena_like.model.terms import Factor
-from siena_like.model.transforms import read_variable
+from siena_like.model.transforms import COMPARED, read_variable
 
 _WRAPPERS = ("creation", "endow", "fix", "period")
 _STATE_WRAPPERS = ("anchor", "pull", "on")
@@ -94,8 +95,30 @@ def _bind(effect: Effect, call: Call, scope: Scope) -> Factor:
             if problem:
                 where = f"In group {group + 1}: " if group else ""
                 raise scope.formula.error(where + problem, span)
-    transforms_given = tuple(transforms for _, transforms, _ in given)
-    return Factor(effect, tuple(names), transforms_given, _parameter(effect, call, scope))
+    applied = tuple(
+        _transforms(declared, *argument, scope, call)
+        for declared, argument in zip(effect.arguments, given, strict=False)
+    )
+    return Factor(effect, tuple(names), applied, _parameter(effect, call, scope))
+
+
+def _transforms(
+    declared: Argument, name: str, written: tuple[str, ...], span: Span, scope: Scope, call: Call
+) -> tuple[str, ...]:
+    """The transforms as written; text takes none, and is either compared or one of two codes."""
+    if declared.kind != "attribute":
+        return written
+    categories = pooled_categories(panel.attributes[name].categories for panel in scope.panels)
+    if categories and written:
+        raise scope.formula.error(f"'{name}' is text and cannot be transformed.", span)
+    if len(categories) > 2 and not declared.categories:
+        message = (
+            f"{call.name} needs numbers, but '{name}' is text with {len(categories)} categories. "
+            f"Use sameX({name}), or 0/1 attributes."
+        )
+        raise scope.formula.error(message, span)
+    compared = categories and declared.categories and name not in scope.behaviours
+    return COMPARED if compared else written
 
 
 def _in_declared_order(
@@ -139,7 +162,7 @@ def _check_argument(
             f"Add a transformed copy of '{name}' to the panel."
         )
     if declared.kind == "attribute":
-        return _check_attribute(declared, name, bool(transforms), networks, panel, scope, call)
+        return _check_attribute(declared, name, networks, panel, scope, call)
     if declared.kind == "network":
         return _check_network(declared, name, panel, scope, call)
     if scope.kind != "behaviour":
@@ -152,21 +175,12 @@ def _check_argument(
 def _check_attribute(
     declared: Argument,
     name: str,
-    transformed: bool,
     networks: list[str],
     panel: Panel,
     scope: Scope,
     call: Call,
 ) -> str | None:
     attribute = panel.attributes[name]
-    if attribute.categories is not None:
-        if transformed:
-            return f"'{name}' is text and cannot be transformed."
-        if len(attribute.categories) > 2 and not declared.categories:
-            return (
-                f"{call.name} needs numbers, but '{name}' is text with "
-                f"{len(attribute.categories)} categories. Use sameX({name}), or 0/1 attributes."
-            )
     wanted = "actors"
     if declared.nodes == "receivers" and scope.kind != "behaviour":
         wanted = panel.node_set(scope.variable)

@@ -12,7 +12,7 @@ from siena_like import data
 from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
 from siena_like.model.graphs import dyadic_record, dyads_record, fixed_graph
 from siena_like.model.terms import Specification
-from siena_like.model.transforms import transformer
+from siena_like.model.transforms import COMPARED, transformer
 
 Value = TypeVar("Value")
 
@@ -97,8 +97,7 @@ class PeriodData:
                     record.values = np.where(record.missing, -record.mean, record.values)
                 return record
             if key not in self._pooled:
-                panels = list(self.specification.panels)
-                self._pooled[key] = data.covariate(panels, name, transformer(name, transforms))
+                self._pooled[key] = pooled_covariate(self.specification, name, transforms)
             source = self._pooled[key][self.group]
             values, missing = source.values[self.period], source.missing[self.period]
             record = _covariate_record(source, values, values, missing, statistic)
@@ -118,6 +117,14 @@ class PeriodData:
             return dyadic_record(values, missing, source.mean, changing)
 
         return self.once(("dyadic", name), build)
+
+
+def pooled_covariate(
+    specification: Specification, name: str, transforms: tuple[str, ...]
+) -> list[data.Covariate]:
+    """An attribute in each group, as an effect with these transforms takes it."""
+    transform = transformer(name, transforms)
+    return data.covariate(specification.panels, name, transform, transforms == COMPARED)
 
 
 def period_data(specification: Specification) -> list[PeriodData]:

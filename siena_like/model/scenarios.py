@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from siena_like import data
 from siena_like.effects import entry_points
 from siena_like.effects.declaration import Kernel
 from siena_like.effects.kernel import Covariate, Frame, Term
 from siena_like.model.binding import ROW_PADDING, Scene, bind_term
 from siena_like.model.graphs import fixed_graph
+from siena_like.model.period_data import pooled_covariate
 from siena_like.model.terms import Factor
 from siena_like.model.transforms import transformer
 
@@ -30,8 +30,7 @@ def pair_values(factor: Factor, scene: Scene, levels: Values) -> Values:
     for name, transforms in factor.named("attribute"):
         center, transform = term.v.mean, transformer(name, transforms)
         if name not in period.specification.behaviours:
-            panels = list(period.specification.panels)
-            center = data.covariate(panels, name, transform)[period.group].center
+            center = pooled_covariate(period.specification, name, transforms)[period.group].center
         term.v = _with_values(term.v, transform(levels) if transform else levels, center)
     return np.array(
         [_run(entry_points.pairs, factor.effect.kernel, term, i, size) for i in range(size)]

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from siena_like.data import Panel
+from siena_like.data.rules.stayers import stayers_panel
 from siena_like.effects import registry
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import Call, Formula, Term, parse, suggest
+from siena_like.model.data_notes import coding_notes, presence_notes
 from siena_like.model.factors import Scope, resolve_factor
 from siena_like.model.terms import Equation, Factor, ModelTerm, Smooth, Specification
 
-__all__ = ["Specification", "as_formulas", "as_panels", "specify"]
+__all__ = ["Specification", "among_stayers", "as_formulas", "as_panels", "specify"]
 
 
 def as_formulas(formulas: str | Sequence[str]) -> list[str]:
@@ -50,7 +52,15 @@ def specify(formulas: str | Sequence[str], panels: Panel | Sequence[Panel]) -> S
     )
     for name in used_networks(equations):
         _require_two_states(name, groups)
-    return Specification(groups, equations, _coding_notes(equations, groups[0]))
+    return Specification(groups, equations, coding_notes(_factors(equations), groups, behaviours))
+
+
+def among_stayers(specification: Specification) -> Specification:
+    """The model as the actor-oriented method and RSiena take it, with notes on who is there."""
+    given = specification.panels
+    panels = tuple(stayers_panel(panel, specification.behaviours) for panel in given)
+    notes = (*specification.notes, *presence_notes(given))
+    return Specification(panels, specification.equations, notes)
 
 
 def used_networks(equations: Sequence[Equation]) -> list[str]:
@@ -103,18 +113,6 @@ def _require_two_states(name: str, panels: tuple[Panel, ...]) -> None:
             )
 
 
-def _coding_notes(equations: Sequence[Equation], panel: Panel) -> tuple[str, ...]:
-    notes = []
-    for factor in _factors(equations):
-        for declared, name in zip(factor.effect.arguments, factor.arguments, strict=False):
-            if declared.kind == "attribute" and not declared.categories:
-                categories = panel.attributes[name].categories
-                if categories is not None:
-                    coding = ", ".join(f"{c} = {k}" for k, c in enumerate(categories))
-                    notes.append(f"{name} is coded {coding}.")
-    return tuple(dict.fromkeys(notes))
-
-
 def _equation(scope: Scope) -> Equation:
     formula = scope.formula
     terms: list[ModelTerm] = []
@@ -153,10 +151,11 @@ def _term(written: Term, scope: Scope) -> ModelTerm:
     error, inner, fixed, smooth = scope.formula.error, written, None, None
     outer = written.factors[0] if len(written.factors) == 1 else None
     if outer and outer.name == "fix":
-        value = outer.args[1] if len(outer.args) == 2 else None
+        values = [*outer.args[1:], *outer.kwargs.values()]
+        value = values[0] if len(values) == 1 and set(outer.kwargs) <= {"value"} else None
         if not isinstance(value, int | float) or not math.isfinite(value):
             raise error("Write fix(term, value), as in fix(cycle3, 0).", outer.span)
-        inner, fixed = _wrapped(outer, scope, count=2), float(value)
+        inner, fixed = _wrapped(outer, scope, 2 - len(outer.kwargs), options=True), float(value)
     elif outer and outer.name in ("s", "re"):
         inner = _wrapped(outer, scope, options=True)
         subjects = ("time",) if outer.name == "s" else ("sender", "receiver")

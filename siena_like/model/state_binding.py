@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from siena_like.data import DyadSet, Network, Panel
+from siena_like.data.categories import unknown_apart
 from siena_like.data.history_actors import Track
 from siena_like.data.history_timeline import Timeline
 from siena_like.effects import entry_points, kernel
@@ -19,10 +20,11 @@ from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.limits import MAX_DENSE_CELLS
 from siena_like.model import state_network as live
+from siena_like.model.data_notes import category_notes
 from siena_like.model.factors import Scope, resolve_factor
 from siena_like.model.graphs import dyadic_record
 from siena_like.model.state_model import Covariate, Factor, StateModel
-from siena_like.model.transforms import transformer
+from siena_like.model.transforms import COMPARED, transformer
 
 _DENSE_DYADS = 1_000_000
 FUNCTION_CODES = {None: live.IDENTITY, "log1p": live.LOG1P, "sqrt": live.SQRT}
@@ -226,11 +228,16 @@ class _Binder:
         if (name, transforms) not in self.attributes:
             track, transform = self.line.attributes[name], transformer(name, transforms)
             raw = transform(track.values) if transform else track.values
+            compared, unknown = transforms == COMPARED, int(np.isnan(raw).sum())
+            if track.categories:
+                notes = category_notes(name, track.categories, compared, unknown)
+                self.notes |= dict.fromkeys(notes)
+            raw = unknown_apart(raw) if compared else raw
             known = np.sort(raw[~np.isnan(raw)])
             if len(known) < 2 or known[0] == known[-1]:
                 raise ModelError(f"The attribute {name!r} has fewer than two distinct values.")
             self._note_missing(name, len(raw) - len(known))
-            centred = np.nan_to_num(raw - known.mean())
+            centred = raw if compared else np.nan_to_num(raw - known.mean())
             size, spread = len(known), known[-1] - known[0]
             mean_gap = 2 * known @ (2 * np.arange(size) - size + 1) / (size * (size - 1))
             opening = np.isinf(track.times)
@@ -242,6 +249,7 @@ class _Binder:
                 missing=np.isnan(raw[opening]),
                 missing_at_end=np.zeros(len(values), np.uint8),
                 mean=known.mean(),
+                neutral=known.mean() * compared,
                 range=spread,
                 inverse_range=1 / spread,
                 similarity_mean=1 - mean_gap / spread,

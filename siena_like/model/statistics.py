@@ -14,7 +14,7 @@ from siena_like.errors import ModelError
 from siena_like.model.graphs import fixed_graph
 from siena_like.model.measures import Measure, build_measure, measure_variable
 from siena_like.model.period_data import PeriodData, period_data
-from siena_like.model.specification import specify
+from siena_like.model.specification import among_stayers, specify
 from siena_like.model.terms import Equation, ModelTerm, Specification
 from siena_like.native import jit
 
@@ -25,7 +25,7 @@ def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> 
     With several formulas the rows are labelled "variable: term". Periods count from 1, and on
     through the groups.
     """
-    specification = specify(formula, panel)
+    specification = among_stayers(specify(formula, panel))
     refuse_smooths(specification)
     periods = period_data(specification)
     labels, values = [], []

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Panel, behaviour, network_period
+from siena_like.data.rules.stayers import off_roster
+from siena_like.data.rules.variables import pooled_attribute
 from siena_like.errors import ModelError
 from siena_like.limits import check_dense
-from siena_like.model.specification import used_networks
+from siena_like.model.rsiena_versions import version_notes
+from siena_like.model.specification import among_stayers, used_networks
 from siena_like.model.terms import Equation, Factor, ModelTerm, Specification
-from siena_like.model.transforms import transformer
+from siena_like.model.transforms import COMPARED, transformer
 
 # RSiena has no network covariates. A network without a formula gets this rate, and stays as it is.
 HELD_RATE = 1e-9
@@ -22,6 +25,8 @@ MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
 # RSiena 1.6.1 does not compute these as its manual defines them; its own interactions do.
 _AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
 _WRONG_SCORES = ("outRateLog", "outRateInv")
+# These take values less than 1 apart as equal, which centred codes can be by rounding.
+_TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
 
 Values = NDArray[np.float64]
 
@@ -104,6 +109,13 @@ def translate(
     `values` are starting values by (variable, label). `rename(name, count so far)` must give a
     distinct, plain R name at each call.
     """
+    notes = version_notes(specification.equations)
+    if any(off_roster(panel).any() for panel in specification.panels):
+        notes.append(
+            "An actor who is off a wave's roster goes to RSiena with structural zeros at that "
+            "wave, and leaves just after the wave before."
+        )
+    specification = among_stayers(specification)
     variables = _Variables(specification.panels, rename)
     dependent = [equation.variable for equation in specification.equations]
     first = specification.panels[0].networks
@@ -113,7 +125,7 @@ def translate(
         variables.add_network(name, held=name not in dependent)
     for name in specification.behaviours:
         variables.add_behaviour(name)
-    parameters, notes = [], []
+    parameters = []
     for equation in specification.equations:
         own, name = equation.variable, variables.name(equation.variable)
         for term in equation.terms:
@@ -128,9 +140,7 @@ def translate(
             if any(factor.effect.rsiena in _AS_INTERACTIONS for factor in term.factors):
                 notes.append(f"RSiena fits {term.label} as an interaction with effFrom.")
             if factors[0].short_name in _WRONG_SCORES:
-                notes.append(
-                    f"RSiena 1.6.1 gives {term.label} a standard error that can be too large."
-                )
+                notes.append(f"RSiena gives {term.label} a standard error that can be too large.")
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
         for period in range(1, len(specification.periods) + 1):
             key = (own, f"rate[{period}]")
@@ -144,9 +154,7 @@ def translate(
     condition_on = _conditioning(specification, options.get("conditional"))
     model_type = _by_network("model_type", options, undirected, usual_type, variables)
     if 5 in (model_type or {}).values():
-        notes.append(
-            "In model type 5, RSiena 1.6.1 gives standard errors that can be far too small."
-        )
+        notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
     return RModel(
         variables.groups(),
         tuple(parameters),
@@ -199,10 +207,13 @@ class _Variables:
     def add_behaviour(self, name: str) -> None:
         self.found[self.name(name)] = [
             RVariable("behavior", own.values, ("Actors",), True, own.allow_only, own.imputation)
-            for own in (panel.attributes[name] for panel in self.panels)
+            for own in pooled_attribute(self.panels, name)
         ]
 
-    def argument(self, name: str, transforms: tuple[str, ...]) -> str:
+    def argument(self, name: str, transforms: tuple[str, ...], effect: str) -> str:
+        if transforms == COMPARED and effect not in _TRUNCATING:
+            complete = not any(np.isnan(p.attributes[name].values).any() for p in self.panels)
+            transforms = () if complete else transforms  # the plain codes then serve as well
         label = name
         for transform in transforms:
             label = f"{transform}({label})"
@@ -256,28 +267,23 @@ class _Variables:
         return any(own.changing for own in given) and any(p.n_waves > 2 for p in self.panels)
 
     def _attribute(self, name: str, transforms: tuple[str, ...]) -> list[RVariable]:
-        given = [panel.attributes[name] for panel in self.panels]
+        given = pooled_attribute(self.panels, name, transforms == COMPARED)
         changes, transform = self._changes(given), transformer(name, transforms)
-        # Groups may lack some categories, and then code the others differently.
-        categories = list(dict.fromkeys(c for own in given for c in own.categories or ()))
 
-        def prepare(values: Values, own: Any, periods: int) -> Values:
+        def prepare(values: Values, periods: int) -> Values:
             values = values.reshape(len(values), -1)[:, :periods]
-            if own.categories:
-                codes = np.array([*map(categories.index, own.categories), np.nan])
-                values = codes[np.nan_to_num(values, nan=-1).astype(int)]
             values = transform(values) if transform else values
             return np.broadcast_to(values, (len(values), periods)) if changes else values[:, 0]
 
         return [
             RVariable(
                 "varCovar" if changes else "coCovar",
-                prepare(own.values, own, panel.n_periods),
+                prepare(own.values, panel.n_periods),
                 (self.node_set(given[0].node_set),),
                 own.centered,
                 imputation=None
                 if own.imputation is None
-                else prepare(own.imputation, own, panel.n_periods),
+                else prepare(own.imputation, panel.n_periods),
             )
             for own, panel in zip(given, self.panels, strict=True)
         ]
@@ -322,7 +328,7 @@ def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RF
             f"of {effect.name} to {int(factor.parameter)}. Give a whole number as p=."
         )
     arguments = [
-        variables.argument(name, transforms)
+        variables.argument(name, transforms, effect.rsiena)
         for declared, name, transforms in zip(
             effect.arguments, factor.arguments, factor.transforms, strict=False
         )

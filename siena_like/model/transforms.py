@@ -23,6 +23,8 @@ TRANSFORMS: dict[str, Callable[[Values], Values]] = {
     "sqrt": np.sqrt,
     "square": np.square,
 }
+# In place of the transforms of a text attribute, in an effect that only compares its categories.
+COMPARED = ("categories",)
 
 
 def read_variable(
@@ -52,7 +54,7 @@ def read_variable(
 
 def transformer(name: str, transforms: tuple[str, ...]) -> Callable[[Values], Values] | None:
     """A function that applies `transforms` to the raw values of `name`, or None for none."""
-    if not transforms:
+    if transforms in ((), COMPARED):
         return None
 
     def apply(values: Values) -> Values:

@@ -14,6 +14,7 @@ import numpy as np
 
 from siena_like.data import Panel
 from siena_like.errors import DataError, ModelError
+from siena_like.files import make_folder, write_files
 from siena_like.model.specification import specify
 from siena_like.model.to_rsiena import (
     HELD_RATE,
@@ -24,7 +25,6 @@ from siena_like.model.to_rsiena import (
     RVariable,
     translate,
 )
-from siena_like.results.files import replacing
 from siena_like.results.grid import spreadsheet_text
 
 if TYPE_CHECKING:
@@ -261,13 +261,12 @@ def _write(folder: Path, files: dict[str, str]) -> Path:
         for name in files if not ours else ():
             if (folder / name).exists():
                 raise DataError(f"{folder / name} exists and is not from to_r. Name a new folder.")
-        (folder / "data").mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise DataError(f"Cannot write into {folder}: {error.strerror}.") from error
+    make_folder(folder / "data")
     # The script goes first, so that a folder left half written is known as ours.
-    for name in sorted(files, key=lambda name: name != SCRIPT):
-        with replacing(folder / name) as file:
-            file.write(files[name].encode(errors="backslashreplace"))
+    names = sorted(files, key=lambda name: name != SCRIPT)
+    write_files({folder / name: files[name].encode(errors="backslashreplace") for name in names})
     return script
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from siena_like.data.categories import pooled_categories
 from siena_like.data.labels import warn
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
@@ -180,7 +181,7 @@ def _levels(
 ) -> tuple[list[Any], Values]:
     """The labels of the rows, and their values on the attribute's own scale."""
     attributes = [panel.attributes[name] for panel in specification.panels]
-    categories = list(dict.fromkeys(c for own in attributes for c in own.categories or ()))
+    categories = list(pooled_categories(own.categories for own in attributes))
     if categories:
         labels = categories if given is None else list(given)
         if not labels or not set(labels) <= set(categories):

@@ -74,7 +74,7 @@ def tie_constraints(panel: Panel, names: Sequence[str]) -> list[tuple[str, str, 
         higher = disjoint = covering = True
         for x, y in zip(first.waves, second.waves, strict=True):
             unknown = x.missing | y.missing
-            in_a, in_b = (_outside(wave.values, unknown) > 0 for wave in (x, y))
+            in_a, in_b = (without(wave.values, unknown) > 0 for wave in (x, y))
             both = in_a.multiply(in_b).nnz
             dyads = first.shape[0] * (first.shape[1] - first.one_mode) - unknown.count()
             higher &= both == in_b.nnz
@@ -91,14 +91,17 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
     network = panel.networks[name]
     waves = _carry_forward(network.waves)
     compared = list(network.waves)
-    if panel.presence is not None:
+    # In a two-mode network RSiena leaves the missing ties of absent actors missing.
+    if panel.presence is not None and network.one_mode:
         joined = np.logical_or.accumulate(panel.present, axis=0)
         for k, raw in enumerate(network.waves):
-            absent = ~panel.present[k]
+            absent = ~panel.present[k] & ~raw.fixed.rows
             if absent.any() and raw.missing.any():
                 previous = waves[k - 1] if k else None
-                waves[k], filled = _fill_absent(raw, waves[k], previous, absent, ~joined[k])
-                compared[k] = Wave(_outside(raw.values, filled), waves[k].missing, raw.fixed)
+                waves[k], filled = _fill_absent(
+                    raw, waves[k], previous, absent, absent & ~joined[k]
+                )
+                compared[k] = Wave(without(raw.values, filled), waves[k].missing, raw.fixed)
     periods = []
     for k in range(panel.n_periods):
         steps = _observed_steps(panel, name)[k]
@@ -130,7 +133,7 @@ def _observed_steps(panel: Panel, name: str) -> list[np.ndarray]:
 def _steps(start: Wave, end: Wave) -> np.ndarray:
     """The changes among dyads that are observed and free at both waves."""
     left_out = start.missing | end.missing | start.fixed | end.fixed
-    return _outside(end.values - start.values, left_out).data
+    return without(end.values - start.values, left_out).data
 
 
 def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
@@ -139,7 +142,7 @@ def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
     for wave in raw[1:]:
         if wave.missing.any():
             previous = waves[-1]
-            carried = _outside(_inside(previous.values, wave.missing), wave.fixed)
+            carried = without(_inside(previous.values, wave.missing), wave.fixed)
             fixed = wave.fixed | wave.missing.intersection(previous.fixed, ignore=wave.fixed)
             wave = Wave(wave.values + carried, wave.missing, fixed)
         waves.append(wave)
@@ -157,45 +160,44 @@ def _fill_absent(
     blocks = raw.fixed.blocks_only()
     zeroed = _unanswered(raw.missing, not_yet, blocks)
     filled = _unanswered(raw.missing, absent, blocks)
-    values = _outside(wave.values, filled)
+    values = without(wave.values, filled)
     fixed = wave.fixed
     if fixed.count() > blocks.count():
         fixed = blocks | (fixed - (filled | blocks))
     if previous is not None:
-        values = values + _outside(_inside(previous.values, filled), zeroed)
+        values = values + without(_inside(previous.values, filled), zeroed)
         fixed = fixed | (filled.intersection(previous.fixed, ignore=fixed) - zeroed)
     return Wave(values, _still_missing(raw.missing, filled, blocks), fixed), filled
 
 
 def _unanswered(missing: DyadSet, actors: np.ndarray, blocks: DyadSet) -> DyadSet:
     own = DyadSet(missing.shape, missing.one_mode, rows=actors).intersection(missing, blocks)
-    if not missing.one_mode:
-        return own
     whole = DyadSet(own.shape, rows=own.rows, columns=own.rows)
     listed = DyadSet(own.shape, pairs=cells_of(own.pairs))
     return whole | listed | listed.transpose()
 
 
+def can_list(dyads: DyadSet, removed: DyadSet) -> bool:
+    """Whether what is left of a set is small enough to be listed dyad by dyad."""
+    to_list = (dyads | removed).count() - removed.count() - dyads.pairs.nnz
+    return to_list <= min(_LISTED_PER_ACTOR * dyads.shape[0], 20_000_000)
+
+
 def _still_missing(missing: DyadSet, filled: DyadSet, blocks: DyadSet) -> DyadSet:
-    done = filled | blocks
-    to_list = (missing | done).count() - done.count() - missing.pairs.nnz
-    if to_list <= _LISTED_PER_ACTOR * missing.shape[0] and to_list <= 20_000_000:
-        return missing - done
+    if can_list(missing, filled | blocks):
+        return missing - (filled | blocks)
     warn(
         "This network is too large to treat ties between non-respondents and absent actors as "
         "observed, which RSiena does. They stay missing."
     )
-    listed = DyadSet(missing.shape, missing.one_mode, pairs=cells_of(missing.pairs)) - filled
-    rows, columns = missing.rows & ~filled.rows, missing.columns & ~filled.columns
-    whole = DyadSet(missing.shape, missing.one_mode, rows=rows, columns=columns)
-    return listed | whole | missing.blocks_only()
+    return missing.less_whole(filled)
 
 
 def _inside(matrix: csr_array, dyads: DyadSet) -> csr_array:
     return _where(matrix, dyads.contains(*cells_of(matrix)))
 
 
-def _outside(matrix: csr_array, dyads: DyadSet) -> csr_array:
+def without(matrix: csr_array, dyads: DyadSet) -> csr_array:
     return _where(matrix, ~dyads.contains(*cells_of(matrix)))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siena_like.data.attribute import Attribute
+from siena_like.data.categories import for_comparison, on_common_codes
 from siena_like.data.dyads import DyadSet
 from siena_like.data.labels import some
 from siena_like.data.panel import Panel
@@ -58,15 +59,17 @@ class DyadicCovariate:
 
 
 def covariate(
-    panels: Sequence[Panel], name: str, transform: Transform | None = None
+    panels: Sequence[Panel], name: str, transform: Transform | None = None, compared: bool = False
 ) -> list[Covariate]:
-    """The attribute at the start of each period, centred on its mean over all groups."""
-    attributes = _attributes(panels, name)
+    """The attribute at the start of each period, centred on its mean over all groups.
+
+    Text that is only `compared` is not centred, and a missing category equals no other.
+    """
+    attributes = pooled_attribute(panels, name, compared)
     raws, fills = [], []
-    for panel, attribute, (values, fill) in zip(
-        panels, attributes, _pooled(attributes), strict=True
-    ):
-        raws.append(_transformed(_by_period(values, panel), transform, name))
+    for panel, attribute in zip(panels, attributes, strict=True):
+        fill = attribute.imputation
+        raws.append(_transformed(_by_period(attribute.values, panel), transform, name))
         fills.append(
             None if fill is None else _transformed(_by_period(fill, panel), transform, name)
         )
@@ -105,7 +108,7 @@ def covariate(
 
 def behaviour(panels: Sequence[Panel], name: str) -> list[Behaviour]:
     """The attribute as a dependent variable, for each group."""
-    attributes = _attributes(panels, name)
+    attributes = pooled_attribute(panels, name)
     places = [f" in group {g + 1}" if len(panels) > 1 else "" for g in range(len(panels))]
     return [
         _behaviour(attribute, panel.n_waves, f"Behaviour {name!r}{place}")
@@ -176,33 +179,16 @@ def dyadic_covariate(panels: Sequence[Panel], name: str) -> list[DyadicCovariate
     return result
 
 
-def _attributes(panels: Sequence[Panel], name: str) -> list[Attribute]:
+def pooled_attribute(panels: Sequence[Panel], name: str, compared: bool = False) -> list[Attribute]:
+    """The attribute of each group, on codes that are common to all."""
     for group, panel in enumerate(panels, 1):
         if name not in panel.attributes:
             raise DataError(f"Group {group} has no attribute {name!r}. Add it there too.")
     attributes = [panel.attributes[name] for panel in panels]
     if len({attribute.categories is None for attribute in attributes}) > 1:
         raise DataError(f"Attribute {name!r} is text in some groups and numbers in others.")
-    return attributes
-
-
-def _pooled(attributes: list[Attribute]) -> list[tuple[np.ndarray, np.ndarray | None]]:
-    """Values and imputations, with each text category given one code in all groups."""
-    lists = [attribute.categories or () for attribute in attributes]
-    if len(set(lists)) == 1:
-        return [(attribute.values, attribute.imputation) for attribute in attributes]
-    everything = set().union(*lists)
-    longest = max(lists, key=len)
-    order = longest if len(longest) == len(everything) else sorted(everything)
-
-    def recode(values: np.ndarray, own: tuple[str, ...]) -> np.ndarray:
-        codes = np.array([*(order.index(category) for category in own), np.nan])
-        return codes[np.nan_to_num(values, nan=-1).astype(int)]
-
-    return [
-        (recode(a.values, own), None if a.imputation is None else recode(a.imputation, own))
-        for a, own in zip(attributes, lists, strict=True)
-    ]
+    attributes = on_common_codes(attributes)
+    return [for_comparison(own) for own in attributes] if compared else attributes
 
 
 def _by_period(values: np.ndarray, panel: Panel) -> np.ndarray:

@@ -19,6 +19,8 @@ from siena_like.estimators.ctmc.likelihood import Likelihood
 from siena_like.estimators.ctmc.maximise import Maximum, maximise
 from siena_like.estimators.ctmc.model import Chain, specify_chains
 from siena_like.estimators.estimate import Estimate
+from siena_like.model.data_notes import coding_notes
+from siena_like.model.state_panel import PanelCovariates
 
 
 class _ChainFit(NamedTuple):
@@ -120,7 +122,8 @@ def _start(chain: Chain, likelihood: Likelihood, counts: Floats) -> Floats:
 
 
 def _notes(chain: Chain, counts: Floats) -> list[str]:
-    notes = list(chain.terms.notes)
+    effects = PanelCovariates(chain.terms, chain.panels, chain.variable).effects.values()
+    notes = [*chain.terms.notes, *coding_notes(effects, chain.panels)]
     for term in chain.terms.formula.terms:
         if term.name in ("density", "outdeg"):
             notes.append(f"{term.text} is the intercept, which the log rates hold.")

@@ -11,6 +11,7 @@ import numpy as np
 
 from siena_like.data import Network, Panel
 from siena_like.data.labels import some
+from siena_like.data.presence import seen_at
 from siena_like.errors import DataError
 from siena_like.io.datasets import contents
 
@@ -67,7 +68,8 @@ def load(name: str, *, waves: Iterable[int] | None = None, **options: bool) -> P
         },
         {key: at_waves(values) for key, values in data.attributes.items()},
         data.dyadic,
-        None if data.presence is None else at_waves(data.presence),
+        # Plain spells, since the sources give times of leaving in RSiena's sense.
+        None if data.presence is None else [tuple(seen_at(row)) for row in at_waves(data.presence)],
         None if data.times is None else [data.times[k] for k in kept],
         description=f"{name}: {citation(name)} {data.note}".strip(),
     )

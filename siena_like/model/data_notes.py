@@ -1,0 +1,78 @@
+"""What a summary says about how categories are coded and who takes part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from siena_like.data import Panel
+from siena_like.data.categories import pooled_categories
+from siena_like.data.presence import SeenAtWaves
+from siena_like.data.rules.stayers import off_roster
+from siena_like.model.terms import Factor
+
+
+def category_notes(name: str, categories: Sequence[str], compared: bool, unknown: int) -> list[str]:
+    """For a text attribute whose categories an effect compares, or else takes as numbers."""
+    if not compared:
+        return [f"{name} is coded {', '.join(f'{c} = {k}' for k, c in enumerate(categories))}."]
+    if not unknown:
+        return []
+    return [f"Where {name} is compared, each of its missing values ({unknown:,}) equals no other."]
+
+
+def coding_notes(
+    factors: Iterable[Factor], panels: Sequence[Panel], behaviours: Sequence[str] = ()
+) -> tuple[str, ...]:
+    uses = [(name, False) for name in behaviours] + [
+        (name, declared.categories and name not in behaviours)
+        for factor in factors
+        for declared, name in zip(factor.effect.arguments, factor.arguments, strict=False)
+        if declared.kind == "attribute"
+    ]
+    return tuple(note for use in dict.fromkeys(uses) for note in _notes_on(*use, panels))
+
+
+def _notes_on(name: str, compared: bool, panels: Sequence[Panel]) -> Iterator[str]:
+    attributes = [panel.attributes[name] for panel in panels]
+    categories = pooled_categories(own.categories for own in attributes)
+    unknown, imputed = 0, 0
+    for own, panel in zip(attributes, panels, strict=True):
+        gaps = int(np.isnan(own.values.reshape(len(own.values), -1)[:, : panel.n_periods]).sum())
+        unknown += gaps * (own.imputation is None)
+        imputed += gaps * (own.imputation is not None)
+    if categories:
+        yield from category_notes(name, categories, compared, unknown)
+    elif compared and unknown:
+        yield (
+            f"{name} holds numbers, so as in RSiena its missing values ({unknown:,}) take the mean "
+            "and equal each other. If they are categories, give them as words."
+        )
+    if categories and compared and imputed:
+        yield f"The missing values of {name} ({imputed:,}) take the codes of its imputation."
+    if not compared and categories[::-1] in {own.categories for own in attributes} - {categories}:
+        yield f"The groups list the categories of {name} in different orders; all take this one."
+
+
+def presence_notes(panels: Sequence[Panel]) -> list[str]:
+    """How the actor-oriented model reads absence."""
+    notes = []
+    if untimed := sum(int(off_roster(panel).any(axis=0).sum()) for panel in panels):
+        notes.append(
+            f"Actors who are absent from some wave, with no time of joining or leaving "
+            f"({untimed:,}), take part only in periods with both their waves. So the rates are "
+            "those among the actors who stay. Known times can be given as spells in presence=."
+        )
+    lingering = sum(
+        any(time % 1 == 0 and time < panel.n_waves for time in spells[1::2])
+        for panel in panels
+        for spells in panel.presence or ()
+        if not isinstance(spells, SeenAtWaves)
+    )
+    if lingering:
+        notes.append(
+            f"As in RSiena, actors whose spell ends on a wave ({lingering:,}) go on acting until "
+            "the next, which can lower the rate. To let them leave, end it later: 2.01 for 2."
+        )
+    return notes
