@@ -14,6 +14,7 @@ from siena_like import limits
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.data.dyads import DyadSet, cells_of
 from siena_like.errors import DataError
+from siena_like.files import make_folder, write_files
 from siena_like.io.cells import actor_id, is_missing
 from siena_like.io.data_section import PANEL_FILE, read_panels
 from siena_like.io.text import FilePath, as_path
@@ -45,12 +46,8 @@ def write_panel(
     folder = as_path(folder)
     if not overwrite and (taken := [name for name in files if (folder / name).exists()]):
         raise DataError(f"{folder / taken[-1]} exists. Use another folder, or overwrite=True.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, text in files.items():
-            (folder / name).write_text(text, encoding="utf-8", newline="")
-    except OSError as error:
-        raise DataError(f"The panel cannot be written to {folder}: {error}") from None
+    make_folder(folder)
+    write_files({folder / name: text for name, text in files.items()})
     return folder / PANEL_FILE
 
 

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from siena_like.errors import DataError, ModelError, SienaLikeError
 from siena_like.estimators.estimate import Estimate
-from siena_like.results.files import replacing
+from siena_like.files import replacing
 from siena_like.results.fit import Fit
 
 FORMAT = "siena_like.fit"

@@ -10,9 +10,9 @@ from typing import Any
 
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.files import replacing
 from siena_like.results.alignment import Row, align, named_estimates, row_labels
 from siena_like.results.coefficients import coefficients
-from siena_like.results.files import replacing
 from siena_like.results.grid import Grid, check_digits, number
 from siena_like.results.summary import FACTS, under_headings
 

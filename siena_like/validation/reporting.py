@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from siena_like.errors import DataError, ModelError
-from siena_like.results.files import replacing
+from siena_like.files import write_files
 from siena_like.validation import page, studies
 from siena_like.validation.comparison import RSIENA
 from siena_like.validation.outcomes import DISAGREES, FAILED, Outcome, Settings, run_model
@@ -157,9 +157,9 @@ def _write(folder: Path, outcomes: list[Outcome], total: int, seed: int) -> None
         "md": page.as_markdown(blocks),
         "json": json.dumps(_finite(content), indent=1, allow_nan=False) + "\n",
     }
-    for suffix, text in texts.items():
-        with replacing(folder / f"report.{suffix}") as file:
-            file.write(text.encode(errors="replace"))
+    write_files(
+        {folder / f"report.{k}": text.encode(errors="replace") for k, text in texts.items()}
+    )
 
 
 def _as_json(outcome: Outcome) -> dict[str, Any]:
