@@ -15,12 +15,13 @@ from numba.core.errors import NumbaError
 from siena_like.effects.declaration import Kernel, python_function
 from siena_like.effects.kernel import Term, out_ties
 from siena_like.errors import ModelError
-from siena_like.native.compiler import copy_function, digest, entry_point, kernel_body
+from siena_like.native.compiler import copy_function, entry_point, kernel_body
+from siena_like.native.digest import digest, is_ours
 from siena_like.native.loops import few
 from siena_like.native.vectors import LANES, spread, store
 
 _SIGNATURE = types.void(Term._numba_type_, types.int64, types.int64, types.int64)
-_compiled: dict[tuple[Any, Any], Any] = {}
+_compiled: dict[tuple[Any, Any, str], Any] = {}
 _lock = threading.Lock()
 
 declared: Any = None  # each copy of a template has the effect's function here
@@ -78,8 +79,10 @@ def steps(t: Term, i: int, low: int, high: int) -> None:
 def address(template: Kernel, kernel: Kernel) -> int:
     """The entry point of `template` around `kernel`, compiled or loaded on first use."""
     function = python_function(kernel)
+    # A user may change a constant between two fits.
+    key = (template, function, "" if is_ours(function) else str(digest(function)))
     with _lock:
-        if (template, function) not in _compiled:
+        if key not in _compiled:
             name = f"{template.__name__}_{function.__name__.strip('<>')}_{digest(function)}"
             body = kernel_body(copy_function(function, f"body_{name}"))
             try:
@@ -87,5 +90,5 @@ def address(template: Kernel, kernel: Kernel) -> int:
             except NumbaError as error:
                 message = f"The kernel {function.__name__} cannot be compiled:\n{error}"
                 raise ModelError(message) from error
-            _compiled[template, function] = compiled
-        return int(_compiled[template, function].address)
+            _compiled[key] = compiled
+        return int(_compiled[key].address)

@@ -1,5 +1,7 @@
 """A user's own effect, declared as docs/own-effects.md shows, serves like a built-in one."""
 
+import types
+
 import pytest
 from numpy.testing import assert_allclose
 
@@ -74,3 +76,12 @@ def test_faulty_declarations_are_refused():
     network_effect("odd", "Mine.")(lambda t, i, j, tie: t.nothing)
     with pytest.raises(sl.ModelError, match="cannot be compiled"):
         sl.statistics("directed ~ odd", PANEL)
+
+
+def test_a_constant_that_changes_between_two_fits_is_seen():
+    settings = types.ModuleType("settings")
+    kernel = eval("lambda t, i, j, tie: settings.WEIGHT", {"settings": settings, "__name__": "a"})
+    network_effect("weighted", "A constant.")(kernel)
+    for settings.WEIGHT in (1.0, 3.0):
+        found = sl.statistics("directed ~ density + weighted", PANEL)
+        assert_allclose(found.loc["weighted"], settings.WEIGHT * found.loc["density"])
