@@ -6,12 +6,14 @@ import hashlib
 import os
 import pickle
 import platform
+import sys
 import threading
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,7 +23,7 @@ from siena_like.errors import ModelError
 
 _KEPT_PER_WORKER = 4
 _received: OrderedDict[str, Any] = OrderedDict()
-_lock = threading.Lock()
+_lock = threading.RLock()
 
 
 class _Wrapped:
@@ -49,11 +51,6 @@ class _Stored:
 
 
 _Source = _Wrapped | _Stored | None
-_Worker = tuple[str, int]
-
-
-def _this_worker() -> _Worker:
-    return platform.node(), os.getpid()
 
 
 def _store(value: Any, files: ExitStack) -> _Stored | None:
@@ -67,11 +64,19 @@ def _store(value: Any, files: ExitStack) -> _Stored | None:
     return _Stored(str(path), hashlib.sha256(content).digest())
 
 
+def _dask_address() -> str | None:
+    with suppress(KeyError, ValueError):
+        return str(sys.modules["distributed"].get_worker().address)
+    return None
+
+
+@dataclass(frozen=True)
 class _DataNeeded:
     """A worker's answer to a task whose shared data it has not been sent."""
 
-    def __init__(self) -> None:
-        self.worker = _this_worker()
+    machine: str = field(default_factory=platform.node)
+    process: int = field(default_factory=os.getpid)
+    address: str | None = field(default_factory=_dask_address)
 
 
 class Workers:
@@ -85,42 +90,43 @@ class Workers:
             )
         self._executor, self._shared, self._token = executor, shared, uuid.uuid4().hex
         self._dask = hasattr(executor, "scheduler_info")
-        if self._dask:
-            # The result of a task, unlike scattered data, is made again if its worker dies.
-            self._shared = executor.submit(_unwrap, _Wrapped(shared), key=f"data-{self._token}")
 
     def map(self, function: Callable[[Any, Any], Any], tasks: Iterable[Any]) -> list[Any]:
         """`function(shared, task)` for each task, in order."""
         tasks = list(tasks)
         if self._executor is None:
             return [function(self._shared, task) for task in tasks]
-        if self._dask:
-            submit = self._executor.submit
-            return _results([submit(function, self._shared, task, pure=False) for task in tasks])
-        return self._map_on_request(function, tasks)
-
-    def _map_on_request(self, function: Callable[[Any, Any], Any], tasks: list[Any]) -> list[Any]:
-        """A plain executor cannot address a worker, so each fetches the data that it lacks."""
         results: list[Any] = [_DataNeeded()] * len(tasks)
+        submit = self._executor.submit
+        if self._dask:
+            submit = partial(submit, pure=False)
 
-        def run_waiting(sources: Iterable[_Source]) -> set[_Worker]:
+        def run_waiting(sources: Iterable[_Source]) -> set[_DataNeeded]:
             """Returns the workers that still lack the data."""
             waiting = [k for k, result in enumerate(results) if isinstance(result, _DataNeeded)]
             futures = [
-                self._executor.submit(_run, function, self._token, source, tasks[k])
+                submit(_run, function, self._token, source, tasks[k])
                 for k, source in zip(waiting, sources, strict=False)
             ]
             for k, result in zip(waiting, _results(futures), strict=True):
                 results[k] = result
-            return {result.worker for result in results if isinstance(result, _DataNeeded)}
+            return {result for result in results if isinstance(result, _DataNeeded)}
 
-        lacking = run_waiting(repeat(None))
-        if lacking - {_this_worker()}:
+        lacking, data = run_waiting(repeat(None)), _Wrapped(self._shared)
+        # Not as the result of a task: Dask drops idle copies of those, and then sends them again.
+        while lacking and self._dask:
+            with suppress(OSError):  # the tasks of a worker that died go to another
+                self._executor.run(
+                    _receive, self._token, data, workers=[w.address for w in lacking]
+                )
+            lacking = run_waiting(repeat(None))
+        # A plain executor cannot address a worker, so each fetches the data that it lacks.
+        if lacking - {_DataNeeded()}:
             with ExitStack() as files:
                 if stored := _store(self._shared, files):
                     lacking = run_waiting(repeat(stored))
         while lacking:
-            lacking = run_waiting(chain([_Wrapped(self._shared)] * len(lacking), repeat(None)))
+            lacking = run_waiting(chain([data] * len(lacking), repeat(None)))
         return results
 
 
@@ -129,10 +135,6 @@ def map_tasks(
 ) -> list[Any]:
     """`function(shared, task)` for each task, in order. `function` must be importable."""
     return Workers(executor, shared).map(function, tasks)
-
-
-def _unwrap(wrapped: _Wrapped) -> Any:
-    return wrapped.value
 
 
 def _results(futures: list[Any]) -> list[Any]:
@@ -144,15 +146,21 @@ def _results(futures: list[Any]) -> list[Any]:
         raise
 
 
-def _run(function: Callable[[Any, Any], Any], token: str, source: _Source, task: Any) -> Any:
+def _receive(token: str, source: _Source) -> None:
     with _lock:
         if token not in _received:
             found = source.read() if isinstance(source, _Stored) else source
-            if found is None:
-                return _DataNeeded()
-            _received[token] = found.value
-            while len(_received) > _KEPT_PER_WORKER:
-                _received.popitem(last=False)
+            if found is not None:
+                _received[token] = found.value
+                while len(_received) > _KEPT_PER_WORKER:
+                    _received.popitem(last=False)
+
+
+def _run(function: Callable[[Any, Any], Any], token: str, source: _Source, task: Any) -> Any:
+    with _lock:
+        _receive(token, source)
+        if token not in _received:
+            return _DataNeeded()
         _received.move_to_end(token)
         shared = _received[token]
     return function(shared, task)

@@ -3,6 +3,7 @@
 import os
 import pickle
 import tempfile
+import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -45,13 +46,14 @@ def counted(tmp_path, monkeypatch):
     return __import__("counted_data").Counted(str(tmp_path / "log"))
 
 
-def square_in_batches(executor, counted):
+def square_in_batches(executor, counted, between=lambda: None):
     """The processes that worked, and one entry for each time that one received the data."""
     workers, working = Workers(executor, counted), set()
     for size in (1, 40, 3, 40):
         squares, processes = zip(*workers.map(type(counted).square, range(size)), strict=True)
         assert list(squares) == [k**2 for k in range(size)]
         working.update(processes)
+        between()
     return sorted(working), sorted(map(int, Path(counted.log).read_text().split()))
 
 
@@ -69,9 +71,21 @@ def test_each_dask_worker_gets_the_data_once(counted):
         distributed.LocalCluster(host="127.0.0.1", **settings) as cluster,
         distributed.Client(cluster) as client,
     ):
-        working, received = square_in_batches(client, counted)
-    # The scheduler runs in this process.
-    assert [process for process in received if process != os.getpid()] == working
+
+        def drop_idle_copies():  # as Dask does by itself every two seconds
+            client.amm.run_once()
+            time.sleep(0.2)
+
+        working, received = square_in_batches(client, counted, drop_idle_copies)
+        # The scheduler runs in this process.
+        assert [process for process in received if process != os.getpid()] == working
+
+        workers = Workers(client, counted)
+        workers.map(type(counted).square, range(40))
+        client.restart_workers(list(client.scheduler_info()["workers"]))
+        squares, processes = zip(*workers.map(type(counted).square, range(9)), strict=True)
+    assert list(squares) == [k**2 for k in range(9)]
+    assert not set(processes) & set(working)
 
 
 def test_threads_share_the_data_without_a_copy(counted):
@@ -91,7 +105,7 @@ class Elsewhere(Executor):
             self.disturb(Path(stored.path))
         result, future = function(*arguments), Future()
         if isinstance(result, executors._DataNeeded):
-            result.worker = ("elsewhere", 1)
+            result = executors._DataNeeded("elsewhere")
         future.set_result(result)
         return future
 
