@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from siena_like.data import Panel
 from siena_like.data.history import History
+from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import suggest
 from siena_like.model.specification import as_formulas, as_panels
@@ -39,10 +40,16 @@ def fit(
     started = time.perf_counter()
     formulas = as_formulas(formula)
     given = _as_data(data)
-    method = _choose_method(method, isinstance(given, History))
+    chosen, method = method, _choose_method(method, isinstance(given, History))
     estimator = _estimator(method)
     _check_options(method, options)
     estimate = estimator(formulas, given, **options)
+    unused_seed = options.get("seed") is not None and "seed" not in estimate.info
+    if chosen is None and method == "logit" and unused_seed:
+        warn(
+            "No method was named, so this is the logit, which has no use for the seed. For "
+            'RSiena\'s model, add method="saom".'
+        )
     options.pop("executor", None)  # a live connection is no part of a result
     return Fit(estimate, formulas, given, options, time.perf_counter() - started)
 

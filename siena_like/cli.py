@@ -238,9 +238,10 @@ def _model(arguments: argparse.Namespace) -> _Model:
 
     read = read_model(_model_path(first))
     kept, method = read.options, arguments.method or read.method
-    if method != (read.method or "logit") and method == "logit":
-        # A file written for saom has a seed, which means nothing without simulations.
-        kept = {name: value for name, value in kept.items() if name not in ("seed", "n_jobs")}
+    if method != (read.method or "logit") and method in ("logit", "ctmc"):
+        # These say how a file's own method runs, not what model it fits.
+        unused = ("seed", "n_jobs", "n_simulations", "progress")
+        kept = {name: value for name, value in kept.items() if name not in unused}
     return _Model(read.formulas, read.data, method, kept | options)
 
 

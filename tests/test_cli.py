@@ -144,3 +144,9 @@ def test_no_traceback_unless_asked(run, monkeypatch, fault, status):
     if status == 1:
         with pytest.raises(fault):
             run("fit", "classroom_logit", "--debug")
+
+
+@pytest.mark.parametrize("method", ["logit", "ctmc"])
+def test_a_model_file_for_saom_serves_another_method(run, method):
+    status, out, _ = run("fit", "classroom_saom", "--method", method)
+    assert status == 0 and f"({method})" in out

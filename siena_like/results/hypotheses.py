@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _MULTIPLE = re.compile(
-    rf"(?:(?P<before>{_NUMBER})\s*\*)?(?P<name>.+?)(?:/\s*(?P<under>{_NUMBER}))?"
+    rf"(?:(?P<before>{_NUMBER})\s*\*)?(?P<name>.+?)(?:/\s*(?P<under>{_NUMBER}))?", re.DOTALL
 )
 _WRAPPERS = ("on", "s", "anchor", "pull", "fix")
 
@@ -196,7 +196,7 @@ def _read_equation(text: str, rows: list[Row], size: int) -> tuple[NDArray[np.fl
 def _split(text: str, separators: str) -> list[tuple[str, str]]:
     """The parts between separators outside brackets and quotes, each with the one before it."""
     parts, depth, start, symbol = [], 0, 0, ""
-    for match in re.finditer(rf"`[^`]*`|(?<![\w.]){_NUMBER}|.", text):
+    for match in re.finditer(rf"`[^`]*`|(?<![\w.]){_NUMBER}|.", text, re.DOTALL):
         piece = match.group()
         depth += (piece in ("(", "[")) - (piece in (")", "]"))
         if depth == 0 and piece in tuple(separators):

@@ -26,6 +26,14 @@ FACTS = (
     ("n_simulations", "Simulations", ",.0f"),
     ("seed", "Seed", ""),
 )
+# Fits saved by 0.1.0 hold these notes, which Windows cannot print and which claim too much.
+_RELEASED_NOTES = {
+    "Scale: β = Δβ / 2 (symmetry constraint), the scale of RSiena's estimates. Inertia is not "
+    "halved.": "Scale: half of each contrast (symmetry constraint); inertia is not halved.",
+    "Scale: the contrasts Δβ = β(0→1) - β(1→0), twice the scale of RSiena's estimates.": (
+        "Scale: the contrasts."
+    ),
+}
 
 
 def summarise(estimate: Estimate, formulas: Sequence[str], alpha: float, digits: int) -> Grid:
@@ -82,4 +90,4 @@ def _notes(estimate: Estimate) -> list[str]:
     ]
     facts.append("Converged: " + ("yes" if estimate.converged else "no"))
     lines = ["; ".join(facts[start : start + 3]) for start in range(0, len(facts), 3)]
-    return [*lines, *estimate.notes]
+    return [*lines, *(_RELEASED_NOTES.get(note, note) for note in estimate.notes)]

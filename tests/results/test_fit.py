@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import siena_like as sl
 from siena_like.errors import ModelError
 
 PARAMETERS = {"recip": (1.0, 0.4), "fix(cycle3, 0)": (0.0, None), "rate[1]": (6.0, 1.0)}
@@ -53,3 +54,40 @@ def test_alpha_is_not_a_percentage(make_fit):
 def test_the_likelihood_is_an_attribute(logit):
     assert logit.loglik < 0
     assert logit.aic == pytest.approx(2 * len(logit.params) - 2 * logit.loglik)
+
+
+@pytest.mark.parametrize("options", [{}, {"constraint": None}, {"method": "ctmc"}])
+def test_summaries_print_on_windows_and_claim_no_scale_of_rsiena(options, classroom):
+    fit = sl.fit("y ~ recip + sameX(gender)", classroom, **options)
+    for shown in (fit, fit.wald_test("sameX(gender)") if not options else fit, sl.table([fit])):
+        assert b"scale of RSiena" not in str(shown).encode("cp1252")
+
+
+def test_a_seed_without_a_method_points_to_saom(classroom, recwarn):
+    sl.fit("y ~ recip", classroom, method="logit", seed=1)
+    sl.fit("y ~ recip", classroom, controls=2, seed=1)
+    assert not recwarn
+    with pytest.warns(sl.SienaLikeWarning, match='method="saom"'):
+        sl.fit("y ~ recip", classroom, seed=1)
+
+
+@pytest.mark.parametrize("name", ["age\nin years", "a, b = c", "x-y/2", "a\r\n(b", "2*c"])
+def test_any_term_of_a_fit_can_be_tested_by_its_name(name, classroom):
+    panel = sl.Panel(dict(classroom.networks), {name: np.arange(30) % 4})
+    fit = sl.fit(f"friendship ~ recip + egoX(`{name}`)", panel)
+    term = fit.params.index[2]
+    assert fit.wald_test(term).p_value == pytest.approx(fit.pvalues[term])
+    assert fit.wald_test(f"recip,\n2 * {term} =\nrecip").df == 2
+
+
+def test_the_design_serves_a_statsmodels_formula_through_patsy(classroom, monkeypatch):
+    import statsmodels.formula
+    import statsmodels.formula.api as smf
+
+    if hasattr(statsmodels.formula, "options"):  # from 0.15 it can use formulaic instead
+        monkeypatch.setattr(statsmodels.formula.options, "formula_engine", "patsy")
+    formula = "friendship ~ recip + sameX(gender)"
+    theirs = smf.logit('y ~ recip + Q("sameX(gender)") + z', sl.design(formula, classroom)).fit()
+    ours = sl.fit(formula, classroom, constraint=None, inertia="common")
+    assert theirs.params.to_numpy() == pytest.approx(ours.params.to_numpy(), abs=1e-6)
+    assert theirs.bse.to_numpy() == pytest.approx(ours.bse.to_numpy(), abs=1e-6)

@@ -90,3 +90,25 @@ def test_bad_files(content, message, tmp_path):
 def test_an_absent_file(tmp_path):
     with pytest.raises(DataError, match="Cannot read"):
         sl.load(tmp_path / "a.fit")
+
+
+@pytest.mark.parametrize(
+    ("method", "term"), [("logit", "recip"), ("ctmc", "sameX(gender)"), ("saom", "recip")]
+)
+@pytest.mark.parametrize("place", ['"{}"', "~ {}"], ids=["term", "formula"])
+def test_a_fit_whose_terms_were_edited_says_so(method, term, place, tmp_path):
+    old, new = (place.format(text).encode() for text in (term, "egoX(gender)"))
+    with (
+        zipfile.ZipFile(SAVED / f"{method}_v1.fit") as saved,
+        zipfile.ZipFile(tmp_path / "a.fit", "w") as edited,
+    ):
+        for name in saved.namelist():
+            content = saved.read(name)
+            edited.writestr(name, content.replace(old, new) if name == "fit.json" else content)
+    with pytest.raises(DataError, match="changed after it was saved"):
+        sl.load(tmp_path / "a.fit").simulate(1, seed=1)
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.fit")), ids=lambda path: path.stem)
+def test_the_summary_of_a_released_fit_prints_on_windows(path):
+    assert b"scale of RSiena" not in sl.load(path).summary().encode("cp1252")

@@ -50,6 +50,7 @@ def fitted_periods(
     """Every period of every dependent network."""
     fitted = []
     for chain in specify_chains(formulas, panels, **options):
+        estimate.require_terms(chain.variable, chain.labels)
         own = np.flatnonzero(np.array(estimate.variables) == chain.variable)
         values, covariance = estimate.values[own], estimate.covariance[np.ix_(own, own)]
         covariance[estimate.fixed[own]] = covariance[:, estimate.fixed[own]] = 0

@@ -36,7 +36,7 @@ def fit_logit(
 ) -> Estimate:
     """Fit the panel logistic approximation to each network that has a formula.
 
-    constraint: "symmetric" reports half of each contrast, on RSiena's scale; None the contrast
+    constraint: "symmetric" reports half of each contrast; None the contrast
     baseline: "common", "period" or "smooth"
     inertia: "period" or "common"
     cov: "model", or "dyadic" for standard errors robust to dyads that share an actor

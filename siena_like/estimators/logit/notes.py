@@ -8,11 +8,11 @@ from siena_like.estimators.logit.options import Options
 
 def model_notes(options: Options, mended: bool) -> list[str]:
     notes = [
-        "Scale: β = Δβ / 2 (symmetry constraint), the scale of RSiena's estimates. Inertia is "
-        "not halved."
+        "Scale: half of each contrast (symmetry constraint); inertia is not halved."
         if options.constraint
-        else "Scale: the contrasts Δβ = β(0→1) - β(1→0), twice the scale of RSiena's estimates.",
-        'This approximation shrinks structural effects toward zero; method="saom" does not.',
+        else "Scale: the contrasts, each the effect on making a tie less that on breaking it.",
+        "These are not RSiena's estimates: this approximation shrinks structural effects toward "
+        'zero; method="saom" does not.',
         "Other effects can be biased too, and tests can find effects that are not there.",
     ]
     if options.cov == "dyadic":

@@ -34,6 +34,7 @@ class _Fitted:
 
     def __init__(self, layout: Layout, estimate: Estimate) -> None:
         self.layout = layout
+        estimate.require_terms(layout.variable, (p.label for p in layout.parameters))
         names = zip(estimate.variables, estimate.terms, strict=True)
         values = dict(zip(names, estimate.values, strict=True))
         stored = [found for found in stored_smooths(estimate) if found.variable == layout.variable]
