@@ -4,10 +4,13 @@ python run.py example          fit the bundled example
 python run.py test [ARGS]      run the tests, on two processes unless ARGS go to pytest
 python run.py check            ruff, mypy and import-linter
 python run.py wheel            build the wheel, and fit the example from it in a clean place
+python run.py quick [oldest]   run a few tests in a clean place, with the newest or the oldest
+                               versions of the dependencies that pyproject.toml allows
 """
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -16,6 +19,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 EXAMPLE = ("fit", "classroom_logit")
+PARALLEL = ("-n", "2", "--dist", "loadfile")
+# The compiler, the readers, the data classes, and a fit by each method.
+QUICK = ("native", "formula", "data", "io", "results/test_storage.py", "results/test_fit.py")
 
 
 def run(*command, cwd=ROOT):
@@ -68,7 +74,7 @@ def example():
 
 
 def test(*arguments):
-    run(set_up("test"), "-m", "pytest", *(arguments or ("-n", "2", "--dist", "loadfile")))
+    run(set_up("test"), "-m", "pytest", *(arguments or PARALLEL))
 
 
 def check():
@@ -87,11 +93,22 @@ def wheel():
         run(program(folder / "venv", "siena-like"), *EXAMPLE, cwd=folder)
 
 
+def quick(versions="newest"):
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needed = project["dependencies"] if versions == "oldest" else []
+    pins = [re.sub(r">=([^,]+).*", r"==\1", requirement) for requirement in needed]
+    with tempfile.TemporaryDirectory() as name:
+        install(Path(name), "--editable", ".[test]", *pins)
+        run(program(Path(name)), "-m", "pytest", *PARALLEL, *(f"tests/{part}" for part in QUICK))
+
+
 if __name__ == "__main__":
-    tasks = {"example": example, "test": test, "check": check, "wheel": wheel}
+    tasks = {"example": example, "test": test, "check": check, "wheel": wheel, "quick": quick}
     task, rest = "".join(sys.argv[1:2]), sys.argv[2:]
     if sys.version_info[:2] < (3, 11):  # noqa: UP036
         sys.exit("siena_like needs Python 3.11 or later.")
-    if task not in tasks or (rest and task != "test"):
+    if task not in tasks or (rest and task != "test" and [task, *rest] != ["quick", "oldest"]):
         sys.exit(__doc__)
     tasks[task](*rest)

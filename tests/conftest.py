@@ -1,6 +1,7 @@
 """Fixtures and skipping rules for all tests."""
 
 import os
+import runpy
 import shutil
 import subprocess
 from functools import cache
@@ -49,6 +50,13 @@ def pytest_runtest_setup(item):
 @pytest.fixture(scope="session")
 def r_packages():
     return installed_r_packages()
+
+
+@pytest.fixture(scope="session")
+def recorder():
+    """`recorder("msm")` has the names of validation/recorded/record_msm.py, which asks R live."""
+    folder = Path(__file__).parents[1] / "validation/recorded"
+    return lambda name: runpy.run_path(str(folder / f"record_{name}.py"))
 
 
 @pytest.fixture(scope="session")

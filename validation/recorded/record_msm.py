@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import subprocess
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -112,9 +113,10 @@ def simulated_waves(n_states: int, adjacent: bool) -> list[list[str]]:
     return [["".join(map(str, row)) for row in wave] for wave in seen]
 
 
-def main() -> None:
+def answers(names: Iterable[str] = CASES) -> dict[str, Any]:
     waves, fits = {}, {}
-    for name, (n_states, formula, options) in CASES.items():
+    for name in names:
+        n_states, formula, options = CASES[name]
         data = f"{n_states} states, {options.get('transitions', 'all')}"
         if data not in waves:
             waves[data] = simulated_waves(n_states, adjacent="transitions" in options)
@@ -125,10 +127,8 @@ def main() -> None:
         print(name, result.pop("seconds", ""), result["loglik"], flush=True)
         fits[name] = {"waves": data, "states": n_states, "formula": formula, "options": options}
         fits[name]["msm"] = result
-    (HERE / "msm.json").write_text(
-        json.dumps({"times": TIMES, "waves": waves, "fits": fits}) + "\n"
-    )
+    return {"times": TIMES, "waves": waves, "fits": fits}
 
 
 if __name__ == "__main__":
-    main()
+    (HERE / "msm.json").write_text(json.dumps(answers()) + "\n")

@@ -58,8 +58,7 @@ def simulate() -> dict:
     return {"events": events.to_dict("list"), **setting}
 
 
-def main() -> None:
-    arguments = simulate()
+def answers(arguments: dict) -> dict:
     history = sl.History(**arguments)
     with tempfile.TemporaryDirectory() as folder:
         for name, (formula, options) in CASES.items():
@@ -68,12 +67,12 @@ def main() -> None:
             design = design.rename(columns={term: f"x{k}" for k, term in enumerate(terms, 1)})
             design.to_csv(Path(folder, f"{name}.csv"), index=False)
         subprocess.run(["Rscript", str(HERE / "record_partial.R"), folder], check=True)
-        answers = json.loads(Path(folder, "fits.json").read_text())
+        found = json.loads(Path(folder, "fits.json").read_text())
     for name, (formula, options) in CASES.items():
-        answers["fits"][name] |= {"formula": formula, "options": options}
-    text = json.dumps({**answers, "history": arguments}, separators=(",", ":"))
-    (HERE / "partial.json").write_text(text + "\n")
+        found["fits"][name] |= {"formula": formula, "options": options}
+    return {**found, "history": arguments}
 
 
 if __name__ == "__main__":
-    main()
+    text = json.dumps(answers(simulate()), separators=(",", ":"))
+    (HERE / "partial.json").write_text(text + "\n")

@@ -1,4 +1,4 @@
-"""Agreement with R's msm, from the answers that validation/recorded/record_msm.py recorded."""
+"""Agreement with R's msm, live and as validation/recorded/record_msm.py recorded it."""
 
 import json
 from pathlib import Path
@@ -11,18 +11,24 @@ import siena_like as sl
 RECORDED = json.loads((Path(__file__).parents[3] / "validation/recorded/msm.json").read_text())
 
 
-def fitted(name):
-    case = RECORDED["fits"][name]
-    waves = RECORDED["waves"][case["waves"]]
+def fitted(name, answers=RECORDED):
+    case = answers["fits"][name]
+    waves = answers["waves"][case["waves"]]
     digits = np.array([[list(map(int, row)) for row in wave] for wave in waves])
     network = sl.Network(digits, states=range(case["states"]), missing=[9])
     panel = sl.Panel({"y": network}, {"g": np.arange(digits.shape[1]) % 2}, times=RECORDED["times"])
     return sl.fit(case["formula"], panel, method="ctmc", **case["options"]), case["msm"]
 
 
-@pytest.mark.parametrize("name", RECORDED["fits"])
-def test_estimates_and_likelihood_equal_msm(name):
-    fit, msm = fitted(name)
+LIVE = [
+    pytest.param(name, True, marks=pytest.mark.r("msm", "jsonlite"))
+    for name in ("two, symmetric", "three, separate")
+]
+
+
+@pytest.mark.parametrize(("name", "live"), [(name, False) for name in RECORDED["fits"]] + LIVE)
+def test_estimates_and_likelihood_equal_msm(name, live, recorder):
+    fit, msm = fitted(name, recorder("msm")["answers"]([name]) if live else RECORDED)
     assert fit.converged
     assert fit.estimate.info["loglik"] == pytest.approx(msm["loglik"], abs=1e-6)
     assert fit.params.to_numpy() == pytest.approx(msm["estimate"], abs=1e-4)

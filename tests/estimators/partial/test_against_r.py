@@ -1,4 +1,4 @@
-"""Agreement with survival and mgcv, as recorded by validation/recorded/record_partial.py."""
+"""Agreement with survival and mgcv, live and from validation/recorded/record_partial.py."""
 
 import json
 from pathlib import Path
@@ -16,9 +16,19 @@ def history():
     return sl.History(**RECORDED["history"])
 
 
+@pytest.fixture(
+    scope="module",
+    params=["recorded", pytest.param("live", marks=pytest.mark.r("survival", "mgcv", "jsonlite"))],
+)
+def answers(request, recorder):
+    if request.param == "recorded":
+        return RECORDED["fits"]
+    return recorder("partial")["answers"](RECORDED["history"])["fits"]
+
+
 @pytest.mark.parametrize("name", ["full", "five", "one", "symmetric", "free", "clock"])
-def test_estimates_equal_coxph(name, history):
-    case = RECORDED["fits"][name]
+def test_estimates_equal_coxph(name, history, answers):
+    case = answers[name]
     fit = sl.fit(case["formula"], history, **case["options"])
     assert fit.converged
     np.testing.assert_allclose(fit.params, case["estimate"], rtol=0, atol=1e-6)
@@ -27,8 +37,8 @@ def test_estimates_equal_coxph(name, history):
 
 
 @pytest.mark.parametrize("name", ["paired", "mixed"])
-def test_smooths_equal_mgcv(name, history):
-    case = RECORDED["fits"][name]
+def test_smooths_equal_mgcv(name, history, answers):
+    case = answers[name]
     fit = sl.fit(case["formula"], history, **case["options"])
     design = sl.design(case["formula"], history, **case["options"])
     predictor = design[fit.params.index].to_numpy() @ fit.params.to_numpy()
