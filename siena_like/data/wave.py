@@ -19,6 +19,7 @@ from siena_like.limits import MAX_STATES, check_dense
 STRUCTURAL_ZERO, STRUCTURAL_ONE = 10, 11
 _MISSING, _FIXED_ZERO, _FIXED_ONE, _UNKNOWN = -1, -2, -3, -4
 _USUAL_MISSING_CODES = {9, 99, 999, -9, -99, -999}
+_LEAST_COUNT = 7  # scales of friendship stop below this
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ class Coding:
         if ties is not None and states is not None:
             raise DataError("Give ties= for a 0/1 network or states= for more states, not both.")
         self._others_are_zero = ties is not None
+        self._advice = code_advice(ties, states)
         if states is None:
             tie_codes = [1] if ties is None else _codes(ties)
             if not tie_codes:
@@ -113,11 +115,21 @@ class Coding:
             loops = np.count_nonzero((i == j) & (meaning > 0) & (codes != 0))
             if loops:
                 warn(f"{where} has {loops} ties from an actor to itself. They are ignored.")
-            dyad = i != j
-            i, j, which, meaning = i[dyad], j[dyad], which[dyad], meaning[dyad]
-        self._check(distinct[np.unique(which[which >= 0])].tolist(), where)
+            if not (dyad := i != j).all():
+                i, j, which, meaning = i[dyad], j[dyad], which[dyad], meaning[dyad]
+        is_found = np.zeros(len(distinct) + 1, dtype=bool)
+        is_found[which] = True
+        del which
+        found = distinct[is_found[:-1]].tolist()
+        self._check(found, where)
         tie = (meaning > 0) | (meaning == _FIXED_ONE)
         missing, fixed = meaning == _MISSING, meaning <= _FIXED_ZERO
+        if fixed.any() and self._may_be_counts(found, matrix.shape, one_mode, i[fixed], j[fixed]):
+            warn(
+                f"{where} has the code {some(c for c in found if self._read(c) <= _FIXED_ZERO)}, "
+                "which is read as structural (10 a fixed zero, 11 a fixed tie). If it is an "
+                "ordinary value, pass structural=False."
+            )
         return Wave(
             sparse_from(matrix.shape, i[tie], j[tie], np.maximum(meaning[tie], 1)),
             DyadSet.from_cells(matrix.shape, one_mode, i[missing], j[missing]),
@@ -129,9 +141,7 @@ class Coding:
         if unknown:
             raise DataError(
                 f"{where} has unknown tie codes: {some(sorted(unknown, key=str), 8)}. The known "
-                f"ones are {some(self._meaning, 12)} and NaN. Say what the others mean with "
-                "Network(waves, ties=[...], missing=[...]), or states=[...] for more than two "
-                "states."
+                f"ones are {some(self._meaning, 12)} and NaN. {self._advice}"
             )
         doubtful = [c for c in found if c in _USUAL_MISSING_CODES and c not in self._meaning]
         if doubtful:
@@ -139,13 +149,33 @@ class Coding:
                 f"{where} has the code {some(doubtful)}, which is read as no tie. If it means "
                 "missing, list it in missing=."
             )
-        if 12 in found and self._read(12) != _MISSING:
-            fixed = [code for code in found if self._read(code) <= _FIXED_ZERO]
-            if fixed:
-                warn(
-                    f"{where} has the code {some(fixed)}, which is read as structural. If it is "
-                    "an ordinary value, pass structural=False."
-                )
+
+    def _may_be_counts(
+        self, found: list[Any], shape: Shape, one_mode: bool, i: np.ndarray, j: np.ndarray
+    ) -> bool:
+        """Whether the 10s and 11s at (i, j) may be values like the others."""
+        seen = [c for c in found if c in self._meaning or c not in _USUAL_MISSING_CODES]
+        ordinary = (c for c in (*seen, *self._meaning) if self._read(c) >= 0)
+        values = pd.to_numeric(pd.Series(list(ordinary), dtype=object), errors="coerce").dropna()
+        if (values.abs() >= _LEAST_COUNT).any() or (values % 1 != 0).any():
+            return True
+        if set(values) <= {0, 1}:
+            return False
+        # True structural values fill rows, columns or the space between blocks.
+        in_row, in_column = np.bincount(i), np.bincount(j)
+        n, m = shape
+        return bool((in_row[i] * n + in_column[j] * m < n * m * (1 if one_mode else 0.5)).any())
+
+
+def code_advice(ties: Any, states: Any) -> str:
+    """How to give a meaning to a code that has none."""
+    if ties is None and states is None:
+        return (
+            "Say what each means: ties=[...] for a tie, missing=[...] for missing, or "
+            "states=[...] for more than two states."
+        )
+    given = "states" if ties is None else "ties"
+    return f"Correct it, or add it to the codes in {given}= or missing=."
 
 
 def _codes(value: Any) -> list[Any]:

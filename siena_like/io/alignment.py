@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from siena_like.io.cells import labels
 from siena_like.io.listing import Listing, Naming
 from siena_like.io.notes import some
-from siena_like.io.rosters import NodeSet, find_nodes, wave_roster
+from siena_like.io.rosters import NodeSet, find_nodes, settle_names, wave_roster
 
 Mask = NDArray[np.bool_]
 
@@ -43,6 +43,7 @@ def align(
     second_mode: NodeSet | None,
     unknown: str,
 ) -> Aligned:
+    listings = settle_names(listings, actors, second_mode)
     kind = _find_kind(listings, kind)
     is_two_mode = kind == "two-mode"
     if second_mode and not is_two_mode:
@@ -67,7 +68,7 @@ def align(
 def _column_naming(listing: Listing) -> Naming:
     if listing.layout == "nomination list":
         return Naming.MENTIONS
-    if listing.kind != "two-mode":
+    if listing.kind != "two-mode" or listing.layout == "edge list":
         return listing.naming
     counted = all(i == str(k) for k, i in enumerate(listing.column_ids, 1))
     return Naming.POSITIONS if counted and listing.naming is Naming.POSITIONS else Naming.ROSTER
@@ -83,8 +84,7 @@ def _with_others(nodes: NodeSet, mentions: list[list[str]]) -> NodeSet:
 
 def _find_kind(listings: list[Listing], kind: str | None) -> str | None:
     for listing in listings:
-        is_graph = listing.layout in ("Pajek file", "GraphML file", "network object")
-        if kind and is_graph and (kind == "two-mode") != (listing.kind == "two-mode"):
+        if kind and listing.is_graph and (kind == "two-mode") != (listing.kind == "two-mode"):
             found = "two-mode" if listing.kind == "two-mode" else "one-mode"
             raise listing.place.error(f"it declares a {found} network, so kind={kind!r} is wrong.")
     if kind:
@@ -122,13 +122,14 @@ def _place(
         listing.place.warn(
             f"{some(rows.labels[lost_rows])} gave no answer: their ties are missing."
         )
-    i, j = row_at[listing.i], column_at[listing.j]
+    i, j = row_at.astype(np.int32)[listing.i], column_at.astype(np.int32)[listing.j]
     outside = (i < 0) | (j < 0)
     strangers = [x for x, k in zip(listing.row_ids, row_at, strict=True) if k < 0]
     strangers += [x for x, k in zip(listing.column_ids, column_at, strict=True) if k < 0]
     if strangers:
         _report_strangers(listing, list(dict.fromkeys(strangers)), outside, unknown)
-    placed = replace(listing, i=i, j=j).entries(~outside)
+    placed = replace(listing, i=i, j=j)
+    placed = placed.entries(~outside) if outside.any() else placed
     if listing.layout != "matrix" and not is_two_mode:
         loops = placed.i == placed.j
         if (named := loops & (placed.values != 0) & ~pd.isna(placed.values)).any():
@@ -149,9 +150,12 @@ def _report_strangers(listing: Listing, ids: list[str], outside: Mask, unknown: 
     if outside.any():
         found += f", on {listing.at(outside)}"
     if unknown == "error":
+        # Only among those named can an id be a code, such as 99 for "no answer".
+        is_named = listing.layout == "nomination list" and set(ids).isdisjoint(listing.row_ids)
+        as_code = ", list it in missing= if it is a code" * is_named
         raise listing.place.error(
-            f'{found}. Correct it, list it in missing= if it is a code, or set unknown="drop" '
-            'to leave such people out or unknown="add" to add them.'
+            f'{found}. Correct it{as_code}, or set unknown="drop" to leave such people out or '
+            'unknown="add" to add them.'
         )
     listing.place.warn(f"{found}: left out, with {outside.sum():,} ties or missing values.")
 
@@ -175,7 +179,7 @@ def _once_each(listing: Listing, rows: NodeSet, columns: NodeSet, how: str) -> L
     if how == "twice":
         found = f"duplicate ties on {listing.at(again)}; {pair} is on {where}."
         # Many repeats beside a column that was not used: that column tells waves or relations.
-        if listing.advice and "wave" in listing.advice and 20 * again.sum() > len(again) > 9:
+        if "wave" in listing.advice and 20 * again.sum() > len(again) > 9:
             raise listing.place.error(f"{found} {listing.advice} If not, set wave=False.")
         listing.place.warn(f"{found} Each counts once.")
     return listing.entries(~again)

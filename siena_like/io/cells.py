@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from siena_like.io.packed import PackedCells, blocks
+
 Cells = NDArray[Any]
 
 # Missing even among text. "None" and "-" may be answers, so they count only among numbers.
@@ -20,6 +22,10 @@ _MISSING_NUMBER = re.compile(
     r"n/?a|n\.a\.?|nan|<na>|#n/?[av]|#?null!?|(?-i:None)|nat|missing|[-\u2013\u2014?.]+|\.[a-z]",
     re.I,
 )
+# People and parties have these names, so they are missing only where a number is due.
+_NAMES_LIKE_MISSING = frozenset(["Na", "Nan", "NAN", "Nat", "NAT", "nat", "Null"])
+# R's integer NA, once it has passed through a program that does not know it.
+R_INTEGER_NA = re.compile(r"-2147483648(?:[.,]0*)?|-2[.,]1474836480*[eE]\+?0*9")
 _POINT = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{} '\u2019]\d{{3}})+(?:{}\d*)?"
 _NUMBER = {
@@ -37,6 +43,8 @@ _TRUTH = {"true": 1.0, "false": 0.0}
 
 def each(function: Callable[[Any], Any], cells: Cells, dtype: Any = object) -> Cells:
     """Apply a function to every cell, computing it once for each distinct value."""
+    if isinstance(cells, PackedCells):
+        return np.concatenate([each(function, block, dtype) for _, block in blocks(cells)])
     codes, distinct = pd.factorize(cells.ravel(), use_na_sentinel=False)
     results = np.fromiter(map(function, distinct), dtype, len(distinct))
     return results[codes].reshape(cells.shape)
@@ -49,7 +57,7 @@ def tidy(cell: str) -> str:
     cell = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     if not cell.isascii() and re.fullmatch(r"[ -~\u2212\uff01-\uff5e]+", cell):
         return unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
-    return cell
+    return "NA" if R_INTEGER_NA.fullmatch(cell) else cell
 
 
 def to_cell(value: Any) -> str:
@@ -62,7 +70,9 @@ def to_cell(value: Any) -> str:
         return "NA"
     if isinstance(value, float | np.floating):
         value = float(value)
-        return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(value)
+        if not value.is_integer() or abs(value) >= 1e18:
+            return repr(value)
+        value = int(value)
     return tidy(str(value))
 
 
@@ -78,7 +88,12 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    """Whether a cell among numbers is blank or a spelling of NA."""
+    """Whether a cell is blank, or a spelling of NA that is no one's name."""
+    return cell not in _NAMES_LIKE_MISSING and is_missing_number(cell)
+
+
+def is_missing_number(cell: str) -> bool:
+    """Whether a cell among numbers is blank or any spelling of NA."""
     return not cell or bool(_MISSING_NUMBER.fullmatch(cell))
 
 

@@ -3,12 +3,16 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from siena_like.io.cells import is_number, is_text, tidy
 from siena_like.io.notes import Place
 
 SPACE = " "
+MARKS = ("#", "%", "//")  # with which comments begin
+_REMARK = re.compile(r"(?<=\S)\s+(?:#|//) +[^\W\d].*")  # a comment after the cells of a line
+_SAMPLED_LINES = 300
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "white space"}
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*+)"|(\S+)')
 
@@ -19,42 +23,100 @@ def split_text(
     text: str, place: Place, separator: str | None, decimal: str | None, skip: int
 ) -> tuple[Iterator[Row], str | None]:
     """The rows of a text with their line numbers, and the separator (None: one column)."""
-    lines = text.split("\n")
-    lines[:skip] = [""] * len(lines[:skip])
-    first = next((k for k, line in enumerate(lines) if line.strip()), 0)
-    if declared := re.fullmatch(r'"?sep=([^"])"?[,;\s]*', lines[first], re.I):
-        lines[first], separator = "", separator or declared[1]
-    separator = separator or _find_separator(lines, decimal, place)
+    lines = ((k, line) for k, line in enumerate(_lines(text), 1) if k > skip)
+    first = next(((k, line) for k, line in lines if line.strip()), (1, ""))
+    if declared := re.fullmatch(r'"?sep=([^"])"?[,;\s]*', first[1], re.I):
+        first, separator = (first[0], ""), separator or declared[1]
+    head = [first, *_head(lines)]
+    separator = separator or _find_separator(_sample([line for _, line in head]), decimal, place)
     if separator:
         place.note(f"cells separated by {_NAMES.get(separator, repr(separator))}")
-    return _rows(lines, separator, place), separator
+    return _rows(chain(head, lines), separator, place), separator
 
 
-def _rows(lines: list[str], separator: str | None, place: Place) -> Iterator[Row]:
-    if separator == SPACE:
-        yield from enumerate(map(split_words, lines), 1)
-        return
-    reader = _reader(lines, separator or "\x00")
-    start = 1
+def _lines(text: str) -> Iterator[str]:
+    """The lines one by one, so that a large text is not held twice."""
+    start = 0
+    while (end := text.find("\n", start + 2**16)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _head(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Enough lines to tell the separator, however many comments come first."""
+    count = size = 0
+    for k, line in islice(lines, 100 * _SAMPLED_LINES):
+        yield k, line
+        if not line.lstrip().startswith(MARKS):
+            count, size = count + 1, size + len(line)
+        if count >= _SAMPLED_LINES or (count >= 20 and size > 100_000):
+            return
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """The lines with no comments or, where ids begin like comments, with no plain ones."""
+    filled = [line for line in lines if line.strip()]
+    plain = [_REMARK.sub("", line) for line in filled if not line.lstrip().startswith(MARKS)]
+    tagged = [line for line in filled if re.match(r"(?:#|%|//)\w", line)]
+    return (plain + tagged if len(plain) < 2 else plain)[:_SAMPLED_LINES]
+
+
+def _rows(lines: Iterable[tuple[int, str]], separator: str | None, place: Place) -> Iterator[Row]:
+    spanned: list[str] = []  # the lines of the row that is being read
+    remarks: list[int] = []
+    start, width = 0, 0  # width: the cells of the first row
+
+    def feed() -> Iterator[str]:
+        nonlocal start
+        for k, line in lines:
+            if not spanned:
+                start = k
+                if line.lstrip().startswith(MARKS):
+                    # A stray quotation mark in a comment must not swallow the lines below.
+                    line = line.replace('"', "") if line.count('"') % 2 else line
+                elif ("# " in line or "// " in line) and (end := _remark(line, separator, width)):
+                    line = line[:end]
+                    remarks.append(k)
+            spanned.append(line)
+            yield line
+
+    rows = map(split_words, feed()) if separator == SPACE else _reader(feed(), separator or "\x00")
     try:
-        for row in reader:
-            if reader.line_num > start and _swallows_rows(row, lines, start, reader.line_num):
+        for row in rows:
+            if len(spanned) > 1 and _swallows_rows(row, spanned):
                 raise csv.Error
+            spanned.clear()
+            if not width and row and not row[0].startswith(MARKS):
+                width = len(row)
             yield start, row
-            start = reader.line_num + 1
     except csv.Error:
         raise place.error(
             f"a quotation mark on line {start} is not closed, or a cell there is too long."
         ) from None
+    if remarks:
+        place.warn(
+            f"the comment at the end of {place.at(remarks)} was skipped. "
+            "If it is part of a cell, put the cell in quotes."
+        )
 
 
-def _reader(lines: list[str], separator: str):  # type: ignore[no-untyped-def]
+def _remark(line: str, separator: str | None, width: int) -> int:
+    """Where a comment starts after the cells of a line, or 0."""
+    found = _REMARK.search(line)
+    if not found or line.count('"', 0, found.start()) % 2:
+        return 0
+    # With cells still to come, or in the header, the mark is part of a cell.
+    is_complete = 0 < width <= line.count(separator or "\n", 0, found.start()) + 1
+    return found.start() if separator == SPACE or is_complete else 0
+
+
+def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
 
 
-def _swallows_rows(row: list[str], lines: list[str], first: int, last: int) -> bool:
+def _swallows_rows(row: list[str], spanned: list[str]) -> bool:
     """Whether a cell that spans lines comes of stray quotes, not of a line break in text."""
-    spanned = lines[first - 1 : last]
     if sum(line.count('"') for line in spanned) % 2:
         return True
     # Each line of swallowed rows is a whole row, so all have as many separators.
@@ -71,8 +133,7 @@ def split_words(line: str) -> list[str]:
     return [bare or quoted.replace('""', '"') for quoted, bare in _QUOTED_OR_BARE.findall(line)]
 
 
-def _find_separator(lines: list[str], decimal: str | None, place: Place) -> str | None:
-    sample = [line for line in lines[:300] if line.strip() and not line.startswith("#")]
+def _find_separator(sample: list[str], decimal: str | None, place: Place) -> str | None:
     while len(sample) > 20 and sum(map(len, sample)) > 100_000:
         sample = sample[: len(sample) // 2]
     if not sample:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from siena_like.data import Network
@@ -15,12 +16,15 @@ from siena_like.io import events, presence
 from siena_like.io.attributes import read_attributes
 from siena_like.io.cells import actor_id, key
 from siena_like.io.data_section import read_panels, read_toml
+from siena_like.io.formats import GRAPH_FORMATS
 from siena_like.io.graph_files import holds_ties, read_listings
 from siena_like.io.layouts import read_table
 from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, Listing, Request
 from siena_like.io.model_file import read_model
 from siena_like.io.networks import read_network
+from siena_like.io.nominations import is_like_attribute
 from siena_like.io.notes import Note, recording, some
+from siena_like.io.packed import sample, within_memory
 from siena_like.io.r_objects import RValue, is_workspace
 from siena_like.io.siena_objects import is_siena_data, to_panels
 from siena_like.io.sources import Source, open_sources
@@ -50,6 +54,7 @@ def describe_file(path: FilePath) -> str:
     return _describe(path)[0]
 
 
+@within_memory()
 def _describe(path: FilePath) -> tuple[str, bool]:
     is_network = False
     with recording() as notes, warnings.catch_warnings(record=True) as from_data:
@@ -87,7 +92,7 @@ def _model(path: FilePath) -> str:
 
 
 def _data_file(source: Source) -> tuple[str, bool]:
-    if source.format in ("Pajek", "GraphML"):
+    if source.format in GRAPH_FORMATS:
         return _network(source), True
     with recording():
         readers = _likely_readers(source.tables()[0])
@@ -114,30 +119,31 @@ def _likely_readers(table: Table) -> list[Callable[[Source], str]]:
     is_timed = not names.isdisjoint(events.TIME_NAMES) and not names.isdisjoint(events.STATE_NAMES)
     is_spells = not names.isdisjoint(events.START_NAMES) and not names.isdisjoint(events.END_NAMES)
     if has_dyads and (is_spells or (is_timed and "state" in names)):
-        return [_history]
+        return [_history] if names.intersection(RECEIVER_NAMES) else [_history, _attributes]
     if not names.isdisjoint(presence.JOIN_NAMES[:-2]) and not has_dyads:
         return [_presence, _attributes]
-    usual_row, count = Counter(map(tuple, table.cells[:1000])).most_common(1)[0]
-    if (
-        2 * count > min(len(table), 1000) > 4
-        and actor_id(usual_row[0]) == "1" != usual_row[-1] != "0"
-    ):
+    start = sample(table.cells, 1000)
+    usual_row, count = Counter(map(tuple, start)).most_common(1)[0]
+    if 2 * count > len(start) > 4 and actor_id(usual_row[0]) == "1" != usual_row[-1] != "0":
         return [_presence, _attributes]  # most are there from the first wave to the last
     with recording():
         try:
             listings = read_table(table, Request())
         except DataError:
             is_square = abs(len(table) - table.width) <= 2 < table.width - 3
-            return (
-                [_network]
-                if is_square or "receiver" in names
-                else [_presence, _network, _attributes]
-            )
+            if is_square or "receiver" in names:
+                return [_network]
+            is_keyed = not names.isdisjoint(ID_NAMES) and table.width > 3
+            return [_network, _attributes] if is_keyed else [_presence, _network, _attributes]
+    if listings[0].layout == "nomination list" and not _like_nominations(listings[0]):
+        return [_attributes, _network]
     if listings[0].layout == "edge list" and names.isdisjoint(RECEIVER_NAMES):
         is_keyed = not names.isdisjoint(ID_NAMES)
         return [_attributes] if is_keyed or not _like_ties(listings) else [_network]
-    if listings[0].kind == "two-mode" and len(_codes(listings)) > 4:
-        return [_attributes]
+    if listings[0].kind == "two-mode" and listings[0].layout == "matrix":
+        codes = _codes(listings).index
+        is_keyed = key(table.cells[0, 0]) in ID_NAMES and not set(codes.dropna()) <= {1, 10, 11}
+        return [_attributes] if len(codes) > 4 or is_keyed else [_network]
     return [_network]
 
 
@@ -153,10 +159,18 @@ def _like_ties(listings: list[Listing]) -> bool:
     return len(distinct) > 0.7 * len(pairs) and not is_coded
 
 
+def _like_nominations(listing: Listing) -> bool:
+    """People name many others on the roster; drink1 and drink2 hold a few values, or no ids."""
+    named = np.array(listing.column_ids, dtype=object)[listing.j]
+    on_roster = pd.Index(named).isin(listing.row_ids)
+    is_self = named == np.array(listing.row_ids, dtype=object)[listing.i]
+    is_scale = is_like_attribute(named) and 2 * len(listing.column_ids) <= len(listing.row_ids)
+    repeats = pd.Series(listing.i * len(named) + listing.j).duplicated().to_numpy()
+    return not is_scale and 2 * (on_roster & ~is_self & ~repeats).sum() >= len(named)
+
+
 def _codes(listings: list[Listing]) -> pd.Series:
-    return pd.concat([pd.Series(x.values, dtype=object) for x in listings]).value_counts(
-        dropna=False
-    )
+    return pd.concat([pd.Series(x.values) for x in listings]).value_counts(dropna=False)
 
 
 def _network(source: Source) -> str:
@@ -219,6 +233,10 @@ def _r_file(source: Source) -> str:
 def _r_object(obj: RValue, source: Source, depth: int = 0) -> str:
     if is_siena_data(obj):
         return "RSiena data, for read_panel\n" + "\n".join(map(repr, to_panels(obj, source.place)))
+    if "sienaFit" in obj.classes:
+        return "RSiena fit, for load"
+    if "igraph" in obj.classes:
+        return f"igraph object with {int(obj.value[0].value[0])} actors"
     if "network" in obj.classes:
         return f"network object with {len(obj['val'].value or [])} actors"
     if "data.frame" in obj.classes:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from siena_like.io import tie_lists
-from siena_like.io.cells import Cells, actor_id, each, is_missing, is_text, key
+from siena_like.io.cells import Cells, actor_id, each, is_missing, is_text, key, stem
+from siena_like.io.list_cells import ids_in, is_written_as_list
 from siena_like.io.listing import (
     ID_NAMES,
     RECEIVER_NAMES,
@@ -17,6 +18,8 @@ from siena_like.io.listing import (
     Request,
 )
 from siena_like.io.matrices import is_placeholder, names_match, read_matrix, with_names_first
+from siena_like.io.nominations import read_nominations
+from siena_like.io.packed import sample
 from siena_like.io.table import Table
 
 MATRIX, EDGES, NOMINATIONS = "matrix", "edges", "nominations"
@@ -43,10 +46,10 @@ def read_table(table: Table, request: Request) -> list[Listing]:
     if layout == EDGES:
         return tie_lists.read_edges(body, request)
     if not any(isinstance(columns, list | tuple) for columns in request.columns):
-        return tie_lists.read_nominations(body, request)
+        return read_nominations(body, request)
     each_wave = [c if isinstance(c, list | tuple) else [c] for c in request.columns]
     requests = [replace(request, columns=columns) for columns in each_wave]
-    return [listing for r in requests for listing in tie_lists.read_nominations(body, r)]
+    return [listing for r in requests for listing in read_nominations(body, r)]
 
 
 def _find_layout(table: Table, request: Request) -> str:
@@ -54,14 +57,14 @@ def _find_layout(table: Table, request: Request) -> str:
         return NOMINATIONS
     if request.receiver or request.value:
         return EDGES
-    start = table.cells[:50]
+    start = sample(table.cells, 50)
     if names_match(table) or 2 * np.isin(start, [*request.words]).sum() > start.size:
         return MATRIX
     if table.width < 2:
-        raise table.place.error(
-            "it has one column, so it is no matrix or list of ties. "
-            "If the cells are separated in an unusual way, set separator=."
-        )
+        advice = " If the cells are separated in an unusual way, set separator=."
+        if "separator" in table.given:
+            advice = " The separator that was given parts no cells."
+        raise table.place.error(f"it has one column, so it is no matrix or list of ties.{advice}")
     candidates = _Sketch.of(table).layouts(request)
     if len(candidates) == 1:
         return candidates[0]
@@ -85,12 +88,14 @@ class _Sketch:
     def of(cls, table: Table) -> "_Sketch":
         top = table.cells[0]
         is_worded = all(is_text(cell) for cell in top[1:] if cell) and any(map(is_text, top[1:]))
-        is_worded &= set(top[1:]).isdisjoint(cell for cell in table.cells[1:200].ravel() if cell)
+        is_worded &= set(top[1:]).isdisjoint(filter(None, sample(table.cells[1:], 199).ravel()))
         is_headed = is_worded or not top[0] if table.header is None else table.header
         rows = table.rows(slice(int(is_headed), None))
         if not len(rows):
             raise table.place.error("there is a header but no data.")
-        ids = each(lambda cell: "" if is_missing(cell) else actor_id(cell), rows.cells[:2000])
+        ids = each(
+            lambda cell: "" if is_missing(cell) else actor_id(cell), sample(rows.cells, 2000)
+        )
         names = tuple(top) if is_headed else ()
         if is_headed and tie_lists.starts_with_row_numbers(names):
             ids, names = ids[:, 1:], names[1:]
@@ -116,6 +121,12 @@ class _Sketch:
         has_senders = self.column_called(SENDER_NAMES + ID_NAMES) is not None
         is_coded = set(self.ids[:, 1:].ravel()) <= _USUAL_CODES
         is_wide = self.width > _WIDEST_BARE_EDGE_LIST
+        stems = [stem(name) for name in self.names]
+        is_series = (
+            has_receivers and stems.count(stems[self.column_called(RECEIVER_NAMES) or 0]) > 1
+        )
+        if is_series and has_senders and self.roster and not is_coded:  # friend, friend2
+            return [NOMINATIONS]
         if has_receivers and has_senders and not (is_coded and is_wide):
             return self._pairs()
         if request.is_covariate:
@@ -136,7 +147,11 @@ class _Sketch:
 
     def _pairs(self) -> list[str]:
         roster = self.roster if self.width == 2 else None
-        several = roster and any(len(tie_lists.ids_in(c, roster)) > 1 for c in self.ids[:, 1])
+        is_plain = roster and not any(map(is_written_as_list, roster))
+        several = roster and any(
+            len(ids_in(c, roster)) > 1 or (is_plain and is_written_as_list(c))
+            for c in self.ids[:, 1]
+        )
         return [NOMINATIONS if several else EDGES]
 
     def _slots(self) -> list[int]:

@@ -6,10 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from siena_like.io.cells import Cells, each, is_missing, is_number, is_text, key, stem, tidy
+from siena_like.io.cells import R_INTEGER_NA, Cells, each, is_number, is_text, key, stem, tidy
+from siena_like.io.comments import Comments, without_close_comments
 from siena_like.io.delimited import SPACE, Row
-from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, SENDER_NAMES
+from siena_like.io.headers import (
+    has_two_tiers,
+    is_header,
+    names_columns,
+    with_one_header,
+    without_survey_rows,
+)
+from siena_like.io.listing import RECEIVER_NAMES, SENDER_NAMES
 from siena_like.io.notes import Place, shown
+from siena_like.io.packed import (
+    JOINT,
+    blocks,
+    is_worth_packing,
+    pack,
+    sample,
+    with_first_row,
+    within_memory,
+)
 from siena_like.io.table import Table
 
 MAX_CELLS = 200_000_000
@@ -20,35 +37,45 @@ _TOTALS = frozenset(
 )
 
 
+@within_memory()
 def cut_table(
     rows: Iterable[Row], place: Place, separator: str | None = None, find_title: bool = True
 ) -> Table:
     """The table among a file's rows."""
-    table = _pad(rows, place, separator)
+    comments = Comments(separator, keeps_first=not find_title)
+    table = _pad(comments.rest(rows), place, separator)
+    comments.say(place)
     filled: Cells = np.asarray(table.cells[:, :1].astype(bool).any(axis=1))
-    filled[~filled] = table.cells[~filled].astype(bool).any(axis=1)
+    filled[~filled] = (table.cells[~filled] != "").any(axis=1)
     if not filled.any():
-        raise place.error("there are no data in it.")
+        raise place.error(f"there are no data in it{', only comments' * bool(comments.lines)}.")
     table = replace(table, with_empty=table.cells).rows(slice(None) if filled.all() else filled)
-    table = _without_empty_sides(table)
+    table = _without_empty_sides(without_close_comments(_without_empty_sides(table)))
+    table = without_survey_rows(table)
     if find_title:
-        table = _without_empty_sides(_without_footnotes(_without_title(table)))
-    return _without_totals(_without_units(_with_corner(table)))
+        is_headed = table.header or has_two_tiers(table)
+        table = _without_empty_sides(
+            _without_footnotes(table if is_headed else _without_title(table))
+        )
+    return comments.noted_on(_without_totals(with_one_header(_with_corner(table))))
 
 
 def _without_empty_sides(table: Table) -> Table:
-    used = np.flatnonzero([any(column) for column in table.cells.T])
-    left, right = used[0], used[-1] + 1
+    def is_used(k: int) -> bool:
+        return bool(table.cells[0, k]) or any(table.cells[-1:, k]) or any(table.cells[:, k])
+
+    left = next(filter(is_used, range(table.width)))
+    right = next(filter(is_used, range(table.lengths.max() - 1, -1, -1))) + 1
     lengths = np.minimum(table.lengths, right) - left
     return replace(table, cells=table.cells[:, left:right], lengths=lengths)
 
 
 def _pad(rows: Iterable[Row], place: Place, separator: str | None) -> Table:
     flat: list[str] = []
+    texts: list[str] = []  # the rows, once there are enough to pack them
     lines, lengths, width = [], [], 0
     for line, row in rows:
         if len(row) > 1 or (row and row[0].strip()):
-            flat += row
             lines.append(line)
             lengths.append(len(row))
             width = max(width, len(row))
@@ -57,21 +84,30 @@ def _pad(rows: Iterable[Row], place: Place, separator: str | None) -> Table:
                     f"the table has more than the limit of {MAX_CELLS:,} cells. "
                     "Save a large network as an edge list, one file per wave."
                 )
-    cells = np.full((len(lines), width), "", dtype=object)
+            if texts:
+                texts.append(JOINT.join(_tidied(row)))
+                continue
+            flat += row
+            if is_worth_packing(len(lines), width):
+                flat, ends = _tidied(flat), np.cumsum(lengths)
+                texts = [JOINT.join(flat[b - n : b]) for b, n in zip(ends, lengths, strict=True)]
     sizes = np.array(lengths, dtype=np.int64)
-    if not _IS_PLAIN.fullmatch("".join(flat)):
-        flat = each(tidy, np.array(flat, dtype=object)).tolist()
-    cells[np.arange(width) < sizes[:, None]] = np.fromiter(flat, object, len(flat))
+    if texts:
+        cells = pack(texts, width)
+    else:
+        cells = np.full((len(lines), width), "", dtype=object)
+        cells[np.arange(width) < sizes[:, None]] = np.fromiter(_tidied(flat), object, len(flat))
     return Table(place, cells, np.array(lines, dtype=np.int64), sizes, separator=separator)
 
 
+def _tidied(cells: list[str]) -> list[str]:
+    text = "".join(cells)
+    if _IS_PLAIN.fullmatch(text) and not R_INTEGER_NA.search(text):
+        return cells
+    return list(each(tidy, np.array(cells, dtype=object)))
+
+
 def _without_title(table: Table) -> Table:
-    # A lone # above a column of numbers is that column's name.
-    marks = {"# ", "% ", "#"} if table.separator == SPACE else {"# ", "% "}
-    comments = np.array([cell[:2] in marks for cell in table.cells[:, 0].tolist()], bool)
-    if comments.any() and not comments.all():
-        table.place.note(f"comments skipped on {table.at(comments)}")
-        table = table.rows(~comments)
     count, is_certain = _title_rows(table)
     if count:
         first = " ".join(cell for cell in table.cells[0] if cell)
@@ -85,7 +121,8 @@ def _without_title(table: Table) -> Table:
 
 def _title_rows(table: Table) -> tuple[int, bool]:
     """How many rows stand above the table, and whether a blank line bears that out."""
-    top = table.rows(slice(max(50, 200_000 // table.width)))
+    start = sample(table.cells, max(50, 200_000 // table.width))
+    top = replace(table.rows(slice(len(start))), cells=start)
     filled = (top.cells != "").sum(axis=1)
     is_spaced = table.separator == SPACE  # then each word of a title is a cell
     best = (0, False)
@@ -111,7 +148,7 @@ def _title_rows(table: Table) -> tuple[int, bool]:
             best = (k + 1, False)
         elif is_wider and not is_used and not _is_r_header(top, k):
             is_full = filled[k + 1] >= np.median(filled[k + 1 :]) - (not below[0])
-            if is_full and (is_phrase or len(words) == 1 < top.width - 2 or _is_header(below)):
+            if is_full and (is_phrase or len(words) == 1 < top.width - 2 or is_header(below)):
                 best = (k + 1, False)
         elif len(words) > 2 and not is_spaced:
             break
@@ -137,26 +174,14 @@ def _without_footnotes(table: Table) -> Table:
     return table.rows(slice(gaps[-1]))
 
 
-def _is_header(row: Cells) -> bool:
-    return not row[0] or key(row[0]) in ID_NAMES or all(is_text(cell) for cell in row if cell)
-
-
 def _is_odd_one(top: Table, k: int) -> bool:
     """Whether a row is no header of the even rows below it, having too few or too many cells."""
     below = top.lengths[k + 1 :]
     if _is_r_header(top, k):
         return False
-    has_header = _names_columns(top, k + 1) and not any(map(is_number, top.cells[k + 1]))
+    has_header = names_columns(top, k + 1) and not any(map(is_number, top.cells[k + 1]))
     is_even = (below[1:] == below[-1]).all() and below[-1] - below[0] in (0, 1)
     return bool(has_header or (is_even and top.lengths[k] != below[-1]))
-
-
-def _names_columns(top: Table, k: int) -> bool:
-    pairs = zip(top.cells[k], top.cells[k + 1 : k + 30].T, strict=True)
-    return any(
-        is_text(name) and any(map(is_number, below)) and not any(map(is_text, below))
-        for name, below in pairs
-    )
 
 
 def _is_r_header(table: Table, k: int) -> bool:
@@ -165,8 +190,9 @@ def _is_r_header(table: Table, k: int) -> bool:
     if not len(below) or (below != table.lengths[k] + 1).any():
         return False
     names, row_names = table.cells[k, : table.lengths[k]], table.cells[k + 1 :, 0]
-    is_data = any(is_text(name) for name in set(names) & set(table.cells[k + 1 : 200, 1:].ravel()))
-    if is_data or len(set(row_names)) < len(row_names) or _names_columns(table, k + 1):
+    inner = sample(table.cells[k + 1 :, 1:], 200)
+    is_data = any(is_text(name) for name in set(names) & set(inner.ravel()))
+    if is_data or len(set(row_names)) < len(row_names) or names_columns(table, k + 1):
         return False
     if len(names) == 1:
         return " " not in names[0] and not all(map(is_text, table.cells[k + 1]))
@@ -177,31 +203,8 @@ def _with_corner(table: Table) -> Table:
     if not _is_r_header(table, 0):
         return table
     table.place.note("the header has no cell above the row names, as R writes it")
-    cells, lengths = table.cells.copy(), table.lengths.copy()
-    cells[0], lengths[0] = np.roll(cells[0], 1), table.width
-    return replace(table, cells=cells, lengths=lengths)
-
-
-def _without_units(table: Table) -> Table:
-    """Drop rows of units or question texts between the header and the data."""
-    for _ in range(2):
-        if len(table) < 4 or not _is_header(table.cells[0]) or not _holds_units(table):
-            break
-        table.place.warn(f"{table.at(1)} was skipped: it holds units or labels, not data.")
-        table = table.rows(np.arange(len(table)) != 1)
-    return table
-
-
-def _holds_units(table: Table) -> bool:
-    row, below = table.cells[1], table.cells[2:200]
-    words = [cell for cell in row if cell not in ("", "-")]
-    if any(map(is_number, words)) or set(words) & set(below.ravel()):
-        return False
-    if all(re.fullmatch(r"[(\[{].*[)\]}]", word) for word in words):
-        return bool(words) or "-" not in below
-    has_no_id = is_missing(row[0]) or not any(map(is_text, below[1:, 0]))
-    is_worded = sum(map(is_text, words)) > 1 or is_missing(row[0])
-    return has_no_id and is_worded and _names_columns(table, 1)
+    cells = with_first_row(table.cells, np.roll(table.cells[0], 1))
+    return replace(table, cells=cells, lengths=np.append(table.width, table.lengths[1:]))
 
 
 def _without_totals(table: Table) -> Table:
@@ -212,7 +215,8 @@ def _without_totals(table: Table) -> Table:
         return table
     in_header = table.cells[0, -1] == label
     # A firm may be called Total: then it is named elsewhere too, and its row sums nothing.
-    if (table.cells[:-1] == label).any() and not (in_header and _last_row_sums(table)):
+    is_named = any((block == label).any() for _, block in blocks(table.cells[:-1]))
+    if is_named and not (in_header and _last_row_sums(table)):
         return table
     table.place.warn(f"{table.at(-1)} ({shown(label)}) was skipped: it holds totals, not data.")
     table = table.rows(slice(-1))
@@ -220,6 +224,9 @@ def _without_totals(table: Table) -> Table:
 
 
 def _last_row_sums(table: Table) -> bool:
-    values = table.values(table.cells[1:, 1:])
-    numbers = np.nan_to_num(each(lambda v: 0 if isinstance(v, str) else v, values, float))
-    return bool(np.allclose(numbers[:-1].sum(axis=0), numbers[-1]))
+    def sums(cells: Cells) -> Cells:
+        numbers = each(lambda v: 0 if isinstance(v, str) else v, table.values(cells), float)
+        return np.asarray(np.nansum(numbers, axis=0))
+
+    total = sum(sums(block) for _, block in blocks(table.cells[1:-1, 1:]))
+    return bool(np.allclose(total, sums(np.asarray(table.cells[-1:, 1:]))))

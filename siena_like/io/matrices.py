@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from siena_like.io.cells import Cells, actor_id, each, is_missing, is_number, is_text, key, stem
+from siena_like.io.cells import Cells, actor_id, each, is_number, is_text, key, stem
 from siena_like.io.listing import ID_NAMES, Listing, Naming, Request, numbered, require_distinct
+from siena_like.io.matrix_entries import Entries
 from siena_like.io.notes import Place, some
+from siena_like.io.packed import blocks, sample
 from siena_like.io.table import Table
-
-_NO_VALUE = ("", "-", ".", "\u2013", "\u2014")  # printed for 0 as often as for missing
 
 
 def is_placeholder(names: Cells | list[str]) -> bool:
@@ -55,7 +55,7 @@ def names_match(table: Table) -> bool:
     if 2 * len(set(rows)) <= len(rows) or 2 * len(set(columns)) <= len(columns):
         return False
     shared = set(match_columns(columns, rows)) & set(rows)
-    named = set(rows).intersection(table.cells[1:50, 1:].ravel()) - table.codes
+    named = set(rows).intersection(sample(table.cells[1:, 1:], 49).ravel()) - table.codes
     if sum(map(is_text, named)) > 1:  # the cells name actors: a nomination list with no header
         return False
     if not table.cells[0, 0] or is_text(table.cells[0, 0]):
@@ -69,10 +69,10 @@ def read_matrix(table: Table, request: Request) -> list[Listing]:
     table = _without_remarks(_with_blank_rows(table))
     has_header, has_names = _find_labels(table)
     if has_header and request.layout == "stacked":  # each matrix may repeat the header
-        table = table.rows(
-            (table.cells != table.cells[0]).any(axis=1) | (table.lines == table.lines[0])
-        )
-    body = table.body(True) if has_header else table
+        again = table.cells[:, 0] == table.cells[0, 0]
+        again[again] = (table.cells[again] == table.cells[0]).all(axis=1)
+        table = table.rows(~again | (table.lines == table.lines[0]))
+    body = table.body(True, packed=True) if has_header else table
     cells = body.cells[:, int(has_names) :]
     if not cells.size:
         raise table.place.error("the matrix has no values.")
@@ -87,9 +87,10 @@ def with_names_first(table: Table) -> Table:
     """A matrix whose row names stand in its last column, with that column moved to the front."""
     if len(table) != table.width or (table.lengths < table.width).any():
         return table
-    moved = replace(table, cells=np.roll(table.cells, 1, axis=1))
-    is_corner = not moved.cells[0, 0] or key(moved.cells[0, 0]) in ID_NAMES
-    return moved if is_corner and not names_match(table) and names_match(moved) else table
+    if table.cells[0, -1] and key(table.cells[0, -1]) not in ID_NAMES:
+        return table
+    moved = replace(table, cells=table.cells[:, np.roll(np.arange(table.width), 1)])
+    return moved if not names_match(table) and names_match(moved) else table
 
 
 def _without_remarks(table: Table) -> Table:
@@ -100,21 +101,21 @@ def _without_remarks(table: Table) -> Table:
     columns = match_columns([actor_id(cell) for cell in table.cells[0, 1:]], rows)
     known = set(rows)
     others = [k for k, name in enumerate(columns, 1) if name not in known]
-    cells = table.cells[1:, others]
-    is_remark = not each(lambda c: is_number(c) or c in table.codes, cells, bool).any()
-    if not is_remark or table.width - len(others) != len(table):
+    if table.width - len(others) != len(table):
+        return table
+    if each(lambda c: is_number(c) or c in table.codes, table.cells[1:, others], bool).any():
         return table
     table.place.warn(f"column {some(table.cells[0, others])} is no actor's, and was not used.")
-    kept = np.delete(table.cells, others, axis=1)
+    kept = table.cells[:, np.delete(np.arange(table.width), others)]
     return replace(table, cells=kept, lengths=np.minimum(table.lengths, kept.shape[1]))
 
 
 def _with_blank_rows(table: Table) -> Table:
     """Where blank means 0, the row of an isolate is empty, yet it counts."""
     whole = table.with_empty
-    if whole is None or whole.shape == table.cells.shape or (table.cells == "0").any():
+    if whole is None or whole.shape == table.cells.shape or whole.shape[0] != whole.shape[1]:
         return table
-    if whole.shape[0] != whole.shape[1] or each(is_text, whole, bool).any():
+    if any(each(lambda c: c == "0" or is_text(c), part, bool).any() for _, part in blocks(whole)):
         return table
     if names_match(table):
         return table
@@ -171,16 +172,15 @@ def _unstack(
 def _listing(
     body: Table, cells: Cells, rows: list[str] | None, columns: list[str] | None, request: Request
 ) -> Listing:
-    place, table_codes = body.place, body.codes
+    place = body.place
     if rows is not None:
         require_distinct(rows, body.lines, place)
-    row_ids, column_ids, naming, is_two_mode = name_axes(rows, columns, cells.shape, request, place)
-    diagonal = np.zeros(cells.shape, bool)
-    if not is_two_mode:
-        at = pd.Index(column_ids).get_indexer(row_ids)
-        diagonal[np.flatnonzero(at >= 0), at[at >= 0]] = True
-    is_blank = each(lambda cell: cell in _NO_VALUE and cell not in table_codes, cells, bool)
-    is_triangle = not is_two_mode and row_ids == column_ids and _is_triangle(cells, is_blank)
+    row_ids, column_ids, naming, is_two_mode = name_axes(
+        rows, columns, cells.shape, request, place, body.advise("header", "row_names")
+    )
+    diagonal = np.full(len(cells), -1) if is_two_mode else pd.Index(column_ids).get_indexer(row_ids)
+    entries = Entries(body, cells, diagonal)
+    is_triangle = not is_two_mode and row_ids == column_ids and entries.is_triangle
     if is_triangle and request.kind != "undirected" and request.blank is None:
         raise place.error(
             'only one triangle of the matrix is filled. Set kind="undirected" to mirror it, '
@@ -189,23 +189,14 @@ def _listing(
     is_triangle &= request.kind == "undirected"
     if not is_triangle:
         body.require_whole_rows(body.width)
-    values = body.values(cells)
-    values[diagonal & each(lambda cell: is_text(cell) or is_missing(cell), cells, bool)] = 0.0
-    keep = values != 0
-    if is_triangle:
-        keep &= ~is_blank
-    elif (is_blank & ~diagonal).any():
-        is_blank &= ~diagonal
-        if _blank_is_zero(body, cells, is_blank, (values == 0) & ~diagonal, request):
-            keep &= ~is_blank
-    i, j = np.nonzero(keep)
+    is_zero = is_triangle or not entries.blanks.any() or _blank_is_zero(body, entries, request)
+    i, j, values = entries.listed(with_blanks=not is_zero)
     place.note(f"a matrix of {cells.shape[0]} rows and {cells.shape[1]} columns")
-    listing = Listing(
-        place, "matrix", naming, row_ids, column_ids, i, j, values[i, j], body.lines[i]
-    )
+    lines = body.lines.astype(np.int32)[i]
+    listing = Listing(place, "matrix", naming, row_ids, column_ids, i, j, values, lines)
     listing.kind = "two-mode" if is_two_mode else None
-    off = (i - j)[i != j]
-    is_half = row_ids == column_ids and len(off) > 1 and ((off < 0).all() or (off > 0).all())
+    below, above = np.count_nonzero(i > j), np.count_nonzero(i < j)
+    is_half = row_ids == column_ids and below + above > 1 and not (below and above)
     if is_half and not is_triangle and request.kind == "undirected":
         place.warn("all ties stand on one side of the diagonal, and were mirrored.")
         is_triangle = True
@@ -213,20 +204,12 @@ def _listing(
     return listing
 
 
-def _is_triangle(cells: Cells, is_blank: Cells) -> bool:
-    lower = np.tri(len(cells), k=-1, dtype=bool)
-    halves = (is_blank[lower], is_blank[lower.T])
-    return len(cells) > 2 and any(a.all() and not b.any() for a, b in (halves, halves[::-1]))
-
-
-def _blank_is_zero(
-    body: Table, cells: Cells, is_blank: Cells, is_zero: Cells, request: Request
-) -> bool:
+def _blank_is_zero(body: Table, entries: Entries, request: Request) -> bool:
     if request.blank is not None:
         return request.blank == 0
-    marks = " or ".join(repr(mark) if mark else "blank" for mark in pd.unique(cells[is_blank]))
-    found = f"{is_blank.sum():,} cells are {marks} ({body.at(is_blank.any(axis=1))})"
-    if is_zero.any() or request.is_covariate:
+    marks = " or ".join(repr(mark) if mark else "blank" for mark in entries.marks)
+    found = f"{entries.blanks.sum():,} cells are {marks} ({body.at(entries.blanks > 0)})"
+    if entries.has_zero or request.is_covariate:
         body.place.warn(f"{found}, and were read as missing. If they mean 0, set blank=0.")
         return False
     body.place.warn(
@@ -242,6 +225,7 @@ def name_axes(
     shape: tuple[int, ...],
     request: Request,
     place: Place,
+    unset: str = "",  # those of header= and row_names= that are left to the caller
 ) -> tuple[list[str], list[str], Naming, bool]:
     """The ids of a matrix's rows and columns, and whether they are different kinds of thing."""
     n, m = shape
@@ -260,7 +244,7 @@ def name_axes(
                 "Each column needs a name of its own."
             )
     matched = match_columns(columns, rows) if rows and columns else columns
-    if request.kind == "two-mode" or _is_two_mode(rows, matched, shape, request, place):
+    if request.kind == "two-mode" or _is_two_mode(rows, matched, shape, request, place, unset):
         naming = Naming.POSITIONS if rows is None else Naming.ROSTER
         return rows or numbered(n, place), columns or numbered(m, place), naming, True
     if rows is None and matched and all(re.fullmatch(r"X\d+", name) for name in matched):
@@ -281,6 +265,7 @@ def _is_two_mode(
     shape: tuple[int, ...],
     request: Request,
     place: Place,
+    unset: str,
 ) -> bool:
     n, m = shape
     size = f"the matrix has {n} rows and {m} columns"
@@ -301,12 +286,13 @@ def _is_two_mode(
                 'If they are the same actors in the same order, set kind="directed".'
             )
         return False
-    if request.kind is None and not (rows and columns) and n % m == 0 and n <= 20 * m and m > 4:
+    is_stack = n % m == 0 and n <= 20 * m and m > 4 and not (rows and columns)
+    if is_stack and request.kind is None:
         raise place.error(f'{size}. If these are {n // m} waves, set layout="stacked". {settle}')
     if request.kind is not None or (abs(n - m) <= 2 and not (rows and columns)):
+        names = f"; if the first row or column holds names, set {unset.replace('=', '=True')}"
         raise place.error(
-            f"{size}, so it is not square. Look for a lost or extra line; if the first row or "
-            f"column holds names, set header=True or row_names=True. {settle}"
+            f"{size}, so it is not square. Look for a lost or extra line{unset and names}. {settle}"
         )
     place.warn(f'{size}, so it was read as two-mode. To confirm that, set kind="two-mode".')
     return True

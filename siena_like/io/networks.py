@@ -1,7 +1,6 @@
 """Networks and dyadic covariates from files."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
@@ -13,7 +12,7 @@ from siena_like.data import Dyadic, Network
 from siena_like.data.dyads import DyadSet, sparse_from
 from siena_like.data.matrices import Matrix
 from siena_like.data.network import KINDS
-from siena_like.data.wave import Coding, Wave
+from siena_like.data.wave import Coding, Wave, code_advice
 from siena_like.errors import DataError
 from siena_like.io.alignment import Aligned, Placed, align
 from siena_like.io.cells import code, each, listed
@@ -21,14 +20,17 @@ from siena_like.io.graph_files import read_listings
 from siena_like.io.layouts import LAYOUTS
 from siena_like.io.listing import Listing, Request
 from siena_like.io.notes import some
+from siena_like.io.packed import within_memory
 from siena_like.io.rosters import given_nodes
-from siena_like.io.sources import FileOptions, Tables, check_choice, doubt_order, open_sources
+from siena_like.io.sources import FileOptions, Tables, check_choice, open_sources
+from siena_like.io.waves import doubt_order
 
 Code = float | str
 # Stands for a 0 that a list spells out, where that differs from a dyad that is not listed.
 _LISTED_ZERO = "0 as listed"
 
 
+@within_memory()
 def read_network(
     paths: Tables,
     kind: str | None = None,
@@ -54,8 +56,9 @@ def read_network(
     allow_only: bool = True,
     **file_options: Unpack[FileOptions],
 ) -> Network:
-    """Read a network from matrices, edge lists, nomination lists, Pajek, GraphML or R files.
+    """Read a network from matrices, edge lists, nomination lists, graph files or R files.
 
+    Graph files are Pajek, GraphML, GML and GEXF; R files may hold igraph and network objects.
     Where a file leaves a choice open, the reader warns of the choice it made or stops and names
     the argument that settles it.
 
@@ -70,7 +73,8 @@ def read_network(
         layout: "matrix", "stacked" (matrices below one another), "edges" or "nominations".
         sender, receiver, value, wave: The names of an edge list's columns (V1, V2, ... if there
             is no header). False for `value` or `wave` says that there is none.
-        waves: The values of the wave column to read, in order.
+        waves: The values of the wave column to read, in order, or the times at which to cut a
+            dynamic GEXF or Pajek network.
         columns: A nomination list's columns, or the stem that they share. A list of lists gives
             the columns of each wave.
         blank: 0 or "missing": what a blank cell means.
@@ -88,6 +92,7 @@ def read_network(
     )
 
 
+@within_memory()
 def read_dyadic(
     paths: Tables,
     kind: str | None = None,
@@ -204,7 +209,7 @@ class _Codes:
         known = {*self.groups[0], *self.of_ties, *self.missing}
         if self.structural:
             known |= {10.0, 11.0} if len(self.groups) == 2 else {10.0}
-        others = [v for v in pd.unique(listing.values) if v == v and v not in known]
+        others = [v for v in pd.unique(listing.values).tolist() if v == v and v not in known]
         if self.ties is not None:
             # Other numbers are no tie; other words are no tie only if the codes are words.
             spelled = {word.casefold() for word in self.of_ties if isinstance(word, str)}
@@ -220,8 +225,7 @@ class _Codes:
             where = listing.at(pd.Index(listing.values, dtype=object).isin(others))
             raise listing.place.error(
                 f"unknown tie code {some(sorted(others, key=str))} on {where}. "
-                "Say what each means: ties=[...] for a tie, missing=[...] for missing, "
-                f"or states=[...] for more than two states. {listing.advice}".strip()
+                f"{code_advice(self.ties, self.states)} {listing.advice}".strip()
             )
 
 
@@ -258,7 +262,7 @@ def _wave(placed: Placed, aligned: Aligned, codes: _Codes) -> Wave:
                 f"self-nomination (a tie on the diagonal) on {listing.at(named)}. "
                 "A tie to oneself is left out."
             )
-        listing = listing.entries(~loops)
+        listing = listing.entries(~loops) if loops.any() else listing
     codes.check(listing)
     values = listing.values
     if listing.layout != "matrix":
@@ -266,8 +270,8 @@ def _wave(placed: Placed, aligned: Aligned, codes: _Codes) -> Wave:
         if not codes.states and _LISTED_ZERO not in (*codes.of_ties, *codes.missing):
             values = listing.values
     coding = Coding(codes.ties, codes.missing, codes.states, codes.structural)
-    with suppress(ValueError):
-        values = values.astype(float)
+    if values.dtype == object and not any(isinstance(v, str) for v in pd.unique(values)):
+        values = values.astype(float)  # with no words, for a code may be called Inf
     matrix = Matrix(aligned.shape, listing.i, listing.j, values)
     wave = coding.wave(matrix, one_mode, listing.place.name)
     if not placed.lost_rows.any() and not placed.lost_columns.any():
@@ -281,15 +285,19 @@ def _wave(placed: Placed, aligned: Aligned, codes: _Codes) -> Wave:
 
 def _covariate_matrix(placed: Placed, aligned: Aligned, missing: frozenset[Code]) -> Matrix:
     listing = placed.listing
-    if aligned.kind != "two-mode":
-        listing = listing.entries(listing.i != listing.j)
-    values = each(lambda v: np.nan if v in missing else v, listing.values)
-    if (text := each(lambda v: isinstance(v, str), values, bool)).any():
-        raise listing.place.error(
-            f"{some(pd.unique(values[text]))} on {listing.at(text)} is not a number. "
-            "Correct it, or list it in missing=."
-        )
-    i, j, numbers = listing.i, listing.j, values.astype(float)
+    if aligned.kind != "two-mode" and (loops := listing.i == listing.j).any():
+        listing = listing.entries(~loops)
+    values = listing.values
+    if values.dtype == object:
+        values = each(lambda v: np.nan if v in missing else v, values)
+        if (text := each(lambda v: isinstance(v, str), values, bool)).any():
+            raise listing.place.error(
+                f"{some(pd.unique(values[text]))} on {listing.at(text)} is not a number. "
+                "Correct it, or list it in missing=."
+            )
+    i, j, numbers = listing.i, listing.j, values.astype(float, copy=False)
+    if codes := [c for c in missing if not isinstance(c, str)]:
+        numbers = np.where(np.isin(numbers, codes), np.nan, numbers)
     lost_rows = placed.absent | placed.lost_rows
     zero_is_missing = 0 in missing and listing.layout == "matrix"
     if lost_rows.any() or placed.lost_columns.any() or zero_is_missing:
@@ -301,6 +309,6 @@ def _covariate_matrix(placed: Placed, aligned: Aligned, missing: frozenset[Code]
             np.fill_diagonal(dense, 0)
         i, j = np.nonzero(dense)
         numbers = dense[i, j]
-    kept = numbers != 0
+    kept = slice(None) if numbers.all() else numbers != 0
     rows, columns = aligned.rows.labels, aligned.columns.labels
     return Matrix(aligned.shape, i[kept], j[kept], numbers[kept], rows, columns)

@@ -1,4 +1,4 @@
-"""Edge lists (sender, receiver, value, wave) and nomination lists (id, friend1, friend2, ...)."""
+"""Edge lists (sender, receiver, value, wave), and what all lists of ties have in common."""
 
 import re
 from collections import Counter
@@ -11,16 +11,15 @@ from siena_like.io import listing as names
 from siena_like.io.cells import (
     MISSING_TEXT,
     Cells,
-    actor_id,
     code,
     each,
-    is_missing,
     is_number,
     is_text,
     key,
     stem,
 )
-from siena_like.io.listing import Listing, Naming, Request, require_distinct
+from siena_like.io.list_cells import is_written_as_list, may_list, read_lists
+from siena_like.io.listing import Listing, Naming, Request
 from siena_like.io.matrices import is_placeholder
 from siena_like.io.notes import shown, some
 from siena_like.io.table import Table, text_above_numbers
@@ -30,6 +29,13 @@ _ACTOR_NAMES = frozenset(names.SENDER_NAMES + names.ID_NAMES) - {"i"}
 _USUAL = frozenset(
     names.SENDER_NAMES + names.RECEIVER_NAMES + names.ID_NAMES + names.WAVE_NAMES
 ) | {"value", "weight", "state", "start", "end", "date"}
+# The first line of KONECT's and SNAP's files.
+_DECLARED_KINDS = {
+    r"%\s*sym\s+\w+": "undirected",
+    r"%\s*bip\s+\w+": "two-mode",
+    r"#\s*Undirected graph\b.*": "undirected",
+}
+_PAIRED_NAMES = 10  # the usual names of senders and receivers go in pairs up to here
 
 
 def has_header(table: Table, request: Request) -> bool:
@@ -68,6 +74,11 @@ def has_header(table: Table, request: Request) -> bool:
 def list_body(table: Table, request: Request) -> Table:
     """The rows of a list, without the row numbers that R and pandas put first."""
     body = table.body(has_header(table, request))
+    if not body.header and find_dyad(
+        named := replace(body, names=body.commented_names), None, None
+    ):
+        body.place.note(f"a comment names the columns: {some(named.names)}")
+        body = named
     if not len(body):
         raise table.place.error("there is a header but no data.")
     if body.row_names is not False and starts_with_row_numbers(body.names):
@@ -96,8 +107,11 @@ def slot_series(columns: tuple[str, ...]) -> list[list[int]]:
 
 def find_dyad(body: Table, sender: str | None, receiver: str | None) -> tuple[int, int] | None:
     """The sender and receiver columns, if their names tell."""
-    i = body.find("sender", sender, names.SENDER_NAMES)
-    j = body.find("receiver", receiver, names.RECEIVER_NAMES)
+    keys = set(map(key, body.names))
+    pairs = zip(names.SENDER_NAMES[:_PAIRED_NAMES], names.RECEIVER_NAMES, strict=False)
+    pair = next((pair for pair in pairs if keys.issuperset(pair)), ())  # ego, alter beside source
+    i = body.find("sender", sender, pair[:1] or names.SENDER_NAMES)
+    j = body.find("receiver", receiver, pair[1:] or names.RECEIVER_NAMES)
     if i is None and j is not None:
         i = body.find("sender", None, names.ID_NAMES)
     return None if i is None or j is None else (i, j)
@@ -127,22 +141,37 @@ def read_edges(body: Table, request: Request) -> list[Listing]:
             if k is not None
         )
     )
-    is_named = None not in (request.value, request.wave)
-    unused = report_unused(
-        body, used, "" if is_named else "If one is the value or wave, set value= or wave=."
-    )
+    unset = [
+        name
+        for name, given, found in (("value", request.value, value), ("wave", request.wave, wave))
+        if given is None and (found is None or name == "value")
+    ]
+    advice = f"If one is the {' or '.join(unset)}, set {'= or '.join(unset)}=."
+    unused = report_unused(body, used, advice if unset else "")
     if body.separator == " ":
         body.rows(body.lengths > 1).require_whole_rows(body.width)
+    body = _one_receiver_a_row(body, i, j, request)
     listings = [
         _edges(part, i, j, value, request) for part in split_waves(body, wave, request.waves)
     ]
+    declared = "undirected" if kinds == {"undirected"} else _declared_kind(body, request)
     for listing in listings:
-        listing.kind = "undirected" if kinds == {"undirected"} else None
+        listing.kind = declared
+        if wave is not None or request.wave is False:
+            continue
         if unused:
             listing.advice = f"If {some(unused)} gives the wave, name it with wave=."
-        elif value is not None and wave is None and not body.header:
+        elif value is not None and request.value is None and not body.header:
             listing.advice = f'If that column gives the wave, set wave="{body.names[value]}".'
     return listings
+
+
+def _declared_kind(body: Table, request: Request) -> str | None:
+    for pattern, kind in _DECLARED_KINDS.items():
+        if request.kind is None and any(re.fullmatch(pattern, text) for text in body.comments):
+            body.place.note(f"a comment says that the network is {kind}")
+            return kind
+    return None
 
 
 def report_unused(body: Table, used: list[int], advice: str) -> list[str]:
@@ -169,9 +198,10 @@ def _edge_columns(body: Table, request: Request) -> tuple[int, int, int | None, 
             raise body.place.error("an edge list needs a sender column and a receiver column.")
         dyad = (free.pop(0) if i is None else i, free.pop(0) if j is None else j)
         if not is_clear:
+            unset = [f"{role}=" for role in ("sender", "receiver") if not getattr(request, role)]
             body.place.warn(
                 f"{shown(body.names[dyad[0]])} was read as the sender and "
-                f"{shown(body.names[dyad[1]])} as the receiver. If not, set sender= and receiver=."
+                f"{shown(body.names[dyad[1]])} as the receiver. If not, set {' and '.join(unset)}."
             )
     if dyad[0] == dyad[1]:
         raise body.place.error("sender= and receiver= name the same column.")
@@ -179,6 +209,8 @@ def _edge_columns(body: Table, request: Request) -> tuple[int, int, int | None, 
     if value == wave:
         value, wave = (value, None) if request.value else (None, wave)
     free = [k for k in range(body.width) if k not in (*dyad, value, wave)]
+    if body.header:
+        free = [k for k in free if key(body.names[k]) not in (*names.ID_NAMES, "edgeid", "row")]
     if not body.header or (request.is_covariate and len(free) == 1):
         # Siena's order: sender, receiver, value, wave.
         if free and request.value is None and value is None:
@@ -192,19 +224,43 @@ def _edge_columns(body: Table, request: Request) -> tuple[int, int, int | None, 
     return *dyad, value, wave
 
 
+def _one_receiver_a_row(body: Table, i: int, j: int, request: Request) -> Table:
+    """The list with a row for each receiver, where cells such as "Ann; Bob" name several."""
+    codes, cells = pd.factorize(body.cells[:, j])
+    if not may_list("".join(cells)):
+        return body
+    senders = set(body.coded_ids(i)[1]) - request.actors
+    if odd := [sender for sender in senders if is_written_as_list(sender)]:
+        if 2 * len(odd) < len(senders):
+            body.place.warn(
+                f"the sender {some(sorted(odd), 3)} was read as one actor, not several."
+            )
+        else:
+            return body  # the ids themselves look like lists
+    roster = request.actors if request.kind == "two-mode" else request.actors | senders
+    listed = read_lists(cells, roster, body.place)
+    receivers = [listed.get(cell) or [""] for cell in cells]
+    if all(
+        len(ids) == 1 and not is_written_as_list(c) for c, ids in zip(cells, receivers, strict=True)
+    ):
+        return body
+    counts = np.array([len(ids) for ids in receivers])
+    long = body.rows(np.repeat(np.arange(len(body)), counts[codes]))
+    long.cells[:, j] = [receiver for k in codes for receiver in receivers[k]]
+    return long
+
+
 def _edges(body: Table, i: int, j: int, value: int | None, request: Request) -> Listing:
     (rows, senders), (columns, receivers) = body.coded_ids(i), body.coded_ids(j)
     no_sender = _names_nobody(senders, request.actors)[rows]
     no_receiver = _names_nobody(receivers, request.actors)[columns]
     if no_sender.any():
-        raise body.place.error(
-            f"there is no sender on {body.at(no_sender)}. Fill it in; "
-            "if NA is an actor's name, list it in actors=."
-        )
+        advice = _if_a_name(senders[rows[no_sender]])
+        raise body.place.error(f"there is no sender on {body.at(no_sender)}. Fill it in.{advice}")
     if no_receiver.any():
         body.place.warn(
             f"there is no receiver on {body.at(no_receiver)}: the sender counts as an actor, "
-            "with no tie from that line."
+            f"with no tie from that line.{_if_a_name(receivers[columns[no_receiver]])}"
         )
     values = np.full(len(body), 1.0, dtype=object)
     if value is not None:
@@ -233,86 +289,6 @@ def _edges(body: Table, i: int, j: int, value: int | None, request: Request) -> 
     )  # fmt: skip
 
 
-def read_nominations(body: Table, request: Request) -> list[Listing]:
-    wave = body.find("wave", request.wave, names.WAVE_NAMES)
-    ego, slots = _nomination_columns(body, request, wave)
-    body.place.note(
-        f"a nomination list: id {shown(body.names[ego])}, "
-        f"nominations {some(body.names[k] for k in slots)}"
-    )
-    advice = "" if request.columns else "To say which hold nominations, set columns=."
-    report_unused(body, [ego, *slots, *([] if wave is None else [wave])], advice)
-    return [_nominations(p, ego, slots, request) for p in split_waves(body, wave, request.waves)]
-
-
-def _nomination_columns(body: Table, request: Request, wave: int | None) -> tuple[int, list[int]]:
-    slots = [k for name in request.columns for k in body.series("columns", name)]
-    series = slot_series(body.names) if body.header else []
-    if not slots and len(series) > 1:
-        raise body.place.error(
-            f"there are several series of columns: {some(stem(body.names[s[0]]) for s in series)}. "
-            "Say which holds the nominations with columns=."
-        )
-    slots = slots or (series[0] if series else [])
-    if (
-        len({len(re.findall(r"\d+", body.names[k])) for k in slots} - {0, 1})
-        and not request.columns
-    ):
-        numbers = zip(*(re.findall(r"\d+", body.names[k]) for k in slots), strict=False)
-        if sum(len(set(position)) > 1 for position in numbers) > 1:
-            raise body.place.error(
-                f"the columns {some((body.names[k] for k in slots), 4)} seem to hold several "
-                "waves. Give a list of columns for each: columns=[[...], [...]]."
-            )
-    ego = body.find("sender", request.sender, names.ID_NAMES + names.SENDER_NAMES)
-    free = [k for k in range(body.width) if k != wave and k not in slots]
-    if ego is None and not free:
-        raise body.place.error("there is no column of ids. Name it with sender=.")
-    ego = free[0] if ego is None else ego
-    return ego, [k for k in slots or free if k != ego]
-
-
-def _nominations(body: Table, ego: int, slots: list[int], request: Request) -> Listing:
-    roster = body.ids(ego)
-    require_distinct(roster, body.lines, body.place, "If a column gives the wave, set wave=.")
-    known = set(roster) | request.actors
-    if (
-        "NA" in known
-        and (body.cells[:, slots] == "NA").any()
-        and (body.cells[:, slots] != "").all()
-    ):
-        raise body.place.error("NA is both an id and, it seems, an unused slot. Blank the slots.")
-    is_two_mode = request.kind == "two-mode"
-    rows, nominees, silent = [], [], []
-    for row, cells in enumerate(body.cells[:, slots]):
-        named = [i for cell in cells if cell for i in ids_in(cell, known)]
-        real = [i for i in named if (i in known and not is_two_mode) or _names_one(i, request)]
-        if not real and any(code(i) in request.missing for i in named):
-            silent.append(roster[row])
-        rows += [row] * len(real)
-        nominees += real
-    j, column_ids = pd.factorize(np.array(nominees, dtype=object))
-    i = np.array(rows, dtype=np.intp)
-    values = np.full(len(i), 1.0, dtype=object)
-    listing = Listing(
-        body.place, "nomination list", Naming.ROSTER, list(roster), list(column_ids), i, j, values,
-        body.lines[i],
-    )  # fmt: skip
-    listing.silent_rows = silent
-    return listing
-
-
-def _names_one(label: str, request: Request) -> bool:
-    return not (
-        label.lower() in ("0", "none") or is_missing(label) or code(label) in request.missing
-    )
-
-
-def ids_in(cell: str, known: set[str]) -> list[str]:
-    """A cell's id, or the several that it lists, as in "3; 5; 7"."""
-    whole = actor_id(cell)
-    if whole in known:
-        return [whole]
-    parts = re.split(r"[,;|]", cell) if re.search(r"[,;|]|[^\d ]", cell) else cell.split()
-    ids = [actor_id(part) for part in parts if part.strip()]
-    return ids if known.intersection(ids) else [whole]
+def _if_a_name(cells: Cells) -> str:
+    words = [cell for cell in pd.unique(cells) if cell.isalpha()]
+    return f" If {some(words)} is a name, it must be on the roster in actors=." if words else ""
