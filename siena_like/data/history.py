@@ -24,6 +24,8 @@ from siena_like.data.panel import Panel
 from siena_like.errors import DataError
 from siena_like.limits import check_dense
 
+_CLOCK_PARTS = ("offset", "has_nanoseconds")  # saved only where they are in use
+
 
 class History:
     """Timed changes in the states of ties.
@@ -136,11 +138,11 @@ class History:
         A spell with no start, or one under way at `start=`, belongs to the starting network. One
         with no end, or that lasts until `end=`, does not end. The options are those of `History`.
         """
-        if not isinstance(spells, pd.DataFrame | Mapping):
-            spells = pd.DataFrame(spells)
-            if list(spells.columns) in ([0, 1, 2, 3], [0, 1, 2, 3, 4]):
-                spells.columns = [*tables.SPELL_COLUMNS, "state"][: spells.shape[1]]
-        return cls(pd.DataFrame(spells).drop(columns="time", errors="ignore"), **options)
+        table = tables.as_frame(spells)
+        is_rows = not isinstance(spells, pd.DataFrame | Mapping)
+        if is_rows and list(table.columns) in ([0, 1, 2, 3], [0, 1, 2, 3, 4]):
+            table.columns = [*tables.SPELL_COLUMNS, "state"][: table.shape[1]]
+        return cls(table.drop(columns="time", errors="ignore"), **options)
 
     @property
     def name(self) -> str:
@@ -208,6 +210,7 @@ class History:
             "attributes": [[name, track.categories] for name, track in line.attributes.items()],
             "dyadic": list(line.dyadic),
         }
+        meta |= {name: value for name in _CLOCK_PARTS if (value := getattr(line.clock, name))}
         return meta, line.arrays() | {"window": np.array(line.window)}
 
     @classmethod
@@ -230,7 +233,11 @@ class History:
             name=meta["name"],
             actors=people.labels(meta["actors"]),
             space=state_space(states, meta["transitions"], meta["kind"]),
-            clock=Clock(meta["epoch"] and pd.Timestamp(meta["epoch"])),
+            clock=Clock(
+                meta["epoch"] and pd.Timestamp(meta["epoch"]),
+                int(meta.get("offset", 0)),
+                bool(meta.get("has_nanoseconds")),
+            ),
             window=(float(arrays["window"][0]), float(arrays["window"][1])),
             initial=matrix("initial"),
             changes=record(tables.Changes, "changes"),
@@ -346,9 +353,14 @@ def _find_actors(given: Any, table: pd.DataFrame, initial: Any, covariates: list
 def _find_clock(table: pd.DataFrame, what: str, start: Any) -> Clock:
     """Dates count from the start of the window, or else from the first of them."""
     columns = [table[name] for name in (["time"] if "time" in table else ["start", "end"])]
-    times = next((column for column in columns if column.notna().any()), None)
-    if times is None:
+    columns = [column for column in columns if column.notna().any()]
+    if not columns:
         return Clock.fitting([start], "start")
-    clock = Clock.fitting(times, what)
+    clock = Clock.fitting(columns[0], what)
     clock.read([start], "start")
-    return clock if start is None else Clock.fitting([start], "start")
+    if clock.epoch is None:
+        return clock
+    epoch = clock.epoch if start is None else Clock.fitting([start], "start").epoch
+    is_fine = any(Clock.fitting(column, what).has_nanoseconds for column in columns[1:])
+    is_fine |= clock.has_nanoseconds or bool(epoch and epoch.nanosecond)
+    return Clock(epoch or clock.epoch, has_nanoseconds=is_fine)

@@ -15,6 +15,7 @@ from siena_like.data.history_actors import Floats, Positions, Presence, locate, 
 from siena_like.data.history_states import State, StateSpace, plain
 from siena_like.data.history_time import Clock
 from siena_like.data.labels import warn
+from siena_like.data.matrices import R_INTEGER_NA
 from siena_like.errors import DataError
 
 EVENT_COLUMNS = ("time", "sender", "receiver", "state")
@@ -36,6 +37,16 @@ class Changes:
     targets: NDArray[np.int8]
 
 
+def as_frame(rows: Any) -> pd.DataFrame:
+    """Rows or columns as a table, in which a None does not round the large integers beside it."""
+    table = pd.DataFrame(rows)
+    if isinstance(rows, Mapping | list | tuple) and not table.columns.has_duplicates:
+        floats = table.select_dtypes("float")
+        for name in floats.columns[(floats.abs() >= 2**53).any()]:
+            table[name] = pd.DataFrame(rows, dtype=object)[name]
+    return table
+
+
 def as_table(events: Any) -> pd.DataFrame:
     """A table with the columns of events or those of spells."""
     usage = (
@@ -43,7 +54,7 @@ def as_table(events: Any) -> pd.DataFrame:
         f"spells need {', '.join(SPELL_COLUMNS)}."
     )
     try:
-        table = pd.DataFrame(events)
+        table = as_frame(events)
     except (TypeError, ValueError):
         raise DataError(f"{usage} To read a file, use read_history.") from None
     if table.shape[1] == 0:
@@ -88,6 +99,9 @@ class TableReader:
     def ties(self) -> tuple[NDArray[np.int64], Positions, Positions]:
         """Each row's dyad (sender * actors + receiver), layer, and state within the layer."""
         ends = [locate(self.actors, self.table[end]) for end in ("sender", "receiver")]
+        for end in ("sender", "receiver"):
+            is_gap = self.table[end].isin([R_INTEGER_NA])
+            self.refuse(np.flatnonzero(is_gap), f"has no {end}.")
         shown = ", ".join(repr(plain(actor)) for actor in self.actors[:3])
         for end, found in zip(("sender", "receiver"), ends, strict=True):
             self.refuse(

@@ -1,35 +1,48 @@
-"""The values of one attribute, and the gathering of columns into changing attributes."""
+"""The values of one attribute, and the gathering of waves into changing attributes."""
 
-from collections.abc import Mapping
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from siena_like.data.categories import category_order
 from siena_like.io.cells import (
-    MISSING_TEXT,
     actor_id,
     code,
     each,
     is_number,
     is_text,
     labels,
-    listed,
     look_alikes,
-    numbered_like,
+    to_cell,
 )
 from siena_like.io.listing import doubt_ids
 from siena_like.io.notes import Place, some
 from siena_like.io.table import Table
 
 _USUAL_MISSING_CODES = (9, 99, 999, 9999, -9, -99, -999, -9999)
+_LIST = re.compile(r"(?:c|list)?[\[({].*,.*[\])}]|[^;|]+(?:[;|][^;|]+)+|\d+(?:, ?\d+){2,}")
 
 
 def read_column(body: Table, k: int, missing: set[float | str], as_text: bool) -> pd.Series:
     cells, name = body.cells[:, k], body.names[k]
-    is_gap = each(lambda c: not c or c in MISSING_TEXT or c in missing, cells, bool)
+    is_gap = body.gaps(k) | each(missing.__contains__, cells, bool)
+    if name in body.categories:
+        stated = body.categories[name]
+        levels = [level for level in stated.categories if code(level) not in missing]
+        codes = pd.Index(levels, dtype=object).get_indexer(pd.Index(cells, dtype=object))
+        return pd.Series(pd.Categorical.from_codes(codes, levels, bool(stated.ordered)))
     words = each(is_text, cells, bool) & ~is_gap
     numbers = each(is_number, cells, bool)
+    lists = each(lambda cell: bool(_LIST.fullmatch(cell)), cells, bool) & words
+    if not as_text and lists.any():
+        body.place.warn(
+            f"column {name!r} lists several values in a cell, as {some(cells[lists][:1])} on "
+            f"{body.at(lists)}. Each whole cell was read as one category. To confirm that, set "
+            f'text=["{name}"]; otherwise give each value a column of 0 and 1.'
+        )
+        as_text = True
     if not as_text and words.any() and numbers.any():
         found = f"column {name!r} holds numbers, but has {some(pd.unique(cells[words]))} on "
         if numbers.sum() >= words.sum() and (len(set(cells[words])) == 1 or numbers.mean() > 0.8):
@@ -96,42 +109,39 @@ def as_waves(frames: list[pd.DataFrame], place: Place) -> pd.DataFrame:
     columns: dict[tuple[str, Any], pd.Series] = {}
     for name in dict.fromkeys(name for frame in frames for name in frame.columns):
         waves = [frame.get(name, pd.Series(np.nan, everyone)).set_axis(index) for frame in frames]
-        codes = pd.factorize(pd.concat(waves).astype(object))[0].reshape(len(waves), -1).T
+        waves = on_shared_levels(waves)
+        codes = pd.factorize(pd.concat([wave.astype(object) for wave in waves]))[0]
+        codes = codes.reshape(len(waves), -1).T
         first = is_there.argmax(axis=1)
         actors = np.arange(len(index))
         if ((codes == codes[actors, first][:, None]) | ~is_there).all():
             values = np.column_stack([wave.to_numpy(object) for wave in waves])[actors, first]
-            columns[name, ""] = pd.Series(values, index).infer_objects()
+            kind = waves[0].dtype if waves[0].dtype == "category" else None
+            columns[name, ""] = pd.Series(values, index, kind).infer_objects()
         else:
             columns |= {(name, k): wave for k, wave in enumerate(waves, 1)}
     return two_levels(columns) if columns else pd.DataFrame(index=index)
+
+
+def on_shared_levels(waves: list[pd.Series]) -> list[pd.Series]:
+    """The waves of one attribute, with one order of categories if some wave states one."""
+    stated = [wave.dtype for wave in waves if isinstance(wave.dtype, pd.CategoricalDtype)]
+    if not stated:
+        return waves
+    texts = [wave.astype(object).map(to_cell, na_action="ignore") for wave in waves]
+    levels = category_order(pd.concat(texts).dropna().unique(), waves)
+    kind = pd.CategoricalDtype(levels, all(kind.ordered for kind in stated))
+    return [text.astype(kind) for text in texts]
+
+
+def with_wave_labels(frame: pd.DataFrame, waves: list[str]) -> pd.DataFrame:
+    """Columns count waves from 1. What the file called them lets a Panel line them up."""
+    if waves and frame.columns.nlevels > 1:
+        frame.attrs["waves"] = tuple(labels(waves).tolist())
+    return frame
 
 
 def two_levels(columns: dict[tuple[str, Any], pd.Series]) -> pd.DataFrame:
     if all(wave == "" for _, wave in columns):
         return pd.DataFrame({name: values for (name, _), values in columns.items()})
     return pd.DataFrame(columns).rename_axis(columns=["name", "wave"])
-
-
-def group_columns(frame: pd.DataFrame, changing: Any, place: Place) -> pd.DataFrame:
-    """A wide table's numbered columns as changing attributes."""
-    if frame.columns.nlevels > 1:
-        raise place.error("changing= is for a wide table, and this one has waves already.")
-    if not isinstance(changing, Mapping):
-        changing = dict.fromkeys(map(str, listed(changing)))
-    label: dict[tuple[str, Any], str] = {}
-    for name, given in changing.items():
-        members = listed(given) or numbered_like(name, frame.columns)
-        if len(members) < 2 or not all(isinstance(m, str) and m in frame for m in members):
-            raise place.error(
-                f"changing= needs two or more columns for {name!r}, "
-                f"out of {some(frame.columns, 20)}."
-            )
-        place.note(f"{name!r} changes: {some(members)}")
-        label |= {(name, k): member for k, member in enumerate(members, 1)}
-    constant = {(name, ""): name for name in frame if name not in label.values()}
-    if clash := [name for name in changing if (name, "") in constant]:
-        raise place.error(
-            f"there is a column {some(clash)} already. Use another name in changing=."
-        )
-    return two_levels({new: frame[old] for new, old in (constant | label).items()})

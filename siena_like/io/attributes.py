@@ -8,8 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from siena_like.data.time_order import time_order
 from siena_like.io import typed_tables
-from siena_like.io.attribute_columns import as_waves, group_columns, read_column, two_levels
+from siena_like.io.attribute_columns import as_waves, read_column, two_levels, with_wave_labels
 from siena_like.io.cells import (
     MISSING_TEXT,
     code,
@@ -21,17 +22,21 @@ from siena_like.io.cells import (
     listed,
     stem,
 )
-from siena_like.io.graph_files import read_graphml, vertex_table
+from siena_like.io.graph_files import vertex_tables
 from siena_like.io.listing import ID_NAMES, WAVE_NAMES, require_distinct
 from siena_like.io.notes import Place, shown, some
-from siena_like.io.sources import FileOptions, Source, Tables, doubt_order, open_sources
+from siena_like.io.packed import within_memory
+from siena_like.io.r_objects import is_workspace
+from siena_like.io.sources import FileOptions, Source, Tables, open_sources
 from siena_like.io.table import Table, text_above_numbers
 from siena_like.io.text import FilePath
-from siena_like.io.waves import order_waves
+from siena_like.io.waves import doubt_listed, doubt_order, in_time_order, order_waves
+from siena_like.io.wide_tables import group_columns
 
 _ID_LIKE = re.compile(r"(?:.*[\W_])?(?:id|nr|no|num|number|code)|#|id[\W_].*", re.I)
 
 
+@within_memory()
 def read_attributes(
     paths: Tables,
     *,
@@ -54,21 +59,24 @@ def read_attributes(
         paths: A file, one file per wave, or a pattern such as "wave*.csv".
         id: The column of ids; False if rows go by position.
         wave: The wave column of a long table; False if there is none.
-        waves: The values of the wave column to read, in order.
+        waves: The waves to read, in order: values of the wave column or, with `changing`, what
+            the names of columns add to their stems.
         names: Names for all the columns, for a file with no header or in place of it.
         columns: The columns to keep.
         changing: In a wide table, the stems of numbered columns ("alcohol" for alcohol1,
-            alcohol2, ...), or a mapping from each attribute to its columns in wave order.
+            alcohol2, ...), or a mapping from each attribute to its columns in wave order,
+            with None for a wave at which it was not measured.
         missing: Codes that mean missing, or a mapping from columns to their codes.
         text: Columns to keep as text, though they hold numbers.
         **file_options: encoding, separator, decimal, header, row_names, skip, sheet, objects.
     """
-    reader = _Reader(id, wave, listed(waves), listed(names), listed(columns), missing, listed(text))
+    long_waves = [] if changing else listed(waves)
+    reader = _Reader(id, wave, long_waves, listed(names), listed(columns), missing, listed(text))
     sources = open_sources(paths, file_options)
     frames = [frame for source in sources for frame in reader.frames(source)]
     doubt_order([source.path for source in sources])
     frame = frames[0] if len(frames) == 1 else as_waves(frames, sources[0].place)
-    return group_columns(frame, changing, sources[0].place) if changing else frame
+    return group_columns(frame, changing, listed(waves), sources[0].place) if changing else frame
 
 
 def read_ids(path: FilePath) -> pd.Index:
@@ -173,26 +181,20 @@ class _Reader:
 
     def frames(self, source: Source) -> list[pd.DataFrame]:
         """The file's attributes: one table, or one for each wave."""
-        if source.format == "GraphML":
-            graph, ids = read_graphml(source)
-            nodes = pd.DataFrame(
-                [data for _, data in graph.nodes(data=True)], index=[*ids.values()]
-            )
-            return [self.frame(typed_tables.from_frame(nodes, source.place), has_row_ids=True)]
+        if (graphs := vertex_tables(source, self.waves)) is not None:
+            reader = replace(self, waves=[])
+            return [reader.frame(t, bool(t.row_names) and self.id is None) for t in graphs]
         if source.format != "R":
             return [self.frame(table) for table in source.tables()]
-        parts = source.r_parts(
-            lambda o: typed_tables.is_tabular(o) or "network" in o.classes, False
-        )
-        if all("network" in obj.classes for _, obj in parts):
-            tables = [typed_tables.from_frame(vertex_table(obj), place) for place, obj in parts]
-            return [self.frame(table, has_row_ids=True) for table in tables]
+        parts = source.r_parts(typed_tables.is_tabular, False)
         tables = [source.with_options(typed_tables.from_r(obj, place)) for place, obj in parts]
         for k, (place, obj) in enumerate(parts):
             if not obj.is_list and "dim" not in obj.attributes and place.part:
                 tables[k] = _headed(tables[k], place.part.rpartition("$")[2])
-        if len(parts) == 1 or (len({stem(p.part) for p, _ in parts}) == 1 and parts[0][1].is_list):
-            return [self.frame(table) for table in tables]
+        names = [place.part for place, _ in parts]
+        is_series = len(set(map(stem, names))) == 1 or not time_order(names).is_guess
+        if len(parts) == 1 or (is_series and parts[0][1].is_list):
+            return [self.frame(tables[k]) for k in _in_order(parts, source)]
         return [self._side_by_side(tables, [place for place, _ in parts], source.place)]
 
     def _side_by_side(self, tables: list[Table], places: list[Place], file: Place) -> pd.DataFrame:
@@ -212,6 +214,8 @@ class _Reader:
                     "Say which to read with objects=."
                 )
             is_series = frame.shape[1] > 1 and len({stem(c) for c in frame.columns}) == 1
+            if is_series:
+                doubt_listed(list(frame.columns), place)
             for k, column in enumerate(frame.columns, 1):
                 label = (name, k) if is_series else (column, "")
                 if label in columns:
@@ -245,11 +249,11 @@ class _Reader:
             advice = "For a long table, name the wave column with wave=; for no ids, set id=False."
             require_distinct(ids, body.lines, body.place, advice)
             return values.set_axis(index)
-        frames = []
-        for rows in order_waves(body, wave, self.waves).values():
+        frames, by_wave = [], order_waves(body, wave, self.waves)
+        for rows in by_wave.values():
             require_distinct(ids[rows], body.lines[rows], body.place, "These are of one wave.")
             frames.append(values.iloc[rows].set_axis(pd.Index(ids[rows], name=index.name)))
-        return as_waves(frames, body.place)
+        return with_wave_labels(as_waves(frames, body.place), list(by_wave))
 
     def _body(self, table: Table) -> Table:
         body = table.body(_has_header(table))
@@ -261,7 +265,14 @@ class _Reader:
                 raise body.place.error(
                     f"names= has {len(self.names)} names for {body.width} columns."
                 )
-            body = replace(body, names=(*lead, *map(str, self.names)))
+            names = (*lead, *map(str, self.names))
+            renamed = dict(zip(body.names, names, strict=True))
+            body = replace(
+                body,
+                names=names,
+                text_columns=frozenset(renamed.get(old, old) for old in body.text_columns),
+                categories={renamed.get(old, old): kind for old, kind in body.categories.items()},
+            )
         if body.separator == " ":
             body.require_whole_rows(body.width)
         elif (short := body.lengths < body.width).any():
@@ -292,6 +303,17 @@ class _Reader:
         return pd.DataFrame(columns, index=pd.RangeIndex(len(body)))
 
 
+def _in_order(parts: list[tuple[Place, Any]], source: Source) -> list[int]:
+    """Tables that are waves. A workspace has no order of its own, unlike a list or objects=."""
+    names = [place.part for place, _ in parts]
+    is_loose = is_workspace(source.content) and not any("$" in name for name in names)
+    if source.options.get("objects") or not is_loose:
+        doubt_listed(names, source.place)
+        return list(range(len(names)))
+    advice = "To give another order, list them in objects=."
+    return [names.index(name) for name in in_time_order(names, source.place, advice)]
+
+
 def _headed(table: Table, name: str) -> Table:
     """A vector's table, with the vector's name as its header."""
     top = np.array([[""] * (table.width - 1) + [name]], dtype=object)
@@ -303,6 +325,7 @@ def _headed(table: Table, name: str) -> Table:
         lengths=np.append(table.width, table.lengths),
         header=True,
         text_columns=text,
+        categories=dict(zip([name], table.categories.values(), strict=False)),
     )
 
 

@@ -34,12 +34,14 @@ _TIME = (int, float, str, datetime.date)
 # What TOML may give for each argument of the readers.
 _TYPES: dict[str, Any] = {
     **dict.fromkeys(("kind", "layout", "sender", "receiver", "unknown", "node_set"), str),
-    **dict.fromkeys(("time", "layer", "name", "encoding", "separator", "decimal"), str),
+    **dict.fromkeys(("layer", "name", "encoding", "separator", "decimal"), str),
     **dict.fromkeys(("initial", "attributes", "attribute_changes", "imputation"), str),
     **dict.fromkeys(("structural", "allow_only", "centered", "day_first"), bool),
     **dict.fromkeys(("header", "row_names"), bool),
     **dict.fromkeys(("value", "wave", "id", "state"), (str, bool)),
     **dict.fromkeys(("file", "files", "columns", "text", "sheet", "objects"), (str, list)),
+    **dict.fromkeys(("duration", "gap"), (int, float, str)),
+    "time": (str, list),
     **dict.fromkeys(("waves", "names", "spells", "categories", "times"), list),
     **dict.fromkeys(("blocks", "absent", "nonresponse"), list),
     **dict.fromkeys(("start", "end"), _TIME),

@@ -1,8 +1,10 @@
-"""Event histories from tables of events or of spells."""
+"""Event histories from tables of events, spells or contacts."""
 
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from os import PathLike
 from typing import Any
 
@@ -11,60 +13,77 @@ import pandas as pd
 
 from siena_like.data.dyads import cells_of
 from siena_like.data.history import History
+from siena_like.data.history_contacts import join_contacts
+from siena_like.data.history_time import parse_times
 from siena_like.errors import DataError
 from siena_like.io import tie_lists
 from siena_like.io.attribute_columns import read_column
 from siena_like.io.attributes import read_attributes, read_ids
 from siena_like.io.cells import MISSING_TEXT, actor_id, code, each, is_whole, listed
-from siena_like.io.dates import read_times
+from siena_like.io.event_times import TIME_NAMES, doubt_unused, read_clock, time_columns
 from siena_like.io.graph_files import read_listings
 from siena_like.io.listing import ID_NAMES, Naming, Request, doubt_ids
 from siena_like.io.networks import read_dyadic, read_network
 from siena_like.io.notes import recording, shown, some
+from siena_like.io.packed import within_memory
 from siena_like.io.presence import JOIN_NAMES, LEAVE_NAMES
-from siena_like.io.sources import Source
+from siena_like.io.sources import Source, open_sources
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath
 
-TIME_NAMES = ("time", "date", "timestamp", "datetime", "t", "when", "eventtime", "day", "year")
 START_NAMES = ("start", "onset", "begin", "starttime", "startdate", "startyear", "styear", "since")
 END_NAMES = ("end", "terminus", "stop", "endtime", "enddate", "endyear", "until")
 STATE_NAMES = ("state", "newstate", "tostate", "status", "value", "replace", "tie")
+_OFF_UTC = re.compile(r":\d\d(\.\d+)? ?([A-Za-z]+ ?)?[+-](?!00:?(00)?\b)\d")
+_CONTACTS = (
+    "Contacts are moments, not changes of state: to turn them into spells, say with duration= how "
+    "long each keeps its tie, or with gap= the longest pause within a spell."
+)
 HISTORY_OPTIONS = tuple(inspect.signature(History).parameters)[3:]
 
 
+@within_memory()
 def read_history(
-    path: FilePath,
+    path: FilePath | pd.DataFrame,
     initial: Any = None,
     states: Any = None,
     *,
-    time: str | None = None,
-    spells: Sequence[str] | None = None,
+    time: str | Sequence[str] | None = None,
+    spells: Sequence[str | Sequence[str]] | None = None,
     sender: str | None = None,
     receiver: str | None = None,
     state: str | bool | None = None,
     layer: str | None = None,
     day_first: bool | None = None,
+    duration: float | str | timedelta | None = None,
+    gap: float | str | timedelta | None = None,
     **options: Any,
 ) -> History:
-    """Read a table of events (time, sender, receiver, state) or of spells (with start and end).
+    """Read a table of events (time, sender, receiver, state), of spells, or of contacts.
 
     Args:
-        path: The file.
+        path: The file, or a DataFrame.
         initial, states: As for `History`.
         time, sender, receiver, state, layer: The names of the columns, if they are unusual.
-        spells: The names of the start and end columns of a table of spells.
+            `time` may list several, such as ["date", "time"] or ["year", "month", "day"].
+        spells: The start and end columns of a table of spells; each may be a list likewise.
+        duration: For a list of contacts (time, sender, receiver), how long each keeps its tie:
+            a number, a length such as "20s" if the times are dates, or the name of a column.
+        gap: Contacts or spells of one tie that are no further apart than this are one spell.
         day_first: Whether 01/02/2024 is in February, if no date in the file tells.
         **options: Those of `History`, and encoding, separator, decimal, header, skip, sheet and
             objects. `initial`, `actors`, `presence`, `attributes`, `attribute_changes` and the
             values of `dyadic` may be paths.
     """
     passed = {name: options.pop(name) for name in HISTORY_OPTIONS if name in options}
-    request = Request(
-        sender=sender, receiver=receiver, columns=[c for c in (time, state) if isinstance(c, str)]
-    )
-    body = tie_lists.list_body(Source(path, options).table(), request)
-    if not body.header and body.width == 4 and not any((time, spells, sender, receiver, state)):
+    is_joined = duration is not None or gap is not None
+    named = [c for c in (*listed(time), state) if isinstance(c, str)]
+    request = Request(sender=sender, receiver=receiver, columns=named)
+    is_frame = isinstance(path, pd.DataFrame)
+    source = open_sources(path, options)[0] if is_frame else Source(path, options)
+    body = tie_lists.list_body(source.table(), request)
+    is_bare = not any((time, spells, sender, receiver, state, is_joined))
+    if not body.header and body.width == 4 and is_bare:
         body.place.warn(
             "there is no header, so the columns were read as time, sender, receiver, state. "
             'If not, name them, as in time="V3".'
@@ -74,9 +93,16 @@ def read_history(
         passed["actors"] = read_ids(passed["actors"])
     roster: Any = passed.get("actors")
     known = frozenset(map(actor_id, roster)) if pd.api.types.is_list_like(roster) else frozenset()
-    at = _find_columns(body, time, spells, sender, receiver, state, layer)
-    clock = [role for role in at if role in ("time", "start", "end")]
-    times = read_times(body, [at[role] for role in clock], day_first)
+    clock = _find_times(body, time, spells)
+    at = _find_columns(body, clock, sender, receiver, state, layer, is_joined)
+    if isinstance(duration, str) and duration in body.names:
+        at["duration"] = body.names.index(duration)
+    _report(body, clock, at)
+    times = read_clock(body, list(clock.values()), day_first)
+    if time is None and spells is None:
+        taken = {*at.values(), *(k for columns in clock.values() for k in columns)}
+        for (role, columns), read in zip(clock.items(), times, strict=True):
+            doubt_unused(body, role, columns, taken, read)
     events = pd.DataFrame(dict(zip(clock, times, strict=True)))
     events[["sender", "receiver"]] = _actors(body, [at["sender"], at["receiver"]], known)
     if "state" in at:
@@ -86,59 +112,142 @@ def read_history(
     if _is_path(initial):
         initial = _initial(initial, states, passed)
     passed |= _side_tables(passed, day_first)
+    events = events.set_axis(body.lines)
+    if "duration" in at:
+        duration = _durations(body, at["duration"], times[0].dtype.kind == "M")
     try:
-        return History(events.set_axis(body.lines), initial, states, **passed)
+        if _has_zone(events):
+            events, passed = _without_zone(events), _in_utc(passed, body)
+        if is_joined:
+            events = _joined(events, initial, duration, gap, passed.get("kind", "directed"))
+        return History(events, initial, states, **passed)
     except DataError as error:
         raise body.place.error(str(error)) from None
+
+
+def _joined(events: pd.DataFrame, initial: Any, duration: Any, gap: Any, kind: str) -> Any:
+    if duration is not None and "time" not in events:
+        raise DataError(
+            "duration= is for contacts, and these rows have a start and an end. Leave it out, or "
+            "name the column of the contacts' times with time=."
+        )
+    if initial is not None:
+        raise DataError("contacts and spells take no initial=: they say when each tie is there.")
+    return join_contacts(events, duration, gap, kind)
+
+
+def _durations(body: Table, column: int, is_dated: bool) -> pd.Series:
+    if not is_dated:
+        return pd.Series(body.numbers(column), body.lines)
+    return pd.Series(body.cells[:, column], body.lines)
+
+
+def _has_zone(table: pd.DataFrame) -> bool:
+    return any(isinstance(kind, pd.DatetimeTZDtype) for kind in table.dtypes)
+
+
+def _without_zone(table: pd.DataFrame) -> pd.DataFrame:
+    zoned = table.select_dtypes("datetimetz")
+    return table.assign(**{name: zoned[name].dt.tz_convert(None) for name in zoned})
+
+
+def _in_utc(passed: dict[str, Any], body: Table) -> dict[str, Any]:
+    """The other times of a history whose events were converted to UTC, converted likewise."""
+    converted, local = dict(passed), []
+    for name in ("start", "end"):
+        if passed.get(name) is not None:
+            moment = parse_times([passed[name]], name).to_frame("time")
+            converted[name] = _without_zone(moment)["time"].iloc[0]
+            local += [] if _has_zone(moment) else [name]
+    for name in ("presence", "attribute_changes"):
+        if isinstance(table := passed.get(name), pd.DataFrame):
+            clock = table.columns.intersection(["time"] if name != "presence" else ["start", "end"])
+            table = table.assign(**{role: parse_times(table[role], name) for role in clock})
+            converted[name] = _without_zone(table)
+            local += [] if _has_zone(table) else [name]
+    if local and each(lambda cell: bool(_OFF_UTC.search(cell)), body.cells, bool).any():
+        body.place.warn(
+            f"the times were converted to UTC, and those of {' and '.join(local)} have no time "
+            "zone, so they were read as UTC too. If they are local times, add their offset."
+        )
+    return converted
 
 
 def _is_path(value: Any) -> bool:
     return isinstance(value, str | PathLike)
 
 
+def _find_times(body: Table, time: Any, spells: Any) -> dict[str, list[int]]:
+    """The columns of the time, or of the start and the end."""
+    if spells is not None and (time or len(listed(spells)) != 2):
+        raise body.place.error("spells= takes the start and end columns, and excludes time=.")
+    start, end = listed(spells) or (None, None)
+    if not time:
+        clock = {
+            "start": time_columns(body, "start", "spells", start, START_NAMES),
+            "end": time_columns(body, "end", "spells", end, END_NAMES),
+        }
+        if all(clock.values()):
+            return clock
+    return {"time": time_columns(body, "time", "time", time or None, TIME_NAMES)}
+
+
 def _find_columns(
     body: Table,
-    time: str | None,
-    spells: Sequence[str] | None,
+    clock: dict[str, list[int]],
     sender: str | None,
     receiver: str | None,
     state: str | bool | None,
     layer: str | None,
+    is_joined: bool,
 ) -> dict[str, int]:
-    if spells is not None and (time or len(listed(spells)) != 2):
-        raise body.place.error("spells= takes the start and end columns, and excludes time=.")
-    start, end = listed(spells) or (None, None)
-    at = {
-        "start": body.find("spells", start, START_NAMES),
-        "end": body.find("spells", end, END_NAMES),
-    }
-    if time or None in at.values():
-        at = {"time": body.find("time", time, TIME_NAMES)}
+    at: dict[str, int | None] = {}
     dyad = tie_lists.find_dyad(body, sender, receiver)
     pairs = [s for s in tie_lists.slot_series(body.names) if len(s) == 2]
     if dyad is None and len(pairs) == 1 and not sender and not receiver:
         first, second = sorted(pairs[0], key=body.names.__getitem__)
         dyad = first, second
     at["sender"], at["receiver"] = dyad or (None, None)
-    if "time" in at or state is not False:
-        at["state"] = body.find("state", state, STATE_NAMES)
+    at["state"] = body.find("state", state, STATE_NAMES)
     at["layer"] = body.find("layer", layer, ("layer",))
-    needed = ["sender", "receiver", *(["time", "state"] if "time" in at else [])]
-    if lacking := [role for role in needed if at[role] is None]:
+    lacking = [role for role in clock if not clock[role]]
+    lacking += [role for role in ("sender", "receiver") if at[role] is None]
+    is_stateless = "time" in clock and at["state"] is None and not is_joined
+    advice = _CONTACTS if is_stateless else ""
+    if lacking:
+        lacking += ["state"] * (is_stateless and state is not False)
+        spells = ", or the start and end of spells with spells=" * ("time" in lacking)
         raise body.place.error(
             f"none of the columns ({some(body.names, 12)}) is known as the {' or '.join(lacking)}. "
-            f"Name it with {' and '.join(f'{role}=' for role in lacking)}, "
-            "or the start and end of spells with spells=."
+            f"Name it with {' and '.join(f'{role}=' for role in lacking)}{spells}. {advice}".strip()
         )
-    found = {role: k for role, k in at.items() if k is not None}
-    if len(set(found.values())) < len(found):
+    if is_stateless:
+        naming = "If a column holds the state that the tie enters, name it with state=. "
+        raise body.place.error(
+            f"none of the columns ({some(body.names, 12)}) is known as the state. "
+            f"{naming * (state is not False)}{advice}"
+        )
+    if is_joined and "time" in clock and state is None and (k := at.pop("state")) is not None:
+        body.place.warn(
+            f"every row was read as a contact, whatever {shown(body.names[k])} holds. To confirm "
+            "that, set state=False; if it is the tie's state during the contact, name it in state=."
+        )
+    return {role: k for role, k in at.items() if k is not None}
+
+
+def _report(body: Table, clock: dict[str, list[int]], at: dict[str, int]) -> None:
+    found = clock | {role: [k] for role, k in at.items()}
+    used = [k for columns in found.values() for k in columns]
+    is_shared_date = len(clock) == 2 and all(len(columns) > 1 for columns in clock.values())
+    shared = set(clock["start"]) & set(clock["end"]) if is_shared_date else set()
+    if len(set(used)) + len(shared) < len(used):
         raise body.place.error("one column is named for two purposes.")
-    roles = ", ".join(f"{role} {shown(body.names[k])}" for role, k in found.items())
-    body.place.note(f"{'events' if 'time' in at else 'spells'}: {roles}")
-    tie_lists.report_unused(body, list(found.values()), "")
+    roles = ", ".join(f"{role} {some(body.names[k] for k in ks)}" for role, ks in found.items())
+    what = "spells" if "start" in clock else "events" if "state" in at else "contacts"
+    body.place.note(f"{what}: {roles}")
+    tie_lists.report_unused(body, used, "")
     if body.separator == " ":
         body.require_whole_rows(body.width)
-    return found
 
 
 def _actors(body: Table, columns: list[int], known: frozenset[str]) -> np.ndarray:
@@ -229,13 +338,13 @@ def _by_actor(
 ) -> pd.DataFrame:
     """A table with a column of actors, columns of times, and perhaps values."""
     body = Source(path).table().body(True)
-    found = {
-        role: body.find(role, None, usual) for role, usual in {"actor": ID_NAMES, **clock}.items()
-    }
-    at = [k for k in found.values() if k is not None]
-    if len(at) < len(found):
-        raise body.place.error(f"it needs a header with the columns {some(found)}.")
-    frame = pd.DataFrame(dict(zip(clock, read_times(body, at[1:], day_first), strict=True)))
+    actor = body.find("actor", None, ID_NAMES)
+    found = {role: time_columns(body, role, role, None, usual) for role, usual in clock.items()}
+    if actor is None or not all(found.values()):
+        raise body.place.error(f"it needs a header with the columns {some(['actor', *found])}.")
+    at = [actor, *(k for columns in found.values() for k in columns)]
+    times = read_clock(body, list(found.values()), day_first)
+    frame = pd.DataFrame(dict(zip(clock, times, strict=True)))
     frame["actor"] = _actors(body, at[:1], frozenset())[:, 0]
     for k in (k for k in range(body.width) if k not in at and body.names[k]):
         frame[body.names[k]] = read_column(body, k, set(), as_text=False)

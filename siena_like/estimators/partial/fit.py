@@ -126,8 +126,11 @@ def _describe(problem: Problem, likelihood: Likelihood) -> list[str]:
         }[problem.baseline]
     )
     epoch = problem.line.clock.epoch
-    if epoch is not None and any(factor.is_clock for factor in problem.model.factors):
-        notes.append(f"Time counts in days from {epoch}.")
+    if any(factor.is_clock for factor in problem.model.factors):
+        if epoch is not None:
+            notes.append(f"Time counts in days from {epoch}.")
+        elif problem.line.clock.offset:
+            notes.append(f"Time counts from {problem.line.clock.offset}.")
     same = np.diff(problem.line.changes.times) == 0
     if tied := int((np.append(same, False) | np.append(False, same)).sum()):
         notes.append(
