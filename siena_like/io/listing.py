@@ -77,6 +77,9 @@ class Listing:
     lists_pairs_once: bool = True  # whether an undirected tie may stand in one direction only
     silent_rows: list[str] = field(default_factory=list)  # actors who gave no answer
     advice: str = ""  # for the message about unknown codes
+    is_graph: bool = False  # a graph declares its vertices, and whether it has two modes
+    other_ids: tuple[list[str], list[str]] | None = None  # if vertices have numbers and names
+    has_own_names: bool = True  # False if the ids may only be what a program fills in
 
     def at(self, which: Any) -> str:
         return self.place.at(np.atleast_1d(self.lines[which]))

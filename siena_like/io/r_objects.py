@@ -1,16 +1,17 @@
 """Objects in RData and rds files, read without R. Nothing in such a file is ever run."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from siena_like.io.formats import binary_format
 from siena_like.io.notes import Place, some
+from siena_like.io.r_format import Decoder
 from siena_like.io.text import FilePath, read_bytes
 
 _WORKSPACE = tuple(f"RD{form}{version}\n".encode() for form in "XAB" for version in "23")
@@ -40,6 +41,10 @@ class RValue:
     @property
     def is_sparse(self) -> bool:
         return "Dim" in self.attributes and not {"i", "j"}.isdisjoint(self.attributes)
+
+    @property
+    def is_graph(self) -> bool:
+        return not {"network", "networkLite", "igraph"}.isdisjoint(self.classes)
 
     def items(self) -> Iterator[tuple[str, "RValue"]]:
         """A list's elements with their names; unnamed ones are numbered from 1."""
@@ -160,6 +165,7 @@ def load_r(path: FilePath, name: str | None = None) -> RValue:
     """The object of an rds file or a named list of an RData file's, with all R attributes."""
     place, content = Place(str(path)), read_bytes(path)
     if not is_r_file(content):
+        binary_format(content, place)
         raise place.error("this is not an RData or rds file.")
     found = parse_r(content, place)
     return found if name is None else select(found, name, place)
@@ -183,65 +189,43 @@ def is_workspace(content: bytes) -> bool:
     return content.startswith(_WORKSPACE)
 
 
-@lru_cache(maxsize=1)  # people read one workspace several times, and parsing is slow
-def _parse(content: bytes) -> RValue:
-    from rdata.parser import parse_data
+class _List(RValue):
+    """A list whose elements are decoded when they are first used."""
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        parsed = parse_data(content, extension=".rda" if is_workspace(content) else ".rds")
-    return _convert(parsed.object, parsed.extra.encoding or "utf-8")
+    def __init__(self, elements: Callable[[], list[RValue]], attributes: dict[str, RValue]) -> None:
+        vars(self).update(_elements=elements, attributes=attributes)
+
+    @cached_property
+    def value(self) -> list[RValue]:  # type: ignore[override]
+        return vars(self)["_elements"]()  # type: ignore[no-any-return]
+
+    @property
+    def is_list(self) -> bool:
+        return True
+
+
+def _make(value: Any, attributes: dict[str, RValue]) -> RValue:
+    if callable(value):
+        return _List(value, attributes)
+    made = RValue(value, attributes)
+    if isinstance(value, np.ndarray):
+        # R's NA is a signalling NaN, on which numpy warns. An integer64 only looks like a float.
+        if value.dtype.kind == "f" and "integer64" not in made.classes:
+            value[np.isnan(value)] = np.nan
+        value.flags.writeable = False
+    return made
+
+
+@lru_cache(maxsize=1)  # people read one workspace several times
+def _parse(content: bytes) -> RValue:
+    return Decoder(content, _make).root
 
 
 def parse_r(content: bytes, place: Place) -> RValue:
     try:
         return _parse(content)
-    except Exception as error:  # the parser has no error class of its own
+    except Exception as error:  # damage can show as almost any error
         raise place.error(
             f"the R file is damaged, or holds an object that only R can read ({error!r:.200}). "
             "In R, save the data alone with saveRDS()."
         ) from None
-
-
-def _convert(node: Any, encoding: str) -> RValue:
-    kind = node.info.type.name
-    if kind == "REF":
-        return _convert(node.referenced_object, encoding)
-    if kind == "LIST":
-        pairs = _pairs(node, encoding)
-        return RValue(list(pairs.values()), {"names": RValue(np.array(list(pairs), dtype=object))})
-    value: Any = None
-    if kind in ("LGL", "INT", "REAL"):
-        value = node.value
-        if np.ma.is_masked(value) and kind != "REAL":
-            value = np.ma.filled(value.astype(float), np.nan)
-        value = np.asarray(value)
-    elif kind == "STR":
-        value = np.array([_string(item, encoding) for item in node.value], dtype=object)
-    elif kind == "VEC":
-        value = [_convert(item, encoding) for item in node.value]
-    elif kind != "S4":
-        return RValue(None)
-    if isinstance(value, np.ndarray):
-        value.flags.writeable = False
-    return RValue(value, _pairs(node.attributes, encoding))
-
-
-def _pairs(node: Any, encoding: str) -> dict[str, RValue]:
-    pairs: dict[str, RValue] = {}
-    while node is not None and node.info.type.name == "LIST":
-        tag = node.tag and (node.tag.referenced_object or node.tag)
-        name = _string(tag.value, encoding) if tag else None
-        pairs[name or str(len(pairs) + 1)] = _convert(node.value[0], encoding)
-        node = node.value[1]
-    return pairs
-
-
-def _string(node: Any, encoding: str) -> str | None:
-    if node.value is None:
-        return None
-    is_latin1, is_utf8 = node.info.gp & 4, node.info.gp & 8
-    try:
-        return str(node.value.decode("cp1252" if is_latin1 else "utf-8" if is_utf8 else encoding))
-    except (UnicodeDecodeError, LookupError):
-        return str(node.value.decode("latin-1"))

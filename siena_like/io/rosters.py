@@ -1,7 +1,7 @@
 """Who is in a network: the roster that the caller gives, and those that the waves carry."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -57,6 +57,105 @@ def given_nodes(value: Any, argument: str) -> NodeSet | None:
     require_distinct(ids, np.arange(len(ids)) + 1, place)
     names = list(value.values()) if isinstance(value, Mapping) else members
     return NodeSet(ids, pd.Index(names, tupleize_cols=False), True)
+
+
+def settle_names(
+    listings: list[Listing], actors: NodeSet | None, second_mode: NodeSet | None
+) -> list[Listing]:
+    """Settle what names the vertices of graphs: their ids, their labels or their positions.
+
+    Ids such as 1..n are names, unless the roster or the other waves know the actors by others.
+    """
+    listings = _with_steady_ids([_as_on_roster(x, actors, second_mode) for x in listings])
+    counted = [x for x in listings if _is_counted(x)]
+    named = [x for x in listings if x.naming is Naming.ROSTER and not _is_counted(x)]
+    if not actors and not named and len({len(x.row_ids) for x in counted}) > 1:
+        if not any(x.has_own_names for x in counted):
+            return [_by_position(x) if _is_counted(x) else x for x in listings]
+        counted[0].place.warn(
+            "the waves differ in size, and their vertices are numbered without a gap. They were "
+            "matched by number, which is wrong if each wave was numbered anew."
+        )
+    roster = actors.ids if actors else list(dict.fromkeys(i for x in named for i in x.row_ids))
+
+    def settled(x: Listing) -> Listing:
+        if not roster:
+            return _by_position(x) if not x.has_own_names else x
+        shared = len(set(roster) & set(x.row_ids))
+        if shared == len(x.row_ids) or len(roster) != len(x.row_ids) or (shared and not actors):
+            if not x.has_own_names and shared and roster != x.row_ids:
+                x.place.warn(
+                    "its vertices are called 1 to n, as R calls those that have no names. "
+                    "They were matched to the actors with these ids, not by position."
+                )
+            return x
+        is_index = roster == [str(k) for k in range(len(roster))]  # as pandas numbers rows
+        if 2 * shared > len(roster) and not is_index:
+            return x
+        if shared and actors and not is_index:
+            x.place.warn(
+                "its vertices are numbered, and most numbers are not on the roster, "
+                "so they were taken in the roster's order."
+            )
+        return _by_position(x)
+
+    return [_columns_on(second_mode, settled(x) if _is_counted(x) else x) for x in listings]
+
+
+def _columns_on(second_mode: NodeSet | None, x: Listing) -> Listing:
+    """Unnamed columns are numbered on from the rows. They too may go by position."""
+    is_unnamed = x.is_graph and x.kind == "two-mode" and x.naming is Naming.POSITIONS
+    if is_unnamed and second_mode and not set(x.column_ids) <= set(second_mode.ids):
+        return replace(x, column_ids=numbered(len(x.column_ids), x.place))
+    return x
+
+
+def _is_counted(x: Listing) -> bool:
+    """Whether a graph's ids run 1, 2, ... or n0, n1, ..., as programs make them up."""
+    if not x.is_graph or x.naming is not Naming.ROSTER:
+        return False
+    ids = x.row_ids + x.column_ids if x.kind == "two-mode" else x.row_ids
+    return any(
+        all(name == f"{prefix}{k}" for k, name in enumerate(ids, first))
+        for prefix, first in (("", 1), ("", 0), ("n", 0), ("v", 1))
+    )
+
+
+def _by_position(x: Listing) -> Listing:
+    rows = numbered(len(x.row_ids), x.place)
+    columns = x.column_ids if x.kind == "two-mode" else rows
+    return replace(x, naming=Naming.POSITIONS, row_ids=rows, column_ids=columns)
+
+
+def _with_other_ids(x: Listing) -> Listing:
+    rows, columns = x.other_ids or (x.row_ids, x.column_ids)
+    return replace(x, row_ids=rows, column_ids=columns, other_ids=None)
+
+
+def _as_on_roster(x: Listing, actors: NodeSet | None, second_mode: NodeSet | None) -> Listing:
+    if not x.other_ids or not (actors or second_mode):
+        return x
+    known = {i for nodes in (actors, second_mode) if nodes for i in nodes.ids}
+    own, other = (
+        len(known & {*rows, *columns}) for rows, columns in ((x.row_ids, x.column_ids), x.other_ids)
+    )
+    return _with_other_ids(x) if other and not own else x
+
+
+def _with_steady_ids(listings: list[Listing]) -> list[Listing]:
+    """Go by the names of numbered vertices if a name has another number in another wave."""
+    if not all(x.other_ids for x in listings) or not any(map(_is_counted, listings)):
+        return listings
+    pairs = {
+        pair for x in listings for pair in zip(x.row_ids, (x.other_ids or [[]])[0], strict=True)
+    }
+    names = {name for _, name in pairs}
+    if len(pairs) == len(names) or all(map(is_whole, names)):
+        return listings
+    listings[0].place.warn(
+        "the waves give the same names to nodes with other ids, so the actors go by their names."
+    )
+    return [_with_other_ids(x) for x in listings]
 
 
 def wave_roster(listing: Listing, is_two_mode: bool) -> list[str]:

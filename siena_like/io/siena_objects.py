@@ -38,9 +38,13 @@ def to_panels(obj: RValue, place: Place) -> list[Panel]:
     groups = obj.value if "sienaGroup" in obj.classes else [obj]
     with foreign_parser(place, "an RSiena data object"):
         try:
-            return [_panel(group, place, _symmetric(groups)) for group in groups]
+            panels = [_panel(group, place, _symmetric(groups)) for group in groups]
         except DataError as error:
             raise place.error(str(error)) from None
+    if "sienaGroup" in obj.classes and "names" in obj.attributes:
+        for panel, (name, _) in zip(panels, obj.items(), strict=True):
+            panel._set(group_name=str(name))
+    return panels
 
 
 def _one(obj: RValue, attribute: str, default: Any = None) -> Any:
@@ -113,7 +117,12 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
         name: _dyadic(variable, node_set(name, variable))
         for name, variable in (*data["dycCovars"].items(), *data["dyvCovars"].items())
     }
-    return Panel(networks, attributes, dyadic, _presence(data, actors))
+    panel = Panel(networks, attributes, dyadic, _presence(data, actors))
+    continuous = tuple(n for n, v in behaviours.items() if _one(v, "type") == "continuous")
+    panel._set(
+        behaviours=tuple(n for n in behaviours if n not in continuous), continuous=continuous
+    )
+    return panel
 
 
 def _names(nodes: RValue) -> pd.Index | None:

@@ -1,7 +1,6 @@
 """Opening any file: its kind is told from its content, and its parts come out as tables."""
 
 import glob
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -14,16 +13,20 @@ from typing import Any, TypeAlias, TypedDict
 import pandas as pd
 
 from siena_like.data.labels import is_default
+from siena_like.data.time_order import time_order
 from siena_like.errors import DataError
 from siena_like.io import r_objects, typed_tables
-from siena_like.io.cells import key, listed, natural_order, numbered_like, stem
+from siena_like.io.cells import key, listed, numbered_like, stem
 from siena_like.io.delimited import split_text
+from siena_like.io.formats import GRAPH_FORMATS, binary_format, text_format
 from siena_like.io.listing import ID_NAMES, SENDER_NAMES
 from siena_like.io.margins import cut_table
 from siena_like.io.notes import Place, some
 from siena_like.io.r_objects import RValue
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath, decode, read_bytes
+from siena_like.io.waves import doubt_listed, files_in_time_order, in_time_order
+from siena_like.io.waves import doubt_order as doubt_order
 
 Tables: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
 
@@ -56,14 +59,6 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "objects": (lambda v: all(isinstance(x, str) for x in listed(v)), "a name or a list of names"),
 }
 _OTHER_NAMES = {"sep": "separator", "delimiter": "separator", "na_values": "missing"}
-_SIGNATURES = {
-    b"PK\x03\x04": "xlsx",
-    b"$FL2": "SPSS",
-    b"$FL3": "SPSS",
-    b"<stata_dta>": "Stata",
-    **{bytes([version, order, 1]): "Stata" for version in range(102, 116) for order in (1, 2)},
-}
-_PAJEK = re.compile(r"(?:\s*+%.*+)*+\s*+\*(?:network|vertices|arcs|edges|matrix)", re.I)
 
 
 def check_choice(argument: str, value: Any, choices: Sequence[Any]) -> None:
@@ -99,37 +94,22 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", self.content)
-        encoding = declared[1].decode() if declared and b"16" not in declared[1] else None
-        return decode(self.content, self.place, self.options.get("encoding") or encoding)
+        return decode(self.content, self.place, self.options.get("encoding"))
 
     @cached_property
     def format(self) -> str:
-        """R, xlsx, SPSS, Stata, Pajek, GraphML or text."""
+        """R, xlsx, SPSS, Stata, text, or one of GRAPH_FORMATS."""
         found = self._find_format()
-        for argument, needs in (("sheet", "xlsx"), ("objects", "R")):
-            if self.options.get(argument) is not None and found != needs:
-                raise self.place.error(f"{argument}= is for {needs} files, and this is {found}.")
+        for argument, needs in (("sheet", ["xlsx"]), ("objects", ["R", "Pajek"])):
+            if self.options.get(argument) is not None and found not in needs:
+                kinds = " and ".join(needs)
+                raise self.place.error(f"{argument}= is for {kinds} files, and this is {found}.")
         return found
 
     def _find_format(self) -> str:
         if r_objects.is_r_file(self.content):
             return "R"
-        for signature, name in _SIGNATURES.items():
-            if self.content.startswith(signature):
-                return name
-        if self.content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise self.place.error("this is an old .xls or a locked workbook. Save it as .xlsx.")
-        start = self.text[:5000]
-        if start.startswith("version https://git-lfs"):
-            raise self.place.error("this is a Git LFS pointer, not the data. Run git lfs pull.")
-        if re.match(r"\s*<(!doctype html|html)", start, re.I):
-            raise self.place.error("this is a web page, not data. Download the raw file.")
-        if re.match(r"\s*dl[\s,]+(n|nr|nm)\b", start, re.I):
-            raise self.place.error("UCINET DL files are not read. Export as CSV or Pajek.")
-        if start.lstrip().startswith("<") and "<graphml" in start:
-            return "GraphML"
-        return "Pajek" if _PAJEK.match(start) else "text"
+        return binary_format(self.content, self.place) or text_format(self.text, self.place)
 
     @cached_property
     def r_root(self) -> RValue:
@@ -158,6 +138,8 @@ class Source:
                 leaves = list(_r_leaves(selected, name, is_wanted))
                 if not leaves:
                     raise self.place.error(f"the object {name!r} does not hold data of this kind.")
+                if as_waves:
+                    self._doubt_list([leaf for leaf, _ in leaves])
                 chosen.update(leaves)
         return [(Place(f"{self.path}, object {n}", "row", n), obj) for n, obj in chosen.items()]
 
@@ -169,7 +151,8 @@ class Source:
         """`friendship` stands for friendship.1, friendship.2, ... if no object has that name."""
         names = self._r_names(root)
         series = [] if name in names else numbered_like(name, names)
-        return series or [name]
+        advice = "To give another order, list each by its full name."
+        return in_time_order(series, self.place, advice) or [name]
 
     def _one_series(self, names: list[str], argument: str) -> list[str]:
         if not names:
@@ -177,24 +160,29 @@ class Source:
         if len(names) == 1:
             return names
         lists = {name.rpartition("$")[0] for name in names}
-        if len({stem(name) for name in names}) > 1:
+        if len({stem(name) for name in names}) > 1 and time_order(names).is_guess:
             hint = some(dict.fromkeys(n.split("$")[0] if len(lists) > 1 else n for n in names), 30)
             raise self.place.error(f"it holds {hint}. Say which to read with {argument}=.")
         is_loose = lists == {""} and (self.format != "R" or r_objects.is_workspace(self.content))
         if not is_loose and len(lists) == 1:  # an R list has an order of its own
+            self._doubt_list(names)
             return names
-        names = sorted(names, key=natural_order)
+        ordering = time_order(names)
+        names, doubt = ordering.of(names), f", but {ordering.doubt}" if ordering.doubt else ""
         self.place.warn(
-            f"{some(names)} were taken as waves, in that order. If not, set {argument}=."
+            f"{some(names)} were taken as waves, in that order{doubt}. If not, set {argument}=."
         )
         return names
+
+    def _doubt_list(self, names: list[str]) -> None:
+        doubt_listed([name.rpartition("$")[2] for name in names], self.place)
 
     def tables(self) -> list[Table]:
         """The file's table, or its series of sheets or R objects."""
         if self.format == "R":
             parts = self.r_parts(typed_tables.is_tabular)
             return [self.with_options(typed_tables.from_r(obj, place)) for place, obj in parts]
-        if self.format in ("Pajek", "GraphML"):
+        if self.format in GRAPH_FORMATS:
             raise self.place.error(f"this is a {self.format} network, not a table.")
         if self.format == "xlsx":
             return [self.with_options(table) for table in self._sheets()]
@@ -202,6 +190,7 @@ class Source:
             read = typed_tables.from_spss if self.format == "SPSS" else typed_tables.from_stata
             return [self.with_options(read(self.content, self.place))]
         separator, decimal, skip = map(self.options.get, ("separator", "decimal", "skip"))
+        vars(self).pop("content", None)  # a large matrix should not be held twice
         rows, separator = split_text(self.text, self.place, separator, decimal, skip or 0)
         table = cut_table(rows, self.place, separator, find_title=skip is None)
         return [self.with_options(table)]
@@ -210,7 +199,10 @@ class Source:
         first, *others = self.tables()
         if others:
             argument = "objects" if self.format == "R" else "sheet"
-            raise self.place.error(f"one table is needed here. Name it with {argument}=.")
+            found = f"one table is needed here, and there are {len(others) + 1}"
+            if self.options.get(argument) is not None:
+                raise self.place.error(f"{found} in what {argument}= names.")
+            raise self.place.error(f"{found}. Name it with {argument}=.")
         return first
 
     def _sheets(self) -> list[Table]:
@@ -230,6 +222,7 @@ class Source:
         given = {name: self.options.get(name) for name in ("header", "row_names", "decimal")}
         if self.format in ("R", "SPSS", "Stata", "DataFrame"):  # these record their own header
             given = {"row_names": given["row_names"]}
+        table = replace(table, given=frozenset(k for k, v in self.options.items() if v is not None))
         return replace(table, **{name: v for name, v in given.items() if v is not None})
 
 
@@ -258,7 +251,7 @@ def _r_leaves(
 ) -> Iterator[tuple[str, RValue]]:
     if name and is_wanted(obj):
         yield name, obj
-    else:
+    elif not obj.is_graph and "sienaFit" not in obj.classes:  # their insides are not the user's
         for part, element in obj.items():
             yield from _r_leaves(element, f"{name}${part}" if name else part, is_wanted)
 
@@ -267,11 +260,15 @@ def open_sources(paths: Any, options: Mapping[str, Any]) -> list[Source]:
     """A path or DataFrame, a list of them, or a pattern such as wave*.csv, in natural order."""
     found: list[Any] = []
     is_one = isinstance(paths, str | PathLike | bytes | pd.DataFrame | IOBase)
+    if isinstance(paths, dict):
+        doubt_listed(list(paths), Place("the dict of files"))
     for path in [paths] if is_one else listed(paths.values() if isinstance(paths, dict) else paths):
         pattern = Path(path).expanduser() if isinstance(path, str | PathLike) else None
         if pattern is not None and not {"*", "?"}.isdisjoint(pattern.name):
             name = pattern.name.replace("[", "[[]")
-            matches = sorted(glob.glob(name, root_dir=pattern.parent), key=natural_order)
+            matches = files_in_time_order(
+                glob.glob(name, root_dir=pattern.parent), Place(str(path))
+            )
             if not matches:
                 raise Place(str(path)).error("no file matches this pattern.")
             Place(str(path)).note(f"stands for {some(matches)}")
@@ -286,14 +283,3 @@ def open_sources(paths: Any, options: Mapping[str, Any]) -> list[Source]:
         else Source(path, options)
         for number, path in enumerate(found, 1)
     ]
-
-
-def doubt_order(paths: list[FilePath]) -> None:
-    """Warn of numbered files that are waves out of order, as a folder's listing gives them."""
-    names = [str(path) for path in paths]
-    is_series = len({stem(name) for name in names}) == 1 and len(set(names)) == len(names)
-    if is_series and names != sorted(names, key=natural_order):
-        Place(some(Path(name).name for name in names)).warn(
-            "these were read as waves in the order given, which is not that of their numbers. "
-            'To sort them, give a pattern such as "wave*.csv".'
-        )

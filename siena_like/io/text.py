@@ -85,26 +85,26 @@ def _too_large(place: Place) -> DataError:
 
 def decode(content: bytes, place: Place, encoding: str | None = None) -> str:
     """Text with \\n line ends, composed accents, and no byte-order mark or code fence."""
-    declared = encoding or _marked_encoding(content)
+    is_given = encoding is not None
+    declared = encoding or _marked_encoding(content) or _xml_encoding(content)
     try:
         text = content.decode(declared or "utf-8")
         place.note(f"text in {declared or 'utf-8'}")
     except (LookupError, TypeError):
-        raise place.error(f"encoding={encoding!r} is not an encoding that Python knows.") from None
+        raise place.error(f"encoding={declared!r} is not an encoding that Python knows.") from None
     except ValueError as error:
         if declared:
-            raise place.error(
-                f"the file is not {declared} text ({error}). Set encoding=."
-            ) from None
+            advice = "Name another, or none to have it guessed." if is_given else "Set encoding=."
+            raise place.error(f"the file is not {declared} text ({error}). {advice}") from None
         text = _decode_legacy(content, place)
     if len(_CONTROL.findall(text, 0, 10_000)) > 2:
         raise place.error("this is not text, nor a kind of file that can be read.")
     # \x1a is the end-of-file mark of DOS, which old Siena files still carry.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     text = unicodedata.normalize("NFC", text.replace("\x00", ""))
-    if text.lstrip().startswith("```"):
+    if re.match(r"\s*```", text):
         text = re.sub(r"(?m)^```.*$", "", text)
-    if not text.strip():
+    if not text or text.isspace():
         raise place.error("the file is empty.")
     return text
 
@@ -118,6 +118,11 @@ def _marked_encoding(content: bytes) -> str | None:
         if high_bytes.count(0) > len(start) / 4:
             return encoding
     return None
+
+
+def _xml_encoding(content: bytes) -> str | None:
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
+    return declared[1].decode() if declared and b"16" not in declared[1] else None
 
 
 def _decode_legacy(content: bytes, place: Place) -> str:

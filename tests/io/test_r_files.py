@@ -1,5 +1,7 @@
 """Files saved by R and RSiena, against the values that went into them."""
 
+import gzip
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 from siena_like import io
 from siena_like.errors import DataError
+from siena_like.io import r_objects
 
 pytestmark = pytest.mark.usefixtures("strict")
 
@@ -132,3 +135,41 @@ def test_what_a_panel_cannot_hold_is_refused(files):
 def test_a_file_cut_short(files, save):
     with pytest.raises(DataError, match="damaged"):
         io.read_r(save((files / "objects.RData").read_bytes()[:900]))
+
+
+@pytest.mark.parametrize("name", ["odd.rds", "odd_ascii.rds", "odd_native.rds"])
+def test_every_na_is_plainly_missing_and_nothing_else_is_lost(files, name):
+    odd = io.read_r(files / name)
+    with np.errstate(invalid="raise"):  # as a signalling NaN would
+        assert_array_equal(odd["real"] + 1, [2.5, np.nan, np.nan, -np.inf])
+    assert_array_equal([odd["integer"], odd["logical"]], [[1, np.nan]] * 2)
+    assert list(odd["text"]) == ["a? \\b\n", None, "NA", "Zoë", "Zoë"]
+    assert list(odd["spelled"]) == ["1e+05", None, "0.3", "123456"]
+    assert list(odd["spelled_whole"]) == ["100000", None]
+    assert (list(odd["sequence"]), list(odd["sorted"])) == ([3, 4, 5, 6], [1, 2, 3])
+    assert [odd["code"], *odd["others"]] == [None] * 7 + [1j]
+    assert odd["steps"] == [["Network", 1, 0.5, None, False]] * 50
+    assert list(odd["last"]["grade"].cat.categories) == ["low", "mid", "high"]
+    assert list(odd["last"]["grade"].cat.codes) == [0, 2, -1, 1]
+    if name == "odd.rds":
+        assert list(odd["long"]) == [-2, None, 5]
+
+
+def test_a_list_is_decoded_only_when_it_is_used(files, monkeypatch):
+    """A fit's chains are millions of small lists."""
+    made, make = [], r_objects._make
+    monkeypatch.setattr(r_objects, "_make", lambda *parts: made.append(1) or make(*parts))
+    r_objects._parse.cache_clear()
+    odd = r_objects.load_r(files / "odd.rds")
+    assert odd["sequence"].value[0] == 3
+    assert len(made) < 50
+    assert [step["3"].value for step in odd["steps"].value] == [0.5] * 50
+    assert len(made) > 300
+    r_objects._parse.cache_clear()
+
+
+def test_a_file_cut_anywhere_is_refused_at_once(files, save):
+    content = gzip.decompress((files / "odd.rds").read_bytes())
+    for size in range(20, len(content), 97):
+        with pytest.raises(DataError, match="damaged"):
+            r_objects.load_r(save(content[:size]))
