@@ -17,7 +17,7 @@ from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.matrices import Matrix, is_one_matrix, numbers_or_text, square, to_matrix
 from siena_like.data.network import Network
 from siena_like.data.wave import STRUCTURAL_ZERO
-from siena_like.data.wave_labels import Calendar, WaveLabels, in_time_order, listed_waves
+from siena_like.data.wave_labels import Calendar, WaveLabels, listed_waves, waves_of_columns
 from siena_like.errors import DataError
 from siena_like.limits import check_waves
 
@@ -66,7 +66,7 @@ class Attribute(Frozen):
         order: list[int] | slice = slice(None)
         wave_labels = None
         if isinstance(values, pd.DataFrame) and array.ndim == 2:
-            order, wave_labels = in_time_order(values.columns.get_level_values(-1))
+            order, wave_labels = waves_of_columns(values)
         array = array[..., order]
         self._set(
             values=read_only(array),

@@ -47,6 +47,7 @@ class Panel(Frozen):
     _attributes: dict[str, Attribute]
     _dyadic: dict[str, Dyadic]
     _derived: dict[Any, Any]
+    _off_roster: np.ndarray | None = None  # see rules/stayers.py
 
     def __init__(
         self,

@@ -42,6 +42,15 @@ def in_time_order(given: Iterable[Any]) -> tuple[list[int], WaveLabels]:
     return as_given, tuple(names)
 
 
+def waves_of_columns(table: pd.DataFrame) -> tuple[list[int], WaveLabels]:
+    """The same for a table. `read_attributes` numbers its waves, and keeps their names aside."""
+    order, names = in_time_order(table.columns.get_level_values(-1))
+    kept = table.attrs.get("waves", ()) if table.columns.nlevels > 1 else ()
+    if names and set(names) <= set(range(1, len(kept) + 1)):
+        names = tuple(kept[number - 1] for number in names)
+    return order, names
+
+
 def listed_waves(waves: Any) -> tuple[Any, WaveLabels]:
     """A mapping or Series of waves as a list in order of time, with its labels."""
     if isinstance(waves, Set):

@@ -73,6 +73,7 @@ def presence_notes(panels: Sequence[Panel]) -> list[str]:
     if lingering:
         notes.append(
             f"As in RSiena, actors whose spell ends on a wave ({lingering:,}) go on acting until "
-            "the next, which can lower the rate. To let them leave, end it later: 2.01 for 2."
+            "the next, which can halve the rate. End it later (2.5 for 2), or give presence= as "
+            "True and False for each wave."
         )
     return notes

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Panel, behaviour, network_period
-from siena_like.data.rules.stayers import off_roster
+from siena_like.data.rules.composition import period_spells
+from siena_like.data.rules.stayers import left_out, off_roster
 from siena_like.data.rules.variables import pooled_attribute
+from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.errors import ModelError
 from siena_like.limits import check_dense
 from siena_like.model.rsiena_versions import version_notes
@@ -110,12 +112,16 @@ def translate(
     distinct, plain R name at each call.
     """
     notes = version_notes(specification.equations)
-    if any(off_roster(panel).any() for panel in specification.panels):
-        notes.append(
-            "An actor who is off a wave's roster goes to RSiena with structural zeros at that "
-            "wave, and leaves just after the wave before."
-        )
     specification = among_stayers(specification)
+    by_period = any(off_roster(panel).any() for panel in specification.panels)
+    if by_period:
+        notes.append("Actors who take no part in a period go to RSiena as structural zeros.")
+    if by_period and len(specification.periods) > len(specification.panels):
+        notes.append(
+            "So each period is a group there. RSiena centres behaviour, similarity and dyadic "
+            "covariates within a group, and carries no missing value into the next: where the "
+            "model has such data, it is not quite the same."
+        )
     variables = _Variables(specification.panels, rename)
     dependent = [equation.variable for equation in specification.equations]
     first = specification.panels[0].networks
@@ -156,7 +162,7 @@ def translate(
     if 5 in (model_type or {}).values():
         notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
     return RModel(
-        variables.groups(),
+        _periods_as_groups(variables.groups(), specification) if by_period else variables.groups(),
         tuple(parameters),
         directed=tuple(variables.name(name) for name in kinds if kinds[name] == "directed"),
         held=tuple(variables.name(name) for name in kinds if name not in dependent),
@@ -301,6 +307,35 @@ class _Variables:
             sets = ("Actors", self.node_set(given[0].node_set))
             found.append(RVariable(kind, values, sets, own.centered))
         return found
+
+
+def _periods_as_groups(
+    groups: tuple[RGroup, ...], specification: Specification
+) -> tuple[RGroup, ...]:
+    """RSiena cannot fix a tie in one period and observe it at the end of the one before."""
+    result = []
+    for g, k in specification.periods:
+        group, panel = groups[g], specification.panels[g]
+        gone = left_out(panel, k)
+        variables = {name: _in_period(own, k, gone) for name, own in group.variables.items()}
+        spells = tuple(np.array(times, dtype=float) for times in period_spells(panel, k))
+        result.append(RGroup(2, group.node_sets, variables, spells))
+    return tuple(result)
+
+
+def _in_period(variable: RVariable, k: int, gone: NDArray[np.bool_]) -> RVariable:
+    if variable.type in ("coCovar", "coDyadCovar"):
+        return variable
+    part = np.s_[..., k : k + (1 if variable.type.startswith("var") else 2)]
+    values, imputation = variable.values[part].copy(), variable.imputation
+    if variable.type in ("oneMode", "bipartite"):
+        values[gone] = STRUCTURAL_ZERO
+    if variable.type == "oneMode":
+        values[:, gone] = STRUCTURAL_ZERO
+        values[gone, gone] = 0
+    return replace(
+        variable, values=values, imputation=None if imputation is None else imputation[part]
+    )
 
 
 def _factors(term: ModelTerm, equation: Equation, variables: _Variables) -> tuple[RFactor, ...]:

@@ -103,6 +103,8 @@ class _PlainNames:
 def _data(model: RModel, panels: list[Panel], files: dict[str, str]) -> Iterator[str]:
     several = len(model.groups) > 1
     names = [f"group{g + 1}" if several else "data" for g in range(len(model.groups))]
+    if len(model.groups) > len(panels):  # each period is a group
+        panels = [panel for panel in panels for _ in range(panel.n_periods)]
     for name, group, panel in zip(names, model.groups, panels, strict=True):
         prefix = f"data/{name}-" if several else "data/"
         actors = panel.actors.map(lambda label: spreadsheet_text(str(label))).to_frame(name="actor")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from siena_like.data.panel import Panel
+from siena_like.data.rules.stayers import left_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +34,23 @@ def composition(panel: Panel, k: int) -> Composition:
         if k + 1 + 1e-10 < time < k + 2 and spells[place] != spells[place ^ 1]
     )
     return Composition(
-        active=panel.present[k].copy(),
+        active=panel.present[k] & ~left_out(panel, k),
         times=np.array([event[0] for event in events], dtype=float),
         actors=np.array([event[1] for event in events], dtype=np.int32),
         joins=np.array([event[2] for event in events], dtype=bool),
         present_at_both=panel.present[k] & panel.present[k + 1],
     )
+
+
+def period_spells(panel: Panel, k: int) -> list[list[float]]:
+    """Each actor's spells in a panel of period k alone. RSiena wants one for every actor."""
+    changes = composition(panel, k)
+    spells: list[list[float]] = [[1.0] if active else [] for active in changes.active]
+    for time, actor in zip(changes.times.tolist(), changes.actors, strict=True):
+        spells[actor].append(1 + time)
+    for times, at_end in zip(spells, panel.present[k + 1], strict=True):
+        if len(times) % 2:
+            times.append(2.0 if at_end else times[-1])
+        elif at_end or not times:
+            times += [2.0, 2.0]
+    return spells

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 from siena_like.data.dyads import DyadSet, cells_of, sparse_from
 from siena_like.data.labels import warn
 from siena_like.data.panel import Panel
+from siena_like.data.rules.stayers import left_out
 from siena_like.data.wave import Wave
 from siena_like.errors import EstimationError
 
@@ -74,7 +75,7 @@ def tie_constraints(panel: Panel, names: Sequence[str]) -> list[tuple[str, str, 
         higher = disjoint = covering = True
         for x, y in zip(first.waves, second.waves, strict=True):
             unknown = x.missing | y.missing
-            in_a, in_b = (without(wave.values, unknown) > 0 for wave in (x, y))
+            in_a, in_b = (_outside(wave.values, unknown) > 0 for wave in (x, y))
             both = in_a.multiply(in_b).nnz
             dyads = first.shape[0] * (first.shape[1] - first.one_mode) - unknown.count()
             higher &= both == in_b.nnz
@@ -93,21 +94,22 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
     compared = list(network.waves)
     # In a two-mode network RSiena leaves the missing ties of absent actors missing.
     if panel.presence is not None and network.one_mode:
-        joined = np.logical_or.accumulate(panel.present, axis=0)
+        present = panel.present if panel._off_roster is None else panel.present | panel._off_roster
+        joined = np.logical_or.accumulate(present, axis=0)
         for k, raw in enumerate(network.waves):
-            absent = ~panel.present[k] & ~raw.fixed.rows
+            absent = ~present[k]
             if absent.any() and raw.missing.any():
                 previous = waves[k - 1] if k else None
-                waves[k], filled = _fill_absent(
-                    raw, waves[k], previous, absent, absent & ~joined[k]
-                )
-                compared[k] = Wave(without(raw.values, filled), waves[k].missing, raw.fixed)
+                waves[k], filled = _fill_absent(raw, waves[k], previous, absent, ~joined[k])
+                compared[k] = Wave(_outside(raw.values, filled), waves[k].missing, raw.fixed)
     periods = []
     for k in range(panel.n_periods):
-        steps = _observed_steps(panel, name)[k]
+        steps, gone = _observed_steps(panel, name)[k], left_out(panel, k)
         # RSiena looks for a one-way period both before and after it fills in absent actors.
-        views = [steps] if panel.presence is None else [steps, _steps(*compared[k : k + 2])]
-        start, end = waves[k : k + 2]
+        views = [steps]
+        if panel.presence is not None:
+            views.append(_steps(*compared[k : k + 2], gone))
+        start, end = (_closed(wave, gone) for wave in waves[k : k + 2])
         periods.append(
             NetworkPeriod(
                 start=start.values,
@@ -126,14 +128,32 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
 
 def _observed_steps(panel: Panel, name: str) -> list[np.ndarray]:
     if ("steps", name) not in panel._derived:
-        panel._derived["steps", name] = [_steps(*w) for w in pairwise(panel.networks[name].waves)]
+        panel._derived["steps", name] = [
+            _steps(start, end, left_out(panel, k))
+            for k, (start, end) in enumerate(pairwise(panel.networks[name].waves))
+        ]
     return panel._derived["steps", name]
 
 
-def _steps(start: Wave, end: Wave) -> np.ndarray:
+def _steps(start: Wave, end: Wave, gone: np.ndarray) -> np.ndarray:
     """The changes among dyads that are observed and free at both waves."""
-    left_out = start.missing | end.missing | start.fixed | end.fixed
-    return without(end.values - start.values, left_out).data
+    ignored = start.missing | end.missing | start.fixed | end.fixed | _dyads_of(gone, start)
+    return _outside(end.values - start.values, ignored).data
+
+
+def _dyads_of(actors: np.ndarray, wave: Wave) -> DyadSet:
+    shape, one_mode = wave.missing.shape, wave.missing.one_mode
+    return DyadSet(shape, one_mode, rows=actors, columns=actors if one_mode else None)
+
+
+def _closed(wave: Wave, gone: np.ndarray) -> Wave:
+    """The wave with structural zeros for these actors."""
+    if not gone.any():
+        return wave
+    closed, missing = _dyads_of(gone, wave), wave.missing
+    # Where the two sets still overlap, a dyad is fixed.
+    missing = missing - closed if _can_list(missing, closed) else missing.less_whole(closed)
+    return Wave(_outside(wave.values, closed), missing, wave.fixed | closed)
 
 
 def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
@@ -142,7 +162,7 @@ def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
     for wave in raw[1:]:
         if wave.missing.any():
             previous = waves[-1]
-            carried = without(_inside(previous.values, wave.missing), wave.fixed)
+            carried = _outside(_inside(previous.values, wave.missing), wave.fixed)
             fixed = wave.fixed | wave.missing.intersection(previous.fixed, ignore=wave.fixed)
             wave = Wave(wave.values + carried, wave.missing, fixed)
         waves.append(wave)
@@ -160,12 +180,12 @@ def _fill_absent(
     blocks = raw.fixed.blocks_only()
     zeroed = _unanswered(raw.missing, not_yet, blocks)
     filled = _unanswered(raw.missing, absent, blocks)
-    values = without(wave.values, filled)
+    values = _outside(wave.values, filled)
     fixed = wave.fixed
     if fixed.count() > blocks.count():
         fixed = blocks | (fixed - (filled | blocks))
     if previous is not None:
-        values = values + without(_inside(previous.values, filled), zeroed)
+        values = values + _outside(_inside(previous.values, filled), zeroed)
         fixed = fixed | (filled.intersection(previous.fixed, ignore=fixed) - zeroed)
     return Wave(values, _still_missing(raw.missing, filled, blocks), fixed), filled
 
@@ -177,14 +197,14 @@ def _unanswered(missing: DyadSet, actors: np.ndarray, blocks: DyadSet) -> DyadSe
     return whole | listed | listed.transpose()
 
 
-def can_list(dyads: DyadSet, removed: DyadSet) -> bool:
+def _can_list(dyads: DyadSet, removed: DyadSet) -> bool:
     """Whether what is left of a set is small enough to be listed dyad by dyad."""
     to_list = (dyads | removed).count() - removed.count() - dyads.pairs.nnz
     return to_list <= min(_LISTED_PER_ACTOR * dyads.shape[0], 20_000_000)
 
 
 def _still_missing(missing: DyadSet, filled: DyadSet, blocks: DyadSet) -> DyadSet:
-    if can_list(missing, filled | blocks):
+    if _can_list(missing, filled | blocks):
         return missing - (filled | blocks)
     warn(
         "This network is too large to treat ties between non-respondents and absent actors as "
@@ -197,7 +217,7 @@ def _inside(matrix: csr_array, dyads: DyadSet) -> csr_array:
     return _where(matrix, dyads.contains(*cells_of(matrix)))
 
 
-def without(matrix: csr_array, dyads: DyadSet) -> csr_array:
+def _outside(matrix: csr_array, dyads: DyadSet) -> csr_array:
     return _where(matrix, ~dyads.contains(*cells_of(matrix)))
 
 

@@ -1,4 +1,8 @@
-"""The actor-oriented reading of actors who are known only to be absent from some waves."""
+"""The actor-oriented reading of actors who are known only to be absent from some waves.
+
+A period has those who are present at both its waves. Making the others inactive is not enough:
+as in RSiena they could still be chosen, and those lost steps would raise the rate.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from siena_like.data.attribute import Attribute
-from siena_like.data.dyads import DyadSet
 from siena_like.data.frozen import read_only
-from siena_like.data.network import Network
 from siena_like.data.panel import Panel
-from siena_like.data.presence import SeenAtWaves, Spells
-from siena_like.data.rules.networks import can_list, without
-from siena_like.data.wave import Wave
-
-# RSiena takes a time on a wave for no event, so a leaver goes this much later.
-_JUST_AFTER = 0.001
+from siena_like.data.presence import SeenAtWaves
 
 
 def off_roster(panel: Panel) -> np.ndarray:
@@ -26,41 +23,24 @@ def off_roster(panel: Panel) -> np.ndarray:
 
 
 def stayers_panel(panel: Panel, behaviours: Sequence[str]) -> Panel:
-    """The panel in RSiena's terms, such that a period has only those present at both its waves.
-
-    A leaver goes just after a wave, and a joiner comes at one. At a wave without them their ties
-    are structural zeros and their behaviour is missing, so no change of theirs is counted.
-    """
+    """The panel with those actors left out of each period that lacks them at either wave."""
     away = off_roster(panel)
-    if panel.presence is None or not away.any():
+    if not away.any():
         return panel
     key = ("stayers", *behaviours)
     if key not in panel._derived:
         unobserved = {name: _unobserved(panel.attributes[name], away.T) for name in behaviours}
         panel._derived[key] = panel._replace(
-            presence=tuple(_timed(spells, panel.n_waves) for spells in panel.presence),
-            _networks={name: _closed(network, away) for name, network in panel.networks.items()},
-            _attributes={**panel.attributes, **unobserved},
-            _derived={},
+            _off_roster=away, _attributes={**panel.attributes, **unobserved}, _derived={}
         )
     return panel._derived[key]
 
 
-def _timed(spells: Spells, n_waves: int) -> Spells:
-    if not isinstance(spells, SeenAtWaves):
-        return spells
-    return tuple(t + _JUST_AFTER if k % 2 and t < n_waves else t for k, t in enumerate(spells))
-
-
-def _closed(network: Network, away: np.ndarray) -> Network:
-    waves = []
-    for wave, gone in zip(network.waves, away, strict=True):
-        shape, one_mode, missing = network.shape, network.one_mode, wave.missing
-        closed = DyadSet(shape, one_mode, rows=gone, columns=gone if one_mode else None)
-        # Where the two sets still overlap, a dyad is fixed.
-        missing = missing - closed if can_list(missing, closed) else missing.less_whole(closed)
-        waves.append(Wave(without(wave.values, closed), missing, wave.fixed | closed))
-    return network._replace(waves=tuple(waves))
+def left_out(panel: Panel, k: int) -> np.ndarray:
+    """Who takes no part in period k. That is nobody unless the panel is from `stayers_panel`."""
+    if panel._off_roster is None:
+        return np.zeros(panel.n_actors, bool)
+    return panel._off_roster[k] | panel._off_roster[k + 1]
 
 
 def _unobserved(behaviour: Attribute, away: np.ndarray) -> Attribute:
