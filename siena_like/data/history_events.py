@@ -16,6 +16,7 @@ from siena_like.data.history_states import State, StateSpace, plain
 from siena_like.data.history_time import Clock
 from siena_like.data.labels import warn
 from siena_like.data.matrices import R_INTEGER_NA
+from siena_like.data.time_order import follows_time
 from siena_like.errors import DataError
 
 EVENT_COLUMNS = ("time", "sender", "receiver", "state")
@@ -236,6 +237,13 @@ class Entries:
 def event_entries(reader: TableReader, clock: Clock, window: tuple[float, float]) -> Entries:
     times = clock.read(reader.table["time"], reader.what)
     reader.refuse(np.flatnonzero(~np.isfinite(times)), "has no time.")
+    for name in reader.table.columns if clock.epoch is None else []:
+        is_unit = str(name).lower() in ("date", "day", "week", "month", "year")
+        if is_unit and not follows_time(reader.table[name].to_numpy(), times):
+            warn(
+                f"The events are ordered by the column time alone, and {name!r} does not follow "
+                "that order. If it is part of the time, make one column of both; if not, drop it."
+            )
     reader.refuse(np.flatnonzero(times < window[0]), "lies before the history's start.")
     reader.refuse(np.flatnonzero(times > window[1]), "lies after the history's end.")
     return Entries(np.arange(len(times)), times, *reader.ties())

@@ -108,10 +108,8 @@ def _require_apart(values: pd.Series, numbers: NDArray[np.float64], what: str) -
 def _doubt_numbers(values: pd.Series, what: str) -> None:
     if values.dtype.kind == "f":
         kind = getattr(values.dtype, "numpy_dtype", values.dtype)
-        coarse = values[
-            np.spacing(values.abs().clip(upper=np.finfo(kind).max / 2).to_numpy(kind)) > 1
-        ]
-        if coarse[np.isfinite(coarse)].duplicated().any():
+        finite = values[np.isfinite(values)].to_numpy(kind)
+        if pd.Series(finite[np.spacing(np.abs(finite)) > 1], dtype=float).duplicated().any():
             warn(
                 f"Some times of {what} are equal, and {kind} cannot hold all digits of numbers "
                 "this large. If they were distinct, give them as integers or as dates."

@@ -16,6 +16,8 @@ from decimal import Decimal
 from itertools import pairwise, permutations
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from siena_like.data.date_text import BadDate, find_date, full_years, month_number, read_dates
 
 
@@ -127,6 +129,16 @@ def is_out_of_order(labels: Iterable[Any]) -> bool:
     """Whether labels that someone listed as waves say themselves that their order is another."""
     ordering = time_order(labels)
     return not ordering.doubt and list(ordering.order) != sorted(ordering.order)
+
+
+def follows_time(labels: Any, times: Any) -> bool:
+    """Whether labels only name successive stretches of the times beside them, and add nothing."""
+    ranks = pd.Series(pd.factorize(pd.Series(times), sort=True)[0]).where(lambda rank: rank >= 0)
+    stretches = ranks.groupby(labels).agg(["min", "max"]).dropna().sort_values("min")
+    if not (stretches["min"].to_numpy()[1:] > stretches["max"].to_numpy()[:-1]).all():
+        return False
+    sample = stretches.index[:: 1 + len(stretches) // 1000]
+    return not is_out_of_order(label for label in sample if label != "")
 
 
 def _sorted(keys: Sequence[Any]) -> tuple[int, ...]:
@@ -327,6 +339,7 @@ def _ordering(fields: list[_Field], texts: list[str]) -> Ordering:
             if differs([other if f is field else f.readings[0] for f in lead]):
                 what = "seasons of one year" if field.unit == _TERM else "day, month and year"
                 doubts.append((True, f"the {what} may come in another order"))
+    for field in deciding if has_year else varying:
         if field.recurs and not (_has_calendar_year(fields, texts) if field.is_guess else has_year):
             doubts.append((field.is_guess, "a new year may begin among them"))
     is_bare = not any(c.isalpha() for c in texts[0])

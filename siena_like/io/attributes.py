@@ -75,8 +75,16 @@ def read_attributes(
     sources = open_sources(paths, file_options)
     frames = [frame for source in sources for frame in reader.frames(source)]
     doubt_order([source.path for source in sources])
+    _doubt_wave_columns(frames, sources[0].place)
     frame = frames[0] if len(frames) == 1 else as_waves(frames, sources[0].place)
     return group_columns(frame, changing, listed(waves), sources[0].place) if changing else frame
+
+
+def _doubt_wave_columns(frames: list[pd.DataFrame], place: Place) -> None:
+    """Each of several tables may say in a column which wave it is."""
+    for name in (name for name in frames[0] if isinstance(name, str) and key(name) in WAVE_NAMES):
+        if all(name in frame and frame[name].nunique(dropna=False) == 1 for frame in frames):
+            doubt_listed([frame[name].iloc[0] for frame in frames], place)
 
 
 def read_ids(path: FilePath) -> pd.Index:

@@ -13,6 +13,7 @@ from siena_like.io.table import Table
 
 _COMPACT = re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(19|20)\d\d")
+_MAY_BE_A_DAY = re.compile(r"(0[1-9]|[12]\d|3[01])([-/.])\d\d?\2\d\d(?!\d)")
 _LONG_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _SPREADSHEET_DAYS = (25_569, 55_153)  # 1970 to 2050
 _SHORT = 15  # digits that a float always holds
@@ -73,6 +74,11 @@ def _one_reading(
     by_first = {reading.first: reading for reading in readings}
     year_first = by_first.pop("year", None)
     if not by_first:
+        if all(_MAY_BE_A_DAY.match(text) for text in texts):  # perhaps a slip, such as 31/04/20
+            body.place.warn(
+                f"{shown(texts[0])} was read as {readings[0].times[0]:%Y-%m-%d}, as some dates "
+                "make sense only with the year first. To confirm that, write it with four digits."
+            )
         return readings[0]
     if day_first is not None:
         wanted = "day" if day_first else "month"

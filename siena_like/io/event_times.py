@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from siena_like.data.date_text import find_date, month_number
-from siena_like.data.time_order import is_out_of_order
+from siena_like.data.time_order import follows_time
 from siena_like.io.cells import Cells, actor_id, each, is_missing, is_number, key, listed
 from siena_like.io.dates import read_times
 from siena_like.io.notes import shown, some
@@ -68,7 +68,9 @@ def time_columns(
         return [found]
     if found == date:
         return [date, *(units[unit] for unit in _CALENDAR[3:] if unit in units and "hour" in units)]
-    if _all(body, found, _packed_clock) and not _follows(body.cells[:, date], body.numbers(found)):
+    if _all(body, found, _packed_clock) and not follows_time(
+        body.cells[:, date], body.numbers(found)
+    ):
         body.place.warn(
             f"{shown(body.names[found])} was read as the time of day on {shown(body.names[date])}, "
             f"with 1530 for 15:30. To confirm that, set {argument}={_named(body, [date, found])}."
@@ -117,16 +119,6 @@ def _packed_clock(cell: str) -> str | None:
     return f"{digits[:2]}:{digits[2:]}" if re.fullmatch(r"([01]\d|2[0-3])[0-5]\d", digits) else None
 
 
-def _follows(cells: Cells, times: Any) -> bool:
-    """Whether a column only groups the times into successive stretches, and so adds nothing."""
-    ranks = pd.Series(pd.factorize(pd.Series(times), sort=True)[0]).where(lambda rank: rank >= 0)
-    stretches = ranks.groupby(cells).agg(["min", "max"]).dropna().sort_values("min")
-    if not (stretches["min"].to_numpy()[1:] > stretches["max"].to_numpy()[:-1]).all():
-        return False
-    labels = [cell for cell in stretches.index[:: 1 + len(stretches) // 1000] if cell]
-    return not is_out_of_order(labels)
-
-
 def doubt_unused(body: Table, role: str, used: list[int], taken: set[int], times: Any) -> None:
     """Warn of other columns of time that the times which were read do not account for."""
     cells, is_dated = body.cells, times.dtype.kind == "M"
@@ -134,7 +126,7 @@ def doubt_unused(body: Table, role: str, used: list[int], taken: set[int], times
     for k in (k for k in _time_like(body, role) if k not in taken):
         # Dates hold their own month or weekday, so only what splits equal dates adds to them.
         splits = pd.Series(cells[:, k]).groupby(times.to_numpy()).nunique().max() > 1
-        if splits if is_dated else not _follows(cells[:, k], times):
+        if splits if is_dated else not follows_time(cells[:, k], times):
             others.append(k)
     if others:
         argument = "time" if role == "time" else "spells"

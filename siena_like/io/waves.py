@@ -190,7 +190,14 @@ def split_waves(body: Table, column: int | None, wanted: Sequence[Any]) -> list[
 
 def wave_labels(places: Sequence[Place]) -> tuple[Any, ...] | None:
     """The labels of waves that `split_waves` took from one column, for a Panel to line up."""
-    files = {place.name.removesuffix(f", wave {place.part}") for place in places}
-    if len(places) < 2 or len(files) > 1 or places[0].name in files:
+    files = [place.name.removesuffix(f", wave {place.part}") for place in places]
+    if len(places) < 2 or any(
+        file == place.name for file, place in zip(files, places, strict=True)
+    ):
         return None
-    return tuple(labels(place.part for place in places).tolist())
+    waves = [place.part for place in places]
+    if len(set(files)) == 1:
+        return tuple(labels(waves).tolist())
+    if len(set(files)) == len(files):  # each file says which wave it is
+        doubt_listed(waves, Place(some(files, 3)))
+    return None

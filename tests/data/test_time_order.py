@@ -141,7 +141,8 @@ def test_spellings_of_one_moment(text):
 
 @pytest.mark.parametrize(
     "texts",
-    [["today"], ["15:30"], ["31/02/2024"], ["Jan 15"], ["2024-03-30 10:00 CET", "2024-03-31 10:00 CEST"],
+    [["today"], ["15:30"], ["31/02/2024"], ["Jan 15"],
+     ["30.3.2024 9:00 CET", "31.3.2024 9:00 CEST"],
      ["2024-01-15 10:00Z", "2024-01-15 11:00"]],
 )  # fmt: skip
 def test_what_is_no_date(texts):

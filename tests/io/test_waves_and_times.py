@@ -1,6 +1,8 @@
 """No wave is dropped, shifted or invented, and events keep their order."""
 
 import json
+import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -92,6 +94,14 @@ def test_a_wave_that_may_be_lost_or_invented(save, labels, said):
     with pytest.warns(SienaLikeWarning, match=said):
         io.read_network(path)
     assert senders(io.read_network(path, waves=labels)) == "ABC"
+
+
+def test_files_that_say_which_wave_they_are(save):
+    ties = [save(f"from,to,wave\nA,B,{wave}\n") for wave in (2, 1)]
+    people = [save(f"id,wave,x\nA,{wave},5\n") for wave in (2, 1)]
+    for read, files in (io.read_network, ties), (io.read_attributes, people):
+        with pytest.warns(SienaLikeWarning, match="in the order given"):
+            read(files)
 
 
 def test_listed_waves(save):
@@ -219,6 +229,8 @@ def test_two_digit_years(save):
     assert [time.year for time in times] == [1960, 1965, 1970]
     assert events(save, "date", "30.12.99", "02.01.00") == moments("1999-12-30", "2000-01-02")
     assert events(save, "date", "98-12-30", "99-01-02") == moments("1998-12-30", "1999-01-02")
+    with pytest.warns(SienaLikeWarning, match="only with the year first"):
+        events(save, "date", "30/04/20", "31/04/20")
     with pytest.raises(DataError, match="year first or last"):
         events(save, "date", "24-01-15", "24-02-03")
     assert events(save, "date", "24-02-03", "24-01-15", day_first=True)[0].year == 2003
@@ -257,8 +269,16 @@ def test_columns_of_time_that_cannot_be_joined_unasked(save):
     assert events(save, "day,time", "1,530", "2,1500") == [530, 1500]
 
 
+def test_a_table_whose_time_starts_again_each_day():
+    table = pd.DataFrame({"day": [1, 2], "time": [9, 3], "sender": ["A", "B"], "receiver": "Z"})
+    with pytest.warns(SienaLikeWarning, match="'day' does not follow"):
+        History(table.assign(state=1))
+    assert History(table.assign(state=1, time=[3, 9])).n_events == 2
+
+
 def test_spells_in_several_columns(save):
-    path = save("from,to,start_date,start_time,end_date,end_time\nA,B,2024-01-15,23:00,2024-01-16,01:00\nB,C,2024-01-17,08:00,,\n")  # fmt: skip
+    rows = "A,B,2024-01-15,23:00,2024-01-16,01:00\nB,C,2024-01-17,08:00,,\n"
+    path = save("from,to,start_date,start_time,end_date,end_time\n" + rows)
     expected = moments("2024-01-15 23:00", "2024-01-16 01:00", "2024-01-17 08:00")
     assert io.read_history(path).events["time"].tolist() == expected
     path = save("from,to,date,in,out\nA,B,2024-01-15,09:00,10:00\n")
@@ -401,3 +421,19 @@ def test_a_tie_is_there_while_some_contact_lasts(kind):
     if kind == "undirected":
         expected |= expected.transpose(0, 2, 1)
     assert_array_equal(history.snapshots(np.arange(110)).networks["y"].to_numpy(), expected)
+
+
+@pytest.mark.r
+def test_tables_in_an_r_workspace_are_waves_in_order_of_time(tmp_path):
+    if not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    script = """
+        wave <- function(x) data.frame(id = 1:2, x = factor(x, c("low", "mid", "high")))
+        w10 <- wave(c("high", "low")); w8 <- wave(c("low", "low")); w9 <- wave(c("mid", "low"))
+        save(w10, w8, w9, file = "a.RData")
+    """
+    (tmp_path / "make.R").write_text(script)
+    subprocess.run(["Rscript", "make.R"], cwd=tmp_path, check=True)
+    frame = io.read_attributes(tmp_path / "a.RData")
+    assert frame["x"].loc[1].tolist() == ["low", "mid", "high"]
+    assert list(frame["x", 1].cat.categories) == ["low", "mid", "high"]
