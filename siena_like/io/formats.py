@@ -112,7 +112,7 @@ def _zip_format(content: bytes, place: Place) -> str:
     try:
         members = zipfile.ZipFile(io.BytesIO(content)).namelist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        raise place.error("this zip archive or Excel workbook is damaged or cut short.") from None
+        return "xlsx"  # the likeliest; its reader names the damage
     for pattern, name, advice in _ZIPPED:
         if any(re.fullmatch(pattern, member) for member in members):
             return _accept(place, name, advice)

@@ -24,7 +24,8 @@ from siena_like.io.waves import doubt_listed
 def read_listings(source: Source, request: Request) -> list[Listing]:
     """The waves in any file."""
     if source.format in GRAPH_FORMATS:
-        graphs = _graphs(source, None if request.wave is False else request.waves)
+        is_pooled = request.wave is False and not request.waves
+        graphs = _graphs(source, None if is_pooled else request.waves)
         return [listing for graph in graphs for listing in graph_listings(graph, request)]
     if source.format != "R":
         return [listing for table in source.tables() for listing in read_table(table, request)]

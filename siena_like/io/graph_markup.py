@@ -85,7 +85,9 @@ def _named(graph: Graph, candidates: Sequence[str], prefer: bool) -> Graph:
             )
         return graph
     names = [actor_id(value) for value in graph.vertices[name]]
-    if not prefer or names == graph.ids:
+    if names == graph.ids:
+        return _named(graph, [c for c in candidates if c != name.lower()], prefer=False)
+    if not prefer:
         return replace(graph, other_ids=names)
     graph.place.note(f"actors are named by the node attribute {name!r}")
     return replace(graph, ids=names, other_ids=graph.ids)

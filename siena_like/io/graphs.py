@@ -127,7 +127,11 @@ def _require_attribute(graph: Graph, name: str) -> str:
 
 
 def _wave_attribute(graph: Graph, request: Request) -> str | None:
-    if request.wave is False or graph.is_one_time or not len(graph.ends):
+    if graph.is_one_time or not len(graph.ends):
+        return None
+    if request.wave is False:
+        if request.waves:
+            raise graph.place.error("waves= and wave=False contradict each other. Leave one out.")
         return None
     if isinstance(request.wave, str):
         return _require_attribute(graph, request.wave)

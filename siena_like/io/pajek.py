@@ -63,8 +63,10 @@ class _Object:
 
 def _lines(text: str) -> Iterator[_Line]:
     for count, content in enumerate(text.split("\n"), 1):
-        content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", content)
-        times = next((m for m in _QUOTED_OR_TIMES.finditer(content) if m[1]), None)
+        times = None
+        if not content.replace(" ", "").replace(".", "").isdecimal():  # most lines are plain ties
+            content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", content)
+            times = next((m for m in _QUOTED_OR_TIMES.finditer(content) if m[1]), None)
         if times:
             content = content[: times.start()] + content[times.end() :]
         if words := split_words(content):
@@ -73,7 +75,8 @@ def _lines(text: str) -> Iterator[_Line]:
 
 def _objects(text: str, place: Place) -> list[_Object]:
     objects: list[_Object] = []
-    title, has_sections = [], False
+    title: list[_Line] = []
+    has_sections = False
     for line in _lines(text):
         section = line.section
         if section in _OBJECTS:
@@ -119,7 +122,7 @@ def pajek_graphs(
         titles = some(part.title or k for k, part in enumerate(networks, 1))
         place.warn(
             f"its {len(networks)} networks ({titles}) were taken as waves, in that order. "
-            "If they are not, name the ones to read in objects=."
+            "If they are not, list the waves in objects=, in order of time."
         )
     return [
         _Reader(_place_at(place, time), relation, time).graph(part)
@@ -132,7 +135,9 @@ def _place_at(place: Place, time: float | None) -> Place:
     return place if time is None else replace(place, name=f"{place.name}, wave {time:g}")
 
 
-def _called(name: str, networks: list[_Object], place: Place) -> list[tuple[_Object, str | None]]:
+def _called(
+    name: str, networks: list[_Object], place: Place
+) -> Sequence[tuple[_Object, str | None]]:
     """The networks with this title, those with this relation, or the one with this number."""
     if found := [(part, None) for part in networks if part.title == name]:
         return found
@@ -154,8 +159,8 @@ def _with_relations(part: _Object) -> Iterator[tuple[_Line, str, str]]:
             found = re.match(r":\s*(\d+)\s*(.*)", " ".join(line.words[1:]))
             relation, title = found.groups() if found else ("", "")
             yield line, relation, title
-        elif own := re.fullmatch(r"(\d+):", line.words[0]):
-            yield replace(line, words=line.words[1:] or [""]), own[1], ""
+        elif line.words[0].endswith(":") and line.words[0][:-1].isdecimal():
+            yield replace(line, words=line.words[1:] or [""]), line.words[0][:-1], ""
         else:
             yield line, relation, ""
 
@@ -177,7 +182,7 @@ def _times(part: _Object, times: Sequence[Any] | None, place: Place) -> list[flo
     if not times:
         known = sorted({int(t) for line in timed for t in re.findall(r"\d+", line.times or "")})
         raise place.error(
-            f"this Pajek network changes with time (line {timed[0].number}; it names the times "
+            f"this is a temporal Pajek network (line {timed[0].number}; it names the times "
             f"{some(known)}). List the times at which to take a wave in waves=."
         )
     numbers = [number(to_cell(time)) for time in times]

@@ -48,9 +48,9 @@ class RValue:
 
     def items(self) -> Iterator[tuple[str, "RValue"]]:
         """A list's elements with their names; unnamed ones are numbered from 1."""
-        names = self.attribute("names")
+        names = self.attribute("names", ())
         for k, element in enumerate(self.value if self.is_list else []):
-            yield (names[k] if names is not None and names[k] else str(k + 1)), element
+            yield (names[k] if k < len(names) and names[k] else str(k + 1)), element
 
     def __getitem__(self, name: str) -> "RValue":
         """A list's element, or NULL if there is none, as in R."""
@@ -90,6 +90,8 @@ class RValue:
             return self.sparse()
         if "data.frame" in self.classes:
             return self._frame()
+        if "POSIXlt" in self.classes:
+            return self._clock_times()
         if self.is_list:
             if "names" in self.attributes:
                 named = {name: element.plain() for name, element in self.items()}
@@ -127,11 +129,21 @@ class RValue:
             )
         return self.array().copy()
 
+    def _clock_times(self) -> np.ndarray:
+        """The times of strptime(), which R keeps as a list of their parts."""
+        year, month, day, hour, minute, second = (
+            self[part].value for part in ("year", "mon", "mday", "hour", "min", "sec")
+        )
+        days = pd.to_datetime(pd.DataFrame({"year": year + 1900, "month": month + 1, "day": day}))
+        return (days + pd.to_timedelta(3600 * hour + 60 * minute + second, unit="s")).to_numpy()
+
     def _frame(self) -> pd.DataFrame:
         names, columns = [], []
         for name, column in self.items():
             values = column.plain()
-            if np.ndim(values if not column.is_list else 0) == 2:
+            if isinstance(values, dict):  # a list column whose cells have names
+                values = list(values.values())
+            if getattr(values, "ndim", 1) == 2:
                 matrix = np.asarray(values)
                 names += [f"{name}.{k + 1}" for k in range(matrix.shape[1])]
                 columns += [pd.Series(part) for part in matrix.T]

@@ -122,6 +122,7 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
     panel._set(
         behaviours=tuple(n for n in behaviours if n not in continuous), continuous=continuous
     )
+    panel._set(composition_change=bool(data["compositionChange"].value))
     return panel
 
 

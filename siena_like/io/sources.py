@@ -26,7 +26,6 @@ from siena_like.io.r_objects import RValue
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath, decode, read_bytes
 from siena_like.io.waves import doubt_listed, files_in_time_order, in_time_order
-from siena_like.io.waves import doubt_order as doubt_order
 
 Tables: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
 

@@ -49,7 +49,6 @@ def database():
 X = np.eye(3)
 FILES = [
     ("zip archive .'edges.csv'", zipped("edges.csv")),
-    ("zip archive or Excel workbook is damaged", zipped("xl/workbook.xml")[:40]),
     ("docx", zipped("[Content_Types].xml", "word/document.xml")),
     ("ods", zipped("mimetype", "content.xml")),
     ("xlsb", zipped("xl/workbook.bin")),

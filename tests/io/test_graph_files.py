@@ -207,7 +207,8 @@ def test_pajek_relations_are_waves_only_if_listed(save, text):
 
 
 PAJEK_IN_TIME = "*Vertices 3\n1 a [1-*]\n2 b\n3 c [1,2]\n*Arcs\n1 2 1 [1]\n2 1 [2-*]\n1 3 1 [2-3]"
-GEXF_IN_TIME = """<gexf xmlns="http://gexf.net/1.3"><graph mode="dynamic" defaultedgetype="directed">
+GEXF_IN_TIME = """<gexf xmlns="http://gexf.net/1.3">
+<graph mode="dynamic" defaultedgetype="directed">
 <attributes class="node" mode="dynamic"><attribute id="0" title="mood" type="integer"/></attributes>
 <nodes><node id="a" start="{0}"><attvalues><attvalue for="0" value="4" endopen="{1}"/>
 <attvalue for="0" value="5" start="{1}"/></attvalues></node><node id="b"/>

@@ -1,12 +1,14 @@
 """Files saved by R and RSiena, against the values that went into them."""
 
 import gzip
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+import siena_like as sl
 from siena_like import io
 from siena_like.errors import DataError
 from siena_like.io import r_objects
@@ -151,6 +153,10 @@ def test_every_na_is_plainly_missing_and_nothing_else_is_lost(files, name):
     assert odd["steps"] == [["Network", 1, 0.5, None, False]] * 50
     assert list(odd["last"]["grade"].cat.categories) == ["low", "mid", "high"]
     assert list(odd["last"]["grade"].cat.codes) == [0, 2, -1, 1]
+    assert list(odd["last"]["seen"].dropna()) == [
+        pd.Timestamp(2024, 1, 31, 10, 30),
+        pd.Timestamp(2024, 2, 1),
+    ]
     if name == "odd.rds":
         assert list(odd["long"]) == [-2, None, 5]
 
@@ -173,3 +179,19 @@ def test_a_file_cut_anywhere_is_refused_at_once(files, save):
     for size in range(20, len(content), 97):
         with pytest.raises(DataError, match="damaged"):
             r_objects.load_r(save(content[:size]))
+
+
+@pytest.mark.r
+@pytest.mark.parametrize("maxlike", ["FALSE", "TRUE"])
+def test_a_fit_with_its_chains_loads(tmp_path, maxlike):
+    script = f"""library(RSiena)
+    data <- sienaDataCreate(y = sienaDependent(array(c(s501, s502), c(50, 50, 2))))
+    how <- sienaAlgorithmCreate(projname = NULL, nsub = 0, n3 = 30, seed = 1, cond = FALSE,
+                                maxlike = {maxlike})
+    fit <- siena07(how, data = data, effects = getEffects(data), batch = TRUE, silent = TRUE,
+                   returnChains = TRUE, returnDeps = !{maxlike})
+    saveRDS(fit, "fit.rds"); write(c(fit$theta, length(fit$chain)), "truth.txt", 1)"""
+    subprocess.run(["Rscript", "-e", script], cwd=tmp_path, check=True, capture_output=True)
+    *theta, chains = np.loadtxt(tmp_path / "truth.txt")
+    assert sorted(sl.load(tmp_path / "fit.rds").params) == pytest.approx(sorted(theta), rel=1e-6)
+    assert len(r_objects.load_r(tmp_path / "fit.rds")["chain"].value) == chains > 0

@@ -49,6 +49,7 @@ if (version > 1) {
     others = list(as.raw(1:5), sum, quote(a + b), y ~ x, new.env(), asNamespace("stats"), 1i),
     steps = replicate(50, list("Network", 1L, 0.5, NULL, FALSE), simplify = FALSE),
     last = data.frame(grade, row.names = people$name))
+  odd$last$seen <- strptime(c("2024-01-31 10:30", NA, "2024-02-01 00:00", NA), "%F %R", "UTC")
   saveRDS(odd, "odd.rds")
   odd$long <- NULL  # as text, its bits are lost
   saveRDS(odd, "odd_ascii.rds", ascii = TRUE, compress = "gzip")
