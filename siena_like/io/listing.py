@@ -27,8 +27,8 @@ WAVE_NAMES = ("wave", "time", "t", "year", "period", "observation", "timepoint",
 ID_NAMES = (
     "id", "actor", "actorid", "node", "nodeid", "vertex", "ego", "egoid", "respondent",
     "respondentid", "student", "studentid", "pupil", "pupilid", "person", "personid", "pid",
-    "subject", "subjectid", "participant", "participantid", "idnr", "vertexnames", "name", "names",
-    "label",
+    "subject", "subjectid", "participant", "participantid", "idnr", "recordid", "vertexnames",
+    "name", "names", "label",
 )  # fmt: skip
 
 
