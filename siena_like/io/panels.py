@@ -13,6 +13,7 @@ import pandas as pd
 from siena_like import limits
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.data.dyads import DyadSet, cells_of
+from siena_like.data.presence import as_given
 from siena_like.errors import DataError
 from siena_like.files import make_folder, write_files
 from siena_like.io.cells import actor_id, is_missing
@@ -83,7 +84,8 @@ class _Writer:
         if panel.description:
             table["description"] = panel.description
         if panel.presence or any(network.absent.any() for network in panel.networks.values()):
-            table["presence"] = panel.presence or [(1, panel.n_waves)] * len(panel.actors)
+            always = [(1, panel.n_waves)] * len(panel.actors)
+            table["presence"] = as_given(panel.presence, panel.n_waves) or always
         table["networks"] = {name: self._network(name, x) for name, x in panel.networks.items()}
         table["attributes"] = {
             name: self._attribute(name, x) for name, x in panel.attributes.items()

@@ -158,9 +158,9 @@ def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fit:
     parts = [(meta, sections[f"data{k}"]) for k, meta in enumerate(header["data"]["parts"])]
     fit = Fit(estimate, list(header["formulas"]), None, dict(header["options"]), header["seconds"])
     if header["data"]["kind"] == "panels":
-        from siena_like.data.storage import from_arrays
+        from siena_like.data.storage import groups_from_arrays
 
-        return dataclasses.replace(fit, data=[from_arrays(*part) for part in parts])
+        return dataclasses.replace(fit, data=groups_from_arrays(parts, fit.formulas))
     if header["data"]["kind"] == "history":
         from siena_like.data.history import History
 
