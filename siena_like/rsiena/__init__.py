@@ -1,16 +1,17 @@
 """RSiena's functions under their own names, so that a script ports line by line."""
 
-from siena_like.rsiena.data import (
-    coCovar,
-    coDyadCovar,
-    print01Report,
-    sienaCompositionChange,
-    sienaDataCreate,
-    sienaDependent,
-    sienaGroupCreate,
-    sienaNodeSet,
-    varCovar,
-    varDyadCovar,
+from typing import TYPE_CHECKING, NoReturn
+
+from siena_like.errors import SienaLikeError
+from siena_like.rsiena.data import print01Report, sienaDataCreate, sienaGroupCreate
+from siena_like.rsiena.diagnostics import (
+    BehaviorDistribution,
+    GeodesicDistribution,
+    IndegreeDistribution,
+    OutdegreeDistribution,
+    TriadCensus,
+    sienaGOF,
+    sienaTimeTest,
 )
 from siena_like.rsiena.effects import (
     getEffects,
@@ -19,17 +20,15 @@ from siena_like.rsiena.effects import (
     includeTimeDummy,
     setEffect,
 )
-from siena_like.rsiena.estimation import (
-    BehaviorDistribution,
-    GeodesicDistribution,
-    IndegreeDistribution,
-    OutdegreeDistribution,
-    TriadCensus,
-    readSienaFit,
-    siena07,
-    sienaAlgorithmCreate,
-    sienaGOF,
-    sienaTimeTest,
+from siena_like.rsiena.estimation import readSienaFit, siena07, sienaAlgorithmCreate
+from siena_like.rsiena.variables import (
+    coCovar,
+    coDyadCovar,
+    sienaCompositionChange,
+    sienaDependent,
+    sienaNodeSet,
+    varCovar,
+    varDyadCovar,
 )
 
 __all__ = [
@@ -59,3 +58,23 @@ __all__ = [
     "varCovar",
     "varDyadCovar",
 ]
+
+_INSTEAD = {
+    "sienaNet": "sienaDependent",
+    "sienaModelCreate": "sienaAlgorithmCreate",
+    "sienaCompositionChangeFromFile": "sienaCompositionChange(siena_like.read_presence(path))",
+    "updateTheta": "prevAns of siena07",
+    "siena08": "siena_like.meta_analysis",
+    "siena_table": "siena_like.table",
+}
+
+
+class _MissingFunction(SienaLikeError, AttributeError):
+    """A name that the module lacks. `hasattr` needs an AttributeError."""
+
+
+if not TYPE_CHECKING:  # or a type checker would take any name for present
+
+    def __getattr__(name: str) -> NoReturn:
+        advice = f"Use {_INSTEAD[name]}." if name in _INSTEAD else f"It has {', '.join(__all__)}."
+        raise _MissingFunction(f"siena_like.rsiena has no {name}. {advice}")

@@ -1,162 +1,47 @@
-"""RSiena's data objects. Arrays are in R's order, with waves on the last axis."""
+"""RSiena's data objects, for one group and for several."""
 
 from __future__ import annotations
 
-import copy
+import os
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from siena_like.data import Attribute, Dyadic, Network, Panel
+from siena_like.data import Attribute, Dyadic, Panel
 from siena_like.data.attribute import ACTORS
 from siena_like.data.labels import some
-from siena_like.data.matrices import is_one_matrix
 from siena_like.errors import DataError
+from siena_like.files import write_files
+from siena_like.formula import suggest
 from siena_like.model.specification import as_panels
-from siena_like.rsiena.arguments import as_list, refuse
+from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
+from siena_like.rsiena.variables import SECOND_MODE, NodeSet, Variable
 
-
-@dataclass(frozen=True, eq=False)
-class Variable:
-    """A variable that waits for sienaDataCreate to name it. `role` is RSiena's type or class."""
-
-    role: str
-    node_sets: tuple[str, ...]
-    values: Any = field(repr=False)
-    options: dict[str, Any] = field(default_factory=dict, repr=False)
-
-
-@dataclass(frozen=True)
-class NodeSet:
-    n: int
-    name: str
+_BY_WAVE = ("values", "missing", "_matrices", "_wave_labels")  # the parts of a Dyadic
 
 
 class SienaData(Panel):
-    """A Panel that knows which attributes are dependent variables."""
+    """A Panel that knows what RSiena's data object knows. So do those of `read_panel`."""
 
-    behaviours: tuple[str, ...] = ()
-
-
-def sienaDependent(
-    netarray: Any,
-    type: str | None = None,
-    nodeSet: str | Sequence[str] = "Actors",
-    sparse: bool | None = None,
-    allowOnly: bool = True,
-    imputationValues: Any = None,
-) -> Variable:
-    """A network (senders x receivers x waves, or a list of matrices), or actors x waves.
-
-    As in RSiena, a network that is symmetric at every wave is undirected.
-    """
-    node_sets = tuple(as_list(nodeSet))
-    if getattr(netarray, "ndim", 0) == 3 and netarray.shape[1] == 1 and type != "bipartite":
-        netarray = netarray[:, 0, :]
-    if type is None:
-        two_sets = len(set(node_sets)) > 1
-        type = "behavior" if is_one_matrix(netarray) else "bipartite" if two_sets else "oneMode"
-    refuse("sienaDependent", "Group it into a few levels.", type=type == "continuous")
-    if type == "behavior":
-        options = {"allow_only": allowOnly, "imputation": copy.deepcopy(imputationValues)}
-        return Variable(type, node_sets[:1], copy.deepcopy(netarray), options)
-    if type not in ("oneMode", "bipartite"):
-        raise DataError(f"type is 'oneMode', 'bipartite' or 'behavior', not {type!r}.")
-    if len(set(node_sets)) != (2 if type == "bipartite" else 1):
-        raise DataError("A bipartite network needs two names in nodeSet, and a one-mode one one.")
-    refuse("sienaDependent", imputationValues=imputationValues is not None)
-    kind = "two-mode" if type == "bipartite" else "directed"
-    network = Network(_matrices(netarray, type), kind, allow_only=allowOnly)
-    if network.one_mode and network.is_symmetric():
-        network = network._replace(kind="undirected")
-    return Variable(type, node_sets, network)
+    behaviours: tuple[str, ...] = ()  # the attributes that are dependent variables
+    composition_change: bool = False  # one was given, even if everybody stays in it
+    group_name: str = ""
 
 
-def coCovar(
-    val: Any,
-    centered: bool = True,
-    nodeSet: str = "Actors",
-    warn: bool = True,
-    imputationValues: Any = None,
-) -> Variable:
-    """A constant covariate: one value per actor."""
-    if np.ndim(val) != 1 and np.shape(val)[1:] != (1,):
-        raise DataError("coCovar takes one value per actor. For actors x waves use varCovar.")
-    options = {"centered": centered, "imputation": copy.deepcopy(imputationValues)}
-    return Variable("coCovar", (nodeSet,), copy.deepcopy(val), options)
-
-
-def varCovar(
-    val: Any,
-    centered: bool = True,
-    nodeSet: str = "Actors",
-    warn: bool = True,
-    imputationValues: Any = None,
-) -> Variable:
-    """A changing covariate: actors x periods. Further columns are not used."""
-    if np.ndim(val) != 2:
-        raise DataError("varCovar takes actors x periods. For one value per actor use coCovar.")
-    options = {"centered": centered, "imputation": copy.deepcopy(imputationValues)}
-    return Variable("varCovar", (nodeSet,), copy.deepcopy(val), options)
-
-
-def coDyadCovar(
-    val: Any,
-    centered: bool = True,
-    nodeSets: Sequence[str] = ("Actors", "Actors"),
-    warn: bool = True,
-    sparse: bool | None = None,
-    type: str | None = None,
-) -> Variable:
-    """A constant dyadic covariate: one matrix."""
-    if not is_one_matrix(val):
-        raise DataError("coDyadCovar takes one matrix. For one per period use varDyadCovar.")
-    options = {"centered": centered}
-    return Variable("coDyadCovar", tuple(as_list(nodeSets)), [copy.deepcopy(val)], options)
-
-
-def varDyadCovar(
-    val: Any,
-    centered: bool = True,
-    nodeSets: Sequence[str] = ("Actors", "Actors"),
-    warn: bool = True,
-    sparse: bool | None = None,
-    type: str | None = None,
-) -> Variable:
-    """A changing dyadic covariate: senders x receivers x periods, or a list of matrices."""
-    if is_one_matrix(val):
-        raise DataError("varDyadCovar takes a matrix per period. For one use coDyadCovar.")
-    node_sets = tuple(as_list(nodeSets))
-    matrices = _matrices(copy.deepcopy(val), "bipartite" if len(set(node_sets)) > 1 else "oneMode")
-    return Variable("varDyadCovar", node_sets, matrices, {"centered": centered})
-
-
-def sienaNodeSet(n: int, nodeSetName: str = "Actors", names: Any = None) -> NodeSet:
-    """A node set. Its size is checked against the variables that use it."""
-    if names is not None and len(names) != n:
-        raise DataError(f"The node set {nodeSetName!r} has {n} nodes but {len(names)} names.")
-    return NodeSet(n, nodeSetName)
-
-
-def sienaCompositionChange(changelist: Any, nodeSet: str = "Actors", option: int = 1) -> Variable:
-    """For each actor the times of joining and leaving, as in [(1, 3), (1.5, 3), ...]."""
-    refuse("sienaCompositionChange", "Only option 1 is built.", option=option != 1)
-    return Variable("compositionChange", (nodeSet,), copy.deepcopy(changelist))
-
-
+@rsiena_function(error=DataError)
 def sienaDataCreate(
-    *objects: Any, nodeSets: Any = None, getDocumentation: bool = False, **named: Variable
+    *objects: Any,
+    nodeSets: NodeSet | Sequence[NodeSet] | None = None,
+    getDocumentation: bool = False,
+    **named: Variable,
 ) -> SienaData:
     """The data of one group. As in R, an object takes the name of the variable that holds it.
 
     The result is a Panel, so `siena_like.fit` takes it too.
     """
-    caller = sys._getframe(1)
+    refuse("sienaDataCreate", "Leave it out.", getDocumentation=getDocumentation)
+    caller = sys._getframe(2)  # beyond the check of the arguments
     variables = _name(objects, named, [caller.f_locals, caller.f_globals])
 
     def having(*roles: str) -> dict[str, Variable]:
@@ -164,10 +49,16 @@ def sienaDataCreate(
 
     networks = having("oneMode", "bipartite")
     if not networks:
-        raise DataError("sienaDataCreate needs a network, made by sienaDependent.")
+        raise DataError(
+            "A model of a behaviour without a network is not supported. Fit it in RSiena."
+            if having("behavior")
+            else "sienaDataCreate needs a network, made by sienaDependent."
+        )
     first = next(iter(networks.values()))
     sets = {v.node_sets[1]: name for name, v in reversed(having("bipartite").items())}
+    unnamed = {SECOND_MODE: next(iter(sets.values()))} if len(sets) == 1 else {}
     sets[first.node_sets[0]] = ACTORS
+    listed, sets = some(sets), unnamed | sets
     for name, variable in variables.items():
         on_actors = variable.role not in ("coCovar", "varCovar")
         if not set(variable.node_sets) <= set(sets) or (
@@ -175,7 +66,7 @@ def sienaDataCreate(
         ):
             raise DataError(
                 f"{name!r} has the node set {some(variable.node_sets)}, but the actors are "
-                f"{first.node_sets[0]!r} and the networks have {some(sets)}. Only constant and "
+                f"{first.node_sets[0]!r} and the networks have {listed}. Only constant and "
                 "changing covariates can describe the second node set of a two-mode network."
             )
     if len(having("compositionChange")) > 1:
@@ -193,10 +84,15 @@ def sienaDataCreate(
         },
         next((variable.values for variable in having("compositionChange").values()), None),
     )
-    data._set(behaviours=tuple(having("behavior")))
+    # RSiena drops a covariate's last wave. The panel needed it, to match the waves by their labels.
+    cut = {name: _first_columns(data.attributes[name], n_periods) for name in having("varCovar")}
+    data._set(
+        _attributes=data._attributes | cut,
+        _dyadic={name: _first_matrices(x, n_periods) for name, x in data.dyadic.items()},
+        behaviours=tuple(having("behavior")),
+        composition_change=bool(having("compositionChange")),
+    )
     for node_set in [] if nodeSets is None else as_list(nodeSets):
-        if not isinstance(node_set, NodeSet):
-            raise DataError("nodeSets takes a list of the results of sienaNodeSet.")
         ours = sets.get(node_set.name, "")
         size = data.networks[ours].shape[1] if ours in data.networks else data.n_actors
         if ours and size != node_set.n:
@@ -204,11 +100,15 @@ def sienaDataCreate(
     return data
 
 
+@rsiena_function(error=DataError)
 def sienaGroupCreate(
     objlist: Any, singleOK: bool = False, getDocumentation: bool = False
 ) -> list[Panel]:
-    """Several groups for one multi-group model: a list of panels."""
+    """Several groups for one multi-group model: a list of panels. A dict names the groups."""
+    refuse("sienaGroupCreate", "Leave it out.", getDocumentation=getDocumentation)
     groups = as_panels(list(objlist.values()) if isinstance(objlist, Mapping) else objlist)
+    kept = [getattr(group, "group_name", "") for group in groups]
+    names = [str(name) for name in objlist] if isinstance(objlist, Mapping) else kept
     if len(groups) == 1 and not singleOK:
         raise DataError("sienaGroupCreate needs more than one data object, or singleOK=True.")
     for number, group in enumerate(groups, 1):
@@ -222,25 +122,38 @@ def sienaGroupCreate(
     directed = {n for g in groups for n, net in g.networks.items() if net.kind == "directed"}
     return [
         group._replace(
+            group_name=name,
             _derived={},
             _networks={
-                name: net._replace(kind="directed") if name in directed and net.one_mode else net
-                for name, net in group.networks.items()
+                key: net._replace(kind="directed") if key in directed and net.one_mode else net
+                for key, net in group.networks.items()
             },
         )
-        for group in groups
+        for name, group in zip(names, groups, strict=True)
     ]
 
 
-def print01Report(data: Any, modelname: str = "Siena", getDocumentation: bool = False) -> None:
+@rsiena_function(error=DataError)
+def print01Report(
+    data: Any, modelname: str | os.PathLike[str] = "Siena", getDocumentation: bool = False
+) -> None:
     """Write a description of the data to `<modelname>.txt`."""
+    refuse("print01Report", "Leave it out.", getDocumentation=getDocumentation)
     groups = as_panels(data)
-    titles = [f"Group {g + 1}\n" if len(groups) > 1 else "" for g in range(len(groups))]
-    text = "\n\n".join(f"{title}{group!r}" for title, group in zip(titles, groups, strict=True))
-    try:
-        Path(f"{modelname}.txt").write_text(text + "\n", encoding="utf-8")
-    except OSError as error:
-        raise DataError(f"Cannot write {modelname}.txt: {error.strerror}.") from error
+    titles = [f"Group {g}: {name}\n" for g, name in enumerate(group_names(groups), 1)]
+    parts = zip(titles if len(groups) > 1 else [""], groups, strict=True)
+    text = "\n\n".join(f"{title}{group!r}" for title, group in parts)
+    write_files({Path(f"{os.fspath(modelname)}.txt"): text + "\n"})
+
+
+def group_names(groups: Sequence[Panel]) -> list[str]:
+    """The names that the groups were given, or else RSiena's: Data1, Data2, ..."""
+    names = [getattr(group, "group_name", "") for group in groups]
+    return names if all(names) and len(set(names)) == len(names) else default_names(len(groups))
+
+
+def default_names(count: int) -> list[str]:
+    return [f"Data{g + 1}" for g in range(count)]
 
 
 def dependents(panel: Panel) -> dict[str, str]:
@@ -249,23 +162,18 @@ def dependents(panel: Panel) -> dict[str, str]:
     return kinds | dict.fromkeys(getattr(panel, "behaviours", ()), "behaviour")
 
 
-def _matrices(array: Any, type: str) -> Any:
-    """The matrices of an array in R's order. A square network may also have its waves first."""
-    if getattr(array, "ndim", 0) != 3:
-        return array
-    rows, columns, last = array.shape
-    waves_first = type == "oneMode" and rows != columns == last
-    return list(array if waves_first else np.moveaxis(array, 2, 0))
-
-
 def _name(
     objects: tuple[Any, ...], named: dict[str, Any], scopes: list[Mapping[str, Any]]
 ) -> dict[str, Variable]:
     pairs: list[tuple[str, Any]] = []
+    if len(objects) == 1 and isinstance(objects[0], list | tuple):
+        objects = tuple(objects[0])
     for place, item in enumerate(objects, 1):
         if isinstance(item, Mapping):
             pairs += item.items()
             continue
+        if isinstance(item, Panel):
+            raise DataError("A Panel needs no sienaDataCreate. Give it to getEffects and siena07.")
         holders = (
             [name for name, value in scope.items() if value is item and not name.startswith("_")]
             for scope in scopes
@@ -286,6 +194,7 @@ def _name(
             raise DataError(
                 f"{name!r} is a {item.__class__.__name__}. Pass it through sienaDependent, "
                 "coCovar, varCovar, coDyadCovar or varDyadCovar first."
+                + suggest(name, ["nodeSets"])
             )
         if name in variables:
             raise DataError(f"sienaDataCreate got two objects named {name!r}.")
@@ -294,26 +203,37 @@ def _name(
 
 
 def _attribute(name: str, variable: Variable, node_set: str, n_periods: int) -> Attribute:
-    def used(values: Any) -> Any:
-        if variable.role != "varCovar" or values is None:
-            return values
-        if np.shape(values)[1] < n_periods:
+    attribute: Attribute = variable.values
+    if attribute.node_set and (attribute.node_set == ACTORS) != (node_set == ACTORS):
+        raise DataError(
+            f"{name!r} describes the node set {attribute.node_set!r} of its panel, and "
+            f"{variable.node_sets[0]!r} is another. Set nodeSet=."
+        )
+    if variable.role == "varCovar":
+        if (attribute.values.shape[1] if attribute.changing else 1) < n_periods:
             raise DataError(f"{name!r} needs a column for each of the {n_periods} periods.")
-        table = values if isinstance(values, pd.DataFrame) else np.asarray(values)
-        return table.take(list(range(n_periods)), axis=1)
-
-    options = variable.options | {"imputation": used(variable.options["imputation"])}
-    values = used(variable.values)
-    try:
-        return Attribute(values, node_set=node_set, **options)
-    except DataError as error:
-        raise DataError(f"{name!r}: {error}") from None
+        attribute = _first_columns(attribute, n_periods + 1)
+    return attribute._replace(node_set=node_set)
 
 
 def _dyadic(name: str, variable: Variable, node_set: str, n_periods: int) -> Dyadic:
-    if variable.role == "varDyadCovar" and len(variable.values) < n_periods:
+    covariate: Dyadic = variable.values
+    if variable.role == "varDyadCovar" and len(covariate.values or covariate._matrices) < n_periods:
         raise DataError(f"{name!r} needs a matrix for each of the {n_periods} periods.")
-    try:
-        return Dyadic(variable.values[:n_periods], node_set=node_set, **variable.options)
-    except DataError as error:
-        raise DataError(f"{name!r}: {error}") from None
+    return _first_matrices(covariate, n_periods + 1)._replace(node_set=node_set)
+
+
+def _first_columns(attribute: Attribute, count: int) -> Attribute:
+    if not attribute.changing:
+        return attribute
+    used, filled = slice(count) if count > 1 else 0, attribute.imputation
+    return attribute._replace(
+        values=attribute.values[:, used],
+        imputation=None if filled is None else filled[:, used],
+        _wave_labels=attribute._wave_labels and attribute._wave_labels[:count],
+    )
+
+
+def _first_matrices(covariate: Dyadic, count: int) -> Dyadic:
+    parts = {name: getattr(covariate, name) for name in _BY_WAVE}
+    return covariate._replace(**{name: part and part[:count] for name, part in parts.items()})

@@ -1,51 +1,51 @@
-"""siena07 and the tests that follow it."""
+"""siena07, with its algorithm and its result."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from siena_like import api
-from siena_like.errors import ModelError
+from siena_like.data import Panel
+from siena_like.data.labels import warn
+from siena_like.errors import DataError, ModelError
 from siena_like.model.specification import as_panels
-from siena_like.results.alignment import identify
-from siena_like.results.coefficients import is_rate, parameter_names
+from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
 from siena_like.results.siena_fit import read_siena_fit
-from siena_like.rsiena.arguments import as_list, refuse, refuse_unknown
-from siena_like.rsiena.data import dependents
-from siena_like.rsiena.effects import Effects, checked
-
-IndegreeDistribution = "indegree"
-OutdegreeDistribution = "outdegree"
-BehaviorDistribution = "behaviour"
-TriadCensus = "triad_census"
-GeodesicDistribution = "geodesic"
+from siena_like.rsiena import initial_values
+from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
+from siena_like.rsiena.data import dependents, group_names
+from siena_like.rsiena.effects import Effects, Row, getEffects
 
 # These steer RSiena's solver or its console. Neither the model nor the estimator depends on them.
 _SOLVER = (
-    "useStdInits n2start dolby diagonalize firstg reduceg findiff truncation doubleAveraging "
+    "n2start dolby splitDepvars diagonalize firstg reduceg findiff truncation doubleAveraging "
     "standardizeVar lessMem silent mult prML localML maximumPermutationLength "
     "minimumPermutationLength initialPermutationLength pridg prcdg prper pripr prdpr prirms prdrms"
 )
 _SESSION = (
     "batch verbose silent initC clusterString tt parallelTesting clusterIter clusterType cl "
-    "thetaBound returnDeps returnThetas byWave"
+    "thetaBound returnDeps returnThetas byWave byGroup"
 )
+
+ByNetwork = Mapping[str, int] | int | None
 
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`options` are those of `siena_like.fit(..., method="saom")`."""
+    """`options` are those of `siena_like.fit(..., method="saom")`, but for conditioning."""
 
     options: dict[str, Any]
     condvarno: int = 0
     nsub: int = 4
+    cond: bool | None = None
+    condname: str = ""
+    useStdInits: bool = False
 
 
 class SienaFit(Fit):
@@ -87,197 +87,161 @@ class SienaFit(Fit):
         return [not (own == variable and is_rate(term)) for own, term in labels]
 
 
+@rsiena_function(unused=_SOLVER)
 def sienaAlgorithmCreate(
     fn: Any = None,
-    projname: str | None = "Siena",
-    MaxDegree: Mapping[str, int] | None = None,
-    Offset: Any = None,
+    projname: Any = "Siena",
+    MaxDegree: ByNetwork = None,
+    Offset: Mapping[str, float] | Sequence[float] | float | None = None,
     *,
+    useStdInits: bool = False,
     n3: int = 1000,
     nsub: int = 4,
     maxlike: bool = False,
     gmm: bool = False,
     condvarno: int = 0,
     condname: str = "",
-    cond: bool | None = None,
+    cond: bool | str | None = None,
     seed: int | None = None,
-    modelType: Mapping[str, int] | None = None,
-    behModelType: Mapping[str, int] | None = None,
+    modelType: Mapping[str, int | str] | int | str | None = None,
+    behModelType: Mapping[str, int] | Sequence[int] | int | None = None,
     simOnly: bool = False,
-    **solver: Any,
+    **solver: object,
 ) -> Algorithm:
     """The options of an estimation. The settings of RSiena's solver are accepted and not used."""
-    refuse_unknown("sienaAlgorithmCreate", solver, _SOLVER)
     refuse("sienaAlgorithmCreate", "Use siena_like.simulate.", simOnly=simOnly)
     refuse(
         "sienaAlgorithmCreate",
-        fn=fn is not None,
+        "It is R's simulation function. Give projname by name.",
+        fn=fn is not None and str(fn) != "simstats0c",
+    )
+    refuse(
+        "sienaAlgorithmCreate",
         Offset=any(_values(Offset)),
         maxlike=maxlike,
         gmm=gmm,
+        modelType=any(value in range(7, 12) for value in _values(modelType)),
         behModelType=any(value != 1 for value in _values(behModelType)),
     )
+    if nsub < 0 or n3 < 1:
+        raise ModelError(f"nsub counts from 0 and n3 from 1, but they are {nsub} and {n3}.")
+    if isinstance(cond, str):
+        condname = condname or cond
+        cond = True
     options = {
         "seed": seed,
-        "conditional": condname if condname and cond is not False else cond,
         "max_degree": _without(MaxDegree, 0),
         "model_type": _without(modelType, 1),
         "n_simulations": n3 if n3 > 1000 else None,
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return Algorithm(given, condvarno if cond is not False and not condname else 0, nsub)
+    return Algorithm(given, condvarno, nsub, cond, condname, useStdInits)
 
 
+@rsiena_function(unused=_SESSION, alg="x")
 def siena07(
     x: Algorithm | None = None,
     *,
     data: Any,
-    effects: Effects,
-    prevAns: Fit | None = None,
+    effects: Effects | None,
+    prevAns: Fit | Mapping[str, float] | None = None,
     useCluster: bool = False,
-    nbrNodes: int = 2,
+    nbrNodes: int | None = 2,
     thetaValues: Any = None,
     targets: Any = None,
-    alg: Algorithm | None = None,
-    **session: Any,
+    returnChains: bool = False,
+    returnChangeContributions: bool = False,
+    returnDataFrame: bool = False,
+    returnLoglik: bool = False,
+    onlyLoglik: bool = False,
+    profileData: bool = False,
+    **session: object,
 ) -> SienaFit:
     """Estimate by the method of moments. One call goes on until the fit has converged."""
-    refuse_unknown("siena07", session, _SESSION)
     refuse("siena07", thetaValues=thetaValues is not None, targets=targets is not None)
-    algorithm, panels = x or alg, as_panels(data)
-    if not isinstance(algorithm, Algorithm):
-        raise ModelError("The first argument of siena07 is the result of sienaAlgorithmCreate.")
     refuse(
         "siena07",
-        "To simulate at given values, use siena_like.simulate.",
-        nsub=algorithm.nsub == 0 and prevAns is None,
+        "A fit keeps no chains of ministeps and has no likelihood. Leave it out.",
+        returnChains=returnChains,
+        returnChangeContributions=returnChangeContributions,
+        returnDataFrame=returnDataFrame,
+        returnLoglik=returnLoglik,
+        onlyLoglik=onlyLoglik,
+        profileData=profileData,
     )
-    variables = list(dependents(panels[0]))
-    if set(variables) != set(checked(effects)._kinds):
-        raise ModelError("The effects are for other dependent variables. Use getEffects(data).")
-    tested = [(key, row) for key, _, row in effects._terms() if row.test]
-    if not all(row.fix for _, row in tested):
+    if x is None:
+        raise ModelError("The first argument of siena07 is the result of sienaAlgorithmCreate.")
+    panels = as_panels(data)
+    effects = _on_data(effects, panels)
+    if x.useStdInits:
+        effects, prevAns = initial_values.standard(effects, prevAns), None
+    refuse(
+        "siena07",
+        "It needs the values of prevAns. To simulate at given values, use siena_like.simulate.",
+        nsub=x.nsub == 0 and prevAns is None,
+    )
+    effects, notes = initial_values.held_as_in(effects, prevAns)
+    tested = [(key, term, row) for key, term, row in effects._terms() if row.test]
+    if not all(row.fix for *_, row in tested):
         raise ModelError("A score test needs fix=True beside test=True.")
-    options = dict(algorithm.options)
-    if algorithm.condvarno:
-        if not 1 <= algorithm.condvarno <= len(variables):
-            raise ModelError(f"condvarno is a number from 1 to {len(variables)}.")
-        options["conditional"] = variables[algorithm.condvarno - 1]
-    if start := prevAns or _initial_values(effects):
+    options = x.options | _conditioning(x, panels)
+    if start := initial_values.start(effects, prevAns):
         options["start"] = start
     if useCluster:
         options["n_jobs"] = nbrNodes
     fit = api.fit(effects.formulas, panels, "saom", **options)
-    estimate = fit.estimate
+    if x.nsub == 0 and isinstance(prevAns, Fit):
+        notes.append(initial_values.movement(fit, prevAns))
     if tested:
-        terms = {key.variable: list[str]() for key, _ in tested}
-        for key, _ in tested:
-            terms[key.variable].append(effects._text(key))
-        lines = str(fit.score_test(terms).summary()).splitlines()
-        estimate = replace(estimate, notes=(*estimate.notes, "", *lines))
+        terms = {key.variable: list[str]() for key, *_ in tested}
+        for key, term, _ in tested:
+            terms[key.variable].append(term)
+        notes += ["", *str(fit.score_test(terms).summary()).splitlines()]
+    # In `info`, the names of the groups are saved with the fit.
+    info = fit.estimate.info | {"group_names": group_names(panels)}
+    estimate = replace(fit.estimate, notes=(*fit.estimate.notes, *notes), info=info)
     return SienaFit(estimate, fit.formulas, fit.data, fit.options, fit.seconds)
 
 
-def sienaGOF(
-    sienaFitObject: Fit | None = None,
-    auxiliaryFunction: str | Callable[..., Any] | None = None,
-    period: int | Sequence[int] | None = None,
-    verbose: bool = False,
-    join: bool = True,
-    twoTailed: bool = False,
-    cluster: Any = None,
-    robust: bool = False,
-    groupName: str = "Data1",
-    varName: str | Sequence[str] | None = None,
-    tested: Any = None,
-    iterations: int | None = None,
-    giveNAWarning: bool = True,
-    *,
-    levls: Sequence[Any] | None = None,
-    cumulative: bool = True,
-    object: Fit | None = None,
-) -> Any:
-    """Goodness of fit in one group. A function of your own takes the state of `varName`."""
-    refuse("sienaGOF", twoTailed=twoTailed, robust=robust, tested=tested not in (None, False))
-    fit = _fitted(sienaFitObject or object)
-    if auxiliaryFunction is None:
-        raise ModelError("sienaGOF needs an auxiliary function, such as IndegreeDistribution.")
-    groups = [f"Data{g + 1}" for g in range(len(as_panels(fit.data)))]
-    if groupName not in groups:
-        raise ModelError(f"groupName is one of {', '.join(groups)}, not {groupName!r}.")
-    group = groups.index(groupName)
-    before = sum(panel.n_periods for panel in fit.data[:group])
-    levels = None if levls is None else as_list(levls)
-    if levels and auxiliaryFunction == TriadCensus:
-        from siena_like.results.gof.auxiliary import TRIADS
-
-        levels = [dict(enumerate(TRIADS, 1)).get(level, level) for level in levels]
-    return fit.gof(
-        auxiliaryFunction,
-        varName,
-        levels=levels,
-        cumulative=cumulative,
-        join=join,
-        periods=None if period is None else [before + k for k in as_list(period)],
-        group=group + 1,
-        n=iterations or fit.options.get("n_simulations", 1000),
-    )
-
-
-def sienaTimeTest(
-    x: Fit, effects: Any = None, excludedEffects: Any = None, condition: bool = False
-) -> Any:
-    """The test of time heterogeneity. Effects are terms, or their places from 1 in `x.theta`."""
-    refuse("sienaTimeTest", condition=condition)
-    fit = _fitted(x)
-    names = list(SienaFit(fit.estimate, fit.formulas, options=fit.options).theta.index)
-    terms = dict(zip(parameter_names(fit.estimate), fit.estimate.terms, strict=True))
-
-    def name_of(effect: Any) -> str:
-        if isinstance(effect, Integral) and 1 <= int(effect) <= len(names):
-            return str(names[int(effect) - 1])
-        wanted = identify(str(effect))[0]
-        found = [name for name in names if effect == name or identify(terms[name])[0] == wanted]
-        if len(found) != 1:
-            raise ModelError(f"{effect!r} is not one effect of {names}. Give its name or place.")
-        return str(found[0])
-
-    if effects is not None:
-        # RSiena takes the effects that are not listed as known; excluded ones stay estimated.
-        listed = [*map(name_of, as_list(effects))]
-        known = fit.estimate.fixed | np.array([name not in listed for name in terms])
-        fit = replace(fit, estimate=replace(fit.estimate, fixed=known))
-    test = fit.time_test()
-    if excludedEffects is None:
-        return test
-    excluded = [*map(name_of, as_list(excludedEffects))]
-    several = len(set(fit.estimate.variables)) > 1
-    tested = test.by_term.variable + ": " + test.by_term.term if several else test.by_term.term
-    return fit.time_test([name for name in tested if name not in excluded])
-
-
-def readSienaFit(file: Any, name: str | None = None) -> SienaFit:
+@rsiena_function(error=DataError)
+def readSienaFit(file: str | os.PathLike[str], name: str | None = None) -> SienaFit:
     """A `sienaFit` that R saved with saveRDS or save, for tables and `prevAns`. R is not needed."""
     fit = read_siena_fit(file, name)
     return SienaFit(fit.estimate, fit.formulas, options=fit.options)
 
 
-def _fitted(fit: Any) -> Fit:
-    if not isinstance(fit, Fit):
-        raise ModelError(f"Give the result of siena07, not {type(fit).__name__}.")
-    if fit.data is None:
-        raise ModelError("This fit has no data. Estimate again, with it as prevAns.")
-    return fit
+def _on_data(effects: Effects | None, panels: list[Panel]) -> Effects:
+    """The effects, which may have been made for other data with the same variables."""
+    default = getEffects(panels)
+    if effects is None:
+        return default
+    if set(default._kinds) != set(effects._kinds):
+        raise ModelError("The effects are for other dependent variables. Use getEffects(data).")
+    # Data that change one way only got no intercept, and a formula would imply one on these.
+    left_out = {key: Row() for key in default._rows if key.is_intercept}
+    rows = effects._rows | {key: row for key, row in left_out.items() if key not in effects._rows}
+    return replace(effects, _rows=rows, _panels=panels)
 
 
-def _initial_values(effects: Effects) -> dict[str, float]:
-    values = {(key.variable, term): row.value for key, term, row in effects._terms() if not row.fix}
-    several = len(effects._kinds) > 1
-    return {
-        f"{variable}: {term}" if several else term: value
-        for (variable, term), value in (values | effects._rates).items()
-        if value
-    }
+def _conditioning(algorithm: Algorithm, panels: list[Panel]) -> dict[str, bool | str]:
+    variables = list(dependents(panels[0]))
+    if algorithm.cond is False:
+        return {"conditional": False}
+    if algorithm.condname and algorithm.condname not in variables:
+        raise ModelError(f"condname is one of {', '.join(variables)}, not {algorithm.condname!r}.")
+    if not algorithm.condname and not 0 <= algorithm.condvarno <= len(variables):
+        raise ModelError(f"condvarno is a number from 1 to {len(variables)}.")
+    chosen = algorithm.condname or variables[max(algorithm.condvarno, 1) - 1]
+    asked = algorithm.cond or algorithm.condname or algorithm.condvarno
+    if any(p.presence is not None or getattr(p, "composition_change", False) for p in panels):
+        reason = "the data have a composition change"
+    elif algorithm.cond is None and len(variables) > 1:
+        reason = "with several dependent variables, condname and condvarno need cond=True"
+    else:
+        return {"conditional": chosen} if asked else {}
+    if asked:
+        warn(f"The estimation is unconditional, as in RSiena: {reason}.")
+    return {"conditional": False}
 
 
 def _values(option: Any) -> list[Any]:

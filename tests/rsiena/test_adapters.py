@@ -163,7 +163,8 @@ def test_tests_after_estimation_are_the_fits_own():
     assert gof.p_value == ans.gof("indegree", levels=range(6), n=200).p_value
     census = sienaGOF(ans, TriadCensus, levls=[2, 16], period=2, iterations=50)
     assert list(census.observed.index) == ["012", "300"]
-    by_name, by_place = sienaTimeTest(ans, effects=["outAct"]), sienaTimeTest(ans, effects=6)
+    with pytest.warns(sl.SienaLikeWarning, match="stands for 'outAct'"):
+        by_name, by_place = sienaTimeTest(ans, effects=["outAct"]), sienaTimeTest(ans, effects=6)
     assert by_name.statistic == by_place.statistic != ans.time_test("outAct").statistic
     assert sienaTimeTest(ans, excludedEffects="outAct").df == sienaTimeTest(ans).df - 1
     with pytest.raises(sl.ModelError, match="no dependent behaviour"):

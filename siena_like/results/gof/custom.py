@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ def custom_statistic(
     function: Callable[..., Any], variables: Sequence[str], output: str
 ) -> Auxiliary:
     """The labels are those of the first value that `function` returns."""
+    check_function(function, len(variables))
     title = getattr(function, "__name__", "<").replace("<lambda>", "<")
     labels: list[Any] = []
 
@@ -37,6 +39,21 @@ def custom_statistic(
     return Auxiliary("Own statistic" if title == "<" else title, labels, compute)
 
 
+def check_function(function: Callable[..., Any], n_states: int, **keywords: Any) -> None:
+    """Raise unless the function can be called with so many states, and these keywords."""
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):  # some compiled functions do not tell
+        return
+    try:
+        signature.bind(*range(n_states), **keywords)
+    except TypeError as error:
+        raise ModelError(
+            f"The function cannot be called ({error}). It gets one argument for each variable "
+            f"that is tested, here {n_states}: its state at the end of a period."
+        ) from None
+
+
 def _row(returned: Any, labels: list[Any]) -> NDArray[np.float64]:
     named = dict(returned.items()) if isinstance(returned, Mapping | pd.Series) else None
     try:
@@ -46,10 +63,10 @@ def _row(returned: Any, labels: list[Any]) -> NDArray[np.float64]:
             "The function must return a number, a list of numbers, or a mapping from name to "
             f"number, not {type(returned).__name__}."
         ) from error
-    if not len(values) or not np.isfinite(values).all():
+    if returned is None or not len(values) or np.isinf(values).any():
         raise ModelError(
-            "The function returned nothing, NaN or infinity. Have it return finite numbers for "
-            "every state, an empty network too. Missing values of a behaviour are NaN."
+            "The function returned nothing, or infinity. Have it return finite numbers for every "
+            "state, an empty network too, or NaN where a statistic is undefined."
         )
     keys = list(range(len(values))) if named is None else list(named)
     if not labels:

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 def mahalanobis_test(observed: NDArray[Any], simulated: NDArray[Any]) -> tuple[float, float, int]:
     """The squared distance from the simulated mean, the share of simulations at least as far
     from it, and the rank of their covariance. Statistics that never vary carry no weight."""
+    if np.isnan(observed).any() or np.isnan(simulated).any():
+        return np.nan, np.nan, 0
     varies = np.ptp(simulated, axis=0) > 0
     if not varies.any():
         return (0.0, 1.0, 0) if np.array_equal(observed, simulated[0]) else (np.inf, 0.0, 0)
@@ -88,15 +90,15 @@ class GoodnessOfFit:
 
     def tidy(self) -> pd.DataFrame:
         """For each level: the observed value; the simulated mean, deviation and 95% range."""
-        low, high = np.quantile(self._simulated, [0.025, 0.975], axis=1)
+        runs = pd.DataFrame(np.hstack(list(self._simulated)))  # pandas passes over NaN
         frame = pd.DataFrame(
             {
                 "level": np.tile(self._labels, len(self._observed)),
                 "observed": self._observed.ravel(),
-                "mean": self._simulated.mean(axis=1).ravel(),
-                "std": self._simulated.std(axis=1, ddof=1).ravel(),
-                "low": low.ravel(),
-                "high": high.ravel(),
+                "mean": runs.mean(),
+                "std": runs.std(),
+                "low": runs.quantile(0.025),
+                "high": runs.quantile(0.975),
             }
         )
         if self._periods is not None:
@@ -135,7 +137,7 @@ class GoodnessOfFit:
     def _cautions(self, rank: int) -> tuple[str, ...]:
         notes = []
         constant = np.ptp(self._simulated, axis=1) == 0
-        missed = (constant & (self._observed != self._simulated[:, 0])).any(axis=0)
+        missed = (constant & (abs(self._observed - self._simulated[:, 0]) > 0)).any(axis=0)
         if missed.any():
             notes.append(
                 f"At {', '.join(map(str, self._labels[missed]))} every simulation gives one value "
@@ -147,6 +149,8 @@ class GoodnessOfFit:
 
     def _verdict(self, k: int) -> str:
         p, smallest = self._p_values[k], max(0.001, 1 / self._simulated.shape[1])
+        if np.isnan(p):
+            return "no p-value"
         return f"p < {smallest:.2g}" if p < smallest else f"p = {p:.3f}"
 
     def _grid(self) -> Grid:
@@ -173,13 +177,16 @@ class GoodnessOfFit:
     def _draw(self, axes: Axes, k: int, scale: bool | None) -> None:
         shown = (self._simulated[k] != self._observed[k]).any(axis=0)
         shown |= not shown.any()
+        shown &= ~np.isnan(self._simulated[k]).all(axis=0)
+        if not shown.any():
+            raise ModelError("There is nothing to plot: every simulated value is missing.")
         observed, simulated = self._observed[k][shown], self._simulated[k][:, shown]
-        mean, spread = simulated.mean(axis=0), simulated.std(axis=0)
+        mean, spread = np.nanmean(simulated, axis=0), np.nanstd(simulated, axis=0)
         if scale is None:
             scale = bool(np.ptp(mean) > 60 * np.median(spread) > 0)
         centre, unit = (mean, np.where(spread > 0, spread, 1)) if scale else (0, 1)
         heights, clouds = (observed - centre) / unit, (simulated - centre) / unit
-        places, varies = np.arange(len(observed)), np.ptp(simulated, axis=0) > 0
+        places, varies = np.arange(len(observed)), np.nanmax(clouds, 0) > np.nanmin(clouds, 0)
         if varies.any():
             # A kernel narrower than the step between counts would draw a string of beads.
             def bandwidth(density: Any) -> float:
@@ -187,7 +194,7 @@ class GoodnessOfFit:
                 return float(max(density.scotts_factor(), 0.6 * step / density.dataset.std()))
 
             violins: Any = axes.violinplot(
-                clouds[:, varies],
+                [cloud[~np.isnan(cloud)] for cloud in clouds[:, varies].T],
                 places[varies],
                 widths=0.8,
                 showextrema=False,
@@ -195,7 +202,7 @@ class GoodnessOfFit:
             )
             for body in violins["bodies"]:
                 body.set(facecolor=COLORS[5], edgecolor=COLORS[0], alpha=0.5)
-        low, lower, median, upper, high = np.quantile(
+        low, lower, median, upper, high = np.nanquantile(
             clouds, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0
         )
         axes.vlines(places, lower, upper, color=COLORS[0], linewidth=3)

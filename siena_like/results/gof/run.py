@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
+from siena_like.data.labels import some, warn
 from siena_like.data.rules import composition
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
@@ -49,6 +50,7 @@ def goodness_of_fit(
     directed: bool,
     ties: Sequence[Any] | None,
     output: str,
+    warn_of_undefined: bool = True,
 ) -> GoodnessOfFit:
     panels = panels_of(fit, "Goodness of fit")
     check_output(output)
@@ -95,14 +97,32 @@ def goodness_of_fit(
         beyond = 1 - (observed[:, -1] if cumulative else observed).sum() / nodes
         if beyond > 0.1:
             notes += (f"{beyond:.0%} of the degrees are above 8. See them with levels=range(...).",)
+    if undefined := _undefined(measure.labels, observed, simulated):
+        notes += (undefined,)
+        if warn_of_undefined:
+            warn(undefined)
+    where = f" in group {group}" if group and len(panels) > 1 else ""
     return GoodnessOfFit(
-        f"{measure.title} of {' and '.join(variables)}",
+        f"{measure.title} of {' and '.join(variables)}{where}",
         measure.labels,
         observed.sum(axis=0, keepdims=True) if join else observed,
         simulated.sum(axis=0, keepdims=True) if join else simulated,
         None if join else [period + 1 for period in chosen],
         measure.cumulative,
         notes,
+    )
+
+
+def _undefined(labels: Sequence[Any], observed: np.ndarray, simulated: np.ndarray) -> str:
+    """What to say of statistics that are NaN. The arrays have periods first and labels last."""
+    in_data, in_runs = np.isnan(observed).any(axis=0), np.isnan(simulated).any(axis=0)
+    which = [labels[k] for k in np.flatnonzero(in_data | in_runs.any(axis=0)).tolist()]
+    if not which:
+        return ""
+    return (
+        f"The statistic {some(which)} is missing (NaN) in {'the data and in ' * int(in_data.any())}"
+        f"{in_runs.any(axis=1).sum():,} of {len(in_runs):,} simulations. A test that includes it "
+        "has no p-value, and the table describes the other simulations."
     )
 
 
