@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -124,17 +124,18 @@ class Coding:
         self._check(found, where)
         tie = (meaning > 0) | (meaning == _FIXED_ONE)
         missing, fixed = meaning == _MISSING, meaning <= _FIXED_ZERO
-        if fixed.any() and self._may_be_counts(found, matrix.shape, one_mode, i[fixed], j[fixed]):
+        wave = Wave(
+            sparse_from(matrix.shape, i[tie], j[tie], np.maximum(meaning[tie], 1)),
+            DyadSet.from_cells(matrix.shape, one_mode, i[missing], j[missing]),
+            DyadSet.from_cells(matrix.shape, one_mode, i[fixed], j[fixed]),
+        )
+        if fixed.any() and self._may_be_counts(found, wave.fixed):
             warn(
                 f"{where} has the code {some(c for c in found if self._read(c) <= _FIXED_ZERO)}, "
                 "which is read as structural (10 a fixed zero, 11 a fixed tie). If it is an "
                 "ordinary value, pass structural=False."
             )
-        return Wave(
-            sparse_from(matrix.shape, i[tie], j[tie], np.maximum(meaning[tie], 1)),
-            DyadSet.from_cells(matrix.shape, one_mode, i[missing], j[missing]),
-            DyadSet.from_cells(matrix.shape, one_mode, i[fixed], j[fixed]),
-        )
+        return wave
 
     def _check(self, found: list[Any], where: str) -> None:
         unknown = [code for code in found if self._read(code) == _UNKNOWN]
@@ -150,21 +151,26 @@ class Coding:
                 "missing, list it in missing=."
             )
 
-    def _may_be_counts(
-        self, found: list[Any], shape: Shape, one_mode: bool, i: np.ndarray, j: np.ndarray
-    ) -> bool:
-        """Whether the 10s and 11s at (i, j) may be values like the others."""
+    def _may_be_counts(self, found: list[Any], fixed: DyadSet) -> bool:
+        """Whether the 10s and 11s may be values like the others."""
         seen = [c for c in found if c in self._meaning or c not in _USUAL_MISSING_CODES]
-        ordinary = (c for c in (*seen, *self._meaning) if self._read(c) >= 0)
-        values = pd.to_numeric(pd.Series(list(ordinary), dtype=object), errors="coerce").dropna()
-        if (values.abs() >= _LEAST_COUNT).any() or (values % 1 != 0).any():
+        values, named = (self._ordinary_numbers(codes) for codes in (seen, self._meaning))
+        if any(abs(value) >= _LEAST_COUNT or value % 1 for value in values | named):
             return True
-        if set(values) <= {0, 1}:
+        highest = max(values, default=0)
+        is_binary = values <= {0, 1} and self._read(1) > 0
+        # 1 for a best friend and 4 for a stranger: counts would have the ties at the top.
+        is_ranked = highest > 1 and self._read(highest) == 0 and self._read(1) > 0
+        if is_binary or (is_ranked and STRUCTURAL_ONE not in found):
             return False
-        # True structural values fill rows, columns or the space between blocks.
-        in_row, in_column = np.bincount(i), np.bincount(j)
-        n, m = shape
-        return bool((in_row[i] * n + in_column[j] * m < n * m * (1 if one_mode else 0.5)).any())
+        # Among rated ties, true structural values fill rows, columns or the space between blocks.
+        (i, j), (n, m) = cells_of(fixed.pairs), fixed.shape
+        filled = fixed.row_counts()[i] / m + fixed.transpose().row_counts()[j] / n
+        return bool((filled < 0.7).any())
+
+    def _ordinary_numbers(self, codes: Iterable[Any]) -> set[float]:
+        ordinary = pd.Series([code for code in codes if self._read(code) >= 0], dtype=object)
+        return set(pd.to_numeric(ordinary, errors="coerce").dropna())
 
 
 def code_advice(ties: Any, states: Any) -> str:

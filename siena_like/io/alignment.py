@@ -1,6 +1,7 @@
 """Placing every wave's ties on one set of actors, and reporting those that do not fit."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -122,7 +123,7 @@ def _place(
         listing.place.warn(
             f"{some(rows.labels[lost_rows])} gave no answer: their ties are missing."
         )
-    i, j = row_at.astype(np.int32)[listing.i], column_at.astype(np.int32)[listing.j]
+    i, j = _moved(listing.i, row_at), _moved(listing.j, column_at)
     outside = (i < 0) | (j < 0)
     strangers = [x for x, k in zip(listing.row_ids, row_at, strict=True) if k < 0]
     strangers += [x for x, k in zip(listing.column_ids, column_at, strict=True) if k < 0]
@@ -143,6 +144,12 @@ def _place(
     if listing.kind == "undirected" or (kind == "undirected" and listing.lists_pairs_once):
         placed = _mirrored(placed, rows)
     return Placed(placed, absent, lost_rows, lost_columns)
+
+
+def _moved(index: NDArray[np.intp], places: NDArray[np.intp]) -> NDArray[Any]:
+    """Each entry's place in the node set, with no copy if it is there already."""
+    is_in_place = (places == np.arange(len(places))).all()
+    return index if is_in_place else places.astype(np.int32)[index]
 
 
 def _report_strangers(listing: Listing, ids: list[str], outside: Mask, unknown: str) -> None:

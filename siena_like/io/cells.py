@@ -25,7 +25,7 @@ _MISSING_NUMBER = re.compile(
 # People and parties have these names, so they are missing only where a number is due.
 _NAMES_LIKE_MISSING = frozenset(["Na", "Nan", "NAN", "Nat", "NAT", "nat", "Null"])
 # R's integer NA, once it has passed through a program that does not know it.
-R_INTEGER_NA = re.compile(r"-2147483648(?:[.,]0*)?|-2[.,]1474836480*[eE]\+?0*9")
+R_NA_TEXT = re.compile(r"-2147483648(?:[.,]0*)?|-2[.,]1474836480*[eE]\+?0*9")
 _POINT = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{} '\u2019]\d{{3}})+(?:{}\d*)?"
 _NUMBER = {
@@ -57,7 +57,7 @@ def tidy(cell: str) -> str:
     cell = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     if not cell.isascii() and re.fullmatch(r"[ -~\u2212\uff01-\uff5e]+", cell):
         return unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
-    return "NA" if R_INTEGER_NA.fullmatch(cell) else cell
+    return "NA" if R_NA_TEXT.fullmatch(cell) else cell
 
 
 def to_cell(value: Any) -> str:

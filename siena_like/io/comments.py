@@ -7,12 +7,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from siena_like.io.cells import each, is_missing, is_number, is_text, tidy
+from siena_like.io.cells import each, is_missing, is_number, is_text, key, tidy
 from siena_like.io.delimited import MARKS, SPACE, Row, split_words
+from siena_like.io.listing import ID_NAMES, SENDER_NAMES
 from siena_like.io.notes import Place, shown
 from siena_like.io.packed import blocks, sample
 from siena_like.io.table import Table
 
+_FIRST_NAMES = (*SENDER_NAMES, *ID_NAMES)
 _MARK = re.compile(r"\s*(?:#+|%+|//+)")
 # A mark before a space or a rule of dashes, a doubled one, or a line for the shell.
 _PLAIN_COMMENT = re.compile(r"\s*(?:(?:#|%|//)(?:\s|$|[-=*~]{2})|##|%%|///|#!)")
@@ -77,16 +79,17 @@ def without_close_comments(table: Table) -> Table:
     is_tag = np.array([cell in inner or cell.startswith(in_use) for cell in starts])
     is_odd = ~_fits(suspects, data) & ~pd.Index(starts).isin(inner)
     bare = [_MARK.sub("", cell, count=1) for cell in starts]
-    is_numbered = 10 * sum(map(is_number, ids)) >= 9 * (len(ids) - 1) > 0
+    is_numbered = any(map(is_number, ids)) and sum(map(is_text, ids)) <= 1 + len(ids) // 10
     is_put_aside = np.array([is_numbered or name in ids or name in inner for name in bare])
     is_put_aside &= ~is_tag & ~is_odd
     is_doubtful = ~is_tag & ~is_odd & ~is_put_aside
     top = int(marked.argmin()) - 1  # the line just above the first plain row
     if top >= 0 and not is_odd[top] and not is_tag[top]:
         is_worded = not any(map(is_number, [bare[top], *suspects.cells[top, 1:]]))
+        is_name = key(bare[top]) in _FIRST_NAMES or (top == 0 and bare[top] not in ids | inner)
         if _is_heading(data) and is_worded:
             is_odd[top], is_put_aside[top], is_doubtful[top] = True, False, False
-        elif (is_worded and bare[top] not in ids | inner) or not bare[top]:  # as in #from,to
+        elif (is_worded and is_name) or not bare[top]:  # as in #from,to
             is_put_aside[top] = is_doubtful[top] = False
     if is_odd.any():
         is_row = suspects.lengths[is_odd].max() > 1 or data.lengths.min() == 1
@@ -132,4 +135,4 @@ def _is_heading(data: Table) -> bool:
     if not all(is_text(cell) for cell in top if cell):
         return False
     is_above_numbers = len(below) > 0 and any(map(is_number, below[0]))
-    return is_above_numbers or data.has_any(("from", "source", "sender", "ego", "id"))
+    return is_above_numbers or data.has_any(_FIRST_NAMES)

@@ -11,7 +11,7 @@ from siena_like.io.notes import Place
 
 SPACE = " "
 MARKS = ("#", "%", "//")  # with which comments begin
-_REMARK = re.compile(r"(?<=\S)\s+(?:#|//) +[^\W\d].*")  # a comment after the cells of a line
+_REMARK = re.compile(r"(?<=\S)\s+(?:#|%|//) +[^\W\d].*")  # a comment after the cells of a line
 _SAMPLED_LINES = 300
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "white space"}
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*+)"|(\S+)')
@@ -75,7 +75,9 @@ def _rows(lines: Iterable[tuple[int, str]], separator: str | None, place: Place)
                 if line.lstrip().startswith(MARKS):
                     # A stray quotation mark in a comment must not swallow the lines below.
                     line = line.replace('"', "") if line.count('"') % 2 else line
-                elif ("# " in line or "// " in line) and (end := _remark(line, separator, width)):
+                elif ("# " in line or "% " in line or "// " in line) and (
+                    end := _remark(line, separator, width)
+                ):
                     line = line[:end]
                     remarks.append(k)
             spanned.append(line)
@@ -106,8 +108,12 @@ def _remark(line: str, separator: str | None, width: int) -> int:
     found = _REMARK.search(line)
     if not found or line.count('"', 0, found.start()) % 2:
         return 0
+    is_numeric = not re.search(r"[^\W\d]", line[: found.start()])
+    if found[0].lstrip()[0] == "%" and not (is_numeric and separator == SPACE):
+        return 0
     # With cells still to come, or in the header, the mark is part of a cell.
-    is_complete = 0 < width <= line.count(separator or "\n", 0, found.start()) + 1
+    cells = line.count(separator or "\n", 0, found.start()) + 1
+    is_complete = cells >= width if width else is_numeric and cells > 1
     return found.start() if separator == SPACE or is_complete else 0
 
 

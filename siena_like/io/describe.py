@@ -30,6 +30,7 @@ from siena_like.io.siena_objects import is_siena_data, to_panels
 from siena_like.io.sources import Source, open_sources
 from siena_like.io.table import Table
 from siena_like.io.text import FilePath
+from siena_like.io.tie_lists import slot_series
 
 
 def describe_files(paths: Sequence[FilePath]) -> str:
@@ -142,7 +143,9 @@ def _likely_readers(table: Table) -> list[Callable[[Source], str]]:
         return [_attributes] if is_keyed or not _like_ties(listings) else [_network]
     if listings[0].kind == "two-mode" and listings[0].layout == "matrix":
         codes = _codes(listings).index
-        is_keyed = key(table.cells[0, 0]) in ID_NAMES and not set(codes.dropna()) <= {1, 10, 11}
+        is_waves = table.width <= 6 and bool(slot_series(tuple(table.cells[0])))
+        is_valued = not set(codes.dropna()) <= {1, 10, 11}
+        is_keyed = key(table.cells[0, 0]) in ID_NAMES and (is_waves or is_valued)
         return [_attributes] if len(codes) > 4 or is_keyed else [_network]
     return [_network]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from siena_like.io.cells import Cells, is_missing, is_number, is_text, key
-from siena_like.io.listing import ID_NAMES
+from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, SENDER_NAMES
 from siena_like.io.packed import sample, with_first_row
 from siena_like.io.table import Table
 
@@ -14,6 +14,7 @@ _IMPORT_ID = re.compile(r"\{\W*ImportId\W", re.I)
 _SURVEY_FIELDS = frozenset(
     {"responseid", "responseset", "startdate", "enddate", "recordeddate", "recordid"}
 )
+_USUAL_LABELS = {*ID_NAMES, *SENDER_NAMES, *RECEIVER_NAMES, "who", "whom"} - {"i", "j"}
 _ANY_ANSWER = ("Response", "Open-Ended Response")  # SurveyMonkey's name for a lone answer
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}\b.*")
 
@@ -42,7 +43,7 @@ def with_one_header(table: Table) -> Table:
         if len(table) < 4 or not is_header(table.cells[0]):
             break
         if has_two_tiers(table):
-            table = _joined(table)
+            table = _joined(table, is_redundant=_needs_no_headings(table))
         elif _holds_units(table) or _holds_labels(table):
             table.place.warn(f"{table.at(1)} was skipped: it holds units or labels, not data.")
             table = table.rows(np.arange(len(table)) != 1)
@@ -87,8 +88,18 @@ def has_two_tiers(table: Table) -> bool:
     return key(second[0]) in ID_NAMES and len(set(second)) < len(second)
 
 
-def _joined(table: Table) -> Table:
+def _needs_no_headings(table: Table) -> bool:
+    """Whether the second row is a matrix's header, with the first only grouping its names."""
+    names = set(table.cells[1, 1:])
+    is_worded = all(map(is_text, names)) and key(table.cells[0, 0]) not in ID_NAMES
+    return len(names) == table.width - 1 and (is_worded or names == set(table.cells[2:, 0]))
+
+
+def _joined(table: Table, is_redundant: bool = False) -> Table:
     top, second = table.cells[0], table.cells[1]
+    if is_redundant:
+        table.place.warn(f"{table.at(0)} was skipped: it holds headings above the column names.")
+        return table.rows(slice(1, None))
     names = [
         heading if name in (heading, *_ANY_ANSWER) else f"{heading} {name}".strip()
         for heading, name in zip(_headings(top, second), second, strict=True)
@@ -123,7 +134,7 @@ def _holds_labels(table: Table) -> bool:
         is_typed = bool(filled) and all(is_number(c) or _DATE.fullmatch(c) for c in filled)
         longest = max((cell.count(" ") for cell in filled), default=0)
         is_question = label[-1] in "?:" and not any(cell[-1] in "?:" for cell in filled)
-        is_named = key(name) == key(label) or key(label) in ID_NAMES
+        is_named = key(name) == key(label) or key(label) in _USUAL_LABELS
         is_wordy = label.count(" ") > longest + 1
         signs.append(is_question or is_named or is_wordy or (is_typed and not _DATE.match(label)))
     # The first cell must be no id: a person may well answer every question with "refused".

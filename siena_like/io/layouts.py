@@ -7,7 +7,7 @@ import numpy as np
 
 from siena_like.io import tie_lists
 from siena_like.io.cells import Cells, actor_id, each, is_missing, is_text, key, stem
-from siena_like.io.list_cells import ids_in, is_written_as_list
+from siena_like.io.list_cells import ids_in, is_written_as_list, may_list
 from siena_like.io.listing import (
     ID_NAMES,
     RECEIVER_NAMES,
@@ -136,6 +136,8 @@ class _Sketch:
         roster = self.roster
         if self.is_ragged and not self.names and roster and set(self.ids.ravel()) <= roster | {""}:
             return [NOMINATIONS]
+        if roster and self.names and self.width > 2 and self._lists_actors(roster):
+            return [NOMINATIONS]
         slots = self._slots()
         if slots and (not is_coded or self._ties_only(slots)):
             # With a series for each wave (w1_friend1, w2_friend1), names do repeat.
@@ -144,6 +146,11 @@ class _Sketch:
         if is_coded and (is_wide or "0" in self.ids[:, 1] or "" in self.ids[:, 1]):
             return [MATRIX]
         return self._wide(request) if is_wide else self._narrow(request)
+
+    def _lists_actors(self, roster: set[str]) -> bool:
+        """Whether some cell lists several of the roster, other than as a number such as 1,5."""
+        cells = (c for c in set(self.ids[:, 1:].ravel()) if is_text(c) and may_list(c))
+        return any(len(ids := ids_in(c, roster)) > 1 and roster.issuperset(ids) for c in cells)
 
     def _pairs(self) -> list[str]:
         roster = self.roster if self.width == 2 else None

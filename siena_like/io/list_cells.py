@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable
 from siena_like.io.cells import actor_id, is_missing
 from siena_like.io.notes import Place, shown
 
-_BRACKETED = re.compile(r"\[(.*)\]|\{(.*)\}|(?:c|list)?\((.*)\)")
+# One bare word in brackets, such as (unknown), is no list.
+_BRACKETED = re.compile(r"""(?:c|list)\((.*)\)|[\[{(]([\d .]*|.*[,;'"(].*)[\]})]""")
 _EMPTY = re.compile(r"(?:character|integer|numeric|logical)\(0\)|set\(\)")
 _ITEM = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'|([^,;]+))""")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
@@ -29,8 +30,11 @@ def is_written_as_list(cell: str) -> bool:
     return bool(re.search(r"[;|]", cell) or _BRACKETED.fullmatch(cell) or _EMPTY.fullmatch(cell))
 
 
-def ids_in(cell: str, known: Collection[str]) -> list[str]:
-    """A cell's id, or the several that it lists. `known` holds ids that stand for one actor."""
+def ids_in(cell: str, known: Collection[str], is_roster: bool = True) -> list[str]:
+    """A cell's id, or the several that it lists.
+
+    `known` holds ids that stand for one actor each, and `is_roster` says that there are no others.
+    """
     whole = actor_id(cell)
     if whole in known or not may_list(cell):
         return [whole]
@@ -43,12 +47,13 @@ def ids_in(cell: str, known: Collection[str]) -> list[str]:
         if span[1] in known and span[2] in known and abs(last - first) < _LONGEST_RANGE:
             return [str(k) for k in range(min(first, last), max(first, last) + 1)]
     if re.search(r"[;|]", cell):
-        return [i for part in _parts(r"[;|]", cell) for i in ids_in(part, known)]
-    # These also occur inside names, so the parts must be known: some, or for weaker signs all.
+        return [i for part in _parts(r"[;|]", cell) for i in ids_in(part, known, is_roster)]
+    # The other signs also occur inside names, so the parts must be known.
     parts = _parts(",|,? (?:and|&) " if "," in cell else " ", cell)
-    if ("," in cell or all(map(str.isdecimal, parts))) and any(part in known for part in parts):
+    is_plain = (is_roster and "," in cell) or all(map(str.isdecimal, parts))
+    if is_plain and any(part in known for part in parts):
         return parts
-    for pattern in (r" and |[/&+]", r"[ ,]"):
+    for pattern in (r",| and | & ", r" and |[/&+]", r"[ ,]"):
         parts = _parts(pattern, cell)
         if parts and all(part in known for part in parts):
             return parts
@@ -61,7 +66,7 @@ def _parts(pattern: str, cell: str) -> list[str]:
 
 
 def _items(text: str, known: Collection[str]) -> list[str]:
-    ids = []
+    ids: list[str] = []
     for double, single, bare in _ITEM.findall(text):
         if bare.strip() and all(part.rstrip(".").isdecimal() for part in bare.split()):
             ids += map(actor_id, bare.split())
@@ -85,19 +90,25 @@ def _names_in_a_row(words: list[str], known: Collection[str]) -> list[str]:
     return names
 
 
-def read_lists(cells: Iterable[str], roster: Collection[str], place: Place) -> dict[str, list[str]]:
-    """The ids in each distinct cell, where the ids on the roster need not be all there are."""
+def read_lists(
+    cells: Iterable[str], actors: Collection[str], place: Place, is_roster: bool
+) -> dict[str, list[str]]:
+    """The ids in each distinct cell."""
     cells = [cell for cell in cells if cell]
-    known = {*roster, *(actor_id(c) for c in cells if not may_list(c) and not is_missing(c))}
-    found = {cell: ids_in(cell, known) for cell in cells}
+    known = {*actors, *(actor_id(c) for c in cells if not may_list(c) and not is_missing(c))}
+    found = {cell: ids_in(cell, known, is_roster) for cell in cells}
     several = [c for c, ids in found.items() if len(ids) > 1 and not _BRACKETED.fullmatch(c)]
-    if new := [cell for cell in several if not known.issuperset(found[cell])]:
+    is_sure = {
+        c: known.issuperset(found[c]) and (is_roster or bool(re.search("[,;|]", c)))
+        for c in several
+    }
+    if new := [cell for cell in several if not is_sure[cell]]:
         place.warn(
             f"cells such as {shown(new[0])} were read as lists of several ids. If one is a single "
             "id, list it on the roster (actors=, or second_mode= for the columns)."
         )
     whole = [c for c, ids in found.items() if ids == [c] and "," in c and c not in known]
-    if whole and not any("," in name for name in roster):
+    if whole and not any("," in name for name in actors):
         place.warn(
             f"cells such as {shown(whole[0])} were read as one id each. "
             "If they list several, part them with semicolons."

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from siena_like.io.cells import R_INTEGER_NA, Cells, each, is_number, is_text, key, stem, tidy
+from siena_like.io.cells import R_NA_TEXT, Cells, each, is_number, is_text, key, stem, tidy
 from siena_like.io.comments import Comments, without_close_comments
 from siena_like.io.delimited import SPACE, Row
 from siena_like.io.headers import (
@@ -102,7 +102,7 @@ def _pad(rows: Iterable[Row], place: Place, separator: str | None) -> Table:
 
 def _tidied(cells: list[str]) -> list[str]:
     text = "".join(cells)
-    if _IS_PLAIN.fullmatch(text) and not R_INTEGER_NA.search(text):
+    if _IS_PLAIN.fullmatch(text) and not R_NA_TEXT.search(text):
         return cells
     return list(each(tidy, np.array(cells, dtype=object)))
 

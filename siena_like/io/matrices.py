@@ -179,7 +179,7 @@ def _listing(
         rows, columns, cells.shape, request, place, body.advise("header", "row_names")
     )
     diagonal = np.full(len(cells), -1) if is_two_mode else pd.Index(column_ids).get_indexer(row_ids)
-    entries = Entries(body, cells, diagonal)
+    entries = Entries(body, cells, diagonal, keeps_loops=not request.is_covariate)
     is_triangle = not is_two_mode and row_ids == column_ids and entries.is_triangle
     if is_triangle and request.kind != "undirected" and request.blank is None:
         raise place.error(
@@ -192,7 +192,7 @@ def _listing(
     is_zero = is_triangle or not entries.blanks.any() or _blank_is_zero(body, entries, request)
     i, j, values = entries.listed(with_blanks=not is_zero)
     place.note(f"a matrix of {cells.shape[0]} rows and {cells.shape[1]} columns")
-    lines = body.lines.astype(np.int32)[i]
+    lines = body.lines.astype(np.min_scalar_type(body.lines[-1]))[i]
     listing = Listing(place, "matrix", naming, row_ids, column_ids, i, j, values, lines)
     listing.kind = "two-mode" if is_two_mode else None
     below, above = np.count_nonzero(i > j), np.count_nonzero(i < j)

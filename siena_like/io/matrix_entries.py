@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from siena_like.io.cells import Cells, is_missing, is_text
+from siena_like.io.cells import Cells, is_number
 from siena_like.io.packed import blocks
 from siena_like.io.table import Table
 
@@ -16,7 +16,10 @@ _NO_VALUE = ("", "-", ".", "\u2013", "\u2014")  # printed for 0 as often as for 
 class Entries:
     """`diagonal` has, for each row, the column of the same actor, or -1."""
 
-    def __init__(self, body: Table, cells: Cells, diagonal: NDArray[np.intp]) -> None:
+    def __init__(
+        self, body: Table, cells: Cells, diagonal: NDArray[np.intp], keeps_loops: bool
+    ) -> None:
+        self._keeps_loops = keeps_loops  # so that ties to oneself can be reported
         self.shape = cells.shape
         self.blanks = np.zeros(len(cells), np.int64)  # in each row, off the diagonal
         self.marks: dict[str, None] = {}  # how they are written
@@ -35,7 +38,8 @@ class Entries:
         is_blank = pd.Index(distinct, dtype=object).isin(marks)[codes] & ~is_self
         is_zero = (values == 0)[codes]
         keep = ~is_zero & ~is_blank
-        keep[is_self] &= np.array([not (is_text(c) or is_missing(c)) for c in block[is_self]], bool)
+        loops = [is_number(cell) and cell != "10" for cell in block[is_self]]
+        keep[is_self] &= np.array(loops, bool) & self._keeps_loops
         self.has_zero |= bool((is_zero & ~is_self).any())
         if is_blank.any():
             self.blanks[rows] = is_blank.sum(axis=1)

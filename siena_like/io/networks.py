@@ -23,7 +23,7 @@ from siena_like.io.notes import some
 from siena_like.io.packed import within_memory
 from siena_like.io.rosters import given_nodes
 from siena_like.io.sources import FileOptions, Tables, check_choice, open_sources
-from siena_like.io.waves import doubt_order
+from siena_like.io.waves import doubt_order, wave_labels
 
 Code = float | str
 # Stands for a 0 that a list spells out, where that differs from a dyad that is not listed.
@@ -87,9 +87,10 @@ def read_network(
         missing=frozenset(codes.missing), words=codes.words,
     )  # fmt: skip
     aligned = _read(paths, request, actors, second_mode, unknown, file_options)
-    return _network(
+    network = _network(
         aligned, codes, blocks=blocks, absent=absent, nonresponse=nonresponse, allow_only=allow_only
     )
+    return network._replace(_wave_labels=wave_labels([p.listing.place for p in aligned.waves]))
 
 
 @within_memory()
@@ -125,12 +126,14 @@ def read_dyadic(
     matrices = [_covariate_matrix(placed, aligned, codes) for placed in aligned.waves]
     one_mode = aligned.kind != "two-mode"
     parts = [(m, np.isnan(m.codes)) for m in matrices]
+    known = [(m, ~na if na.any() else slice(None)) for m, na in parts]
     return Dyadic._from_fields(
-        values=tuple(sparse_from(m.shape, m.i[~na], m.j[~na], m.codes[~na]) for m, na in parts),
+        values=tuple(sparse_from(m.shape, m.i[k], m.j[k], m.codes[k]) for m, k in known),
         missing=tuple(DyadSet.from_cells(m.shape, one_mode, m.i[na], m.j[na]) for m, na in parts),
         node_set=node_set or "",
         centered=bool(centered),
         _matrices=tuple(matrices),
+        _wave_labels=wave_labels([p.listing.place for p in aligned.waves]),
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from siena_like.io import listing as names
 from siena_like.io.cells import code, is_missing, is_missing_number, is_number, stem
-from siena_like.io.list_cells import read_lists
+from siena_like.io.list_cells import ids_in, read_lists
 from siena_like.io.listing import Listing, Naming, Request, require_distinct
 from siena_like.io.notes import shown, some
 from siena_like.io.table import Table
@@ -25,7 +25,7 @@ def read_nominations(body: Table, request: Request) -> list[Listing]:
         is_once_each = len(set(body.ids(ego))) == len(body)
         wave = None if is_once_each else wave  # such as the pupil's school year
     if not request.columns and request.kind != "two-mode":
-        slots = _without_attributes(body, slots, request)
+        slots = _without_attributes(body, ego, slots, request)
     body.place.note(
         f"a nomination list: id {shown(body.names[ego])}, "
         f"nominations {some(body.names[k] for k in slots)}"
@@ -94,8 +94,18 @@ def is_like_attribute(cells: np.ndarray, missing: frozenset[float | str] = froze
     return len(filled) >= 6 and len(set(filled)) <= min(max(2, len(filled) / 3), 10)
 
 
-def _without_attributes(body: Table, slots: list[int], request: Request) -> list[int]:
+def _holds_no_ids(cells: np.ndarray, known: frozenset[str]) -> bool:
+    """Whether most actors have a value here, and none of the values names an actor."""
+    is_filled = 2 * sum(_names_one(cell, frozenset()) for cell in cells) > len(cells)
+    return is_filled and all(known.isdisjoint(ids_in(cell, known)) for cell in set(cells))
+
+
+def _without_attributes(body: Table, ego: int, slots: list[int], request: Request) -> list[int]:
     """Leave out a column only if both its name and its values set it apart."""
+    known = request.actors.union(body.ids(ego))
+    foreign = [k for k in slots if _holds_no_ids(body.cells[:, k], known)]
+    if body.header and len(foreign) < len(slots) and _named_alike(body, slots) != slots:
+        slots = [k for k in slots if k not in foreign]
     odd = [k for k in slots if is_like_attribute(body.cells[:, k], request.missing)]
     alike = _named_alike(body, slots) if body.header else []
     kept = [k for k in slots if not alike or k in alike or k not in odd]
@@ -117,7 +127,8 @@ def _nominations(body: Table, ego: int, slots: list[int], request: Request, advi
         known = {i for i in request.actors.difference(roster) if not is_number(i)}
     if "NA" in known and (cells == "NA").any() and not np.isin(cells, ["", "<NA>"]).any():
         raise body.place.error("NA is both an id and, it seems, an unused slot. Blank the slots.")
-    listed = read_lists(pd.unique(cells.ravel()), known | request.actors, body.place)
+    is_roster = request.kind != "two-mode" or bool(known)
+    listed = read_lists(pd.unique(cells.ravel()), known | request.actors, body.place, is_roster)
     rows, nominees, silent = [], [], []
     for row, answers in enumerate(cells):
         named = [i for cell in answers if cell for i in listed[cell]]

@@ -79,10 +79,17 @@ class Table:
         if not packed and not isinstance(self.cells, np.ndarray):
             return replace(self, cells=np.asarray(self.cells)).body(header)
         if not header:
+            is_plausible = self.separator != " " or "id" in map(key, self.commented_names)
+            if self.commented_names and self.header is None and is_plausible:
+                self.place.warn(
+                    f"the comment {shown(self.comments[-1])} was skipped. "
+                    "If it names the columns, set header=True; if not, header=False."
+                )
             self.place.note("no header; the columns are called V1, V2, ...")
             return replace(self, header=False, names=tuple(f"V{k + 1}" for k in range(self.width)))
         top = self.cells[0]
-        if self.header and self.commented_names and is_number(top[0]):
+        is_data = any(map(is_number, top)) and bool(top[0])
+        if self.header and self.commented_names and is_data and not text_above_numbers(self):
             return replace(self, names=self.commented_names)
         body = replace(self.rows(slice(1, None)), header=True, names=tuple(top))
         self.place.note(f"header: {some(body.names)}")

@@ -73,12 +73,13 @@ def has_header(table: Table, request: Request) -> bool:
 
 def list_body(table: Table, request: Request) -> Table:
     """The rows of a list, without the row numbers that R and pandas put first."""
-    body = table.body(has_header(table, request))
-    if not body.header and find_dyad(
-        named := replace(body, names=body.commented_names), None, None
-    ):
-        body.place.note(f"a comment names the columns: {some(named.names)}")
-        body = named
+    named = replace(table, names=table.commented_names)
+    is_headed = has_header(table, request)
+    if not is_headed and table.header is None and find_dyad(named, None, None):
+        table.place.note(f"a comment names the columns: {some(named.names)}")
+        body = replace(named, cells=np.asarray(named.cells), header=False)
+    else:
+        body = (table if table.header else replace(table, commented_names=())).body(is_headed)
     if not len(body):
         raise table.place.error("there is a header but no data.")
     if body.row_names is not False and starts_with_row_numbers(body.names):
@@ -211,11 +212,15 @@ def _edge_columns(body: Table, request: Request) -> tuple[int, int, int | None, 
     free = [k for k in range(body.width) if k not in (*dyad, value, wave)]
     if body.header:
         free = [k for k in free if key(body.names[k]) not in (*names.ID_NAMES, "edgeid", "row")]
+    if body.header and request.is_covariate and len(free) > 1:
+        free = [k for k in free if any(map(is_number, body.cells[:200, k]))]
+        if len(free) > 1 and value is None and request.value is None:
+            body.place.warn("no column is known to hold the values, so each listed pair counts 1.")
     if not body.header or (request.is_covariate and len(free) == 1):
         # Siena's order: sender, receiver, value, wave.
         if free and request.value is None and value is None:
             value = free.pop(0)
-        if free and request.wave is None and wave is None:
+        if free and request.wave is None and wave is None and not body.header:
             wave = free.pop(0)
             body.place.warn(
                 f"there is no header, so column {wave + 1} was read as the wave, as in Siena's "
@@ -238,7 +243,7 @@ def _one_receiver_a_row(body: Table, i: int, j: int, request: Request) -> Table:
         else:
             return body  # the ids themselves look like lists
     roster = request.actors if request.kind == "two-mode" else request.actors | senders
-    listed = read_lists(cells, roster, body.place)
+    listed = read_lists(cells, roster, body.place, is_roster=bool(request.actors))
     receivers = [listed.get(cell) or [""] for cell in cells]
     if all(
         len(ids) == 1 and not is_written_as_list(c) for c, ids in zip(cells, receivers, strict=True)

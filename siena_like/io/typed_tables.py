@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siena_like.data.matrices import R_INTEGER_NA
 from siena_like.errors import DependencyError, SienaLikeError
 from siena_like.io.cells import each, is_number, to_cell
 from siena_like.io.delimited import Row
@@ -229,7 +230,7 @@ def _frame_cells(frame: pd.DataFrame) -> list[np.ndarray]:
 
 def _column_cells(column: pd.Series) -> np.ndarray:
     if column.dtype == np.float32:  # 0.1, not 0.10000000149
-        column = column.astype(str).astype(float).mask(column == -(2**31))
+        column = column.astype(str).astype(float).mask(column == R_INTEGER_NA)
     values = column.to_numpy(dtype=object if column.dtype.kind in "MO" else None)
     try:
         return each(to_cell, values)
