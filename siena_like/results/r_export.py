@@ -26,6 +26,7 @@ from siena_like.model.to_rsiena import (
     translate,
 )
 from siena_like.results.grid import spreadsheet_text
+from siena_like.results.r_versions import version_guard
 
 if TYPE_CHECKING:
     from siena_like.results.fit import Fit
@@ -75,7 +76,14 @@ def export(fit: Fit, folder: str | os.PathLike[str]) -> Path:
     lines += [f"# The starting values are the {fit.method} estimates."]
     lines += [f"# {_comment(note)}" for note in model.notes]
     lines += [f"# {r} is {_comment(ours)}." for r, ours in model.names.items() if r != ours]
-    lines += [_PREAMBLE, *_data(model, fit.data, files), "", *_effects(model), ""]
+    lines += [
+        _PREAMBLE,
+        *version_guard(model),
+        *_data(model, fit.data, files),
+        "",
+        *_effects(model),
+        "",
+    ]
     lines += _estimation(model)
     return _write(Path(folder).expanduser(), files | {SCRIPT: "\n".join(lines)})
 

@@ -108,7 +108,7 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
         # RSiena looks for a one-way period both before and after it fills in absent actors.
         views = [steps]
         if panel.presence is not None:
-            views.append(_steps(*compared[k : k + 2], gone))
+            views.append(_steps(compared[k], compared[k + 1], gone))
         start, end = (_closed(wave, gone) for wave in waves[k : k + 2])
         periods.append(
             NetworkPeriod(
@@ -150,10 +150,8 @@ def _closed(wave: Wave, gone: np.ndarray) -> Wave:
     """The wave with structural zeros for these actors."""
     if not gone.any():
         return wave
-    closed, missing = _dyads_of(gone, wave), wave.missing
-    # Where the two sets still overlap, a dyad is fixed.
-    missing = missing - closed if _can_list(missing, closed) else missing.less_whole(closed)
-    return Wave(_outside(wave.values, closed), missing, wave.fixed | closed)
+    closed = _dyads_of(gone, wave)
+    return Wave(_outside(wave.values, closed), wave.missing.less_whole(closed), wave.fixed | closed)
 
 
 def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
@@ -197,15 +195,11 @@ def _unanswered(missing: DyadSet, actors: np.ndarray, blocks: DyadSet) -> DyadSe
     return whole | listed | listed.transpose()
 
 
-def _can_list(dyads: DyadSet, removed: DyadSet) -> bool:
-    """Whether what is left of a set is small enough to be listed dyad by dyad."""
-    to_list = (dyads | removed).count() - removed.count() - dyads.pairs.nnz
-    return to_list <= min(_LISTED_PER_ACTOR * dyads.shape[0], 20_000_000)
-
-
 def _still_missing(missing: DyadSet, filled: DyadSet, blocks: DyadSet) -> DyadSet:
-    if _can_list(missing, filled | blocks):
-        return missing - (filled | blocks)
+    done = filled | blocks
+    to_list = (missing | done).count() - done.count() - missing.pairs.nnz
+    if to_list <= _LISTED_PER_ACTOR * missing.shape[0] and to_list <= 20_000_000:
+        return missing - done
     warn(
         "This network is too large to treat ties between non-respondents and absent actors as "
         "observed, which RSiena does. They stay missing."
