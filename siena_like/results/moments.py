@@ -30,7 +30,8 @@ class Moments:
     def of_simulations(cls, statistics: Floats, scores: Floats, targets: Floats) -> Moments:
         """By period, from arrays of simulations x periods x parameters."""
         mean = statistics.mean(axis=0)
-        centred = (statistics - mean).transpose(1, 2, 0)
+        # Rounding of the mean must not give a variance to the statistics of an unchanged period.
+        centred = ((statistics - mean) * (np.ptp(statistics, axis=0) > 0)).transpose(1, 2, 0)
         divisor = len(statistics) - 1
         return cls(
             mean - targets,

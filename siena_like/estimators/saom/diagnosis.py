@@ -12,10 +12,16 @@ _SHARE_AT_BOUND = 0.8
 _COLLINEAR = 1e-9
 # How much one term may add to the log-odds of a typical ministep, beyond its start value.
 _FARTHEST_LOG_ODDS = 12.0
+_UNUSUAL_RATE = 3.0  # times what the observed change suggests
+_RATE_ADVICE = "Check the Jaccard index, or let the model differ by period with period()."
 
 
 def listed(moments: Moments, which: NDArray[np.bool_]) -> str:
-    names = [f"'{moments.process.names[k]}'" for k in moments.free[which]]
+    return _named(moments, moments.free[which])
+
+
+def _named(moments: Moments, positions: NDArray[np.int64]) -> str:
+    names = [f"'{moments.process.names[k]}'" for k in positions]
     return ", ".join(names[:-1]) + " and " + names[-1] if len(names) > 1 else names[0]
 
 
@@ -45,11 +51,7 @@ def not_identified(moments: Moments) -> str | None:
 
 def at_bound(moments: Moments) -> str | None:
     """Terms whose observed statistic is the least or the greatest that the process gives."""
-    process, batch = moments.process, moments.batch
-    totals = np.zeros((moments.n, len(process.parameters)))
-    for p, local in enumerate(process.local):
-        totals[:, local] += batch.statistics[:, p] - process.targets[p]
-    deviations = totals[:, moments.free] / np.where(moments.constant, 1.0, moments.spread)
+    deviations = moments.deviations / np.where(moments.constant, 1.0, moments.spread)
     combinations = np.vstack([np.eye(len(moments.free)), *_usually_zero(deviations)])
     signs = np.sign(np.einsum("sk,ck->sc", deviations, combinations).round(7))
     stuck = (signs == 0).mean(axis=0) >= _SHARE_AT_BOUND
@@ -81,12 +83,26 @@ def _usually_zero(deviations: Floats) -> list[Floats]:
 
 
 def rate_too_high(moments: Moments, limits: Floats) -> str | None:
-    high = moments.process.is_rate[moments.free] & (moments.theta > np.log(limits))[moments.free]
-    if not high.any():
+    is_rate = moments.process.is_rate
+    high = np.flatnonzero(is_rate)[moments.rates > limits[is_rate]]
+    if not len(high):
         return None
     return (
-        f"{listed(moments, high)} diverges: the waves differ more than this model allows at any "
-        "rate. Check the Jaccard index, or let the model differ by period with period()."
+        f"{_named(moments, high)} diverges: the waves differ more than this model allows at any "
+        f"rate. {_RATE_ADVICE}"
+    )
+
+
+def rate_unusual(moments: Moments, ordinary: Floats) -> str | None:
+    """The rate that is furthest above the `ordinary` one, which the observed change suggests."""
+    rates = np.flatnonzero(moments.process.is_rate)
+    excess = moments.rates / ordinary[rates]
+    k = excess.argmax()
+    if excess[k] < _UNUSUAL_RATE:
+        return None
+    return (
+        f"{_named(moments, rates[[k]])} probably diverges: it has risen to {moments.rates[k]:.3g}, "
+        f"where the observed change suggests {ordinary[rates[k]]:.3g}. {_RATE_ADVICE}"
     )
 
 

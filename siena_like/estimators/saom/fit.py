@@ -20,6 +20,7 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.saom import diagnosis, starts
 from siena_like.estimators.saom.moments import Floats, Moments
 from siena_like.estimators.saom.solver import FEWEST_FINAL_SIMULATIONS, Solution, Solver
+from siena_like.model.rsiena_versions import version_notes
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Batch, Simulator
 
@@ -49,15 +50,18 @@ def fit_saom(
         )
     process = Process(formulas, panels, conditional, max_degree, model_type)
     for equation in process.equations:
-        require_change(panels, equation.variable)
+        if not any(process.distance(equation.variable, period) for period in process.periods):
+            require_change(process.specification.panels, equation.variable)
+    process.warnings += _unchanged_periods(process)
     for message in process.warnings:
         warn(message)
     fixed = np.array([bool(p.term and p.term.fixed is not None) for p in process.parameters])
+    fixed |= process.is_unchanged & ~process.is_clock
     free = np.flatnonzero(~fixed & ~process.is_clock)
     candidates = _start_candidates(process, start)
     with Simulator(process, n_jobs, executor) as simulator, _progress(simulator, progress):
         generator = np.random.default_rng(seed)
-        solver = Solver(simulator, free, starts.rate_limits(process), generator, n_simulations)
+        solver = Solver(simulator, free, generator, n_simulations)
         solution = solver.solve(candidates)
     if solution.problem:
         message = f"The fit did not converge. {solution.problem}"
@@ -90,8 +94,33 @@ def _start_candidates(process: Process, start: Any) -> list[Floats]:
         if start is None
         else starts.given_values(process, start, "start=")
     )
-    preferred = np.where(np.isfinite(given), given, cautious)
-    return [starts.to_theta(process, values) for values in (preferred, cautious)]
+    usable = np.isfinite(given) & ~(process.is_rate & (given == 0))
+    return [
+        starts.to_theta(process, np.where(process.is_unchanged & ~process.is_clock, 0.0, values))
+        for values in (np.where(usable, given, cautious), cautious)
+    ]
+
+
+def _unchanged_periods(process: Process) -> list[str]:
+    """For each variable, the periods without change and what becomes of their rates."""
+    panels, messages = process.specification.panels, []
+    places = [
+        f"wave {k + 1} to wave {k + 2}" + (f" of group {group}" if len(panels) > 1 else "")
+        for group, panel in enumerate(panels, 1)
+        for k in range(panel.n_periods)
+    ]
+    unchanged = process.is_unchanged[process.is_rate].reshape(len(process.equations), -1)
+    treatment = "is fixed at 0"
+    if (process.is_unchanged & process.is_clock).any():
+        treatment = "is in effect 0; what is shown is the wait for one ministep, as in RSiena"
+    for equation, row in zip(process.equations, unchanged, strict=True):
+        if listed := ", ".join(f"period {p + 1} ({places[p]})" for p in np.flatnonzero(row)):
+            messages.append(
+                f"'{equation.variable}' has no observed change in {listed}. Its rate there "
+                f"{treatment}. Its effects rest on the other periods. Check that the waves are "
+                "not the same data."
+            )
+    return messages
 
 
 @contextmanager
@@ -123,9 +152,10 @@ def _estimate(
 ) -> Estimate:
     size, moments = len(fixed), solution.moments
     values = solution.theta.copy()
-    values[process.is_rate] = np.exp(values[process.is_rate])
+    values[process.is_rate] = moments.rates if moments else np.exp(values[process.is_rate])
     covariance = np.full((size, size), np.nan)
     notes = [*process.notes, *process.restrictions, *process.warnings]
+    notes += version_notes(process.specification.equations)
     info: dict[str, Any] = {
         "seed": seed,
         "conditional": process.conditioned is not None,
@@ -146,13 +176,14 @@ def _estimate(
         arrays |= moment_arrays(process, moments.batch)
         arrays |= {"t_ratios": t_ratios, "mc_error": mc_error, "seeds": moments.batch.seeds}
         # Scores and derivative are by the parameters as reported, so by rates and not their logs.
-        by_value = 1 / np.where(process.is_rate, values, 1.0)
+        by_value = 1 / np.where(process.is_rate & (values > 0), values, 1.0)
         arrays["scores"] *= by_value
         arrays["derivative"] = moments.derivative * by_value[moments.free]
         weak = diagnosis.weakly_identified(moments, moments.error_of_standard_errors)
-        if weak and not solution.problem:
-            warn(weak)
-            notes.append(weak)
+        if not solution.problem:
+            for caution in filter(None, (solution.explosion, weak)):
+                warn(caution)
+                notes.append(caution)
     if solution.problem:
         notes.insert(0, solution.problem)
     return Estimate(
@@ -170,13 +201,10 @@ def _estimate(
 
 
 def _covariance(process: Process, moments: Moments, values: Floats) -> tuple[Floats, Floats]:
-    """The covariance and Monte Carlo error. Conditional rates are written into `values`."""
+    """The covariance and Monte Carlo error."""
     size, free, inverse = len(values), moments.free, moments.inverse_derivative
     clock = np.flatnonzero(process.is_clock)
     times = moments.batch.times
-    if process.conditioned:
-        scale = times.mean(axis=0) ** process.time_powers
-        values[process.is_rate] *= scale.ravel()
     slope = inverse * np.where(process.is_rate, values, 1.0)[free, None]
     covariance, mc_error = np.zeros((size, size)), np.zeros(size)
     covariance[np.ix_(free, free)] = slope @ moments.covariance @ slope.T
@@ -185,6 +213,7 @@ def _covariance(process: Process, moments: Moments, values: Floats) -> tuple[Flo
     mc_error[free] = np.sqrt((slope @ moments.adjusted_deviation) ** 2 + np.maximum(noise, 0.0))
     if process.conditioned:
         # As in RSiena, a conditional rate is the mean duration, and its error their deviation.
-        covariance[clock, clock] = times.var(axis=0, ddof=1)
+        periods = [process.parameters[k].period for k in clock]
+        covariance[clock, clock] = times.var(axis=0, ddof=1)[periods]
         mc_error[clock] = np.sqrt(covariance[clock, clock] / moments.n)
     return covariance, mc_error

@@ -47,6 +47,22 @@ class Moments:
         self.derivative /= self.n_derivative
 
     @cached_property
+    def deviations(self) -> Floats:
+        """Each simulation's statistics less the observed ones, summed over periods."""
+        totals = np.zeros((self.n, len(self.process.parameters)))
+        for p, local in enumerate(self.process.local):
+            totals[:, local] += self.batch.statistics[:, p] - self.process.targets[p]
+        return totals[:, self.free]
+
+    @cached_property
+    def rates(self) -> Floats:
+        """The basic rates for each unit of the data's time, in the order of the parameters."""
+        rates = np.exp(self.theta[self.process.is_rate])
+        if self.process.conditioned:
+            rates *= (self.batch.times.mean(axis=0) ** self.process.time_powers).ravel()
+        return np.asarray(rates)
+
+    @cached_property
     def t_ratios(self) -> Floats:
         return np.asarray(self.deviation / self._scale)
 

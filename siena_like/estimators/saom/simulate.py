@@ -38,6 +38,10 @@ def simulate_estimate(
     theta = estimate.arrays.get("theta")
     if theta is None:
         theta = _theta(process, estimate)
+    else:
+        for name in (equation.variable for equation in process.equations):
+            labels = (p.label for p in process.parameters if p.variable == name)
+            estimate.require_terms(name, labels)
     return Simulator(process, 1).ends(theta, seeds)
 
 
@@ -77,7 +81,7 @@ def moments_at(
     free = np.flatnonzero(~process.is_clock)
     reported = theta.copy()
     reported[process.is_rate] = np.exp(theta[process.is_rate])
-    by_value = 1 / np.where(process.is_rate, reported, 1.0)
+    by_value = 1 / np.where(process.is_rate & (reported > 0), reported, 1.0)
     arrays = moment_arrays(process, batch)
     arrays["scores"] *= by_value
     arrays["derivative"] = Moments(process, free, theta, batch).derivative * by_value[free]

@@ -7,12 +7,14 @@ a last batch of fresh simulations at the estimate tests convergence and gives th
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.estimators.saom import diagnosis
+from siena_like.estimators.saom import diagnosis, starts, tails
+from siena_like.estimators.saom.budget import Budget, Exhausted
 from siena_like.estimators.saom.moments import Floats, Moments
 from siena_like.estimators.saom.newton import NONLINEARITY, distance, nearby, newton_step
 from siena_like.simulation.actors.simulator import Runaway, Simulator, draw_seeds
@@ -24,6 +26,8 @@ FEWEST_FINAL_SIMULATIONS = 1000
 # The last batch grows, up to this many times its size, until each standard error is this precise.
 _MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.07
 _LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 12_000, 14, 8
+# The budget is that many ordinary simulations. A check that all but passes may overdraw it.
+_SHARE_WHEN_CLOSE = 1.5
 # A step may change the log-odds of a ministep by about this much, and a log rate by that much.
 _WIDEST_STEP, _WIDEST_RATE_STEP = 0.6, 0.7
 # Batches this near to the estimate, in standard deviations, add to its derivative.
@@ -38,6 +42,7 @@ class Solution:
     moments: Moments | None
     problem: str | None
     n_simulations: int
+    explosion: str | None
 
 
 class _Unsolvable(Exception):
@@ -49,48 +54,60 @@ class Solver:
         self,
         simulator: Simulator,
         free: NDArray[np.int64],
-        rate_limits: Floats,
         generator: np.random.Generator,
         n_final: int,
     ) -> None:
-        self._simulator, self._process, self._free = simulator, simulator.process, free
-        self._rate_limits, self._generator, self._n_final = rate_limits, generator, n_final
+        self._process, self._free = simulator.process, free
+        self._generator, self._n_final = generator, n_final
+        self._rate_limits = starts.rate_limits(self._process)
         self._small = max(40, 4 * self._process.local.shape[1])
         self._near: list[Moments] = []
         self._first: Moments | None = None
         self._current: Moments | None = None
         self._radius = _WIDEST_STEP
-        self._spent = self._searched = 0
+        self._searched = 0
         self._longest_search = max(_LONGEST_SEARCH, 60 * self._small, 100 * len(free))
+        allowed = self._longest_search + _MOST_CHECKS * (n_final - FEWEST_FINAL_SIMULATIONS)
+        self._budget = Budget(simulator, starts.ordinary_ministeps(self._process), allowed)
 
-    def solve(self, starts: list[Floats]) -> Solution:
-        """Begin at the first of `starts`, and at the next if that fails soon: a poor start can look
-        like a model without a solution."""
+    def solve(self, candidates: list[Floats]) -> Solution:
+        """Begin at the first of `candidates`, and at the next if that fails soon: a poor start can
+        look like a model without a solution."""
         problem = None
-        for theta in starts:
+        for theta in candidates:
             self._near, self._radius, self._searched = [], _WIDEST_STEP, 0
+            earlier = self._current
             try:
                 self._begin(theta)
                 self._converge()
             except _Unsolvable as error:
                 problem = str(error)
+            except Exhausted:
+                if earlier:  # the first verdict says more
+                    self._current = earlier
+                else:
+                    problem = self._out_of_work()
+                break
             else:
                 problem = None
             if problem is None or self._searched > self._longest_search / 2:
                 break
-        theta = self._current.theta if self._current else starts[0]
-        return Solution(theta, self._current, problem, self._spent)
+        theta = self._current.theta if self._current else candidates[0]
+        explosion = None if problem else self._explosion()
+        return Solution(theta, self._current, problem, self._budget.simulations, explosion)
 
-    def _simulate(self, theta: Floats, n: int, earlier: Moments | None = None) -> Moments:
-        self._spent += n
-        batch = self._simulator.run(theta, draw_seeds(self._generator, n, self._process))
+    def _simulate(
+        self, theta: Floats, n: int, earlier: Moments | None = None, most: float = 1.0
+    ) -> Moments:
+        """`most` is the share of the budget that may be spent by the end of this batch."""
+        batch = self._budget.run(theta, draw_seeds(self._generator, n, self._process), most)
         return Moments(
             self._process, self._free, theta, earlier.batch + batch if earlier else batch
         )
 
     def _begin(self, theta: Floats) -> None:
         try:
-            self._first = self._current = self._simulate(theta, self._small)
+            self._first = self._current = self._simulate(theta, self._small, most=math.inf)
         except Runaway as error:
             message = f"The start values cannot be simulated. {error} Check any fixed values."
             raise _Unsolvable(message) from error
@@ -114,6 +131,7 @@ class Solver:
         """Step until the solution is known well enough for a check to be likely to pass."""
         assert self._current is not None
         if not len(self._free):
+            self._raise_if_diverging(self._current)
             return self._current.theta
         best, stalled, wanted = math.inf, 0, self._wanted_error()
         while True:
@@ -164,12 +182,13 @@ class Solver:
 
     def _check(self, theta: Floats) -> bool:
         """Simulate afresh at `theta`, and say whether it has converged."""
-        moments = self._simulate(theta, self._n_final)
+        moments = self._simulate(theta, self._n_final, most=math.inf)
         while True:
             self._current = moments
-            moments.borrow_derivative(
-                [m for m in self._near if distance(moments, m, theta) < _SAME_DERIVATIVE]
-            )
+            others = self._next_to(moments)
+            # A tail's errors in the covariance and the derivative offset each other in one sample.
+            if not (heavy := tails.may_explode([moments, *others])):
+                moments.borrow_derivative(others)
             self._raise_if_diverging(moments)
             passed = _meets(moments.t_ratios, moments.ratio)
             adjusted = moments.adjusted_deviation
@@ -182,13 +201,28 @@ class Solver:
             if moments.n >= most or not (passed or close):
                 return passed
             extra = moments.n // 4
-            if passed:
+            if passed and heavy:
+                extra = moments.n
+            elif passed:
                 error = np.nan_to_num(moments.error_of_standard_errors, nan=1.0).max(initial=0.0)
                 if error <= _ERROR_OF_STANDARD_ERRORS:
                     return True
                 shortage = 1.1 * (error / _ERROR_OF_STANDARD_ERRORS) ** 2 - 1
                 extra = int(moments.n_derivative * min(shortage, 0.6))
-            moments = self._simulate(theta, min(extra, most - moments.n), moments)
+            size = min(extra, most - moments.n)
+            # What only sharpens the standard errors of a solution is no part of the search.
+            with self._budget.waived() if passed else nullcontext():
+                moments = self._simulate(theta, size, moments, _SHARE_WHEN_CLOSE)
+
+    def _next_to(self, moments: Moments) -> list[Moments]:
+        others = (m for m in self._near if m is not moments)
+        return [m for m in others if distance(moments, m, moments.theta) < _SAME_DERIVATIVE]
+
+    def _explosion(self) -> str | None:
+        """Heavy tails, if the last batch is large enough to tell them from a rare configuration."""
+        if not self._current or self._current.n < FEWEST_FINAL_SIMULATIONS:
+            return None
+        return tails.exploding([self._current, *self._next_to(self._current)])
 
     def _wanted_error(self) -> float:
         """The error of a t-ratio at which the check, with its own noise, usually passes."""
@@ -223,10 +257,20 @@ class Solver:
             if problem := diagnosis.at_bound(moments):
                 raise _Unsolvable(problem)
 
+    def _out_of_work(self) -> str:
+        assert self._current is not None
+        rising = diagnosis.rate_unusual(self._current, starts.ordinary_rates(self._process))
+        stopped = (
+            "The search was stopped after many times the work of an ordinary fit; to go on, fit "
+            "again from this result."
+        )
+        return " ".join(filter(None, (rising, self._drift(), stopped)))
+
     def _drift(self) -> str:
         assert self._current is not None and self._first is not None
         found = diagnosis.not_identified(self._current)
-        return found or diagnosis.drifting(self._current, self._first)
+        drift = diagnosis.drifting(self._current, self._first)
+        return found or " ".join(filter(None, (drift, self._explosion())))
 
 
 def _meets(t_ratios: Floats, ratio: float) -> bool:

@@ -19,6 +19,7 @@ from siena_like.simulation.actors.process import Parameter, Process
 # The logit's estimates are smaller than the actor-oriented ones by about this factor.
 _LOGIT_SHRINKAGE = 1.6
 _LOGIT_ONLY = ("inertia", "baseline[")  # passed over, so that a logit's `params` can be a start
+_LOG_OF_ZERO = -1e4  # finite, so that sums with it are numbers; its exponential is exactly 0
 
 # Values as users see them: rates are not logarithms. NaN stands for a value not given.
 
@@ -57,7 +58,8 @@ def given_values(process: Process, given: Any, argument: str) -> Floats:
             )
         if not isinstance(value, Real) or not math.isfinite(value):
             raise ModelError(f"In {argument}, {name!r} must be a finite number, not {value!r}.")
-        if process.is_rate[positions[0]] and value <= 0:
+        at_rest = value == 0 and process.is_unchanged[positions].all()
+        if process.is_rate[positions[0]] and value <= 0 and not at_rest:
             raise ModelError(f"In {argument}, the rate {name!r} must be positive, not {value!r}.")
         values[positions] = value
     return values
@@ -93,11 +95,11 @@ def to_theta(process: Process, values: Floats) -> Floats:
     for k, parameter in enumerate(process.parameters):
         if parameter.term and parameter.term.fixed is not None:
             theta[k] = parameter.term.fixed
-    theta[process.is_rate] = np.log(theta[process.is_rate])
-    if process.conditioned:
-        by_period = theta[process.is_rate].reshape(len(process.equations), -1)
-        theta[process.is_rate] = (by_period - theta[process.is_clock] * process.time_powers).ravel()
-        theta[process.is_clock] = 0.0
+    rates = theta[process.is_rate].reshape(len(process.equations), -1)
+    logs = np.log(rates, out=np.full_like(rates, _LOG_OF_ZERO), where=rates != 0)
+    clocks = (logs * process.is_clock[process.is_rate].reshape(logs.shape)).sum(axis=0)
+    theta[process.is_rate] = (logs - clocks * process.time_powers).ravel()
+    theta[process.is_clock] = 0.0
     return theta
 
 
@@ -127,7 +129,28 @@ def logit_values(process: Process) -> Floats:
 def rate_limits(process: Process) -> Floats:
     """Rates beyond these have diverged: the end of a period no longer depends on its start."""
     limits = np.maximum(100.0, 10 * cautious_values(process))
-    return np.where([process.is_pairwise(p.variable) for p in process.parameters], 8.0, limits)
+    pairwise = [process.is_pairwise(p.variable) for p in process.parameters]
+    return np.where(pairwise, _as_reported(process, np.full(len(limits), 8.0)), limits)
+
+
+def ordinary_rates(process: Process) -> Floats:
+    """The rates that the observed amounts of change suggest."""
+    return _as_reported(process, cautious_values(process))
+
+
+def ordinary_ministeps(process: Process) -> float:
+    """How many ministeps one simulation takes at the ordinary rates."""
+    total = 0.0
+    for period in process.periods:
+        for name in (equation.variable for equation in process.equations):
+            total += (_rate(process, name, period) * period.n) ** (1 + process.is_pairwise(name))
+    return total
+
+
+def _as_reported(process: Process, rates: Floats) -> Floats:
+    """The clock of a pairwise model is reported as a duration: the square of the rate."""
+    pairwise = np.array([process.is_pairwise(p.variable) for p in process.parameters])
+    return np.where(pairwise & process.is_clock, rates**2, rates)
 
 
 def _free_dyads(name: str, period: PeriodData) -> int:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from siena_like import data
 from siena_like.errors import ModelError
 from siena_like.model.period_data import PeriodData, period_data
-from siena_like.model.specification import specify, used_networks
+from siena_like.model.specification import among_stayers, specify, used_networks
 from siena_like.model.statistics import observed_statistics, rate_dummy_mean, refuse_smooths
 from siena_like.model.terms import Equation, ModelTerm
 from siena_like.simulation.actors.undirected import (
@@ -69,15 +69,15 @@ class Process:
             model_type,
             estimating,
         )
-        specification = specify(formulas, panels)
+        specification = among_stayers(specify(formulas, panels))
         refuse_smooths(specification)
         self.notes = list(specification.notes)
         self.warnings: list[str] = []
         self.restrictions: list[str] = []  # what the data forbid the simulations to do
         self.specification = specification
         self.periods = period_data(specification)
+        self.networks = [e.variable for e in specification.equations if e.kind != "behaviour"]
         self.equations = [self._without_idle_intercept(e) for e in specification.equations]
-        self.networks = [e.variable for e in self.equations if e.kind != "behaviour"]
         self.compositions = [data.composition(p.panel, p.period) for p in self.periods]
         self.conditioned = self._conditioned_variable(conditional)
         self.max_degree = self._max_degrees(max_degree)
@@ -108,7 +108,24 @@ class Process:
     @cached_property
     def is_clock(self) -> NDArray[np.bool_]:
         """The rates that are 1 in a conditional simulation, and follow from its duration."""
-        return self.is_rate & np.array([p.variable == self.conditioned for p in self.parameters])
+        return np.array(
+            [
+                p.variable == self.conditioned
+                and p.period is not None
+                and self.is_conditional(p.period)
+                for p in self.parameters
+            ]
+        )
+
+    @cached_property
+    def is_unchanged(self) -> NDArray[np.bool_]:
+        """The rates of periods in which their variable has no observed change."""
+        return np.array(
+            [
+                p.period is not None and not self.distance(p.variable, self.periods[p.period])
+                for p in self.parameters
+            ]
+        )
 
     @cached_property
     def time_powers(self) -> NDArray[np.float64]:
@@ -140,6 +157,15 @@ class Process:
         ]
         return np.asarray(np.einsum("pkl,pl->pk", self.statistic_maps, plain))
 
+    def is_conditional(self, number: int) -> bool:
+        """Whether a period ends at the observed amount of change, and not at time 1.
+
+        If that amount is none, it would end before any other variable could change.
+        """
+        return self.conditioned is not None and (
+            len(self.equations) == 1 or self.distance(self.conditioned, self.periods[number]) > 0
+        )
+
     def is_pairwise(self, name: str) -> bool:
         return self.model_type.get(name, 0) >= PAIRWISE_FORCING
 
@@ -159,11 +185,15 @@ class Process:
     def _without_idle_intercept(self, equation: Equation) -> Equation:
         name = equation.variable
         directions = np.array([self.directions(name, period) for period in self.periods])
-        for column, way in enumerate(("up", "down")):
-            if listed := ", ".join(str(p + 1) for p in np.flatnonzero(directions[:, column])):
+        up, down = directions.T
+        ways = {"only goes up": up & ~down, "only goes down": down & ~up}
+        if not self._estimating:  # a fit has its own note
+            ways["stays the same"] = up & down
+        for way, holds in ways.items():
+            if listed := ", ".join(str(p + 1) for p in np.flatnonzero(holds)):
                 self.restrictions.append(
-                    f"'{name}' only goes {way} in period {listed}, and so do its simulations, as "
-                    "in RSiena. allow_only=False in the data turns this off."
+                    f"'{name}' {way} in period {listed}, and so do its simulations, as in RSiena. "
+                    "allow_only=False in the data turns this off."
                 )
         idle = [t for t in equation.terms if t.is_intercept and t.fixed is None]
         if not idle or not directions.all(axis=0).any():

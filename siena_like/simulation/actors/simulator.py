@@ -36,9 +36,9 @@ _SIMULATIONS_PER_TASK, _SIMULATIONS_PER_REMOTE_TASK = 500, 25
 class Runaway(EstimationError):
     """A simulation cannot be completed at these parameters."""
 
-    def __init__(self, message: str, period: int = 0) -> None:
+    def __init__(self, message: str, ministeps: int = 0) -> None:
         super().__init__(message)
-        self.period = period
+        self.ministeps = ministeps
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,9 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.seeds)
+
+    def __getitem__(self, rows: NDArray[np.bool_]) -> Batch:
+        return Batch(*(own[rows] for own in vars(self).values()))
 
     def __add__(self, other: Batch) -> Batch:
         return Batch(*(np.concatenate([own, vars(other)[k]]) for k, own in vars(self).items()))
@@ -183,13 +186,13 @@ class Simulator:
             if status == engine.DONE:
                 return workspace, raw
             if status != engine.OUT_OF_ROOM:
-                raise Runaway(self._explain(status, number), number)
+                raise Runaway(self._explain(status, number), int(workspace.period.steps))
             room = 4 * workspaces.pop(str(number)).room
 
     def _explain(self, status: int, number: int) -> str:
         if status == engine.NOT_A_NUMBER:
             return f"In period {number + 1} the weight of a choice is not a finite number."
-        if self.process.conditioned:
+        if self.process.is_conditional(number):
             return f"Period {number + 1} never reaches the observed amount of change."
         return f"Period {number + 1} takes too many ministeps: a rate is too high."
 

@@ -94,7 +94,7 @@ class Workspace:
             n_statistics=size,
             statistics=statistics,
         )
-        if process.conditioned:
+        if process.conditioned and process.is_conditional(number):
             names = [equation.variable for equation in process.equations]
             self.period.conditioned = names.index(process.conditioned)
             self.period.target = process.distance(process.conditioned, data)
@@ -111,6 +111,12 @@ class Workspace:
         if theta.tobytes() != self._last_theta:
             self.theta[:] = self.weights @ theta[self.process.local[self.number]]
             self._last_theta, self.prepared = theta.tobytes(), False
+
+    def _directions(self, name: str) -> tuple[bool, bool]:
+        # A conditional period takes one ministep at least, which must not overshoot a target of 0.
+        if name == self.process.conditioned and not self.process.distance(name, self.data):
+            return True, True
+        return self.process.directions(name, self.data)
 
     def _step_limit(self) -> int:
         limit = 10_000
@@ -194,7 +200,7 @@ class Workspace:
                 for p in products
             ]
         )
-        up_only, down_only = self.process.directions(name, self.data)
+        up_only, down_only = self._directions(name)
         return Conduct(
             rows=actor_rows(products, scene),
             state=self.behaviours[name],
@@ -226,7 +232,7 @@ class Workspace:
         alter = [k for k, found in enumerate(reaches) if found is Reach.ALTER and layout.counts_far]
         field = _field(layout, scene, alter)
         field.alter_theta, field.theta, field.scores = theta, theta[computed:], scores[computed:]
-        up_only, down_only = self.process.directions(name, self.data)
+        up_only, down_only = self._directions(name)
         choice = Choice(
             rows=network_rows(layout.live + layout.dropped, scene, wide=layout.wide),
             n_live=len(layout.live),
