@@ -132,5 +132,7 @@ def _row(cells: list[str]) -> str:
 
 
 if __name__ == "__main__":
+    from siena_like.files import write_files
+
     _path = Path(sys.argv[1])
-    _path.write_text(page(_path.read_text(encoding="utf-8")), encoding="utf-8")
+    write_files({_path: page(_path.read_text(encoding="utf-8"))})

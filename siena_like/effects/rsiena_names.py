@@ -1,4 +1,4 @@
-"""The short names of all effects in RSiena 1.6.1, to tell a missing effect from a misspelt one."""
+"""The short names of all effects in RSiena 1.6.5, to tell a missing effect from a misspelt one."""
 
 _LISTED = """
 absDiffX absOutDiffIntn agreetrans allDifCovNetNet allDifCovNetNetIn altDist2 altDist2W
@@ -21,15 +21,15 @@ egoPlusAltX egoRThresholdX egoSqX egoX egoX_gmm egoXaltX egoXaltXRecip FBDeg fee
 from from.w.ind from_gmm fromAny fromMutual gwdspFB gwdspFF gwesp gwespBB gwespBBMix gwespBF
 gwespBFMix gwespFB gwespFBMix gwespFF gwespFFMix gwespMix gwespRR gwespRRMix higher homCovNetNet
 homCovNetNetIn homWXClosure homXOutAct homXOutAct2 homXTransRecTrip homXTransTrip in2Plus in3Plus
-inAct inAct.c inAct_ego inActIntn inActIntnX inActSqrt inActX indeg indegAvGroup indegSqrt
-indegTotGroup IndTies infectCovar infectDeg infectIn infectOut inInAss inIsDegree inOutAss inPop
-inPop.c inPop_dya inPop_ego inPopIntn inPopIntnX inPopOutW inPopSqrt inPopX inRate inRateInv
-inRateLog inStructEq intercept InWWX isolate isolateNet isolateOut isolatePop Jin JinMix Jout
-JoutMix jumpFrom jumpSharedIn jumpWWClosure jumpWXClosure jumpXTransTrip linear maxAlt maxAlt_gmm
-maxXAlt minAlt minAlt_gmm minXAlt mixedInXW nbrDist2 nbrDist2twice nDist2ActIntn newrecip
-nonPCompress nonrecipDeg outAct outAct.c outAct_ego outActIntn outActIntnX outActMore_ego
-outActSqrt outActSqrtMore_ego outActX outdeg outdegSqrt outInAss outInBalance outInv outIso
-outIsolate outMore outMore2 outMore3 outMore_ego outOutActIntn outOutAss outOutAvIntn
+inAct inAct.c inAct_ego inActIntn inActIntnX inActSqrt inActX indeg indegAvGroup indegMixedPop
+indegSqrt indegTotGroup IndTies infectCovar infectDeg infectIn infectOut inInAss inIsDegree
+inOutAss inPop inPop.c inPop_dya inPop_ego inPopIntn inPopIntnX inPopOutW inPopSqrt inPopX inRate
+inRateInv inRateLog inStructEq intercept InWWX isolate isolateNet isolateOut isolatePop Jin JinMix
+Jout JoutMix jumpFrom jumpSharedIn jumpWWClosure jumpWXClosure jumpXTransTrip linear maxAlt
+maxAlt_gmm maxXAlt minAlt minAlt_gmm minXAlt mixedInXW nbrDist2 nbrDist2twice nDist2ActIntn
+newrecip nonPCompress nonrecipDeg outAct outAct.c outAct_ego outActIntn outActIntnX outActMore_ego
+outActSqrt outActSqrtMore_ego outActX outdeg outdegMixedPop outdegSqrt outInAss outInBalance outInv
+outIso outIsolate outMore outMore2 outMore3 outMore_ego outOutActIntn outOutAss outOutAvIntn
 outOutDist2ActIntn outOutDist2AvIntn outPop outPop.c outPopIntn outPopIntnX outPopMore outPopSqrt
 outPopSqrtMore outPopThreshold outPopX outRate outRateInv outRateLog outSqInv outThreshold
 outThreshold2 outTrunc outTrunc2 OutWWX outXMore persistrecip popAlt primary primCompress

@@ -24,7 +24,9 @@ def term_text(factors: Sequence[RFactor], kind: str, type: str, period: int | No
 
 
 def formula_text(variable: str, terms: Sequence[str], intercept: bool) -> str:
-    return f"{quote(variable)} ~ {' + '.join(terms) or '1'}{'' if intercept else ' - 1'}"
+    if not terms:
+        return f"{quote(variable)} ~ {int(intercept)}"
+    return f"{quote(variable)} ~ {' + '.join(terms)}{'' if intercept else ' - 1'}"
 
 
 def dummy_periods(waves: Sequence[int]) -> dict[int, int]:
@@ -38,6 +40,6 @@ def _factor_text(factor: RFactor, kind: str) -> str:
     arguments = [quote(name) for name in (factor.interaction1, factor.interaction2) if name]
     default = (effect.parameter if effect else None) or 0
     if factor.parameter is not None and factor.parameter != default:
-        arguments.append(f"p={factor.parameter:g}")
+        arguments.append(f"p={factor.parameter:.10g}")
     name = effect.name if effect else quote(factor.short_name)
     return f"{name}({', '.join(arguments)})" if arguments else name

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from siena_like.errors import DataError
+from siena_like.effects.rsiena_changes import Use
+from siena_like.errors import DataError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.io.r_objects import RValue, load_r
-from siena_like.model.from_rsiena import declared, dummy_periods, formula_text, term_text
+from siena_like.model.from_rsiena import dummy_periods, formula_text, term_text
+from siena_like.model.rsiena_parameters import effective_parameter
+from siena_like.model.rsiena_versions import Translator
 from siena_like.model.to_rsiena import RFactor
 from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
@@ -26,7 +30,8 @@ Row = dict[str, Any]
 def read_siena_fit(path: str | os.PathLike[str], name: str | None = None) -> Fit:
     """The result of `siena07` in an rds or RData file; `name` picks one of several.
 
-    It has no data, so it serves for summaries, tables, Wald tests and `start=`.
+    It has no data, so it serves for summaries, tables, Wald tests and `start=`. Its terms and
+    estimates are in today's definitions, whichever version of RSiena made it.
     """
     found = load_r(path, name)
     fits = {key: value for key, value in found.items() if "sienaFit" in value.classes}
@@ -36,12 +41,22 @@ def read_siena_fit(path: str | os.PathLike[str], name: str | None = None) -> Fit
             raise DataError(f"{path} holds {len(fits)} sienaFit objects. {advice}")
         (found,) = fits.values()
     try:
-        return _fit(found)
+        translator = Translator(_version(found))
+        fit = _fit(found, translator)
     except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
         raise DataError(
             f"The sienaFit in {path} is not a finished estimation ({error}). Save the whole "
             "result of siena07."
         ) from error
+    for message in translator.warnings:
+        warnings.warn(message, SienaLikeWarning, stacklevel=3)
+    return fit
+
+
+def _version(answer: RValue) -> str:
+    given = answer["version"].value
+    given = answer.attribute("version", ()) if given is None else given
+    return next((text for text in given if isinstance(text, str)), "")
 
 
 @dataclass
@@ -51,9 +66,10 @@ class _Parameter:
     value: float
     position: int | None  # in theta; a conditional rate has none
     std_error: float = np.nan
+    scale: float = 1.0  # today's value over the saved one
 
 
-def _fit(answer: RValue) -> Fit:
+def _fit(answer: RValue, translator: Translator) -> Fit:
     def flag(value: RValue) -> bool:
         return value.value is not None and bool(value.value[0] == 1)
 
@@ -61,16 +77,16 @@ def _fit(answer: RValue) -> Fit:
     theta = np.asarray(answer["theta"].value, dtype=float)
     conditional = flag(answer["cconditional"])
     rates = _rows(answer["f"].attributes["condEffects"]) if conditional else []
-    labeller = _Labeller(answer, [*rates, *rows])
-    parameters = [
-        _Parameter(row["name"], labeller.term(row), value, k)
-        for k, (row, value) in enumerate(zip(rows, theta, strict=True))
+    labeller = _Labeller(answer, [*rates, *rows], translator)
+    parameters = []
+    for k, (row, value) in enumerate(zip(rows, theta, strict=True)):
         # RSiena adds a dummy for the intercept, fixed at 0, beside every other time dummy.
-        if not (row["fix"] == 1 and value == 0 and str(row["timeDummy"]).startswith("isDummy"))
-    ]
+        if not (row["fix"] == 1 and value == 0 and str(row["timeDummy"]).startswith("isDummy")):
+            term, scale = labeller.term(row)
+            parameters.append(_Parameter(row["name"], term, value * scale, k, scale=scale))
     for k, row in enumerate(rates):
         value, spread = answer["rate"].value[k], answer["vrate"].value[k]
-        parameters.append(_Parameter(row["name"], labeller.term(row), value, None, spread))
+        parameters.append(_Parameter(row["name"], labeller.term(row)[0], value, None, spread))
     variables = list(labeller.kinds)
     parameters.sort(key=lambda p: (variables.index(p.variable), is_rate(p.term)))
 
@@ -83,13 +99,21 @@ def _fit(answer: RValue) -> Fit:
     covariance = np.full((len(own), len(own)), np.nan)
     np.fill_diagonal(covariance, [p.std_error**2 for p in parameters])
     covariance[np.ix_(own, own)] = answer["covtheta"].array()[np.ix_(places, places)]
+    scales = np.array([p.scale for p in parameters])
+    covariance *= np.outer(scales, scales)
     covariance[fixed, :] = covariance[:, fixed] = t_ratios[fixed] = np.nan
 
-    overall = answer["tconv.max"].value
-    overall = np.nan if overall is None else float(overall[0])
+    arrays = {"t_ratios": t_ratios}
+    if "dim" in answer["targets2"].attributes and len(answer["targets2"].array()) == len(theta):
+        saved = answer["targets2"].array().T
+        arrays["targets"] = np.full((len(saved), len(own)), np.nan)
+        arrays["targets"][:, own] = saved[:, places] / scales[own]
+
+    overall = _overall_ratio(answer)
     largest = float(np.fmax.reduce(abs(t_ratios)))
-    version = (answer["version"].value if answer["version"].value is not None else [""])[0]
-    notes = [" ".join(f"Estimated by RSiena {version} and read from its saved sienaFit.".split())]
+    source = f"RSiena {translator.version}".strip()
+    notes = [f"Estimated by {source} and read from its saved sienaFit.", *translator.notes]
+    notes += _settings_that_we_lack(answer["x"], labeller.kinds)
     for option, words in ("maxlike", "maximum likelihood"), ("gmm", "generalised moments"):
         if flag(answer["x"][option]):
             notes.append(f"The estimator was {words}, not the ordinary method of moments.")
@@ -103,7 +127,7 @@ def _fit(answer: RValue) -> Fit:
         bool(overall < 0.25 and largest < 0.1),
         tuple(notes),
         {"conditional": conditional, "max_t_ratio": largest, "convergence_ratio": overall},
-        {"t_ratios": t_ratios},
+        arrays,
     )
     formulas = []
     for variable in variables:
@@ -114,7 +138,60 @@ def _fit(answer: RValue) -> Fit:
         ]
         intercept = any(p.variable == variable and p.term in _NO_EFFECT for p in parameters)
         formulas.append(formula_text(variable, terms, intercept))
-    return Fit(estimate, formulas, options={"conditional": rates[0]["name"] if rates else False})
+    options = {"conditional": rates[0]["name"] if rates else False}
+    return Fit(estimate, formulas, options=options | _model_options(answer["x"], labeller.kinds))
+
+
+def _overall_ratio(answer: RValue) -> float:
+    """The overall convergence ratio. The oldest fits lack it, but hold what it is made of."""
+    if answer["tconv.max"].value is not None:
+        return float(answer["tconv.max"].value[0])
+    if answer["msf"].value is None:
+        return np.nan
+    free = np.asarray(answer["fixed"].value) != 1
+    covariance = answer["msf"].array()[np.ix_(free, free)]
+    deviations = answer["tconv"].value[free] * np.sqrt(covariance.diagonal())
+    try:
+        return float(np.sqrt(deviations @ np.linalg.solve(covariance, deviations)))
+    except np.linalg.LinAlgError:
+        return np.nan
+
+
+def _by_variable(setting: RValue, variables: list[str]) -> dict[str, int]:
+    """A setting of the algorithm. Old versions have one unnamed value for all variables."""
+    values = [] if setting.value is None else [int(value) for value in setting.value]
+    names = setting.attribute("names")
+    if names is None:
+        return dict.fromkeys(variables, values[0]) if values else {}
+    return {name: value for name, value in zip(names, values, strict=True) if name in variables}
+
+
+def _model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
+    """What belongs to the model, and is not in its formulas."""
+    networks = [name for name, kind in kinds.items() if kind != "behaviour"]
+    undirected = [name for name in networks if kinds[name] == "undirected"]
+    caps = _by_variable(algorithm["MaxDegree"], networks)
+    types = _by_variable(algorithm["modelType"], undirected)
+    options = {
+        "max_degree": {name: cap for name, cap in caps.items() if cap > 0},
+        "model_type": {name: number for name, number in types.items() if number > 2},
+    }
+    return {name: given for name, given in options.items() if given}
+
+
+def _settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str]:
+    notes = []
+    for setting, suited in ("behModelType", "behaviour"), ("modelType", "directed two-mode"):
+        variables = [name for name, kind in kinds.items() if kind in suited.split()]
+        # One unnamed modelType is meant for the undirected networks.
+        named = "names" in algorithm[setting].attributes
+        given = _by_variable(algorithm[setting], variables) if named else {}
+        notes += [
+            f"'{name}' was fitted with {setting} {number}, which siena_like lacks."
+            for name, number in given.items()
+            if number != 1
+        ]
+    return notes
 
 
 def _rows(effects: RValue) -> list[Row]:
@@ -125,7 +202,8 @@ def _rows(effects: RValue) -> list[Row]:
 class _Labeller:
     """Names the rows of a fit's effects as our terms."""
 
-    def __init__(self, answer: RValue, requested: list[Row]) -> None:
+    def __init__(self, answer: RValue, requested: list[Row], translator: Translator) -> None:
+        self._translator = translator
         self._numbered = {row["effectNumber"]: row for row in _rows(answer["effects"])}
         data = answer["f"].attributes
         self._waves = [int(count) for count in data["groupPeriods"].value]
@@ -137,20 +215,23 @@ class _Labeller:
             for row in requested
         }
 
-    def term(self, row: Row) -> str:
+    def term(self, row: Row) -> tuple[str, float]:
+        """The term, and what its saved estimate must be multiplied by."""
         if row["basicRate"] == 1:
             before = sum(count - 1 for count in self._waves[: int(row["group"]) - 1])
-            return f"rate[{before + int(row['period'])}]"
+            return f"rate[{before + int(row['period'])}]", 1.0
         parts = [row]
         if row["shortName"] in _INTERACTIONS:
             parts = [self._numbered[row[f"effect{k}"]] for k in "123" if row[f"effect{k}"]]
-        kind, period, factors = self.kinds[row["name"]], None, []
+        kind, period, factors, scale = self.kinds[row["name"]], None, [], 1.0
         for part in parts:
             names = part["interaction1"] or "", part["interaction2"] or ""
-            factor = RFactor(part["shortName"], *names, part["parm"])
-            effect = declared(factor.short_name, kind)
-            if effect is not None and effect.parameter is None and factor.parameter in (0, 1):
-                factor = replace(factor, parameter=None)
+            use, ratio = self._translator.today(
+                Use(part["shortName"], part["parm"], row["type"], kind, len(parts) > 1)
+            )
+            scale *= ratio
+            parameter = effective_parameter(use.short_name, kind, use.parameter)
+            factor = RFactor(use.short_name, *names, parameter)
             dummy = re.fullmatch(rf"(.*)Dummy(\d+):{re.escape(row['name'])}", names[0])
             if dummy:
                 period = dummy_periods(self._waves)[int(dummy[2])]
@@ -158,4 +239,4 @@ class _Labeller:
             else:
                 factors.append(factor)
         factors = factors or [RFactor(_NO_EFFECT[kind == "behaviour"])]
-        return term_text(factors, kind, row["type"], period)
+        return term_text(factors, kind, row["type"], period), scale

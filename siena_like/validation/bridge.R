@@ -4,21 +4,25 @@
 CONVERGED_T_RATIO <- 0.1
 CONVERGED_OVERALL <- 0.25
 
+# Calls a function of RSiena without the arguments that only quieten it, if this version lacks them.
+call_quietly <- function(name, quiet, ...) {
+  known <- quiet[names(quiet) %in% names(formals(getExportedValue("RSiena", name)))]
+  do.call(getExportedValue("RSiena", name), c(list(...), known))
+}
+
 make_variable <- function(variable) {
   values <- variable$values
   values[is.nan(values)] <- NA
   sets <- unlist(variable$node_sets)
+  covariate <- function(...) {
+    call_quietly(variable$type, list(warn = FALSE), ..., centered = variable$centered)
+  }
   switch(variable$type,
     oneMode = , bipartite = , behavior = RSiena::sienaDependent(values, type = variable$type,
       nodeSet = sets, allowOnly = variable$allow_only, imputationValues = variable$imputation),
-    coCovar = RSiena::coCovar(as.vector(values), centered = variable$centered, nodeSet = sets,
-      warn = FALSE, imputationValues = variable$imputation),
-    varCovar = RSiena::varCovar(values, centered = variable$centered, nodeSet = sets,
-      warn = FALSE, imputationValues = variable$imputation),
-    coDyadCovar = RSiena::coDyadCovar(
-      values, centered = variable$centered, nodeSets = sets, warn = FALSE),
-    varDyadCovar = RSiena::varDyadCovar(
-      values, centered = variable$centered, nodeSets = sets, warn = FALSE))
+    coCovar = covariate(as.vector(values), nodeSet = sets, imputationValues = variable$imputation),
+    varCovar = covariate(values, nodeSet = sets, imputationValues = variable$imputation),
+    coDyadCovar = , varDyadCovar = covariate(values, nodeSets = sets))
 }
 
 make_group <- function(group, job) {
@@ -107,10 +111,10 @@ make_effects <- function(data, job) {
 }
 
 run_siena <- function(job, data, effects, seed, previous = NULL, ...) {
-  algorithm <- RSiena::sienaAlgorithmCreate(projname = NULL, seed = seed, n3 = job$n3,
-    cond = !is.null(job$condition_on),
+  algorithm <- call_quietly("sienaAlgorithmCreate", list(silent = TRUE),
+    projname = NULL, seed = seed, n3 = job$n3, cond = !is.null(job$condition_on),
     condname = if (is.null(job$condition_on)) "" else job$condition_on,
-    MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type), silent = TRUE, ...)
+    MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type), ...)
   bound <- max(50, 3 * abs(effects$initialValue[effects$include]))
   RSiena::siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE,
     silent = TRUE, thetaBound = bound)

@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,14 @@ from typing import Any
 import numpy as np
 
 from siena_like.data import Panel
-from siena_like.errors import DataError, DependencyError, ModelError, RError
+from siena_like.effects.rsiena_changes import version_number
+from siena_like.errors import DependencyError, ModelError, RError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
+from siena_like.files import make_folder, write_files
 from siena_like.model.specification import as_formulas, specify
 from siena_like.model.to_rsiena import RModel, translate
-from siena_like.results.files import replacing
 from siena_like.results.fit import Fit
+from siena_like.results.r_versions import version_differences
 from siena_like.validation.jobs import as_job, fingerprint, in_our_names
 from siena_like.validation.r_process import r_versions, run_jobs
 
@@ -73,7 +76,11 @@ def run_rsiena(
         if folder is not None and answer["converged"]:
             _keep(folder, model, answer)
     estimate = _estimate(model, answer, recorded)
-    estimate = dataclasses.replace(estimate, notes=(*estimate.notes, *specification.notes))
+    differences = version_differences(model, answer["rsiena"])
+    for message in differences:
+        warnings.warn(message, SienaLikeWarning, stacklevel=2)
+    notes = (*estimate.notes, *differences, *specification.notes)
+    estimate = dataclasses.replace(estimate, notes=notes)
     given = {name: value for name, value in options.items() if value is not None}
     seconds = 0.0 if recorded else sum(answer["run_seconds"])
     return Fit(estimate, as_formulas(formula), None, given, seconds)
@@ -142,7 +149,7 @@ def _recall(folder: Path, model: RModel, n3: int, backend: str | None) -> Any:
             answer = json.loads(path.read_text(encoding="utf-8"))
             complete = len(_estimate(model, answer, True).values) == len(model.parameters)
             if complete and answer["n3"] >= n3:
-                found.append(([int(part) for part in answer["rsiena"].split(".")], answer))
+                found.append((version_number(answer["rsiena"]), answer))
         except (OSError, ValueError, KeyError, TypeError, IndexError):
             continue  # a damaged answer is computed again and replaced
     if not found:
@@ -153,10 +160,6 @@ def _recall(folder: Path, model: RModel, n3: int, backend: str | None) -> Any:
 
 
 def _keep(folder: Path, model: RModel, answer: dict[str, Any]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DataError(f"Cannot keep answers in {folder}: {error.strerror}.") from error
     labelled = {"parameters": [parameter.key for parameter in model.parameters]} | answer
-    with replacing(folder / f"{fingerprint(model)}-{answer['rsiena']}.json") as file:
-        file.write(json.dumps(labelled).encode())
+    path = make_folder(folder) / f"{fingerprint(model)}-{answer['rsiena']}.json"
+    write_files({path: json.dumps(labelled)})
