@@ -4,10 +4,11 @@
 CONVERGED_T_RATIO <- 0.1
 CONVERGED_OVERALL <- 0.25
 
-# Calls a function of RSiena without the arguments that only quieten it, if this version lacks them.
-call_quietly <- function(name, quiet, ...) {
-  known <- quiet[names(quiet) %in% names(formals(getExportedValue("RSiena", name)))]
-  do.call(getExportedValue("RSiena", name), c(list(...), known))
+# Calls a function of RSiena, with those `optional` arguments that this version has.
+call_rsiena <- function(name, optional, ...) {
+  own <- getExportedValue("RSiena", name)
+  known <- optional[names(optional) %in% names(formals(own))]
+  do.call(own, c(list(...), known))
 }
 
 make_variable <- function(variable) {
@@ -15,7 +16,7 @@ make_variable <- function(variable) {
   values[is.nan(values)] <- NA
   sets <- unlist(variable$node_sets)
   covariate <- function(...) {
-    call_quietly(variable$type, list(warn = FALSE), ..., centered = variable$centered)
+    call_rsiena(variable$type, list(warn = FALSE), ..., centered = variable$centered)
   }
   switch(variable$type,
     oneMode = , bipartite = , behavior = RSiena::sienaDependent(values, type = variable$type,
@@ -111,13 +112,16 @@ make_effects <- function(data, job) {
 }
 
 run_siena <- function(job, data, effects, seed, previous = NULL, ...) {
-  algorithm <- call_quietly("sienaAlgorithmCreate", list(silent = TRUE),
+  algorithm <- call_rsiena("sienaAlgorithmCreate", list(silent = TRUE),
     projname = NULL, seed = seed, n3 = job$n3, cond = !is.null(job$condition_on),
     condname = if (is.null(job$condition_on)) "" else job$condition_on,
     MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type), ...)
   bound <- max(50, 3 * abs(effects$initialValue[effects$include]))
-  RSiena::siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE,
-    silent = TRUE, thetaBound = bound)
+  fit <- function(...) {
+    RSiena::siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE,
+      silent = TRUE, ...)
+  }
+  if ("thetaBound" %in% names(formals(RSiena::siena07))) fit(thetaBound = bound) else fit()
 }
 
 cpu_seconds <- function() sum(proc.time()[c("user.self", "sys.self")])
