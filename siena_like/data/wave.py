@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -98,7 +98,10 @@ class Coding:
                 code = code.strip()
         return self._meaning.get(code, 0 if self._others_are_zero else _UNKNOWN)
 
-    def wave(self, matrix: Matrix, one_mode: bool, where: str) -> Wave:
+    def wave(
+        self, matrix: Matrix, one_mode: bool, where: str, zeros_fixed: DyadSet | None = None
+    ) -> Wave:
+        """`zeros_fixed` holds structural zeros that the matrix leaves out."""
         i, j, codes = matrix.i, matrix.j, matrix.codes
         stored = np.count_nonzero(i != j) if one_mode else len(i)
         zeros = matrix.shape[0] * (matrix.shape[1] - one_mode) - stored
@@ -129,7 +132,10 @@ class Coding:
             DyadSet.from_cells(matrix.shape, one_mode, i[missing], j[missing]),
             DyadSet.from_cells(matrix.shape, one_mode, i[fixed], j[fixed]),
         )
-        if fixed.any() and self._may_be_counts(found, wave.fixed):
+        if zeros_fixed is not None:
+            wave = replace(wave, fixed=wave.fixed | zeros_fixed)
+            found.append(STRUCTURAL_ZERO)
+        if wave.fixed.any() and self._may_be_counts(found, wave.fixed):
             warn(
                 f"{where} has the code {some(c for c in found if self._read(c) <= _FIXED_ZERO)}, "
                 "which is read as structural (10 a fixed zero, 11 a fixed tie). If it is an "

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from siena_like.data.dyads import DyadSet
 from siena_like.io.cells import labels
 from siena_like.io.listing import Listing, Naming
+from siena_like.io.matrix_entries import MatrixListing, dyads_of, in_full
 from siena_like.io.notes import some
 from siena_like.io.rosters import NodeSet, find_nodes, settle_names, wave_roster
 
@@ -23,6 +25,9 @@ class Placed:
     absent: Mask
     lost_rows: Mask
     lost_columns: Mask
+    # A large matrix's missing values and 10s, which are then not among the entries.
+    missing: DyadSet | None = None
+    fixed: DyadSet | None = None
 
 
 @dataclass(frozen=True)
@@ -123,6 +128,14 @@ def _place(
         listing.place.warn(
             f"{some(rows.labels[lost_rows])} gave no answer: their ties are missing."
         )
+    is_mirrored = listing.kind == "undirected" or (
+        kind == "undirected" and listing.lists_pairs_once
+    )
+    is_whole = min(row_at.min(initial=0), column_at.min(initial=0)) >= 0 and not is_mirrored
+    is_filled = len(rows.ids) * len(columns.ids) <= 4 * len(row_at) * len(column_at)
+    has_gaps = kind == "undirected" and (lost_rows.any() or lost_columns.any())
+    if not is_whole or not is_filled or has_gaps:
+        listing = in_full(listing)
     i, j = _moved(listing.i, row_at), _moved(listing.j, column_at)
     outside = (i < 0) | (j < 0)
     strangers = [x for x, k in zip(listing.row_ids, row_at, strict=True) if k < 0]
@@ -141,9 +154,14 @@ def _place(
         placed = _once_each(placed.entries(~loops), rows, columns, "twice")
     elif listing.layout != "matrix":
         placed = _once_each(placed, rows, columns, "twice")
-    if listing.kind == "undirected" or (kind == "undirected" and listing.lists_pairs_once):
+    if is_mirrored:
         placed = _mirrored(placed, rows)
-    return Placed(placed, absent, lost_rows, lost_columns)
+    bulk = {}
+    for value, mask in listing.masks() if isinstance(listing, MatrixListing) else ():
+        moved = np.zeros((len(rows.ids), len(columns.ids)), bool)
+        moved[np.ix_(row_at, column_at)] = mask
+        bulk["missing" if np.isnan(value) else "fixed"] = dyads_of(moved, not is_two_mode)
+    return Placed(placed, absent, lost_rows, lost_columns, **bulk)
 
 
 def _moved(index: NDArray[np.intp], places: NDArray[np.intp]) -> NDArray[Any]:

@@ -20,6 +20,7 @@ from siena_like.io.formats import GRAPH_FORMATS
 from siena_like.io.graph_files import holds_ties, read_listings
 from siena_like.io.layouts import read_table
 from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, Listing, Request
+from siena_like.io.matrix_entries import MatrixListing
 from siena_like.io.model_file import read_model
 from siena_like.io.networks import read_network
 from siena_like.io.nominations import is_like_attribute
@@ -173,7 +174,11 @@ def _like_nominations(listing: Listing) -> bool:
 
 
 def _codes(listings: list[Listing]) -> pd.Series:
-    return pd.concat([pd.Series(x.values) for x in listings]).value_counts(dropna=False)
+    counts = [pd.Series(x.values).value_counts(dropna=False) for x in listings]
+    masks = [mask for x in listings if isinstance(x, MatrixListing) for mask in x.masks()]
+    counts += [pd.Series([mask.sum()], [value]) for value, mask in masks]
+    total = pd.concat(counts).groupby(level=0, sort=False, dropna=False).sum()
+    return total.sort_values(ascending=False, kind="stable")
 
 
 def _network(source: Source) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from siena_like.io.cells import Cells, actor_id, each, is_number, is_text, key, stem
 from siena_like.io.listing import ID_NAMES, Listing, Naming, Request, numbered, require_distinct
-from siena_like.io.matrix_entries import Entries
+from siena_like.io.matrix_entries import Entries, MatrixListing, in_full
 from siena_like.io.notes import Place, some
 from siena_like.io.packed import blocks, sample
 from siena_like.io.table import Table
@@ -179,7 +179,7 @@ def _listing(
         rows, columns, cells.shape, request, place, body.advise("header", "row_names")
     )
     diagonal = np.full(len(cells), -1) if is_two_mode else pd.Index(column_ids).get_indexer(row_ids)
-    entries = Entries(body, cells, diagonal, keeps_loops=not request.is_covariate)
+    entries = Entries(body, cells, diagonal, is_network=not request.is_covariate)
     is_triangle = not is_two_mode and row_ids == column_ids and entries.is_triangle
     if is_triangle and request.kind != "undirected" and request.blank is None:
         raise place.error(
@@ -190,18 +190,24 @@ def _listing(
     if not is_triangle:
         body.require_whole_rows(body.width)
     is_zero = is_triangle or not entries.blanks.any() or _blank_is_zero(body, entries, request)
-    i, j, values = entries.listed(with_blanks=not is_zero)
     place.note(f"a matrix of {cells.shape[0]} rows and {cells.shape[1]} columns")
-    lines = body.lines.astype(np.min_scalar_type(body.lines[-1]))[i]
-    listing = Listing(place, "matrix", naming, row_ids, column_ids, i, j, values, lines)
+    none: Cells = np.zeros(0, np.intp)
+    empty = MatrixListing(
+        place, "matrix", naming, row_ids, column_ids, none, none, none, none, row_lines=body.lines
+    )
+    listing = entries.fill(empty, blank_is_missing=not is_zero)
     listing.kind = "two-mode" if is_two_mode else None
-    below, above = np.count_nonzero(i > j), np.count_nonzero(i < j)
-    is_half = row_ids == column_ids and below + above > 1 and not (below and above)
-    if is_half and not is_triangle and request.kind == "undirected":
+    may_be_half = row_ids == column_ids and not is_triangle and request.kind == "undirected"
+    if may_be_half and _is_one_sided(listing) and _is_one_sided(in_full(listing)):
         place.warn("all ties stand on one side of the diagonal, and were mirrored.")
         is_triangle = True
     listing.lists_pairs_once = is_triangle
     return listing
+
+
+def _is_one_sided(listing: Listing) -> bool:
+    below, above = (np.count_nonzero(side(listing.i, listing.j)) for side in (np.greater, np.less))
+    return below + above > 1 and not (below and above)
 
 
 def _blank_is_zero(body: Table, entries: Entries, request: Request) -> bool:

@@ -19,6 +19,7 @@ from siena_like.io.cells import code, each, listed
 from siena_like.io.graph_files import read_listings
 from siena_like.io.layouts import LAYOUTS
 from siena_like.io.listing import Listing, Request
+from siena_like.io.matrix_entries import in_full
 from siena_like.io.notes import some
 from siena_like.io.packed import within_memory
 from siena_like.io.rosters import given_nodes
@@ -86,7 +87,7 @@ def read_network(
         kind, layout, sender, receiver, value, wave, listed(columns), listed(waves), blank,
         missing=frozenset(codes.missing), words=codes.words,
     )  # fmt: skip
-    aligned = _read(paths, request, actors, second_mode, unknown, file_options)
+    aligned = _read(paths, request, actors, second_mode, unknown, file_options, codes.are_usual)
     network = _network(
         aligned, codes, blocks=blocks, absent=absent, nonresponse=nonresponse, allow_only=allow_only
     )
@@ -144,6 +145,7 @@ def _read(
     second_mode: Any,
     unknown: str,
     file_options: Mapping[str, Any],
+    keeps_bulk: bool = False,
 ) -> Aligned:
     check_choice("kind", request.kind, (None, *KINDS))
     check_choice("layout", request.layout, (None, *LAYOUTS))
@@ -160,6 +162,7 @@ def _read(
         listings += read_listings(sources.pop(0), request)
         limits.check_waves(len(listings))
     doubt_order(files)
+    listings = listings if keeps_bulk else [in_full(listing) for listing in listings]
     return align(listings, request.kind, rows, columns, unknown)
 
 
@@ -186,6 +189,13 @@ class _Codes:
     def groups(self) -> list[list[Code]]:
         """The codes of each state."""
         return list(self.states.values()) if self.states else [[0.0], self.ties or [1.0]]
+
+    @property
+    def are_usual(self) -> bool:
+        """Whether 0 is no tie and 10 a structural zero."""
+        others = {*self.of_ties, *self.missing}
+        is_listed = 10 in others or 10 in self.groups[0]
+        return self.structural and not is_listed and 0 in self.groups[0] and 0 not in others
 
     @property
     def of_ties(self) -> set[Code]:
@@ -276,7 +286,9 @@ def _wave(placed: Placed, aligned: Aligned, codes: _Codes) -> Wave:
     if values.dtype == object and not any(isinstance(v, str) for v in pd.unique(values)):
         values = values.astype(float)  # with no words, for a code may be called Inf
     matrix = Matrix(aligned.shape, listing.i, listing.j, values)
-    wave = coding.wave(matrix, one_mode, listing.place.name)
+    wave = coding.wave(matrix, one_mode, listing.place.name, placed.fixed)
+    if placed.missing is not None:
+        wave = replace(wave, missing=wave.missing | placed.missing)
     if not placed.lost_rows.any() and not placed.lost_columns.any():
         return wave
     gaps = DyadSet(aligned.shape, one_mode, rows=placed.lost_rows, columns=placed.lost_columns)

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from siena_like import io
+from siena_like.data import Network
 from siena_like.errors import DataError, SienaLikeWarning
 from siena_like.io import margins
 from siena_like.io.describe import describe_file
@@ -83,9 +84,46 @@ def test_decimal_commas_and_a_bad_cell_far_down(save):
         io.read_network(save(text(spoilt)))
 
 
-def test_a_matrix_takes_a_few_bytes_a_cell(save):
+def with_classes(frame):
+    classes = np.arange(len(frame)) // 25
+    return frame.mask(classes[:, None] != classes, 10)
+
+
+@pytest.mark.parametrize("pattern", ["classes", "leavers", "scattered", "all"])
+def test_structural_zeros_and_missing_rows_agree_with_the_array(save, pattern, strict, quiet):
+    rng = np.random.default_rng(3)
+    frame = with_classes(FRAME) if pattern in ("classes", "all") else FRAME.copy()
+    if pattern in ("leavers", "all"):
+        frame.iloc[[0, 40]], frame.iloc[:, [0, 40]], frame.iloc[7] = 10, 10, np.nan
+    if pattern in ("scattered", "all"):
+        frame = frame.mask(rng.random(frame.shape) < 0.1, 10).mask(
+            rng.random(frame.shape) < 0.001, 11
+        )
+    path = save(text(frame.iloc[rng.permutation(320), rng.permutation(320)]))
+    names = list(frame.index)
+    for options in {}, {"ties": [1, 10]}, {"missing": 10}, {"ties": 1, "structural": False}:
+        found = io.read_network(path, actors=names, **options)
+        assert_array_equal(found.to_numpy(), Network(frame, **options).to_numpy())
+    fewer = io.read_network(path, actors=names[3:], unknown="drop")
+    assert_array_equal(fewer.to_numpy(), Network(frame.iloc[3:, 3:]).to_numpy())
+    more = io.read_network(path, actors=[*names, "new"])
+    assert_array_equal(more.to_numpy(), Network(frame, senders=[*names, "new"]).to_numpy())
+    two_mode = io.read_network(save(text(frame.iloc[:, :200])), kind="two-mode")
+    assert_array_equal(two_mode.to_numpy(), [frame.iloc[:, :200]])
+
+
+def test_an_undirected_matrix_with_classes(save):
+    ties = np.triu(FRAME.fillna(0))
+    frame = with_classes(pd.DataFrame(ties + ties.T, FRAME.index, FRAME.index))
+    for saved in frame, frame.where(np.tri(320, dtype=bool)):
+        network = io.read_network(save(text(saved, na_rep="")), kind="undirected")
+        assert_array_equal(network.to_numpy(), [frame])
+
+
+@pytest.mark.parametrize("change", [pd.DataFrame.copy, with_classes])
+def test_a_matrix_takes_a_few_bytes_a_cell(save, change):
     def peak(n):
-        path = save(text(random_frame(n).astype("Int8")))
+        path = save(text(change(random_frame(n)).astype("Int8")))
         tracemalloc.start()
         try:
             io.read_network(path)
