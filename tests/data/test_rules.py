@@ -159,9 +159,11 @@ def test_unusable_behaviour_is_named(values, message):
 
 def test_a_period_with_no_change_is_named():
     waves = small().networks["net"].to_numpy()
-    data.require_change([small()], "net")
-    with pytest.raises(EstimationError, match=r"period 4 \(wave 2 to wave 3 of group 2"):
-        data.require_change([small(), Panel({"net": waves[[0, 1, 1]]})], "net")
+    assert data.require_change([small()], "net") == []
+    (warning,) = data.require_change([small(), Panel({"net": waves[[0, 1, 1]]})], "net")
+    assert "in period 4 (wave 2 to wave 3 of group 2)." in warning
+    with pytest.raises(EstimationError, match=r"period 1 \(wave 1 to wave 2\)"):
+        data.require_change([Panel({"net": waves[[1, 1]]})], "net")
 
 
 def test_one_way_periods_can_be_switched_off():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, permutations
+from itertools import compress, pairwise, permutations
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -42,23 +42,28 @@ def network_period(panel: Panel, name: str, k: int) -> NetworkPeriod:
     return panel._derived["periods", name][k]
 
 
-def require_change(panels: Sequence[Panel], name: str) -> None:
-    """Refuse a dependent network or behaviour that stays the same through some period."""
-    period = 0
+def require_change(panels: Sequence[Panel], name: str, treatment: str = "") -> list[str]:
+    """Refuse a dependent variable that never changes, and name the periods in which it does not.
+
+    The result is a warning, or nothing. `treatment` tells what the method makes of such periods.
+    """
+    places, is_unchanged = [], []
     for group, panel in enumerate(panels, 1):
         for k in range(panel.n_periods):
-            period += 1
-            if name in panel.networks:
-                changed = len(_observed_steps(panel, name)[k]) > 0
-            else:
-                changed = np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2]))) > 0
-            if not changed:
-                of_group = f" of group {group}" if len(panels) > 1 else ""
-                raise EstimationError(
-                    f"{name!r} has no observed change in period {period} (wave {k + 1} to wave "
-                    f"{k + 2}{of_group}), so its rate of change cannot be estimated. Check that "
-                    "the two waves are not the same data, or leave one out."
-                )
+            of_group = f" of group {group}" if len(panels) > 1 else ""
+            places.append(f"period {len(places) + 1} (wave {k + 1} to wave {k + 2}{of_group})")
+            is_unchanged.append(not has_change(panel, name, k))
+    found = f"'{name}' has no observed change in {', '.join(compress(places, is_unchanged))}"
+    advice = "Check that the waves are not the same data, or missing."
+    if all(is_unchanged):
+        raise EstimationError(f"{found}, so its rate of change cannot be estimated. {advice}")
+    return [f"{found}. {treatment} {advice}"] if any(is_unchanged) else []
+
+
+def has_change(panel: Panel, name: str, k: int) -> bool:
+    if name in panel.networks:
+        return len(_observed_steps(panel, name)[k]) > 0
+    return bool(np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2]))) > 0)
 
 
 def tie_constraints(panel: Panel, names: Sequence[str]) -> list[tuple[str, str, str]]:

@@ -22,6 +22,8 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.model.data_notes import coding_notes
 from siena_like.model.state_panel import PanelCovariates
 
+_RATES_VANISH = "Its rates there are 0, and its effects rest on the other periods."
+
 
 class _ChainFit(NamedTuple):
     maximum: Maximum
@@ -51,11 +53,11 @@ def fit_ctmc(
     chains = specify_chains(
         formulas, panels, constraint=constraint, baseline=baseline, transitions=transitions
     )
-    if baseline != "common":
-        for chain in chains:
-            require_change(panels, chain.variable)
+    treatment = "It counts toward the common rates." if baseline == "common" else _RATES_VANISH
+    notes = [m for chain in chains for m in require_change(panels, chain.variable, treatment)]
+    for message in notes if baseline != "common" else ():
+        warn(message)
     fits = [_fit_chain(chain) for chain in chains]
-    notes: list[str] = []
     for chain, fit in zip(chains, fits, strict=True):
         prefix = f"{chain.variable}: " if len(chains) > 1 else ""
         notes += [prefix + note for note in fit.problems + fit.cautions + fit.notes]
@@ -137,7 +139,4 @@ def _notes(chain: Chain, counts: Floats) -> list[str]:
             f"{left_out:,} of {dyads:,} dyad-periods are left out: missing, structurally fixed or "
             "with an absent actor."
         )
-    still = [str(k) for k, table in enumerate(counts, 1) if table.sum() == np.trace(table)]
-    if still:
-        notes.append(f"No change is observed in period {', '.join(still)}.")
     return notes

@@ -10,6 +10,7 @@ import numpy as np
 
 from siena_like.data import Panel
 from siena_like.data.history_states import StateSpace, state_space
+from siena_like.data.rules.networks import has_change
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.ctmc.exponential import Floats, Indices
 from siena_like.formula import Formula, parse
@@ -78,9 +79,9 @@ def specify_chains(
         variable, space = _dependent_network(formula, groups, transitions)
         if any(chain.variable == variable for chain in chains):
             raise formula.error(f"'{variable}' has two formulas.", formula.response_span)
-        n_periods = sum(panel.n_periods for panel in groups)
+        changes = [has_change(p, variable, k) for p in groups for k in range(p.n_periods)]
         terms = _terms(formula, space, constraint)
-        chains.append(Chain(variable, groups, terms, *_baselines(space, baseline, n_periods)))
+        chains.append(Chain(variable, groups, terms, *_baselines(space, baseline, changes)))
     return chains
 
 
@@ -118,14 +119,18 @@ def _terms(formula: Formula, space: StateSpace, constraint: str | None) -> State
     return terms
 
 
-def _baselines(space: StateSpace, baseline: str, n_periods: int) -> tuple[tuple[str, ...], Floats]:
-    n_moves = len(space.transitions)
+def _baselines(
+    space: StateSpace, baseline: str, changes: list[bool]
+) -> tuple[tuple[str, ...], Floats]:
+    n_moves, n_periods = len(space.transitions), len(changes)
     labels = [f"log_rate[{space.label(t)}]" for t in range(n_moves)]
     weights = np.tile(np.eye(n_moves), (n_periods, 1))
     if baseline == "period":
         labels = [f"{label}[{k + 1}]" for k in range(n_periods) for label in labels]
         weights = np.eye(len(labels))
     elif baseline == "proportional":
-        labels += [f"baseline[{k + 1}]" for k in range(1, n_periods)]
-        weights = np.hstack([weights, np.repeat(np.eye(n_periods)[:, 1:], n_moves, axis=0)])
+        # The reference is the first period with change: the rates of one without are 0.
+        others = np.delete(np.arange(n_periods), np.argmax(changes))
+        labels += [f"baseline[{k + 1}]" for k in others]
+        weights = np.hstack([weights, np.repeat(np.eye(n_periods)[:, others], n_moves, axis=0)])
     return tuple(labels), weights.reshape(n_periods, n_moves, len(labels))

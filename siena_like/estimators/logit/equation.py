@@ -111,6 +111,7 @@ def _pilot(layout: Layout, table: Table, seen: Survey) -> Floats:
             Block.of(k, at_risk(dyads, chunk.where(np.arange(len(chunk.end)) % step == 0)))
         )
         for k, dyads in enumerate(layout.periods)
+        if not dyads.is_unchanged
         for chunk in samples[k].chunks()
     ]
     return maximise(matrices, seen.start, seen.scales, ridge=1e-3, tolerance=1e-2).coefficients

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from siena_like.data import Panel, require_change
+from siena_like.data.labels import warn
 from siena_like.errors import ConvergenceWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.logit.equation import EquationFit, fit_equation
@@ -21,6 +22,8 @@ from siena_like.model.design.columns import require_network_terms
 from siena_like.model.design.kernels import Floats
 from siena_like.model.period_data import period_data
 from siena_like.model.specification import specify
+
+_LEFT_OUT = "Such a period is left out, and has no inertia or baseline."
 
 
 def fit_logit(
@@ -44,9 +47,12 @@ def fit_logit(
     """
     options = Options(constraint, baseline, inertia, cov, controls, seed)
     specification = specify(formulas, panels)
+    unchanged = []
     for equation in specification.equations:
         require_network_terms(equation, "The logit")
-        require_change(specification.panels, equation.variable)
+        unchanged += require_change(specification.panels, equation.variable, _LEFT_OUT)
+    for message in unchanged:
+        warn(message)
     if options.sampled and seed is None:
         seed = int(np.random.default_rng().integers(2**31))
     data, several = period_data(specification), len(specification.equations) > 1
@@ -56,7 +62,7 @@ def fit_logit(
         for e, own in zip(specification.equations, seeds, strict=True)
     ]
     covariance, mended = _covariance(fits, options)
-    notes = [*model_notes(options, mended), *specification.notes]
+    notes = [*model_notes(options, mended), *specification.notes, *unchanged]
     info = _info(fits, options)
     if options.sampled:
         info["seed"] = int(seed or 0)

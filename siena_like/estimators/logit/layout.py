@@ -81,6 +81,7 @@ class Layout:
         curved = [smooth.statistic for smooth in self.smooth_terms if smooth.statistic]
         self.products = distinct_products([*linear, *curved])
         self.periods = [PeriodDyads(d, self.variable, self.products, with_missing) for d in data]
+        self._changing = [k for k, dyads in enumerate(self.periods) if not dyads.is_unchanged]
         self.parameters = [
             *(Parameter(t.label, "effect", options.scale, t, fixed=t.fixed) for t in linear),
             *self._baselines(any(term.is_intercept for term in linear)),
@@ -139,7 +140,7 @@ class Layout:
     def _baselines(self, has_intercept: bool) -> list[Parameter]:
         if self.options.baseline != "period":
             return []
-        periods = range(has_intercept, len(self.periods))
+        periods = self._changing[has_intercept:]
         return [
             Parameter(f"baseline[{k + 1}]", "baseline", self.options.scale, period=k)
             for k in periods
@@ -148,13 +149,12 @@ class Layout:
     def _inertias(self) -> list[Parameter]:
         if self.options.inertia == "common":
             return [Parameter("inertia", "inertia", 1.0)]
-        periods = range(len(self.periods))
-        return [Parameter(f"inertia[{k + 1}]", "inertia", 1.0, period=k) for k in periods]
+        return [Parameter(f"inertia[{k + 1}]", "inertia", 1.0, period=k) for k in self._changing]
 
     def _fix_absorbed_inertia(self) -> list[str]:
         """In a one-way period all dyads start alike, so its inertia may be just an intercept."""
-        ways = [(dyads.observed.down_only, dyads.observed.up_only) for dyads in self.periods]
-        if not any(map(any, ways)):
+        ways = [(dyads.keeps_gaps, dyads.keeps_ties) for dyads in self.periods]
+        if not any(any(ways[k]) for k in self._changing):
             return []
         levels = [p for p in self.parameters if p.is_level and p.fixed is None]
         gram = np.zeros((len(levels), len(levels)))

@@ -41,7 +41,11 @@ def equation_notes(fit: EquationFit) -> list[str]:
             "dyads over all periods."
         )
     for way, verb, state in (("up_only", "gained", "with"), ("down_only", "lost", "without")):
-        periods = [str(k) for k, d in enumerate(layout.periods, 1) if getattr(d.observed, way)]
+        periods = [
+            str(k)
+            for k, dyads in enumerate(layout.periods, 1)
+            if getattr(dyads.observed, way) and not dyads.is_unchanged
+        ]
         if periods:
             notes.append(
                 f"Ties are only {verb} in period{'s' * (len(periods) > 1)} {', '.join(periods)}. "

@@ -84,13 +84,11 @@ class Table:
         """The number of dyads in the likelihood, or that a sample stands for."""
         total = 0
         for dyads in self.periods:
-            period = dyads.observed
-            if period.up_only or period.down_only:
-                free = ~dyads.excluded.contains(*cells_of(period.start))
+            tied = 0
+            if dyads.keeps_ties or dyads.keeps_gaps:
+                free = ~dyads.excluded.contains(*cells_of(dyads.observed.start))
                 tied = int(free.sum()) // (1 + dyads.undirected)
-                total += dyads.n_dyads - tied if period.up_only else tied
-            else:
-                total += dyads.n_dyads
+            total += tied * (not dyads.keeps_ties) + (dyads.n_dyads - tied) * (not dyads.keeps_gaps)
         return total
 
     @property
@@ -109,6 +107,8 @@ class Table:
 
     def _blocks(self) -> Iterator[Block]:
         for k, dyads in enumerate(self.periods):
+            if dyads.is_unchanged:
+                continue
             tally = _Tally(len(dyads.products), self.apart)
             for chunk in self.chunks(k):
                 if self.blocks.streamed:
@@ -123,12 +123,12 @@ class Table:
 
 
 def locked(dyads: PeriodDyads, start: Flags) -> Flags:
-    """The dyads that cannot change, because their period only gains or only loses ties."""
-    return np.where(start, dyads.observed.up_only, dyads.observed.down_only)
+    """The dyads that cannot change, because their period loses no ties or gains none."""
+    return np.where(start, dyads.keeps_ties, dyads.keeps_gaps)
 
 
 def at_risk(dyads: PeriodDyads, chunk: Chunk) -> Chunk:
-    if not (dyads.observed.up_only or dyads.observed.down_only):
+    if not (dyads.keeps_ties or dyads.keeps_gaps):
         return chunk
     return chunk.where(~locked(dyads, chunk.start))
 

@@ -49,9 +49,6 @@ def fit_saom(
             "convergence."
         )
     process = Process(formulas, panels, conditional, max_degree, model_type)
-    for equation in process.equations:
-        if not any(process.distance(equation.variable, period) for period in process.periods):
-            require_change(process.specification.panels, equation.variable)
     process.warnings += _unchanged_periods(process)
     for message in process.warnings:
         warn(message)
@@ -102,25 +99,12 @@ def _start_candidates(process: Process, start: Any) -> list[Floats]:
 
 
 def _unchanged_periods(process: Process) -> list[str]:
-    """For each variable, the periods without change and what becomes of their rates."""
-    panels, messages = process.specification.panels, []
-    places = [
-        f"wave {k + 1} to wave {k + 2}" + (f" of group {group}" if len(panels) > 1 else "")
-        for group, panel in enumerate(panels, 1)
-        for k in range(panel.n_periods)
-    ]
-    unchanged = process.is_unchanged[process.is_rate].reshape(len(process.equations), -1)
-    treatment = "is fixed at 0"
+    rate = "is fixed at 0"
     if (process.is_unchanged & process.is_clock).any():
-        treatment = "is in effect 0; what is shown is the wait for one ministep, as in RSiena"
-    for equation, row in zip(process.equations, unchanged, strict=True):
-        if listed := ", ".join(f"period {p + 1} ({places[p]})" for p in np.flatnonzero(row)):
-            messages.append(
-                f"'{equation.variable}' has no observed change in {listed}. Its rate there "
-                f"{treatment}. Its effects rest on the other periods. Check that the waves are "
-                "not the same data."
-            )
-    return messages
+        rate = "is in effect 0; what is shown is the wait for one ministep, as in RSiena"
+    treatment = f"Its rate there {rate}. Its effects rest on the other periods."
+    panels = process.specification.panels
+    return [m for e in process.equations for m in require_change(panels, e.variable, treatment)]
 
 
 @contextmanager

@@ -21,7 +21,7 @@ def may_explode(batches: list[Moments]) -> bool:
 
 
 def exploding(batches: list[Moments]) -> str | None:
-    """The warning for heavy tails. The first batch is at the estimate, and the others next to it."""
+    """The warning for heavy tails. The first batch is at the estimate, the others next to it."""
     own, kurtosis = batches[0], _kurtosis(batches)
     if not (kurtosis > _HEAVY).any():
         return None

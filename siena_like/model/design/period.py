@@ -93,6 +93,10 @@ class PeriodDyads:
         self.data, self.variable, self.products = data, variable, products
         self.network = data.panel.networks[variable]
         self.observed = data.network(variable)
+        # In a period without any change every dyad keeps its state, and none is at risk.
+        self.is_unchanged = not self.observed.distance
+        self.keeps_ties = self.observed.up_only or self.is_unchanged
+        self.keeps_gaps = self.observed.down_only or self.is_unchanged
         self.undirected = self.network.kind == "undirected"
         self.scene = Scene(data, variable)
         self.rows = network_rows(products, self.scene)

@@ -18,6 +18,7 @@ from siena_like.model.period_data import PeriodData, period_data
 from siena_like.model.specification import among_stayers, specify, used_networks
 from siena_like.model.statistics import observed_statistics, rate_dummy_mean, refuse_smooths
 from siena_like.model.terms import Equation, ModelTerm
+from siena_like.simulation.actors.layout import acting
 from siena_like.simulation.actors.undirected import (
     FORCING,
     PAIRWISE_AGREEMENT,
@@ -158,13 +159,17 @@ class Process:
         return np.asarray(np.einsum("pkl,pl->pk", self.statistic_maps, plain))
 
     def is_conditional(self, number: int) -> bool:
-        """Whether a period ends at the observed amount of change, and not at time 1.
-
-        If that amount is none, it would end before any other variable could change.
-        """
-        return self.conditioned is not None and (
-            len(self.equations) == 1 or self.distance(self.conditioned, self.periods[number]) > 0
-        )
+        """Whether a period ends at the observed amount of change, and not at time 1."""
+        name, period = self.conditioned, self.periods[number]
+        if name is None or self.distance(name, period):
+            return name is not None
+        # Without change it ends at its first ministep, as in RSiena. That leaves no time for other
+        # variables, and needs somebody who can act.
+        if len(self.equations) > 1:
+            return False
+        fixed = period.network(name).fixed_start if name in self.networks else None
+        one_mode = self.equations[0].kind != "two-mode"
+        return bool(acting(self.compositions[number], fixed, one_mode).sum() > 1)
 
     def is_pairwise(self, name: str) -> bool:
         return self.model_type.get(name, 0) >= PAIRWISE_FORCING

@@ -75,9 +75,9 @@ def test_period_in_which_no_tie_survives(waves):
         sl.fit("y ~ recip", panel)
 
 
-def test_period_without_change(waves):
-    with pytest.raises(EstimationError, match="no observed change in period 2"):
-        sl.fit("y ~ recip", sl.Panel({"net": waves[[0, 1, 1]]}))
+def test_a_network_that_never_changes(waves):
+    with pytest.raises(EstimationError, match="no observed change in period 1"):
+        sl.fit("y ~ recip", sl.Panel({"net": waves[[1, 1]]}))
 
 
 @pytest.mark.parametrize(("unit", "origin"), [(1e-7, 0.0), (1e7, 0.0), (1.0, 2000.0)])

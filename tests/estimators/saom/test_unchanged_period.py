@@ -86,3 +86,10 @@ def test_simulation_at_given_rates_does_not_need_observed_change():
 def test_a_variable_that_never_changes_is_refused():
     with pytest.raises(sl.EstimationError, match="no observed change"):
         sl.fit("y ~ recip", classroom((0, 0, 0)), "saom")
+
+
+def test_a_period_in_which_nobody_can_act_has_no_rate():
+    waves = classroom((0, 0, 1, 2), (0, 0, 1, 2)).networks["y"].to_numpy().astype(float)
+    waves[0] = 10
+    fit = fit_with_warning("y ~ recip", sl.Panel({"y": waves}))
+    assert fit.estimate.info["conditional"] and fit.params["rate[1]"] == 0

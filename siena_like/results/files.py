@@ -1,1 +1,0 @@
-from siena_like.files import replacing as replacing
