@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from siena_like.io.attributes import read_attributes
-    from siena_like.io.events import read_history
-    from siena_like.io.networks import read_dyadic, read_network
+    from siena_like.io.files.r_objects import read_r
     from siena_like.io.panels import read_panel, write_panel
-    from siena_like.io.presence import read_presence
-    from siena_like.io.r_objects import read_r
+    from siena_like.io.readers.attributes import read_attributes
+    from siena_like.io.readers.events import read_history
+    from siena_like.io.readers.networks import read_dyadic, read_network
+    from siena_like.io.readers.presence import read_presence
 
 __all__ = [
     "read_attributes",
@@ -23,13 +23,13 @@ __all__ = [
 ]
 
 _MODULES = {
-    "read_attributes": "attributes",
-    "read_dyadic": "networks",
-    "read_history": "events",
-    "read_network": "networks",
+    "read_attributes": "readers.attributes",
+    "read_dyadic": "readers.networks",
+    "read_history": "readers.events",
+    "read_network": "readers.networks",
     "read_panel": "panels",
-    "read_presence": "presence",
-    "read_r": "r_objects",
+    "read_presence": "readers.presence",
+    "read_r": "files.r_objects",
     "write_panel": "panels",
 }
 

@@ -12,26 +12,27 @@ import pandas as pd
 from siena_like.data import Network
 from siena_like.data.describe import network_text
 from siena_like.errors import DataError, SienaLikeWarning
-from siena_like.io import events, presence
-from siena_like.io.attributes import read_attributes
-from siena_like.io.cells import actor_id, key
 from siena_like.io.data_section import read_panels, read_toml
-from siena_like.io.formats import GRAPH_FORMATS
-from siena_like.io.graph_files import holds_ties, read_listings
-from siena_like.io.layouts import read_table
-from siena_like.io.listing import ID_NAMES, RECEIVER_NAMES, Listing, Request
-from siena_like.io.matrix_entries import MatrixListing
+from siena_like.io.files.cells import actor_id, key
+from siena_like.io.files.formats import GRAPH_FORMATS
+from siena_like.io.files.notes import Note, recording, some
+from siena_like.io.files.packed import sample, within_memory
+from siena_like.io.files.r_objects import RValue, is_workspace
+from siena_like.io.files.text import FilePath
+from siena_like.io.layouts.detect import read_table
+from siena_like.io.layouts.graph_files import holds_ties, read_listings
+from siena_like.io.layouts.listing import Listing, Request
+from siena_like.io.layouts.matrix_entries import MatrixListing
+from siena_like.io.layouts.nominations import is_like_attribute
+from siena_like.io.layouts.tie_lists import slot_series
 from siena_like.io.model_file import read_model
-from siena_like.io.networks import read_network
-from siena_like.io.nominations import is_like_attribute
-from siena_like.io.notes import Note, recording, some
-from siena_like.io.packed import sample, within_memory
-from siena_like.io.r_objects import RValue, is_workspace
-from siena_like.io.siena_objects import is_siena_data, to_panels
-from siena_like.io.sources import Source, open_sources
-from siena_like.io.table import Table
-from siena_like.io.text import FilePath
-from siena_like.io.tie_lists import slot_series
+from siena_like.io.readers import events, presence
+from siena_like.io.readers.attributes import read_attributes
+from siena_like.io.readers.networks import read_network
+from siena_like.io.readers.siena_objects import is_siena_data, to_panels
+from siena_like.io.tables.column_names import ID_NAMES, RECEIVER_NAMES
+from siena_like.io.tables.sources import Source, open_sources
+from siena_like.io.tables.table import Table
 
 
 def describe_files(paths: Sequence[FilePath]) -> str:

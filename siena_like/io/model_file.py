@@ -8,7 +8,7 @@ from typing import Any
 from siena_like.data import Panel
 from siena_like.data.history import History
 from siena_like.io.data_section import Section, read_data, read_toml
-from siena_like.io.text import FilePath
+from siena_like.io.files.text import FilePath
 
 _KEYS = {
     "name": str,

@@ -16,9 +16,9 @@ from siena_like.data.dyads import DyadSet, cells_of
 from siena_like.data.presence import as_given
 from siena_like.errors import DataError
 from siena_like.files import make_folder, write_files
-from siena_like.io.cells import actor_id, is_missing
 from siena_like.io.data_section import PANEL_FILE, read_panels
-from siena_like.io.text import FilePath, as_path
+from siena_like.io.files.cells import actor_id, is_missing
+from siena_like.io.files.text import FilePath, as_path
 
 
 def read_panel(path: FilePath, objects: str | None = None) -> Panel | list[Panel]:

@@ -13,7 +13,7 @@ import numpy as np
 from siena_like.effects.rsiena_changes import Use
 from siena_like.errors import DataError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
-from siena_like.io.r_objects import RValue, load_r
+from siena_like.io.files.r_objects import RValue, load_r
 from siena_like.model.from_rsiena import dummy_periods, formula_text, term_text
 from siena_like.model.rsiena_parameters import effective_parameter
 from siena_like.model.rsiena_versions import Translator

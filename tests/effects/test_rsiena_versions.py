@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 import siena_like as sl
 from siena_like.effects import registry
 from siena_like.effects.rsiena_changes import CHANGES, Use, page, version_number
-from siena_like.io.r_objects import RValue, load_r
+from siena_like.io.files.r_objects import RValue, load_r
 from siena_like.model.rsiena_versions import Translator, version_notes
 from siena_like.model.specification import specify
 from siena_like.model.to_rsiena import translate

@@ -11,8 +11,8 @@ from numpy.testing import assert_array_equal
 from siena_like import io
 from siena_like.data import Network
 from siena_like.errors import DataError, SienaLikeWarning
-from siena_like.io import margins
 from siena_like.io.describe import describe_file
+from siena_like.io.tables import margins
 
 pytestmark = pytest.mark.usefixtures("strict")
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 import siena_like as sl
 from siena_like import io
 from siena_like.errors import DataError
-from siena_like.io import r_objects
+from siena_like.io.files import r_objects
 
 pytestmark = pytest.mark.usefixtures("strict")
 

@@ -145,6 +145,6 @@ def _numbers(dataset: str, name: str) -> np.ndarray:
 
 
 def _r_objects(dataset: str, name: str) -> dict[str, Any]:
-    from siena_like.io.r_objects import read_r
+    from siena_like.io.files.r_objects import read_r
 
     return read_r(fetch(dataset, name))

@@ -1,0 +1,1 @@
+"""From tables and listings to networks, attributes and histories."""

@@ -1,0 +1,211 @@
+"""RSiena's data objects (sienaDataCreate, sienaGroupCreate) as Panels."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siena_like.data import Attribute, Dyadic, Network, Panel
+from siena_like.errors import DataError
+from siena_like.io.files.cells import actor_id, labels
+from siena_like.io.files.notes import Place, some
+from siena_like.io.files.r_objects import RValue
+from siena_like.io.files.text import FilePath
+from siena_like.io.tables.sources import Source
+from siena_like.io.tables.typed import foreign_parser
+
+
+def is_siena_data(obj: RValue) -> bool:
+    """The class was "siena" before RSiena 1.6."""
+    return not {"siena", "sienadata", "sienaGroup"}.isdisjoint(obj.classes)
+
+
+def read_siena_data(path: FilePath, name: str | None = None) -> list[Panel]:
+    source = Source(path, {"objects": name})
+    if source.format != "R":
+        raise source.place.error("this is neither an R file nor a folder from write_panel.")
+    parts = source.r_parts(is_siena_data, as_waves=False)
+    if (
+        name is None
+        and len({place.part.rpartition("$")[0] or place.part for place, _ in parts}) > 1
+    ):
+        found = some(place.part for place, _ in parts)
+        raise source.place.error(f"it holds the data objects {found}. Name one with objects=.")
+    return [panel for place, obj in parts for panel in to_panels(obj, place)]
+
+
+def to_panels(obj: RValue, place: Place) -> list[Panel]:
+    groups = obj.value if "sienaGroup" in obj.classes else [obj]
+    with foreign_parser(place, "an RSiena data object"):
+        try:
+            panels = [_panel(group, place, _symmetric(groups)) for group in groups]
+        except DataError as error:
+            raise place.error(str(error)) from None
+    if "sienaGroup" in obj.classes and "names" in obj.attributes:
+        for panel, (name, _) in zip(panels, obj.items(), strict=True):
+            panel._set(group_name=str(name))
+    return panels
+
+
+def _one(obj: RValue, attribute: str, default: Any = None) -> Any:
+    return obj.attribute(attribute, [default])[0]
+
+
+def _symmetric(groups: list[RValue]) -> set[str]:
+    """RSiena takes a network as undirected if it is symmetric in every group."""
+    return {
+        name
+        for name, _ in groups[0]["depvars"].items()
+        if all(_one(group["depvars"][name], "symmetric") == 1 for group in groups)
+    }
+
+
+def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
+    variables = dict(data["depvars"].items())
+    behaviours = {
+        n: v for n, v in variables.items() if _one(v, "type") in ("behavior", "continuous")
+    }
+    ties = {name: v for name, v in variables.items() if name not in behaviours}
+    if not ties:
+        raise DataError("it has no dependent network, and a Panel needs one.")
+    actors = _one(next(iter(ties.values())), "nodeSet")
+    if any(_one(variable, "nodeSet") != actors for variable in ties.values()):
+        raise DataError("its networks have different senders, which a Panel cannot hold.")
+    # Our node sets are called after the first two-mode network that has them as its columns.
+    node_sets = {v.attribute("nodeSet")[-1]: name for name, v in reversed(ties.items())}
+    node_sets[actors] = "actors"
+    names = {_one(nodes, "nodeSetName"): _names(nodes) for _, nodes in data["nodeSets"].items()}
+    for variable in ties.values():
+        for axis, nodes in enumerate(variable.attribute("nodeSet")):
+            if names.get(nodes) is None and not variable.is_list:
+                names[nodes] = _distinct(variable.dimnames(axis))
+
+    def node_set(name: str, variable: RValue) -> str:
+        found = variable.attribute("nodeSet")[-1]
+        if found not in node_sets:
+            raise DataError(f"{name!r} describes the node set {found!r}, which no network has.")
+        return node_sets[found]
+
+    networks = {}
+    for name, variable in ties.items():
+        is_two_mode = _one(variable, "type") == "bipartite"
+        columns = variable.attribute("nodeSet")[-1]
+        receivers = names.get(columns) if is_two_mode else None
+        if is_two_mode and receivers is None and len(node_sets) > 2:
+            size = variable.attribute("netdims")[1]  # keeps node sets of one size apart
+            receivers = pd.Index([f"{columns}{k + 1}" for k in range(size)])
+        networks[name] = Network(
+            _matrices(variable),
+            "two-mode" if is_two_mode else "undirected" if name in undirected else "directed",
+            senders=names.get(actors),
+            receivers=receivers,
+            allow_only=bool(_one(variable, "allowOnly", True)),
+        )
+    attributes = {}
+    for name, variable in behaviours.items():
+        if _one(variable, "type") == "continuous":
+            place.warn(f"{name!r} is a continuous behaviour in RSiena; here it is an attribute.")
+        attributes[name] = Attribute(
+            variable.array()[:, 0, :],
+            node_set=node_set(name, variable),
+            allow_only=bool(_one(variable, "allowOnly", True)),
+            imputation=_imputation(variable, variable.array()[:, 0, :].shape, 0),
+        )
+    for name, variable in (*data["cCovars"].items(), *data["vCovars"].items()):
+        attributes[name] = _covariate(variable, node_set(name, variable))
+    dyadic = {
+        name: _dyadic(variable, node_set(name, variable))
+        for name, variable in (*data["dycCovars"].items(), *data["dyvCovars"].items())
+    }
+    panel = Panel(networks, attributes, dyadic, _presence(data, actors))
+    continuous = tuple(n for n, v in behaviours.items() if _one(v, "type") == "continuous")
+    panel._set(
+        behaviours=tuple(n for n in behaviours if n not in continuous), continuous=continuous
+    )
+    panel._set(composition_change=bool(data["compositionChange"].value))
+    return panel
+
+
+def _names(nodes: RValue) -> pd.Index | None:
+    return _distinct(nodes.attribute("names"))
+
+
+def _distinct(names: np.ndarray | None) -> pd.Index | None:
+    ids = [] if names is None else [actor_id(name) for name in names]
+    return labels(ids) if ids and len(set(ids) - {""}) == len(ids) else None
+
+
+def _matrices(variable: RValue) -> list[Any]:
+    if variable.is_list:
+        return [matrix.sparse() for matrix in variable.value]
+    array = variable.array()
+    return [array] if array.ndim == 2 else list(np.moveaxis(array, 2, 0))
+
+
+def _covariate(variable: RValue, node_set: str) -> Attribute:
+    """RSiena stores a covariate with a mean taken off.
+
+    In a group object that is the mean of all groups, while the attribute `mean` stays the group's
+    own. So the shift is found from the recorded sum of the raw values, which holds in both.
+    """
+    is_centered = bool(_one(variable, "centered", True))
+    mean = shift = 0.0
+    if is_centered:
+        total, count = _one(variable, "vartotal"), _one(variable, "nonMissingCount")
+        mean = total / count if count else _one(variable, "mean")
+        shift = mean - np.nanmean(variable.value)
+    values = _uncentred(variable.array(), shift)
+    imputation = _imputation(variable, values.shape, mean)
+    # A group object repeats a constant covariate for each period.
+    if values.ndim == 2 and imputation is None and _is_constant(list(values.T)):
+        values = values[:, 0]
+    return Attribute(values, node_set=node_set, centered=is_centered, imputation=imputation)
+
+
+def _uncentred(values: np.ndarray, mean: float) -> np.ndarray:
+    """Add the mean, and remove the rounding error, which would part equal values of two groups."""
+    raw = np.asarray(values, dtype=float) + mean
+    if not mean:
+        return raw
+    scale = max(abs(mean), np.nanmax(np.abs(raw)))
+    rounded = np.round(raw, 12 - int(np.ceil(np.log10(scale)))) + 0.0
+    return np.where(np.abs(rounded - raw) <= 16 * np.spacing(scale), rounded, raw)
+
+
+def _imputation(variable: RValue, shape: tuple[int, ...], mean: float) -> np.ndarray | None:
+    given = variable.attributes.get("imputationValues")
+    if given is None:
+        return None
+    values = _uncentred(given.array(), mean)
+    return values[:, : shape[1]] if values.ndim == 2 else values
+
+
+def _is_constant(periods: list[Any]) -> bool:
+    return all(
+        isinstance(period, np.ndarray) and np.array_equal(period, periods[0], equal_nan=True)
+        for period in periods
+    )
+
+
+def _dyadic(variable: RValue, node_set: str) -> Dyadic:
+    """Unlike the others, dyadic covariates are stored as given."""
+    periods = _matrices(variable)
+    return Dyadic(
+        periods[:1] if _is_constant(periods) else periods,
+        node_set=node_set,
+        centered=bool(_one(variable, "centered", True)),
+    )
+
+
+def _presence(data: RValue, actors: str) -> list[tuple[float, ...]] | None:
+    presence = None
+    for name, change in data["compositionChange"].items():
+        if _one(change, "nodeSet") != actors:
+            raise DataError(f"{name!r} changes the second node set, which a Panel cannot hold.")
+        if _one(change, "ccOption", 1) != 1:
+            raise DataError(
+                f"{name!r} uses option={_one(change, 'ccOption'):g} of sienaCompositionChange, "
+                "and only option=1 is implemented. Make the object again with that option."
+            )
+        presence = [tuple(map(float, times.value)) for times in change.value]
+    return presence

@@ -1,0 +1,1 @@
+"""From cells to tables, with their headers, dates and waves."""
