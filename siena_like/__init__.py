@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from siena_like import validation as validation
     from siena_like.api import design, fit, simulate
     from siena_like.data import Attribute, Dyadic, Network, Panel
-    from siena_like.data.history import History
+    from siena_like.data.histories.history import History
     from siena_like.effects.catalogue import effects_table
     from siena_like.io import (
         datasets,
@@ -92,7 +92,7 @@ _MODULES = {
 _HOMES = {
     "api": "design fit simulate",
     "data": "Attribute Dyadic Network Panel",
-    "data.history": "History",
+    "data.histories.history": "History",
     "effects.catalogue": "effects_table",
     "io": "read_attributes read_dyadic read_history read_network read_panel read_presence read_r "
     "write_panel",

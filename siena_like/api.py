@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from siena_like.data import Panel
-from siena_like.data.history import History
+from siena_like.data.histories.history import History
 from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import suggest

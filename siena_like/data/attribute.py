@@ -16,8 +16,8 @@ from siena_like.data.dyads import DyadSet, sparse_from
 from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.matrices import Matrix, is_one_matrix, numbers_or_text, square, to_matrix
 from siena_like.data.network import Network
+from siena_like.data.time.wave_labels import Calendar, WaveLabels, listed_waves, waves_of_columns
 from siena_like.data.wave import STRUCTURAL_ZERO
-from siena_like.data.wave_labels import Calendar, WaveLabels, listed_waves, waves_of_columns
 from siena_like.errors import DataError
 from siena_like.limits import check_waves
 

@@ -15,8 +15,8 @@ from siena_like.data.dyads import DyadSet, cells_of, sparse_from
 from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.matrices import is_graph, is_one_matrix, square, to_matrix
 from siena_like.data.symmetry import doubt_direction
+from siena_like.data.time.wave_labels import WaveLabels, listed_waves
 from siena_like.data.wave import STRUCTURAL_ZERO, Coding, Wave
-from siena_like.data.wave_labels import WaveLabels, listed_waves
 from siena_like.errors import DataError
 from siena_like.limits import check_actors, check_dense, check_waves
 

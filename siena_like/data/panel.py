@@ -14,10 +14,10 @@ import pandas as pd
 from siena_like.data import labels
 from siena_like.data.attribute import ACTORS, Attribute, Dyadic
 from siena_like.data.frozen import Frozen, read_only
-from siena_like.data.history_time import Clock
 from siena_like.data.network import Network
 from siena_like.data.presence import Spells, present_at_waves, read_spells
-from siena_like.data.wave_labels import Calendar
+from siena_like.data.time.clock import Clock
+from siena_like.data.time.wave_labels import Calendar
 from siena_like.errors import DataError
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from siena_like.data import labels
 from siena_like.data.matrices import R_INTEGER_NA
-from siena_like.data.wave_labels import in_time_order
+from siena_like.data.time.wave_labels import in_time_order
 from siena_like.errors import DataError
 
 # An actor's times of joining and leaving, in turn, on the scale of wave numbers from 1.

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from siena_like.data import Attribute, Panel
-from siena_like.data.history import History
+from siena_like.data.histories.history import History
 from siena_like.errors import DataError
 from siena_like.io.cases import Case, read_case
 from siena_like.io.files.notes import Place, some

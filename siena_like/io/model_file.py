@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from siena_like.data import Panel
-from siena_like.data.history import History
+from siena_like.data.histories.history import History
 from siena_like.io.data_section import Section, read_data, read_toml
 from siena_like.io.files.text import FilePath
 

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from siena_like.data import DyadSet, Network, Panel
 from siena_like.data.categories import unknown_apart
-from siena_like.data.history_actors import Track
-from siena_like.data.history_timeline import Timeline
+from siena_like.data.histories.actors import Track
+from siena_like.data.histories.timeline import Timeline
 from siena_like.effects import entry_points, kernel
 from siena_like.effects.declaration import Effect
 from siena_like.effects.states import PERIOD

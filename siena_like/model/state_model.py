@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.data.history_states import StateSpace
+from siena_like.data.states import StateSpace
 from siena_like.effects.states import StateCovariate
 from siena_like.formula import Call, Formula
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.data.history_timeline import Timeline
+from siena_like.data.histories.timeline import Timeline
 from siena_like.model import state_network as live
 from siena_like.model import state_replay as replay
 from siena_like.model.state_binding import live_network, reach_of, slot_clocks

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.data.history_states import StateSpace, position
+from siena_like.data.states import StateSpace, position
 from siena_like.effects import registry
 from siena_like.effects.declaration import EXOGENOUS
 from siena_like.effects.states import PERIOD, StateCovariate

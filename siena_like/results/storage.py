@@ -162,7 +162,7 @@ def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fit:
 
         return dataclasses.replace(fit, data=groups_from_arrays(parts, fit.formulas))
     if header["data"]["kind"] == "history":
-        from siena_like.data.history import History
+        from siena_like.data.histories.history import History
 
         return dataclasses.replace(fit, data=History.from_arrays(*parts[0]))
     return fit

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.data.history import History
+from siena_like.data.histories.history import History
 from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
 from siena_like.io.cases import Case
 from siena_like.model.specification import as_panels

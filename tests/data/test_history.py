@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 from siena_like import DataError, History, Network, Panel, SienaLikeWarning
-from siena_like.data.history import timeline_of
+from siena_like.data.histories.history import timeline_of
 
 EVENTS = [(1.0, "a", "b", 1), (2.0, "b", "a", 2), (3.0, "a", "b", 2), (4.0, "b", "a", 0)]
 THREE = {"states": [0, 1, 2], "actors": ["a", "b", "c"]}

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from siena_like.data.date_text import BadDate, read_dates
-from siena_like.data.time_order import is_out_of_order, time_order
+from siena_like.data.time.date_text import BadDate, read_dates
+from siena_like.data.time.order import is_out_of_order, time_order
 
 CLEAR = """\
 Q3 2023|Q4 2023|Q1 2024

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse, stats
 
 import siena_like as sl
-from siena_like.data.history_states import state_space
+from siena_like.data.states import state_space
 from siena_like.formula import parse
 from siena_like.model import state_binding
 from siena_like.model.rows import change_statistics

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from siena_like import FormulaError, ModelError
-from siena_like.data.history_states import state_space
+from siena_like.data.states import state_space
 from siena_like.formula import parse
 from siena_like.model.state_collinearity import check_construction
 from siena_like.model.state_terms import state_model

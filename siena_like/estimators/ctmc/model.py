@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from siena_like.data import Panel
-from siena_like.data.history_states import StateSpace, state_space
 from siena_like.data.rules.networks import has_change
+from siena_like.data.states import StateSpace, state_space
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.ctmc.exponential import Floats, Indices
 from siena_like.formula import Formula, parse

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.data.history import History
+from siena_like.data.histories.history import History
 from siena_like.data.labels import warn
 from siena_like.errors import ConvergenceWarning, ModelError
 from siena_like.estimators.estimate import Estimate

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siena_like.data.history import History
+from siena_like.data.histories.history import History
 from siena_like.errors import ModelError
 from siena_like.estimators.partial.problem import read_problem
 from siena_like.model.state_risk import FullRisk

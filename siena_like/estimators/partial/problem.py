@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.data.history import History, timeline_of
-from siena_like.data.history_timeline import Timeline
+from siena_like.data.histories.history import History, timeline_of
+from siena_like.data.histories.timeline import Timeline
 from siena_like.errors import EstimationError, ModelError
 from siena_like.formula import parse
 from siena_like.limits import MAX_DENSE_CELLS

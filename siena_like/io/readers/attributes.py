@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from siena_like.data.time_order import time_order
+from siena_like.data.time.order import time_order
 from siena_like.io.files.cells import (
     MISSING_TEXT,
     code,

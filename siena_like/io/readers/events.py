@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from siena_like.data.dyads import cells_of
-from siena_like.data.history import History
-from siena_like.data.history_contacts import join_contacts
-from siena_like.data.history_time import parse_times
+from siena_like.data.histories.contacts import join_contacts
+from siena_like.data.histories.history import History
+from siena_like.data.time.clock import parse_times
 from siena_like.errors import DataError
 from siena_like.io.files.cells import MISSING_TEXT, actor_id, code, each, is_whole, listed
 from siena_like.io.files.notes import recording, shown, some

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from siena_like.data.presence import SeenAtWaves, seen_at
-from siena_like.data.time_order import time_order
+from siena_like.data.time.order import time_order
 from siena_like.io.files.cells import is_missing, is_number, is_text, key, labels, listed, stem
 from siena_like.io.files.notes import some
 from siena_like.io.files.r_objects import RValue

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siena_like.data.time_order import bare_label, is_wave_label, time_order
+from siena_like.data.time.order import bare_label, is_wave_label, time_order
 from siena_like.io.files.cells import actor_id, listed, numbered_like
 from siena_like.io.files.notes import Place, some
 from siena_like.io.readers.attribute_columns import on_shared_levels, two_levels, with_wave_labels

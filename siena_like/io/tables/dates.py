@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from siena_like.data.date_text import BadDate, Dates, read_dates
-from siena_like.data.history_time import parse_times
+from siena_like.data.time.clock import parse_times
+from siena_like.data.time.date_text import BadDate, Dates, read_dates
 from siena_like.io.files.cells import each, is_missing, is_number
 from siena_like.io.files.notes import shown
 from siena_like.io.tables.table import Table

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siena_like.data.date_text import find_date, month_number
-from siena_like.data.time_order import follows_time
+from siena_like.data.time.date_text import find_date, month_number
+from siena_like.data.time.order import follows_time
 from siena_like.io.files.cells import Cells, actor_id, each, is_missing, is_number, key, listed
 from siena_like.io.files.notes import shown, some
 from siena_like.io.tables.dates import read_times

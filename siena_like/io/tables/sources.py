@@ -13,7 +13,7 @@ from typing import Any, TypeAlias, TypedDict
 import pandas as pd
 
 from siena_like.data.labels import is_default
-from siena_like.data.time_order import time_order
+from siena_like.data.time.order import time_order
 from siena_like.errors import DataError
 from siena_like.io.files import r_objects
 from siena_like.io.files.cells import key, listed, numbered_like, stem

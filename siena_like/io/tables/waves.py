@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from siena_like import limits
-from siena_like.data.date_text import BadDate, read_dates
-from siena_like.data.time_order import Ordering, is_out_of_order, time_order
+from siena_like.data.time.date_text import BadDate, read_dates
+from siena_like.data.time.order import Ordering, is_out_of_order, time_order
 from siena_like.io.files.cells import MISSING_TEXT, actor_id, is_whole, labels
 from siena_like.io.files.notes import Place, some
 from siena_like.io.tables.table import Table

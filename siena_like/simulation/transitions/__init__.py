@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.data.history import History, history_of, timeline_of
-from siena_like.data.history_events import Changes
-from siena_like.data.history_timeline import Timeline
+from siena_like.data.histories.events import Changes
+from siena_like.data.histories.history import History, history_of, timeline_of
+from siena_like.data.histories.timeline import Timeline
 from siena_like.data.labels import warn
 from siena_like.errors import ModelError
 from siena_like.formula import parse, suggest

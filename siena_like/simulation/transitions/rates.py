@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from siena_like.data.history_actors import is_labelled, order_of
-from siena_like.data.history_timeline import Timeline
+from siena_like.data.histories.actors import is_labelled, order_of
+from siena_like.data.histories.timeline import Timeline
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.model.state_binding import FUNCTION_CODES, slot_clocks

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from siena_like.data.attribute import Attribute
 from siena_like.data.categories import category_order, on_common_codes
-from siena_like.data.history_states import plain
-from siena_like.data.history_time import Clock
 from siena_like.data.matrices import R_INTEGER_NA, without_r_na
+from siena_like.data.states import plain
+from siena_like.data.time.clock import Clock
 from siena_like.errors import DataError
 from siena_like.limits import check_actors
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from siena_like.data.date_text import BadDate, find_date, full_years, month_number, read_dates
+from siena_like.data.time.date_text import BadDate, find_date, full_years, month_number, read_dates
 
 
 def _numbered(*groups: str) -> dict[str, int]:

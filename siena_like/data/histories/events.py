@@ -11,12 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from siena_like.data.history_actors import Floats, Positions, Presence, locate, square
-from siena_like.data.history_states import State, StateSpace, plain
-from siena_like.data.history_time import Clock
+from siena_like.data.histories.actors import Floats, Positions, Presence, locate, square
 from siena_like.data.labels import warn
 from siena_like.data.matrices import R_INTEGER_NA
-from siena_like.data.time_order import follows_time
+from siena_like.data.states import State, StateSpace, plain
+from siena_like.data.time.clock import Clock
+from siena_like.data.time.order import follows_time
 from siena_like.errors import DataError
 
 EVENT_COLUMNS = ("time", "sender", "receiver", "state")

@@ -12,15 +12,15 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from siena_like.data import history_actors as people
-from siena_like.data import history_events as tables
-from siena_like.data.history_states import State, plain, state_space
-from siena_like.data.history_time import Clock
-from siena_like.data.history_timeline import SPARSE_PARTS, Timeline
+from siena_like.data.histories import actors as people
+from siena_like.data.histories import events as tables
+from siena_like.data.histories.timeline import SPARSE_PARTS, Timeline
 from siena_like.data.labels import is_default, with_ids_as_index
 from siena_like.data.matrices import is_graph, to_matrix
 from siena_like.data.network import Network
 from siena_like.data.panel import Panel
+from siena_like.data.states import State, plain, state_space
+from siena_like.data.time.clock import Clock
 from siena_like.errors import DataError
 from siena_like.limits import check_dense
 

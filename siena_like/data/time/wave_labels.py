@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from siena_like.data import labels
-from siena_like.data.time_order import bare_label, time_order
+from siena_like.data.time.order import bare_label, time_order
 from siena_like.errors import DataError
 
 WaveLabels = tuple[Any, ...] | None

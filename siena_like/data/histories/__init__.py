@@ -1,0 +1,1 @@
+"""Networks observed without gaps."""
