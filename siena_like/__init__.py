@@ -39,7 +39,7 @@ if TYPE_CHECKING:
         read_r,
         write_panel,
     )
-    from siena_like.model.statistics import statistics
+    from siena_like.model.statistics.observed import statistics
     from siena_like.results import Fit, coefplot, load, meta_analysis, plot_waves, table
     from siena_like.simulation.transitions import simulate_history
 
@@ -96,7 +96,7 @@ _HOMES = {
     "effects.catalogue": "effects_table",
     "io": "read_attributes read_dyadic read_history read_network read_panel read_presence read_r "
     "write_panel",
-    "model.statistics": "statistics",
+    "model.statistics.observed": "statistics",
     "results": "Fit coefplot load meta_analysis plot_waves table",
     "simulation.transitions": "simulate_history",
 }

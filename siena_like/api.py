@@ -13,7 +13,7 @@ from siena_like.data.histories.history import History
 from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import suggest
-from siena_like.model.specification import as_formulas, as_panels
+from siena_like.model.terms.specification import as_formulas, as_panels
 from siena_like.results import Fit
 
 if TYPE_CHECKING:

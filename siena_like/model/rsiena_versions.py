@@ -14,7 +14,7 @@ from siena_like.effects.rsiena_changes import (
     Use,
     version_number,
 )
-from siena_like.model.terms import Equation
+from siena_like.model.terms.parts import Equation
 
 
 def version_notes(equations: Iterable[Equation]) -> list[str]:

@@ -17,9 +17,9 @@ from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.errors import ModelError
 from siena_like.limits import check_dense
 from siena_like.model.rsiena_versions import version_notes
-from siena_like.model.specification import among_stayers, used_networks
-from siena_like.model.terms import Equation, Factor, ModelTerm, Specification
-from siena_like.model.transforms import COMPARED, transformer
+from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Specification
+from siena_like.model.terms.specification import among_stayers, used_networks
+from siena_like.model.terms.transforms import COMPARED, transformer
 
 # RSiena has no network covariates. A network without a formula gets this rate, and stays as it is.
 HELD_RATE = 1e-9

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from siena_like.errors import ModelError
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import align, select
 from siena_like.results.coefficients import parameter_names, two_sided
 from siena_like.results.grid import Grid

@@ -15,7 +15,7 @@ import numpy as np
 from siena_like.data import Panel
 from siena_like.errors import DataError, ModelError
 from siena_like.files import make_folder, write_files
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.model.to_rsiena import (
     HELD_RATE,
     RFactor,

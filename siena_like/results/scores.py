@@ -13,7 +13,7 @@ import pandas as pd
 
 from siena_like.errors import EstimationError, ModelError
 from siena_like.formula import parse, quote, suggest
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import identify
 from siena_like.results.coefficients import is_rate, two_sided
 from siena_like.results.hypotheses import ChiSquareTest, convergence_notes

@@ -14,7 +14,7 @@ from siena_like.data.labels import some
 from siena_like.errors import DataError
 from siena_like.files import write_files
 from siena_like.formula import suggest
-from siena_like.model.specification import as_panels
+from siena_like.model.terms.specification import as_panels
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.variables import SECOND_MODE, NodeSet, Variable
 

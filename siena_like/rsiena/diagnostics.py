@@ -11,7 +11,7 @@ import numpy as np
 
 from siena_like.data.labels import some, warn
 from siena_like.errors import ModelError
-from siena_like.model.specification import as_panels
+from siena_like.model.terms.specification import as_panels
 from siena_like.results.alignment import identify
 from siena_like.results.coefficients import is_rate, parameter_names
 from siena_like.results.fit import Fit

@@ -17,7 +17,7 @@ from siena_like.formula import suggest
 from siena_like.model.from_rsiena import declared, dummy_periods, formula_text, term_text
 from siena_like.model.rsiena_parameters import effective_parameter
 from siena_like.model.rsiena_versions import version_notes
-from siena_like.model.specification import as_panels, specify
+from siena_like.model.terms.specification import as_panels, specify
 from siena_like.model.to_rsiena import RFactor
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents

@@ -13,7 +13,7 @@ from siena_like import api
 from siena_like.data import Panel
 from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
-from siena_like.model.specification import as_panels
+from siena_like.model.terms.specification import as_panels
 from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
 from siena_like.results.siena_fit import read_siena_fit

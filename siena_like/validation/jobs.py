@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from siena_like.data import Panel
 from siena_like.errors import ModelError, SienaLikeError
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.model.to_rsiena import HELD_RATE, RModel, translate
 from siena_like.validation.r_process import run_jobs
 

@@ -13,7 +13,7 @@ import numpy as np
 from siena_like.data.histories.history import History
 from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
 from siena_like.io.cases import Case
-from siena_like.model.specification import as_panels
+from siena_like.model.terms.specification import as_panels
 from siena_like.model.to_rsiena import MODEL_OPTIONS
 from siena_like.results.fit import Fit
 from siena_like.validation import side_by_side as sides
@@ -160,7 +160,7 @@ def _fit_panel(outcome: Outcome, model: _Model, settings: Settings) -> None:
 
 
 def _check_statistics(outcome: Outcome, case: Case) -> None:
-    from siena_like.model.statistics import statistics
+    from siena_like.model.statistics.observed import statistics
 
     ours = statistics(case.formulas, case.panels)
     off = {

@@ -18,7 +18,7 @@ from siena_like.effects.rsiena_changes import version_number
 from siena_like.errors import DependencyError, ModelError, RError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.files import make_folder, write_files
-from siena_like.model.specification import as_formulas, specify
+from siena_like.model.terms.specification import as_formulas, specify
 from siena_like.model.to_rsiena import RModel, translate
 from siena_like.results.fit import Fit
 from siena_like.results.r_versions import version_differences

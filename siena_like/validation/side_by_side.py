@@ -16,7 +16,7 @@ from siena_like.api import fit
 from siena_like.data import Panel
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.formula import suggest
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.model.to_rsiena import MODEL_OPTIONS, translate
 from siena_like.results.fit import Fit
 from siena_like.validation.comparison import RSIENA, Comparison

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from siena_like.model.binding import Scene, actor_rows, network_rows
-from siena_like.model.period_data import period_data
-from siena_like.model.rows import fill_table
-from siena_like.model.specification import specify
+from siena_like.model.kernels.binding import Scene, actor_rows, network_rows
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.kernels.rows import fill_table
+from siena_like.model.terms.specification import specify
 from siena_like.native import jit
 from siena_like.native.records import call
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.effects import Depends
-from siena_like.model import binding, graphs
-from siena_like.model.rows import change_statistics
+from siena_like.model.kernels import binding, graphs
+from siena_like.model.kernels.rows import change_statistics
 
 from . import actor_definitions, network_definitions
 from .support import cases, kernel_values, terms_of

@@ -7,8 +7,8 @@ ego's options, so it shows every probability, and with no Monte Carlo error.
 import numpy as np
 import pytest
 
-from siena_like.model.binding import Reach, is_static, reach
-from siena_like.model.specification import specify
+from siena_like.model.kernels.binding import Reach, is_static, reach
+from siena_like.model.terms.specification import specify
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator, draw_seeds
 

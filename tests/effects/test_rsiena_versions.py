@@ -14,7 +14,7 @@ from siena_like.effects import registry
 from siena_like.effects.rsiena_changes import CHANGES, Use, page, version_number
 from siena_like.io.files.r_objects import RValue, load_r
 from siena_like.model.rsiena_versions import Translator, version_notes
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.model.to_rsiena import translate
 from siena_like.results import siena_fit
 from siena_like.results.r_versions import version_differences, version_guard

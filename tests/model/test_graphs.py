@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from siena_like.effects.kernel import has_tie
-from siena_like.model import graphs
+from siena_like.model.kernels import graphs
 from siena_like.native import jit
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import siena_like as sl
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 
 
 @pytest.fixture(scope="module")

@@ -10,10 +10,10 @@ from scipy import sparse, stats
 import siena_like as sl
 from siena_like.data.states import state_space
 from siena_like.formula import parse
-from siena_like.model import state_binding
-from siena_like.model.rows import change_statistics
-from siena_like.model.state_panel import PanelCovariates
-from siena_like.model.state_terms import state_model
+from siena_like.model.kernels.rows import change_statistics
+from siena_like.model.risk_sets import binding as state_binding
+from siena_like.model.states.panel import PanelCovariates
+from siena_like.model.states.specification import state_model
 
 N = 7
 PRESENCE = {0: [(None, 8), (20, None)], 1: [(12, 30)]}
@@ -153,7 +153,7 @@ def panel_values(terms, network, kind, present=None, states=(0, 1, 2)):
 
 @pytest.mark.parametrize("kind", ["directed", "undirected"])
 def test_a_panel_wave_gives_the_same_covariates(kind, monkeypatch):
-    monkeypatch.setattr("siena_like.model.state_panel._CHUNK_CELLS", 400)
+    monkeypatch.setattr("siena_like.model.states.panel._CHUNK_CELLS", 400)
     undirected = kind == "undirected"
     network, present = random_network(np.random.default_rng(2), N, undirected), present_at(10)
     terms = " + ".join(f"pull({name})" for name in list(DEFINITIONS)[undirected:])

@@ -4,8 +4,8 @@ import pytest
 from siena_like import FormulaError, ModelError
 from siena_like.data.states import state_space
 from siena_like.formula import parse
-from siena_like.model.state_collinearity import check_construction
-from siena_like.model.state_terms import state_model
+from siena_like.model.states.construction import check_construction
+from siena_like.model.states.specification import state_model
 
 
 def model(terms, states=(0, 1, 2), constraint="symmetric", **space):

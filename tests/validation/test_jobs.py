@@ -7,7 +7,7 @@ import pytest
 
 import siena_like as sl
 from siena_like.errors import ModelError
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 from siena_like.model.to_rsiena import translate
 from siena_like.validation.cases import load_case
 from siena_like.validation.jobs import MomentsJob, as_job, fingerprint, rsiena_moments

@@ -17,7 +17,7 @@ import numpy as np
 from siena_like.data import Panel
 from siena_like.io import datasets
 from siena_like.io.cases import read_case
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 
 HERE = Path(__file__).parent
 RECORD = HERE / "post_estimation.json"

@@ -15,7 +15,7 @@ from siena_like.estimators.ctmc.exponential import Floats
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.maximise import Maximum
 from siena_like.estimators.ctmc.model import Chain
-from siena_like.model.state_collinearity import first_dependence
+from siena_like.model.states.construction import first_dependence
 
 # At this correlation, the sum of two estimates is three times as uncertain as their difference.
 _HIGH_CORRELATION = 0.8

@@ -16,7 +16,7 @@ from siena_like.estimators.ctmc.exponential import Floats, Indices
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.model import Chain
 from siena_like.limits import MAX_DENSE_CELLS
-from siena_like.model.state_panel import PanelCovariates
+from siena_like.model.states.panel import PanelCovariates
 
 
 class Dyads(NamedTuple):

@@ -19,8 +19,8 @@ from siena_like.estimators.ctmc.likelihood import Likelihood
 from siena_like.estimators.ctmc.maximise import Maximum, maximise
 from siena_like.estimators.ctmc.model import Chain, specify_chains
 from siena_like.estimators.estimate import Estimate
-from siena_like.model.data_notes import coding_notes
-from siena_like.model.state_panel import PanelCovariates
+from siena_like.model.states.panel import PanelCovariates
+from siena_like.model.terms.notes import coding_notes
 
 _RATES_VANISH = "Its rates there are 0, and its effects rest on the other periods."
 

@@ -14,10 +14,10 @@ from siena_like.data.states import StateSpace, state_space
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.ctmc.exponential import Floats, Indices
 from siena_like.formula import Formula, parse
-from siena_like.model.specification import response_of
-from siena_like.model.state_collinearity import check_construction
-from siena_like.model.state_model import StateModel
-from siena_like.model.state_terms import state_model
+from siena_like.model.states.construction import check_construction
+from siena_like.model.states.parts import StateModel
+from siena_like.model.states.specification import state_model
+from siena_like.model.terms.specification import response_of
 
 BASELINES = ("common", "period", "proportional")
 

@@ -23,7 +23,7 @@ from siena_like.estimators.logit.likelihood import (
 from siena_like.estimators.logit.smooths import place
 from siena_like.estimators.logit.table import Block, Passes, Table, at_risk
 from siena_like.estimators.splines.reml import PenalisedFit, fit_penalised
-from siena_like.model.design.kernels import Floats
+from siena_like.model.design.loops import Floats
 from siena_like.model.design.sampling import Sample
 
 # statsmodels takes the table as one dense matrix, and copies it several times.

@@ -19,9 +19,9 @@ from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.robust import dyadic_covariance, sampling_covariance
 from siena_like.estimators.splines.records import record_smooths
 from siena_like.model.design.columns import require_network_terms
-from siena_like.model.design.kernels import Floats
-from siena_like.model.period_data import period_data
-from siena_like.model.specification import specify
+from siena_like.model.design.loops import Floats
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.terms.specification import specify
 
 _LEFT_OUT = "Such a period is left out, and has no inertia or baseline."
 

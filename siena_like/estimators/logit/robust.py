@@ -12,7 +12,7 @@ from siena_like.data import DyadSet
 from siena_like.estimators.logit.equation import EquationFit
 from siena_like.estimators.logit.likelihood import probabilities
 from siena_like.estimators.logit.table import Block, at_risk
-from siena_like.model.design.kernels import Floats
+from siena_like.model.design.loops import Floats
 from siena_like.model.design.period import Chunk, Grid
 
 # An equation's number, a period and dyads of it.

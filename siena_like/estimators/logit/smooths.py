@@ -13,12 +13,12 @@ from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.table import Block
 from siena_like.estimators.splines.bases import RandomBasis, Smooth, SplineBasis, spline_basis
 from siena_like.formula import quote
-from siena_like.model.binding import Product
 from siena_like.model.design.columns import multiplier, require_network_terms
-from siena_like.model.design.kernels import Floats
-from siena_like.model.period_data import PeriodData
-from siena_like.model.specification import specify
-from siena_like.model.terms import Equation, ModelTerm
+from siena_like.model.design.loops import Floats
+from siena_like.model.kernels.binding import Product
+from siena_like.model.kernels.period_data import PeriodData
+from siena_like.model.terms.parts import Equation, ModelTerm
+from siena_like.model.terms.specification import specify
 
 Basis = SplineBasis | RandomBasis
 

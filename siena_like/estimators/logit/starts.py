@@ -12,8 +12,8 @@ from siena_like.estimators.logit.likelihood import maximise, survey
 from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.table import Table
 from siena_like.model.design.sampling import Sample
-from siena_like.model.period_data import period_data
-from siena_like.model.terms import Specification
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.terms.parts import Specification
 
 _RIDGE = 0.25  # a normal prior with standard deviation 2 on a column's typical part in the log-odds
 _EXACT_ROWS = 1_000_000

@@ -12,8 +12,8 @@ from scipy import sparse
 from siena_like.errors import ModelError
 from siena_like.estimators.partial.problem import Problem
 from siena_like.estimators.splines import RandomBasis, Smooth, spline_basis
-from siena_like.model.state_model import Floats, Part
-from siena_like.model.state_risk import RiskRows
+from siena_like.model.risk_sets.build import RiskRows
+from siena_like.model.states.parts import Floats, Part
 
 _BLOCK_CELLS = 1 << 16  # what stays in the processor's cache
 _MOST_COEFFICIENTS = 5_000

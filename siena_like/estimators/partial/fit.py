@@ -17,7 +17,7 @@ from siena_like.estimators.partial.newton import Likelihood, Optimum, maximise
 from siena_like.estimators.partial.problem import Problem, read_problem
 from siena_like.estimators.partial.sampled import SampledLikelihood
 from siena_like.estimators.splines import fit_penalised, record_smooths
-from siena_like.model.state_risk import FullRisk
+from siena_like.model.risk_sets.build import FullRisk
 
 _FEW_EVENTS = 10  # with fewer informative events, Wald's standard errors mislead
 

@@ -11,7 +11,7 @@ import pandas as pd
 from siena_like.data.histories.history import History
 from siena_like.errors import ModelError
 from siena_like.estimators.partial.problem import read_problem
-from siena_like.model.state_risk import FullRisk
+from siena_like.model.risk_sets.build import FullRisk
 
 
 def design_frame(formula: str | Sequence[str], history: History, **options: Any) -> pd.DataFrame:

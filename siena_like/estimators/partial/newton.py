@@ -9,8 +9,8 @@ import numpy as np
 from siena_like.errors import EstimationError
 from siena_like.estimators.partial.full import FullLikelihood
 from siena_like.estimators.partial.sampled import SampledLikelihood
-from siena_like.model.state_collinearity import first_dependence
-from siena_like.model.state_model import Floats
+from siena_like.model.states.construction import first_dependence
+from siena_like.model.states.parts import Floats
 
 Likelihood = FullLikelihood | SampledLikelihood
 

@@ -14,18 +14,18 @@ from siena_like.data.histories.timeline import Timeline
 from siena_like.errors import EstimationError, ModelError
 from siena_like.formula import parse
 from siena_like.limits import MAX_DENSE_CELLS
-from siena_like.model.specification import as_formulas
-from siena_like.model.state_binding import check_response
-from siena_like.model.state_collinearity import check_construction
-from siena_like.model.state_model import Part, StateModel
-from siena_like.model.state_risk import (
+from siena_like.model.risk_sets.binding import check_response
+from siena_like.model.risk_sets.build import (
     FullRisk,
     SampledRisk,
     full_risk,
     readings_for_full_risk,
     sampled_risk,
 )
-from siena_like.model.state_terms import state_model
+from siena_like.model.states.construction import check_construction
+from siena_like.model.states.parts import Part, StateModel
+from siena_like.model.states.specification import state_model
+from siena_like.model.terms.specification import as_formulas
 
 _BASELINES = ("common", "transition", "smooth", "stratified")
 # What the default may spend: each is a few seconds and a few hundred megabytes.

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from siena_like.estimators.partial.columns import Columns, Design, blocks
-from siena_like.model.state_model import Floats
-from siena_like.model.state_risk import SampledRisk
+from siena_like.model.risk_sets.build import SampledRisk
+from siena_like.model.states.parts import Floats
 
 
 @dataclass(frozen=True)

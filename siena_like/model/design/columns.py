@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from siena_like.errors import ModelError
-from siena_like.model.binding import Product
-from siena_like.model.design.kernels import Flags, Floats
-from siena_like.model.terms import Equation, ModelTerm
+from siena_like.model.design.loops import Flags, Floats
+from siena_like.model.kernels.binding import Product
+from siena_like.model.terms.parts import Equation, ModelTerm
 
 
 def require_network_terms(equation: Equation, what: str) -> None:

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.effects.declaration import Depends
-from siena_like.model.binding import Reach, network_rows, reach
 from siena_like.model.design import period
 from siena_like.model.design.distinct import DistinctRows
-from siena_like.model.design.kernels import Actors, Floats, evaluate
+from siena_like.model.design.loops import Actors, Floats, evaluate
 from siena_like.model.design.near import NearDyads
 from siena_like.model.design.period import Chunk, PeriodDyads, batches, ranges
-from siena_like.model.terms import Factor
+from siena_like.model.kernels.binding import Reach, network_rows, reach
+from siena_like.model.terms.parts import Factor
 
 Longs = NDArray[np.int64]
 

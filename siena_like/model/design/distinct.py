@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.model.design.kernels import Floats, number_rows
+from siena_like.model.design.loops import Floats, number_rows
 
 
 class DistinctRows:

@@ -13,8 +13,8 @@ from siena_like.errors import ModelError
 from siena_like.limits import check_dense
 from siena_like.model.design.columns import distinct_products, multiplier, require_network_terms
 from siena_like.model.design.period import Chunk, PeriodDyads
-from siena_like.model.period_data import period_data
-from siena_like.model.specification import specify
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.terms.specification import specify
 
 
 def design(formula: str | Sequence[str], panels: Panel | Sequence[Panel]) -> pd.DataFrame:

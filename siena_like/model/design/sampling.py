@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.model.design import period
-from siena_like.model.design.kernels import Actors, Flags
+from siena_like.model.design.loops import Actors, Flags
 from siena_like.model.design.near import NearDyads
 from siena_like.model.design.period import Chunk, Pairs, PeriodDyads, batches
 

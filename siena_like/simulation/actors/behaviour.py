@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from siena_like.effects.kernel import Covariate
-from siena_like.model.binding import Rows
+from siena_like.model.kernels.binding import Rows
 from siena_like.native.compiler import internal
 from siena_like.native.loops import few, first
 from siena_like.native.records import Floats, Record, call

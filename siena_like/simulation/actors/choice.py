@@ -9,8 +9,8 @@ import math
 from typing import Any
 
 from siena_like.effects.kernel import Dyads, Graph, contains, has_tie, is_ego_tie, out_ties
-from siena_like.model.binding import Rows
-from siena_like.model.rows import close_frame, fill, open_frame
+from siena_like.model.kernels.binding import Rows
+from siena_like.model.kernels.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few, first
 from siena_like.native.records import Floats, Ints, Longs, Record

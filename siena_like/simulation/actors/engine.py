@@ -16,8 +16,8 @@ from siena_like.effects.kernel import (
     members,
     out_ties,
 )
-from siena_like.model.graphs import add_tie, copy_graph, remove_tie
-from siena_like.model.measures import Measure, measure_variable
+from siena_like.model.kernels.graphs import add_tie, copy_graph, remove_tie
+from siena_like.model.statistics.measures import Measure, measure_variable
 from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.loops import few, first
 from siena_like.native.records import ChangingFloat, ChangingInt, Flags, Floats, Longs, Record

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from siena_like.effects.kernel import contains, include, out_ties
-from siena_like.model.rows import add_near, close_frame, fill_local, open_ties
+from siena_like.model.kernels.rows import add_near, close_frame, fill_local, open_ties
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
 from siena_like.native.records import offset

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import math
 
-from siena_like.model.binding import Rows
-from siena_like.model.rows import fill
+from siena_like.model.kernels.binding import Rows
+from siena_like.model.kernels.rows import fill
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
 from siena_like.native.records import Flags, Floats, Ints, Longs, Record, offset

@@ -14,11 +14,15 @@ from numpy.typing import NDArray
 
 from siena_like import data
 from siena_like.errors import ModelError
-from siena_like.model.period_data import PeriodData, period_data
-from siena_like.model.specification import among_stayers, specify, used_networks
-from siena_like.model.statistics import observed_statistics, rate_dummy_mean, refuse_smooths
-from siena_like.model.terms import Equation, ModelTerm
-from siena_like.simulation.actors.layout import acting
+from siena_like.model.kernels.period_data import PeriodData, period_data
+from siena_like.model.statistics.observed import (
+    observed_statistics,
+    rate_dummy_mean,
+    refuse_smooths,
+)
+from siena_like.model.terms.parts import Equation, ModelTerm
+from siena_like.model.terms.specification import among_stayers, specify, used_networks
+from siena_like.simulation.actors.plan import acting
 from siena_like.simulation.actors.undirected import (
     FORCING,
     PAIRWISE_AGREEMENT,

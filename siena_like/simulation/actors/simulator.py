@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.errors import EstimationError, ModelError
-from siena_like.model.graphs import to_sparse
+from siena_like.model.kernels.graphs import to_sparse
 from siena_like.simulation.actors import engine
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.workspace import Workspace

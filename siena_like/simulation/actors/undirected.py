@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from siena_like.effects.kernel import has_tie, include, is_ego_tie, out_degree
-from siena_like.model.rows import close_frame, fill, open_frame
+from siena_like.model.kernels.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
 from siena_like.native.records import Floats, offset

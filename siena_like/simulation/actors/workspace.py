@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from siena_like.effects.declaration import Depends
 from siena_like.effects.kernel import Covariate, Graph
-from siena_like.model.binding import (
+from siena_like.model.kernels.binding import (
     ROW_PADDING,
     Reach,
     Scene,
@@ -17,15 +17,15 @@ from siena_like.model.binding import (
     network_rows,
     reach,
 )
-from siena_like.model.graphs import empty_graph
-from siena_like.model.measures import build_measure
-from siena_like.model.terms import Equation, ModelTerm
+from siena_like.model.kernels.graphs import empty_graph
+from siena_like.model.statistics.measures import build_measure
+from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.simulation.actors.behaviour import Conduct
 from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint
 from siena_like.simulation.actors.engine import Period, Variable
 from siena_like.simulation.actors.field import Field
-from siena_like.simulation.actors.layout import Layout, acting, lay_out
+from siena_like.simulation.actors.plan import Layout, acting, lay_out
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.rates import EVERYBODY, NOBODY, THOSE_INVOLVED, Rates
 from siena_like.simulation.actors.sampling import Random, tree_width

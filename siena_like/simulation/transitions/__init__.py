@@ -52,8 +52,8 @@ def simulate_history(
     constraint
         For plain terms: "symmetric", or None for a coefficient for each transition.
     """
-    from siena_like.model.state_binding import check_response
-    from siena_like.model.state_terms import state_model
+    from siena_like.model.risk_sets.binding import check_response
+    from siena_like.model.states.specification import state_model
 
     known = inspect.signature(History).parameters.keys() - {"events"}
     for name in setting.keys() - known:
@@ -79,7 +79,7 @@ def simulate_history(
 def _simulate(
     model: Any, line: Timeline, coefficients: Any, n_events: int | None, random: np.random.Generator
 ) -> Timeline:
-    from siena_like.model.state_binding import live_network
+    from siena_like.model.risk_sets.binding import live_network
     from siena_like.simulation.transitions import engine
     from siena_like.simulation.transitions.rates import rate_fields
 

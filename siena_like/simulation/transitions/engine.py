@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from siena_like.model.state_network import (
+from siena_like.model.risk_sets.live_network import (
     LiveNetwork,
     advance,
     next_touched,

@@ -14,10 +14,10 @@ from siena_like.data.histories.actors import is_labelled, order_of
 from siena_like.data.histories.timeline import Timeline
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
-from siena_like.model.state_binding import FUNCTION_CODES, slot_clocks
-from siena_like.model.state_model import FUNCTIONS, Floats, Part, StateModel
-from siena_like.model.state_replay import Moments
-from siena_like.model.state_risk import tally
+from siena_like.model.risk_sets.binding import FUNCTION_CODES, slot_clocks
+from siena_like.model.risk_sets.build import tally
+from siena_like.model.risk_sets.replay import Moments
+from siena_like.model.states.parts import FUNCTIONS, Floats, Part, StateModel
 from siena_like.simulation.transitions import engine
 
 _CLOCK_POINTS = 4097

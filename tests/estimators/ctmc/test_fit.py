@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 import siena_like as sl
 from siena_like.estimators.ctmc.dyads import distinct_rows
-from siena_like.model import state_panel
+from siena_like.model.states import panel as state_panel
 
 N = 14
 OFF = ~np.eye(N, dtype=bool)

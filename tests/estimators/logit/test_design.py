@@ -13,9 +13,9 @@ from siena_like.model.design import counting, period
 from siena_like.model.design.columns import distinct_products
 from siena_like.model.design.period import PeriodDyads
 from siena_like.model.design.sampling import Sample
-from siena_like.model.period_data import period_data
-from siena_like.model.rows import change_statistics
-from siena_like.model.specification import specify
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.kernels.rows import change_statistics
+from siena_like.model.terms.specification import specify
 
 FORMULAS = {
     "directed": "net ~ recip + transTrip + dist2 + inPop + outAct + sameX(sex) + simX(age) + "

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import siena_like as sl
 from siena_like.estimators.logit import equation, robust, score_parts, starting_values, table
 from siena_like.model.design import counting, period
-from siena_like.model.specification import specify
+from siena_like.model.terms.specification import specify
 
 FORMULAS = {
     "directed": "net ~ recip + dist2 + simX(score) + X(distance) + crprod(other) + "

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from siena_like import data
 from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
-from siena_like.model.graphs import dyadic_record, dyads_record, fixed_graph
-from siena_like.model.terms import Specification
-from siena_like.model.transforms import COMPARED, transformer
+from siena_like.model.kernels.graphs import dyadic_record, dyads_record, fixed_graph
+from siena_like.model.terms.parts import Specification
+from siena_like.model.terms.transforms import COMPARED, transformer
 
 Value = TypeVar("Value")
 

@@ -19,12 +19,12 @@ from siena_like.effects.states import PERIOD
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.limits import MAX_DENSE_CELLS
-from siena_like.model import state_network as live
-from siena_like.model.data_notes import category_notes
-from siena_like.model.factors import Scope, resolve_factor
-from siena_like.model.graphs import dyadic_record
-from siena_like.model.state_model import Covariate, Factor, StateModel
-from siena_like.model.transforms import COMPARED, transformer
+from siena_like.model.kernels.graphs import dyadic_record
+from siena_like.model.risk_sets import live_network as live
+from siena_like.model.states.parts import Covariate, Factor, StateModel
+from siena_like.model.terms.factors import Scope, resolve_factor
+from siena_like.model.terms.notes import category_notes
+from siena_like.model.terms.transforms import COMPARED, transformer
 
 _DENSE_DYADS = 1_000_000
 FUNCTION_CODES = {None: live.IDENTITY, "log1p": live.LOG1P, "sqrt": live.SQRT}

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data.histories.timeline import Timeline
-from siena_like.model import state_network as live
-from siena_like.model import state_replay as replay
-from siena_like.model.state_binding import live_network, reach_of, slot_clocks
-from siena_like.model.state_model import FUNCTIONS, Floats, StateModel
+from siena_like.model.risk_sets import live_network as live
+from siena_like.model.risk_sets import replay as replay
+from siena_like.model.risk_sets.binding import live_network, reach_of, slot_clocks
+from siena_like.model.states.parts import FUNCTIONS, Floats, StateModel
 
 Positions = NDArray[Any]
 

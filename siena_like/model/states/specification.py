@@ -13,7 +13,7 @@ from siena_like.effects.declaration import EXOGENOUS
 from siena_like.effects.states import PERIOD, StateCovariate
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import Argument, Call, Formula, Term, suggest
-from siena_like.model.state_model import FUNCTIONS, Covariate, Factor, Floats, Part, StateModel
+from siena_like.model.states.parts import FUNCTIONS, Covariate, Factor, Floats, Part, StateModel
 
 _USAGE = {
     "anchor": "anchor(recip) or anchor(recip, 1)",

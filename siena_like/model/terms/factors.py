@@ -13,8 +13,8 @@ from siena_like.effects.rsiena_names import NAMES as RSIENA_NAMES
 from siena_like.errors import FormulaError
 from siena_like.formula import Call, Formula, suggest
 from siena_like.formula.syntax import Span
-from siena_like.model.terms import Factor
-from siena_like.model.transforms import COMPARED, read_variable
+from siena_like.model.terms.parts import Factor
+from siena_like.model.terms.transforms import COMPARED, read_variable
 
 _WRAPPERS = ("creation", "endow", "fix", "period")
 _STATE_WRAPPERS = ("anchor", "pull", "on")

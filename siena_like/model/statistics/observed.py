@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from siena_like.data import Panel
 from siena_like.effects.kernel import Covariate, Graph
 from siena_like.errors import ModelError
-from siena_like.model.graphs import fixed_graph
-from siena_like.model.measures import Measure, build_measure, measure_variable
-from siena_like.model.period_data import PeriodData, period_data
-from siena_like.model.specification import among_stayers, specify
-from siena_like.model.terms import Equation, ModelTerm, Specification
+from siena_like.model.kernels.graphs import fixed_graph
+from siena_like.model.kernels.period_data import PeriodData, period_data
+from siena_like.model.statistics.measures import Measure, build_measure, measure_variable
+from siena_like.model.terms.parts import Equation, ModelTerm, Specification
+from siena_like.model.terms.specification import among_stayers, specify
 from siena_like.native import jit
 
 

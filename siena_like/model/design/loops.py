@@ -6,8 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.effects.kernel import Graph, include, out_ties
-from siena_like.model.binding import Rows
-from siena_like.model.rows import add_near, close_frame, fill, fill_far, open_frame, open_ties
+from siena_like.model.kernels.binding import Rows
+from siena_like.model.kernels.rows import (
+    add_near,
+    close_frame,
+    fill,
+    fill_far,
+    open_frame,
+    open_ties,
+)
 from siena_like.native import inline, jit
 
 Actors = NDArray[np.int32]

@@ -21,11 +21,11 @@ from siena_like.effects.kernel import (
     out_degree,
     out_ties,
 )
-from siena_like.model.binding import Column, Rows, Scene, actor_rows, network_rows
-from siena_like.model.graphs import add_tie, copy_graph, empty_graph, fixed_graph
-from siena_like.model.period_data import PeriodData, select
-from siena_like.model.rows import add_near, close_frame, fill, open_ties
-from siena_like.model.terms import Equation
+from siena_like.model.kernels.binding import Column, Rows, Scene, actor_rows, network_rows
+from siena_like.model.kernels.graphs import add_tie, copy_graph, empty_graph, fixed_graph
+from siena_like.model.kernels.period_data import PeriodData, select
+from siena_like.model.kernels.rows import add_near, close_frame, fill, open_ties
+from siena_like.model.terms.parts import Equation
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import first
 from siena_like.native.records import Flags, Floats, Longs, Record, call

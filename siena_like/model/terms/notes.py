@@ -10,7 +10,7 @@ from siena_like.data import Panel
 from siena_like.data.categories import pooled_categories
 from siena_like.data.presence import SeenAtWaves
 from siena_like.data.rules.stayers import off_roster
-from siena_like.model.terms import Factor
+from siena_like.model.terms.parts import Factor
 
 
 def category_notes(name: str, categories: Sequence[str], compared: bool, unknown: int) -> list[str]:

@@ -11,11 +11,11 @@ from scipy import sparse
 from siena_like.effects import entry_points
 from siena_like.effects.declaration import Kernel
 from siena_like.effects.kernel import Covariate, Frame, Term
-from siena_like.model.binding import ROW_PADDING, Scene, bind_term
-from siena_like.model.graphs import fixed_graph
-from siena_like.model.period_data import pooled_covariate
-from siena_like.model.terms import Factor
-from siena_like.model.transforms import transformer
+from siena_like.model.kernels.binding import ROW_PADDING, Scene, bind_term
+from siena_like.model.kernels.graphs import fixed_graph
+from siena_like.model.kernels.period_data import pooled_covariate
+from siena_like.model.terms.parts import Factor
+from siena_like.model.terms.transforms import transformer
 
 Values = NDArray[np.float64]
 

@@ -11,14 +11,14 @@ from scipy import sparse
 
 from siena_like.data import Panel
 from siena_like.effects.states import PERIOD
-from siena_like.model.binding import Rows, Scene, network_rows
-from siena_like.model.factors import Scope, resolve_factor
-from siena_like.model.graphs import fixed_graph
-from siena_like.model.period_data import period_data
-from siena_like.model.rows import fill_table
-from siena_like.model.state_counts import StateCounts
-from siena_like.model.state_model import FUNCTIONS, Factor, Floats, StateModel
-from siena_like.model.terms import Specification
+from siena_like.model.kernels.binding import Rows, Scene, network_rows
+from siena_like.model.kernels.graphs import fixed_graph
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.kernels.rows import fill_table
+from siena_like.model.states.counts import StateCounts
+from siena_like.model.states.parts import FUNCTIONS, Factor, Floats, StateModel
+from siena_like.model.terms.factors import Scope, resolve_factor
+from siena_like.model.terms.parts import Specification
 
 _CHUNK_CELLS = 2_000_000
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Composition, DyadSet
-from siena_like.model.binding import (
+from siena_like.model.kernels.binding import (
     Product,
     Reach,
     Scene,
@@ -19,9 +19,9 @@ from siena_like.model.binding import (
     network_rows,
     reach,
 )
-from siena_like.model.period_data import PeriodData
-from siena_like.model.rows import fill_table
-from siena_like.model.terms import Equation
+from siena_like.model.kernels.period_data import PeriodData
+from siena_like.model.kernels.rows import fill_table
+from siena_like.model.terms.parts import Equation
 from siena_like.native.vectors import LANES
 
 # A ministep sums over the classes of alters. Up to the first number that costs less than a further

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from siena_like.data import Panel
 from siena_like.effects.kernel import include, out_degree, out_ties
-from siena_like.model.binding import Column, Rows, Scene, network_rows
-from siena_like.model.period_data import period_data
-from siena_like.model.specification import specify
+from siena_like.model.kernels.binding import Column, Rows, Scene, network_rows
+from siena_like.model.kernels.period_data import period_data
+from siena_like.model.terms.specification import specify
 from siena_like.native.compiler import inline, jit
 from siena_like.native.loops import few, first
 from siena_like.native.records import call, offset

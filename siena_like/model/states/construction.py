@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from siena_like.errors import ModelError
-from siena_like.model.state_counts import StateCounts
-from siena_like.model.state_model import FUNCTIONS, Factor, Floats, StateModel
+from siena_like.model.states.counts import StateCounts
+from siena_like.model.states.parts import FUNCTIONS, Factor, Floats, StateModel
 
 
 def check_construction(model: StateModel, by_transition: bool) -> None:

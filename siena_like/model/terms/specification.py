@@ -13,9 +13,9 @@ from siena_like.data.rules.stayers import stayers_panel
 from siena_like.effects import registry
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import Call, Formula, Term, parse, suggest
-from siena_like.model.data_notes import coding_notes, presence_notes
-from siena_like.model.factors import Scope, resolve_factor
-from siena_like.model.terms import Equation, Factor, ModelTerm, Smooth, Specification
+from siena_like.model.terms.factors import Scope, resolve_factor
+from siena_like.model.terms.notes import coding_notes, presence_notes
+from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Smooth, Specification
 
 __all__ = ["Specification", "among_stayers", "as_formulas", "as_panels", "specify"]
 

@@ -11,8 +11,8 @@ import numpy as np
 from siena_like.effects import entry_points
 from siena_like.effects.declaration import Depends, Setting, python_function
 from siena_like.effects.kernel import LIST_PADDING, Covariate, Frame, Graph, Term
-from siena_like.model.period_data import PeriodData
-from siena_like.model.terms import Factor
+from siena_like.model.kernels.period_data import PeriodData
+from siena_like.model.terms.parts import Factor
 from siena_like.native.records import Floats, Record
 from siena_like.native.vectors import BYTE_LANES, aligned_zeros
 

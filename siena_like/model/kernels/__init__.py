@@ -1,0 +1,1 @@
+"""Effects bound to their data and their machine code."""

@@ -1,0 +1,1 @@
+"""What could have happened at each event of a history."""

@@ -1,0 +1,1 @@
+"""Formulas resolved for models of the transitions of ties."""

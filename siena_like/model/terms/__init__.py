@@ -1,0 +1,1 @@
+"""Formulas resolved against the effects and the data, for models of actors' choices."""
