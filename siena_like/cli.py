@@ -134,7 +134,7 @@ def _fit(arguments: argparse.Namespace) -> int:
     elif arguments.format == "csv":
         _print_frame(fit.tidy(), "csv")
     else:
-        from siena_like.results.summary import summarise
+        from siena_like.results.reporting.summary import summarise
 
         grid = summarise(fit.estimate, fit.formulas, alpha=0.05, digits=3)
         print(getattr(grid, arguments.format.replace("table", "text"))().rstrip("\n"))
@@ -292,7 +292,7 @@ def _model_path(name: str, must_exist: bool = True) -> Path:
 
 
 def _print_frame(frame: pd.DataFrame, format: str) -> None:
-    from siena_like.results.grid import Grid, spreadsheet_text
+    from siena_like.display.grid import Grid, spreadsheet_text
 
     if format == "json":
         _print_json(frame.to_dict("records"))

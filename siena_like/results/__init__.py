@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from siena_like.results.fit import Fit
-    from siena_like.results.meta import meta_analysis
-    from siena_like.results.plots import coefplot
+    from siena_like.results.inference.meta import meta_analysis
+    from siena_like.results.reporting.plots import coefplot
+    from siena_like.results.reporting.tables import table
+    from siena_like.results.reporting.waves import plot_waves
     from siena_like.results.storage import load
-    from siena_like.results.tables import table
-    from siena_like.results.waves import plot_waves
 
 _MODULES = {
     "Fit": "fit",
-    "coefplot": "plots",
+    "coefplot": "reporting.plots",
     "load": "storage",
-    "meta_analysis": "meta",
-    "plot_waves": "waves",
-    "table": "tables",
+    "meta_analysis": "inference.meta",
+    "plot_waves": "reporting.waves",
+    "table": "reporting.tables",
 }
 
 __all__ = ["Fit", "coefplot", "load", "meta_analysis", "plot_waves", "table"]

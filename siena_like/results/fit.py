@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.coefficients import coefficients, parameter_names
-from siena_like.results.summary import summarise
+from siena_like.results.reporting.summary import summarise
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from siena_like.results.gof.result import GoodnessOfFit
-    from siena_like.results.heterogeneity import TimeTest
-    from siena_like.results.hypotheses import ChiSquareTest
-    from siena_like.results.scores import ScoreTest
+    from siena_like.results.inference.heterogeneity import TimeTest
+    from siena_like.results.inference.hypotheses import ChiSquareTest
+    from siena_like.results.inference.scores import ScoreTest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,13 +102,13 @@ class Fit:
         A hypothesis is a term (it is zero), an equation such as "egoX(a) = altX(a)", a mapping
         from term to weight, or a row of weights. `values` replaces the zeros on the right.
         """
-        from siena_like.results.hypotheses import wald_test
+        from siena_like.results.inference.hypotheses import wald_test
 
         return wald_test(self.estimate, hypotheses, values)
 
     def lr_test(self, other: Fit) -> ChiSquareTest:
         """The likelihood-ratio test of this and another fit, one nested in the other."""
-        from siena_like.results.hypotheses import likelihood_ratio_test
+        from siena_like.results.inference.hypotheses import likelihood_ratio_test
 
         return likelihood_ratio_test(self, other)
 
@@ -125,7 +125,7 @@ class Fit:
         `terms` are added to the formula of `variable`; a mapping adds to several formulas. By
         default the model's fixed terms are tested. A saom test runs `n` simulations.
         """
-        from siena_like.results.scores import score_test
+        from siena_like.results.inference.scores import score_test
 
         return score_test(self, terms, variable, n, seed)
 
@@ -141,7 +141,7 @@ class Fit:
 
         A saom fit's own simulations are used, unless `n` or `seed` asks for new ones.
         """
-        from siena_like.results.heterogeneity import time_test
+        from siena_like.results.inference.heterogeneity import time_test
 
         return time_test(self, terms, by, n, seed)
 
@@ -226,7 +226,7 @@ class Fit:
         std_errors: bool = False,
     ) -> pd.DataFrame:
         """What a tie adds to the evaluation function, by ego's and alter's value."""
-        from siena_like.results.selection import selection_table
+        from siena_like.results.interpretation.selection import selection_table
 
         return selection_table(
             self, attribute, variable, levels=levels, group=group, std_errors=std_errors
@@ -242,7 +242,7 @@ class Fit:
         std_errors: bool = False,
     ) -> pd.DataFrame:
         """The evaluation function of ego's behaviour, by that of its alters."""
-        from siena_like.results.selection import influence_table
+        from siena_like.results.interpretation.selection import influence_table
 
         return influence_table(
             self, variable, network, degree=degree, group=group, std_errors=std_errors
@@ -258,7 +258,7 @@ class Fit:
         ax: Axes | None = None,
     ) -> Figure:
         """The selection table as a line for each value of ego."""
-        from siena_like.results.selection import plot_selection
+        from siena_like.results.interpretation.selection import plot_selection
 
         return plot_selection(self, attribute, variable, levels=levels, group=group, ax=ax)
 
@@ -272,7 +272,7 @@ class Fit:
         ax: Axes | None = None,
     ) -> Figure:
         """The influence table as a line for each value of the alters."""
-        from siena_like.results.selection import plot_influence
+        from siena_like.results.interpretation.selection import plot_influence
 
         return plot_influence(self, variable, network, degree=degree, group=group, ax=ax)
 
@@ -280,13 +280,13 @@ class Fit:
         self, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05
     ) -> pd.DataFrame:
         """The fitted curves and random effects, with pointwise confidence bands."""
-        from siena_like.results.smooths import smooths
+        from siena_like.results.interpretation.smooths import smooths
 
         return smooths(self, term, at=at, alpha=alpha)
 
     def smooth_table(self) -> pd.DataFrame:
         """A row for each smooth or random effect, with its effective degrees of freedom."""
-        from siena_like.results.smooths import smooth_table
+        from siena_like.results.interpretation.smooths import smooth_table
 
         return smooth_table(self)
 
@@ -294,37 +294,37 @@ class Fit:
         self, terms: str | Sequence[str] | None = None, *, alpha: float = 0.05
     ) -> Figure:
         """A panel for each curve and each random effect."""
-        from siena_like.results.smooths import plot_smooths
+        from siena_like.results.interpretation.smooths import plot_smooths
 
         return plot_smooths(self, terms, alpha=alpha)
 
     def transition_probabilities(self, time: float | None = None) -> pd.DataFrame:
         """The mean probability of each state after a period, or after `time` (ctmc)."""
-        from siena_like.results.transitions import transition_probabilities
+        from siena_like.results.interpretation.transitions import transition_probabilities
 
         return transition_probabilities(self, time)
 
     def transition_rates(self, alpha: float = 0.05) -> pd.DataFrame:
         """The mean rate of each transition (ctmc)."""
-        from siena_like.results.transitions import transition_rates
+        from siena_like.results.interpretation.transitions import transition_rates
 
         return transition_rates(self, alpha=alpha)
 
     def sojourn_times(self, alpha: float = 0.05) -> pd.DataFrame:
         """The mean time until a dyad leaves each state (ctmc)."""
-        from siena_like.results.transitions import sojourn_times
+        from siena_like.results.interpretation.transitions import sojourn_times
 
         return sojourn_times(self, alpha=alpha)
 
     def transition_counts(self) -> pd.DataFrame:
         """Observed and expected numbers of dyads by start and end state (ctmc)."""
-        from siena_like.results.transitions import transition_counts
+        from siena_like.results.interpretation.transitions import transition_counts
 
         return transition_counts(self)
 
     def plot_transitions(self) -> Figure:
         """Observed against expected numbers of each transition (ctmc)."""
-        from siena_like.results.transitions import plot_transitions
+        from siena_like.results.interpretation.transitions import plot_transitions
 
         return plot_transitions(self)
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from siena_like.data import Panel
+from siena_like.display.grid import spreadsheet_text
 from siena_like.errors import DataError, ModelError
 from siena_like.files import make_folder, write_files
 from siena_like.model.terms.specification import specify
@@ -25,7 +26,6 @@ from siena_like.model.to_rsiena import (
     RVariable,
     translate,
 )
-from siena_like.results.grid import spreadsheet_text
 from siena_like.results.r_versions import version_guard
 
 if TYPE_CHECKING:

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siena_like.display.grid import Grid, number, p_value, spreadsheet_text
 from siena_like.results.alignment import align
 from siena_like.results.coefficients import coefficients, is_rate
 from siena_like.results.fit import Fit
-from siena_like.results.grid import Grid, number, p_value, spreadsheet_text
-from siena_like.results.summary import under_headings
+from siena_like.results.reporting.summary import under_headings
 
 MAX_DIFFERENCE = 0.35  # in RSiena's standard errors
 ERROR_RATIOS = (0.75, 1.33)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from siena_like.results.grid import Grid, markdown_paragraph, number
+from siena_like.display.grid import Grid, markdown_paragraph, number
 from siena_like.validation.comparison import rounded, title_of
 from siena_like.validation.figure import estimates_figure
 from siena_like.validation.outcomes import AGREES, DISAGREES, NOT_COMPARED, Outcome

@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from siena_like.display.grid import Grid, number
 from siena_like.io.datasets.files import bundled
 from siena_like.results.alignment import identify
-from siena_like.results.grid import Grid, number
 from siena_like.validation.comparison import RSIENA, title_of
 from siena_like.validation.outcomes import Outcome
 from siena_like.validation.page import Block, Heading, Paragraph

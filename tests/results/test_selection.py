@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import siena_like as sl
 from siena_like.estimators.estimate import Estimate
-from siena_like.results.selection import (
+from siena_like.results.interpretation.selection import (
     influence_table,
     plot_influence,
     plot_selection,

@@ -17,8 +17,8 @@ import time
 from pathlib import Path
 
 import siena_like as sl
+from siena_like.display.grid import Grid
 from siena_like.errors import ModelError
-from siena_like.results.grid import Grid
 from siena_like.validation import Comparison, run_rsiena
 from siena_like.validation.cases import load_case, recorded_fit
 from siena_like.validation.comparison import rounded

@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 
 import siena_like as sl
-from siena_like.results import plots
+from siena_like.results.reporting import plots
 
 N_ACTORS = 50
 BURN_IN = 6.0

@@ -18,7 +18,7 @@ import pandas as pd
 import siena_like as sl
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.gof.result import mahalanobis_test
-from siena_like.results.scores import equations_at
+from siena_like.results.inference.scores import equations_at
 
 RECORDER = runpy.run_path(str(Path(__file__).parents[1] / "recorded/record_post_estimation.py"))
 CASES = RECORDER["CASES"]

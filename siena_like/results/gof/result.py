@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from siena_like.display.canvas import COLORS, figure_of, literal, panels
+from siena_like.display.grid import Grid, number
 from siena_like.errors import ModelError
-from siena_like.results.grid import Grid, number
-from siena_like.results.plots import COLORS, figure_of, literal, panels
-from siena_like.results.summary import under_headings
+from siena_like.results.reporting.summary import under_headings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

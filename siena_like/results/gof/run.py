@@ -19,7 +19,7 @@ from siena_like.results.gof import auxiliary
 from siena_like.results.gof.custom import custom_statistic
 from siena_like.results.gof.result import GoodnessOfFit
 from siena_like.results.gof.stacks import BehaviourPeriod, NetworkPeriod, Networks, Stack
-from siena_like.results.hypotheses import convergence_notes
+from siena_like.results.inference.hypotheses import convergence_notes
 from siena_like.results.simulations import check_output, panels_of, periods_of, simulations
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Fitted smooths and random effects, as tables and plots."""
+"""Fitted smooths and random effects, as tables and canvas."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from siena_like.display import canvas
 from siena_like.errors import ModelError
 from siena_like.estimators.splines import SplineBasis, StoredSmooth, stored_smooths
-from siena_like.results import plots
 from siena_like.results.coefficients import normal_quantile
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def plot_smooths(
     """A panel for each curve with its confidence band, and for each random effect."""
     chosen = _select(fit, terms)
     curves = [_curve(smooth, None, alpha) for smooth in chosen]
-    figure, panels = plots.panels(len(chosen), (4.2, 3.4), 3)
+    figure, panels = canvas.panels(len(chosen), (4.2, 3.4), 3)
     several = len({smooth.variable for smooth in chosen}) > 1
     for axes, smooth, curve in zip(panels, chosen, curves, strict=True):
         axes.axhline(0, color="0.7", linewidth=0.8)

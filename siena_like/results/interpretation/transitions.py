@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from siena_like.display import canvas
 from siena_like.errors import ModelError
 from siena_like.estimators.ctmc.exponential import Floats
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.prediction import FittedPeriod, fitted_periods
-from siena_like.results import plots
 from siena_like.results.coefficients import normal_quantile
 from siena_like.results.simulations import panels_of
 
@@ -115,7 +115,7 @@ def plot_transitions(fit: Fit) -> Figure:
     keys = [key for key in ("variable", "period") if key in table]
     parts = list(table.groupby(keys, sort=False))
     height = 1.2 + 0.2 * max(len(part) for _, part in parts)
-    figure, panels = plots.panels(len(parts), (4.2, height), 3, sharex=True)
+    figure, panels = canvas.panels(len(parts), (4.2, height), 3, sharex=True)
     for axes, ((*variable, period), part) in zip(panels, parts, strict=True):
         _draw_counts(axes, part)
         title = ", ".join([*map(str, variable), f"period {period}"])
@@ -135,11 +135,11 @@ def _draw_counts(axes: Axes, part: pd.DataFrame) -> None:
         xerr=[np.minimum(margin, part.expected), margin],
         fmt="|",
         markersize=10,
-        color=plots.COLORS[0],
+        color=canvas.COLORS[0],
         label="expected, with 95% range",
     )
     axes.plot(
-        part.observed, places, "o", markersize=4, color=plots.COLORS[1], label="observed", zorder=3
+        part.observed, places, "o", markersize=4, color=canvas.COLORS[1], label="observed", zorder=3
     )
     labels = [f"{i} → {j}" for i, j in zip(part["from"], part["to"], strict=True)]
     axes.set_yticks(places, labels, fontsize=8, parse_math=False)

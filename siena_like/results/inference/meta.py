@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.alignment import align, named_estimates
 from siena_like.results.coefficients import coefficients, is_rate
-from siena_like.results.grid import Grid, number, p_value
-from siena_like.results.hypotheses import chi_square_tail
-from siena_like.results.summary import under_headings
+from siena_like.results.inference.hypotheses import chi_square_tail
+from siena_like.results.reporting.summary import under_headings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +48,7 @@ class MetaAnalysis:
 
     def plot(self, terms: Sequence[str] | str | None = None, *, alpha: float = 0.05) -> Figure:
         """A forest plot for each term; by default for all but the rates."""
-        from siena_like.results.plots import forest_plot
+        from siena_like.results.reporting.plots import forest_plot
 
         return forest_plot(self.estimate, self.groups, terms, alpha)
 

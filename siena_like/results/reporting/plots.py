@@ -1,8 +1,7 @@
-"""Plots of estimates. matplotlib is imported only when one is drawn."""
+"""Plots of estimates."""
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from siena_like.errors import DependencyError, ModelError
+from siena_like.display.canvas import COLORS, figure_of, literal, panels
+from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.alignment import Row, align, named_estimates, row_labels
 from siena_like.results.coefficients import coefficients, normal_quantile
@@ -19,50 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^v"
 _NUISANCE = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]|inertia")
-
-
-def require_matplotlib() -> Any:
-    """pyplot, or an error that says what to install."""
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise DependencyError("Plots need matplotlib: pip install 'siena-like[plot]'") from error
-    return pyplot
-
-
-def panels(
-    count: int, size: tuple[float, float], across: int, **sharing: Any
-) -> tuple[Figure, list[Axes]]:
-    """A figure of `count` axes, each of `size` inches, at most `across` to a row."""
-    down = math.ceil(count / across)
-    across = math.ceil(count / down)
-    figure, grid = require_matplotlib().subplots(
-        down,
-        across,
-        figsize=(size[0] * across, size[1] * down),
-        layout="constrained",
-        squeeze=False,
-        **sharing,
-    )
-    for unused in grid.flat[count:]:
-        unused.remove()
-    for axes in grid.flat[:count]:
-        axes.spines[["top", "right"]].set_visible(False)
-    return figure, list(grid.flat[:count])
-
-
-def figure_of(axes: Axes) -> Figure:
-    return axes.figure.figure  # the axes may lie in a subfigure
-
-
-def literal(text: object) -> str:
-    """Text that matplotlib shows as it is: not as mathematics, nor hidden from a legend."""
-    escaped = str(text).replace("$", r"\$")
-    return " " + escaped if escaped.startswith("_") else escaped
 
 
 def coefplot(

@@ -16,8 +16,8 @@ from siena_like.formula import parse, quote, suggest
 from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import identify
 from siena_like.results.coefficients import is_rate, two_sided
-from siena_like.results.hypotheses import ChiSquareTest, convergence_notes
-from siena_like.results.moments import Moments, independent, score
+from siena_like.results.inference.equations import Moments, independent, score
+from siena_like.results.inference.hypotheses import ChiSquareTest, convergence_notes
 from siena_like.results.simulations import panels_of
 
 if TYPE_CHECKING:

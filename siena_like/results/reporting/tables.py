@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from siena_like.display.grid import Grid, check_digits, number
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.files import replacing
 from siena_like.results.alignment import Row, align, named_estimates, row_labels
 from siena_like.results.coefficients import coefficients
-from siena_like.results.grid import Grid, check_digits, number
-from siena_like.results.summary import FACTS, under_headings
+from siena_like.results.reporting.summary import FACTS, under_headings
 
 _SUFFIXES = {
     ".txt": "text",

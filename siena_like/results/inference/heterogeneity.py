@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from siena_like.display.grid import Grid
 from siena_like.errors import ModelError
 from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import align, select
 from siena_like.results.coefficients import parameter_names, two_sided
-from siena_like.results.grid import Grid
-from siena_like.results.hypotheses import (
+from siena_like.results.inference.equations import Moments, independent, score
+from siena_like.results.inference.hypotheses import (
     ChiSquareTest,
     chi_square_tail,
     frame_grid,
 )
-from siena_like.results.moments import Moments, independent, score
-from siena_like.results.scores import equations_at, require_scores
+from siena_like.results.inference.scores import equations_at, require_scores
 
 if TYPE_CHECKING:
     from siena_like.results.fit import Fit

@@ -13,12 +13,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from siena_like.data.labels import warn
+from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.formula import Term, parse
 from siena_like.results.alignment import Row, align, identify, select
 from siena_like.results.coefficients import parameter_names, two_sided
-from siena_like.results.grid import Grid, number, p_value
 
 if TYPE_CHECKING:
     from siena_like.results.fit import Fit

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from siena_like.data.categories import pooled_categories
 from siena_like.data.labels import warn
+from siena_like.display.canvas import COLORS, figure_of, literal, panels, require_matplotlib
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.model.kernels.binding import Scene, is_static
@@ -19,7 +20,6 @@ from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.kernels.scenarios import influence_values, pair_values
 from siena_like.model.terms.parts import Equation, ModelTerm, Specification
 from siena_like.model.terms.specification import specify
-from siena_like.results.plots import COLORS, figure_of, literal, panels, require_matplotlib
 from siena_like.results.simulations import panels_of
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from siena_like.display.canvas import COLORS, literal, panels, require_matplotlib
 from siena_like.errors import DataError
 from siena_like.formula import suggest
-from siena_like.results.plots import COLORS, literal, panels, require_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from siena_like.display.grid import Grid, check_digits, number, p_value
 from siena_like.estimators.estimate import Estimate
 from siena_like.results.coefficients import coefficients
-from siena_like.results.grid import Grid, check_digits, number, p_value
 
 METHOD_TITLES = {
     "logit": "Panel logistic approximation",

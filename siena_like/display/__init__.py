@@ -1,0 +1,1 @@
+"""Text grids and plotting canvases, which know nothing of models."""

@@ -1,0 +1,55 @@
+"""Figures, colours and labels. matplotlib is imported only when something is drawn."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from siena_like.errors import DependencyError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+
+
+def require_matplotlib() -> Any:
+    """pyplot, or an error that says what to install."""
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise DependencyError("Plots need matplotlib: pip install 'siena-like[plot]'") from error
+    return pyplot
+
+
+def panels(
+    count: int, size: tuple[float, float], across: int, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` axes, each of `size` inches, at most `across` to a row."""
+    down = math.ceil(count / across)
+    across = math.ceil(count / down)
+    figure, grid = require_matplotlib().subplots(
+        down,
+        across,
+        figsize=(size[0] * across, size[1] * down),
+        layout="constrained",
+        squeeze=False,
+        **sharing,
+    )
+    for unused in grid.flat[count:]:
+        unused.remove()
+    for axes in grid.flat[:count]:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, list(grid.flat[:count])
+
+
+def figure_of(axes: Axes) -> Figure:
+    return axes.figure.figure  # the axes may lie in a subfigure
+
+
+def literal(text: object) -> str:
+    """Text that matplotlib shows as it is: not as mathematics, nor hidden from a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
