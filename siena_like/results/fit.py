@@ -212,7 +212,7 @@ class Fit:
 
     def to_r(self, folder: str | os.PathLike[str]) -> Path:
         """Write the data and a script that fits this model in RSiena; return the script's path."""
-        from siena_like.results.r_export import export
+        from siena_like.bridge.script import export
 
         return export(self, folder)
 

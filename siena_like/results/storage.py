@@ -73,7 +73,7 @@ def load(path: str | os.PathLike[str]) -> Fit:
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"Give the path of a saved fit, not {type(path).__name__}.")
     if Path(path).suffix.lower() in (".rds", ".rdata", ".rda") and not zipfile.is_zipfile(path):
-        from siena_like.results.siena_fit import read_siena_fit
+        from siena_like.bridge.saved_fit import read_siena_fit
 
         return read_siena_fit(path)
     try:

@@ -9,16 +9,21 @@ from typing import Any, Literal
 
 import numpy as np
 
+from siena_like.bridge.model import RFactor
+from siena_like.bridge.terms import (
+    declared,
+    dummy_periods,
+    effective_parameter,
+    formula_text,
+    term_text,
+)
 from siena_like.data import Panel, behaviour, network_period
 from siena_like.data.labels import some, warn
 from siena_like.effects import registry
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
-from siena_like.model.from_rsiena import declared, dummy_periods, formula_text, term_text
-from siena_like.model.rsiena_parameters import effective_parameter
-from siena_like.model.rsiena_versions import version_notes
+from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.specification import as_panels, specify
-from siena_like.model.to_rsiena import RFactor
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents
 

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 
 from siena_like import api
+from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
 from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
 from siena_like.model.terms.specification import as_panels
 from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
-from siena_like.results.siena_fit import read_siena_fit
 from siena_like.rsiena import initial_values
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents, group_names

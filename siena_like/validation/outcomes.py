@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.bridge.model import MODEL_OPTIONS
 from siena_like.data.histories.history import History
 from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
 from siena_like.io.cases import Case
 from siena_like.model.terms.specification import as_panels
-from siena_like.model.to_rsiena import MODEL_OPTIONS
 from siena_like.results.fit import Fit
 from siena_like.validation import side_by_side as sides
 from siena_like.validation.cases import load_case, recorded_fit

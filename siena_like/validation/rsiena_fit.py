@@ -13,17 +13,17 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.bridge.jobs import as_job, fingerprint, in_our_names
+from siena_like.bridge.model import RModel, translate
+from siena_like.bridge.process import r_versions, run_jobs
+from siena_like.bridge.versions import version_differences
 from siena_like.data import Panel
 from siena_like.effects.rsiena_changes import version_number
 from siena_like.errors import DependencyError, ModelError, RError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.files import make_folder, write_files
 from siena_like.model.terms.specification import as_formulas, specify
-from siena_like.model.to_rsiena import RModel, translate
 from siena_like.results.fit import Fit
-from siena_like.results.r_versions import version_differences
-from siena_like.validation.jobs import as_job, fingerprint, in_our_names
-from siena_like.validation.r_process import r_versions, run_jobs
 
 DEFAULT_TIMEOUT = 6 * 3600.0
 

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from siena_like.api import fit
+from siena_like.bridge.model import MODEL_OPTIONS, translate
 from siena_like.data import Panel
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.formula import suggest
 from siena_like.model.terms.specification import specify
-from siena_like.model.to_rsiena import MODEL_OPTIONS, translate
 from siena_like.results.fit import Fit
 from siena_like.validation.comparison import RSIENA, Comparison
 from siena_like.validation.rsiena_fit import DEFAULT_TIMEOUT, run_rsiena

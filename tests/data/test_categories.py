@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import siena_like as sl
+from siena_like.bridge.jobs import MomentsJob, rsiena_moments
+from siena_like.bridge.model import translate
 from siena_like.data.categories import pooled_categories
 from siena_like.data.storage import from_arrays, groups_from_arrays, to_arrays
 from siena_like.effects import registry
 from siena_like.model.terms.specification import specify
-from siena_like.model.to_rsiena import translate
-from siena_like.validation.jobs import MomentsJob, rsiena_moments
 
 N = 18
 LEVELS = ["low", "mid", "high"]

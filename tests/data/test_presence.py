@@ -6,10 +6,10 @@ import pytest
 
 import siena_like as sl
 from siena_like import data
+from siena_like.bridge.jobs import MomentsJob, rsiena_moments
+from siena_like.bridge.model import translate
 from siena_like.data.storage import from_arrays, to_arrays
 from siena_like.model.terms.specification import among_stayers, specify
-from siena_like.model.to_rsiena import translate
-from siena_like.validation.jobs import MomentsJob, rsiena_moments
 
 N, RATE, FORMULA = 48, 4, "y ~ recip"
 NAMES = np.array([f"p{k}" for k in range(N)])

@@ -10,14 +10,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 import siena_like as sl
+from siena_like.bridge import saved_fit as siena_fit
+from siena_like.bridge.model import translate
+from siena_like.bridge.versions import Translator, version_differences, version_guard
 from siena_like.effects import registry
 from siena_like.effects.rsiena_changes import CHANGES, Use, page, version_number
 from siena_like.io.files.r_objects import RValue, load_r
-from siena_like.model.rsiena_versions import Translator, version_notes
+from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.specification import specify
-from siena_like.model.to_rsiena import translate
-from siena_like.results import siena_fit
-from siena_like.results.r_versions import version_differences, version_guard
 from siena_like.validation import rsiena_fit
 
 from .support import ROOT

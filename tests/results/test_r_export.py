@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import siena_like as sl
+from siena_like.bridge.script import export
 from siena_like.errors import DataError, ModelError
-from siena_like.results.r_export import export
 from siena_like.validation import Comparison
 from siena_like.validation.cases import load_case, recorded_fit
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import siena_like as sl
+from siena_like.bridge.terms import effective_parameter
 from siena_like.effects import registry
-from siena_like.model.rsiena_parameters import effective_parameter
 from siena_like.rsiena import (
     coCovar,
     getEffects,

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import siena_like as sl
+from siena_like.bridge.jobs import MomentsJob, rsiena_moments
 from siena_like.estimators.saom import moments_at
 from siena_like.model.terms.specification import specify
-from siena_like.validation.jobs import MomentsJob, rsiena_moments
 
 pytestmark = [pytest.mark.r, pytest.mark.slow]
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import effect_cases as cases
 import numpy as np
 
+from siena_like.bridge.jobs import MomentsJob, rsiena_moments
 from siena_like.estimators.saom import moments_at
-from siena_like.validation.jobs import MomentsJob, rsiena_moments
 
 FOLDER = Path(__file__).parent
 TERMS_OBSERVED_TOGETHER = 120

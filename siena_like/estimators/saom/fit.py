@@ -20,7 +20,7 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.saom import diagnosis, starts
 from siena_like.estimators.saom.moments import Floats, Moments
 from siena_like.estimators.saom.solver import FEWEST_FINAL_SIMULATIONS, Solution, Solver
-from siena_like.model.rsiena_versions import version_notes
+from siena_like.model.terms.notes import version_notes
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Batch, Simulator
 

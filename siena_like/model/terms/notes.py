@@ -1,4 +1,4 @@
-"""What a summary says about how categories are coded and who takes part."""
+"""What a summary says about how categories are coded, who takes part and RSiena's defaults."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from siena_like.data import Panel
 from siena_like.data.categories import pooled_categories
 from siena_like.data.presence import SeenAtWaves
 from siena_like.data.rules.stayers import off_roster
-from siena_like.model.terms.parts import Factor
+from siena_like.effects.rsiena_changes import CHANGES, Use
+from siena_like.model.terms.parts import Equation, Factor
 
 
 def category_notes(name: str, categories: Sequence[str], compared: bool, unknown: int) -> list[str]:
@@ -77,3 +78,16 @@ def presence_notes(panels: Sequence[Panel]) -> list[str]:
             "True and False for each wave."
         )
     return notes
+
+
+def version_notes(equations: Iterable[Equation]) -> list[str]:
+    """A sentence for each effect whose `p` is a default that an earlier RSiena read otherwise."""
+    uses = [
+        Use(f.effect.rsiena, f.parameter or 0, term.role, equation.kind, len(term.factors) > 1)
+        for equation in equations
+        for term in equation.terms
+        for f in term.factors
+        if f.effect.rsiena
+    ]
+    notes = (c.default_moved(use) for use in uses for c in CHANGES if c.concerns(use))
+    return list(dict.fromkeys(filter(None, notes)))

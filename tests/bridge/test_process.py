@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import siena_like as sl
+from siena_like.bridge.jobs import MomentsJob, rsiena_moments
+from siena_like.bridge.process import r_versions
 from siena_like.errors import DependencyError, ModelError, RError
 from siena_like.validation import run_rsiena
-from siena_like.validation.jobs import MomentsJob, rsiena_moments
-from siena_like.validation.r_process import r_versions
 
 FORMULA = "friendship ~ recip"
 

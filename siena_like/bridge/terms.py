@@ -4,10 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from siena_like.bridge.model import RFactor
 from siena_like.effects import registry
 from siena_like.effects.declaration import Effect
 from siena_like.formula import quote
-from siena_like.model.to_rsiena import RFactor
+
+# What RSiena takes a value for that is below, and above, those of the definition.
+_READ_AS: dict[str, tuple[int | None, int]] = {
+    name: values
+    for names, values in {
+        "inAct inAct.c inActSqrt outPop outPop.c outPopSqrt": (-1, 1),
+        "from fromMutual": (0, 2),
+        "to toBack toRecip mixedInXW": (0, 0),
+        "degPlus doubleOutAct doubleInPop": (1, 2),
+        "sameXInPop diffXInPop sharedTo": (1, 3),
+        "reciAct outOutAss outInAss inOutAss inInAss sameXOutAct diffXOutAct": (1, 1),
+        "altDist2 totDist2 inPopIntn outPopIntn inActIntn": (1, 1),
+        "outActIntn": (None, 1),  # 0 gives a statistic that we lack
+    }.items()
+    for name in names.split()
+}
 
 
 def declared(short_name: str, kind: str) -> Effect | None:
@@ -43,3 +59,19 @@ def _factor_text(factor: RFactor, kind: str) -> str:
         arguments.append(f"p={factor.parameter:.10g}")
     name = effect.name if effect else quote(factor.short_name)
     return f"{name}({', '.join(arguments)})" if arguments else name
+
+
+def effective_parameter(short_name: str, kind: str, parameter: int) -> int | None:
+    """Our `p` for RSiena's `parameter`, or None if RSiena ignores it.
+
+    A value that we lack comes back as it is, so that the formula is refused.
+    """
+    effect = declared(short_name, kind)
+    if effect is None or (short_name == "degPlus.c" and parameter >= 2):
+        return parameter
+    if effect.parameter is None:
+        return None
+    if effect.parameter_rule is None or effect.parameter_rule[0](parameter):
+        return parameter
+    meant = _READ_AS.get(short_name, (None, None))[parameter > 0]
+    return parameter if meant is None else meant

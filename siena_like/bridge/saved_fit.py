@@ -10,14 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.bridge.model import RFactor
+from siena_like.bridge.terms import dummy_periods, effective_parameter, formula_text, term_text
+from siena_like.bridge.versions import Translator
 from siena_like.effects.rsiena_changes import Use
 from siena_like.errors import DataError, SienaLikeWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.io.files.r_objects import RValue, load_r
-from siena_like.model.from_rsiena import dummy_periods, formula_text, term_text
-from siena_like.model.rsiena_parameters import effective_parameter
-from siena_like.model.rsiena_versions import Translator
-from siena_like.model.to_rsiena import RFactor
 from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import siena_like as sl
+from siena_like.bridge.jobs import MomentsJob, as_job, fingerprint, rsiena_moments
+from siena_like.bridge.model import translate
 from siena_like.errors import ModelError
 from siena_like.model.terms.specification import specify
-from siena_like.model.to_rsiena import translate
 from siena_like.validation.cases import load_case
-from siena_like.validation.jobs import MomentsJob, as_job, fingerprint, rsiena_moments
 
 AWKWARD = 'a"); stop("ran'
 

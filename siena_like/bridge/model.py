@@ -16,7 +16,7 @@ from siena_like.data.rules.variables import pooled_attribute
 from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.errors import ModelError
 from siena_like.limits import check_dense
-from siena_like.model.rsiena_versions import version_notes
+from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, used_networks
 from siena_like.model.terms.transforms import COMPARED, transformer

@@ -12,12 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from siena_like.data import Panel
-from siena_like.display.grid import spreadsheet_text
-from siena_like.errors import DataError, ModelError
-from siena_like.files import make_folder, write_files
-from siena_like.model.terms.specification import specify
-from siena_like.model.to_rsiena import (
+from siena_like.bridge.model import (
     HELD_RATE,
     RFactor,
     RGroup,
@@ -26,7 +21,12 @@ from siena_like.model.to_rsiena import (
     RVariable,
     translate,
 )
-from siena_like.results.r_versions import version_guard
+from siena_like.bridge.versions import version_guard
+from siena_like.data import Panel
+from siena_like.display.grid import spreadsheet_text
+from siena_like.errors import DataError, ModelError
+from siena_like.files import make_folder, write_files
+from siena_like.model.terms.specification import specify
 
 if TYPE_CHECKING:
     from siena_like.results.fit import Fit

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.bridge.model import HELD_RATE, RModel, translate
+from siena_like.bridge.process import run_jobs
 from siena_like.data import Panel
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.model.terms.specification import specify
-from siena_like.model.to_rsiena import HELD_RATE, RModel, translate
-from siena_like.validation.r_process import run_jobs
 
 Key = tuple[str, str]
 

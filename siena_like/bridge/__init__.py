@@ -1,0 +1,1 @@
+"""Models, estimates and jobs to and from RSiena. Nothing here knows of `results`."""
