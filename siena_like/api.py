@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
-from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import suggest
+from siena_like.messages import warn
 from siena_like.model.terms.specification import as_formulas, as_panels
 from siena_like.results import Fit
 

@@ -7,6 +7,7 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -73,3 +74,38 @@ def reference_case(shared):
     from siena_like.io.cases import read_case
 
     return cache(lambda name: read_case(shared / "reference" / f"{name}.json"))
+
+
+@pytest.fixture
+def without_r(monkeypatch, tmp_path_factory):
+    """Hides R, as on a machine that has none."""
+    from siena_like.validation.rsiena_fit import installed_version
+
+    monkeypatch.setenv("PATH", str(tmp_path_factory.mktemp("no_programs")))
+    monkeypatch.delenv("R_HOME", raising=False)
+    installed_version.cache_clear()
+    yield
+    installed_version.cache_clear()
+
+
+@pytest.fixture(scope="session")
+def change_statistics():
+    """`change_statistics(formula, panel, period)`: terms x senders x receivers."""
+    from siena_like.model.kernels.binding import Scene
+    from siena_like.model.kernels.period_data import period_data
+    from siena_like.model.kernels.rows import fill_table, network_rows
+    from siena_like.model.terms.specification import specify
+
+    def compute(formula, panel, period=0, wide=False):
+        specification = specify(formula, panel)
+        equation = specification.equations[0]
+        scene = Scene(period_data(specification)[period], equation.variable)
+        rows = network_rows([term.factors for term in equation.terms], scene, wide=wide)
+        n, m = rows.graph.n, rows.graph.m
+        table = np.zeros((rows.n_columns, n, m))
+        fill_table(rows, np.arange(n), np.arange(m), table)
+        if rows.graph.one_mode:
+            table[:, np.arange(n), np.arange(n)] = 0.0
+        return table
+
+    return compute

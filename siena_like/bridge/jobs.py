@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.bridge.model import HELD_RATE, RModel, translate
 from siena_like.bridge.process import run_jobs
 from siena_like.data import Panel
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.model.terms.specification import specify
+from siena_like.numerics import Floats
 
 Key = tuple[str, str]
 
@@ -46,19 +46,19 @@ class Moments:
     """
 
     keys: tuple[Key, ...] = ()
-    values: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
-    targets: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)))
-    statistics: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0, 0)))
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    targets: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    statistics: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
     seconds: float = 0.0
     version: str = ""
     error: str | None = None
 
     @property
-    def mean(self) -> NDArray[np.float64]:
+    def mean(self) -> Floats:
         return self.statistics.mean(axis=0)
 
     @property
-    def sd(self) -> NDArray[np.float64]:
+    def sd(self) -> Floats:
         return self.statistics.std(axis=0, ddof=1)
 
 
@@ -110,7 +110,7 @@ def as_job(model: RModel, **settings: Any) -> dict[str, Any]:
 def fingerprint(model: RModel) -> str:
     """A hash of the data and the model. Names, labels and unused variables do not enter it."""
 
-    def digest(array: NDArray[np.float64]) -> list[Any]:
+    def digest(array: Floats) -> list[Any]:
         # Transforms differ in their last bits between machines, and NaN has many spellings.
         values = np.where(np.isnan(array), np.inf, array.round(10) + 0.0).astype("<f8")
         return [array.shape, hashlib.sha256(values.tobytes()).hexdigest()]

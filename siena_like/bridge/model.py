@@ -20,6 +20,7 @@ from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, used_networks
 from siena_like.model.terms.transforms import COMPARED, transformer
+from siena_like.numerics import Floats
 
 # RSiena has no network covariates. A network without a formula gets this rate, and stays as it is.
 HELD_RATE = 1e-9
@@ -30,8 +31,6 @@ _WRONG_SCORES = ("outRateLog", "outRateInv")
 # These take values less than 1 apart as equal, which centred codes can be by rounding.
 _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
 
-Values = NDArray[np.float64]
-
 
 @dataclass(frozen=True)
 class RVariable:
@@ -41,11 +40,11 @@ class RVariable:
     """
 
     type: str
-    values: Values
+    values: Floats
     node_sets: tuple[str, ...]
     centered: bool = True
     allow_only: bool = True
-    imputation: Values | None = None
+    imputation: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class RGroup:
     waves: int
     node_sets: dict[str, int]
     variables: dict[str, RVariable]
-    composition: tuple[Values, ...]
+    composition: tuple[Floats, ...]
 
 
 @dataclass(frozen=True)
@@ -262,7 +261,7 @@ class _Variables:
             for g, panel in enumerate(self.panels)
         )
 
-    def _composition(self, panel: Panel) -> tuple[Values, ...]:
+    def _composition(self, panel: Panel) -> tuple[Floats, ...]:
         if all(other.presence is None for other in self.panels):
             return ()
         spells = panel.presence or [(1, panel.n_waves)] * panel.n_actors
@@ -276,7 +275,7 @@ class _Variables:
         given = pooled_attribute(self.panels, name, transforms == COMPARED)
         changes, transform = self._changes(given), transformer(name, transforms)
 
-        def prepare(values: Values, periods: int) -> Values:
+        def prepare(values: Floats, periods: int) -> Floats:
             values = values.reshape(len(values), -1)[:, :periods]
             values = transform(values) if transform else values
             return np.broadcast_to(values, (len(values), periods)) if changes else values[:, 0]

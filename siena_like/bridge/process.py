@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import one_of
 from siena_like.errors import DependencyError, ModelError, RError
 
 _HERE = Path(__file__).parent
@@ -31,8 +32,7 @@ def run_jobs(
     jobs: Sequence[dict[str, Any]], *, timeout: float, backend: str | None = None
 ) -> list[dict[str, Any]]:
     """One answer for each job. A job that fails, or crashes R, has its message under "error"."""
-    if backend is not None and backend not in _BACKENDS:
-        raise ModelError(f"backend must be 'rpy2', 'Rscript' or None, not {backend!r}.")
+    one_of("backend", backend, [*_BACKENDS, None])
     if not 0 < timeout < float("inf"):
         raise ModelError(f"timeout must be a positive number of seconds, not {timeout!r}.")
     import rdata

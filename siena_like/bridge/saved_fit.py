@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,9 +13,10 @@ from siena_like.bridge.model import RFactor
 from siena_like.bridge.terms import dummy_periods, effective_parameter, formula_text, term_text
 from siena_like.bridge.versions import Translator
 from siena_like.effects.rsiena_changes import Use
-from siena_like.errors import DataError, SienaLikeWarning
+from siena_like.errors import DataError
 from siena_like.estimators.estimate import Estimate
 from siena_like.io.files.r_objects import RValue, load_r
+from siena_like.messages import warn
 from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
 
@@ -48,7 +48,7 @@ def read_siena_fit(path: str | os.PathLike[str], name: str | None = None) -> Fit
             "result of siena07."
         ) from error
     for message in translator.warnings:
-        warnings.warn(message, SienaLikeWarning, stacklevel=3)
+        warn(message)
     return fit
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from siena_like.data.attribute import ACTORS, Attribute
 from siena_like.data.dyads import DyadSet, cells_of
-from siena_like.data.labels import some
 from siena_like.data.network import Network
+from siena_like.messages import some
 
 if TYPE_CHECKING:
     from siena_like.data.panel import Panel

@@ -3,36 +3,16 @@
 from __future__ import annotations
 
 import re
-import sys
-import warnings
-from collections.abc import Iterable
-from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from siena_like.errors import DataError, SienaLikeWarning
+from siena_like.errors import DataError
+from siena_like.messages import some, warn
 
 _WHOLE_DECIMAL = re.compile(r"-?\d+\.0+")
 _ID_NAME = re.compile(r"(.*[\W_])?id|(actor|node|ego|pupil|student|person)(id)?|name", re.I)
-_PACKAGE = str(Path(__file__).parents[1])
-
-
-def warn(message: str) -> None:
-    """Give a warning that points at the user's own line."""
-    level, frame = 2, sys._getframe(1)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, SienaLikeWarning, stacklevel=level)
-
-
-def some(items: Iterable[object], most: int = 5) -> str:
-    """The first few items, for a message."""
-    first = [x.item() if isinstance(x, np.generic) else x for x in islice(items, most + 1)]
-    shown = [f"{x:.15g}" if isinstance(x, float) else repr(x)[:60] for x in first[:most]]
-    return ", ".join(shown) + (", ..." if len(first) > most else "")
 
 
 def keys(labels: pd.Index) -> pd.Index:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from siena_like.data.labels import warn
+from siena_like.messages import warn
 
 if TYPE_CHECKING:
     from siena_like.data.network import Network

@@ -11,10 +11,10 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siena_like.data.dyads import DyadSet, Shape, cells_of, sparse_from
-from siena_like.data.labels import some, warn
 from siena_like.data.matrices import Matrix
 from siena_like.errors import DataError
 from siena_like.limits import MAX_STATES, check_dense
+from siena_like.messages import some, warn
 
 STRUCTURAL_ZERO, STRUCTURAL_ONE = 10, 11
 _MISSING, _FIXED_ZERO, _FIXED_ONE, _UNKNOWN = -1, -2, -3, -4

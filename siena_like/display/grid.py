@@ -10,10 +10,10 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
-from siena_like.errors import DependencyError, ModelError
+from siena_like.arguments import whole_number
+from siena_like.errors import DependencyError
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _MARKDOWN_SIGN = re.compile(r"[\\`*_\[\]<>|&~$#!@^{]")
@@ -256,8 +256,7 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def check_digits(digits: int) -> None:
-    if not isinstance(digits, Integral) or not 0 <= digits <= 15:
-        raise ModelError(f"digits is a whole number from 0 to 15, not {digits!r}.")
+    whole_number("digits", digits, 0, 15)
 
 
 def p_value(value: float) -> str:

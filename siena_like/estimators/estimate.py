@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.errors import DataError
+from siena_like.numerics import Floats
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class Estimate:
     method: str
     variables: tuple[str, ...]
     terms: tuple[str, ...]
-    values: NDArray[np.float64]
-    covariance: NDArray[np.float64]
+    values: Floats
+    covariance: Floats
     fixed: NDArray[np.bool_]
     converged: bool
     notes: tuple[str, ...] = ()

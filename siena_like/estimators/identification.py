@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.errors import EstimationError
-
-Floats = NDArray[np.float64]
+from siena_like.messages import listed
+from siena_like.numerics import Floats
 
 # A column is collinear if earlier ones leave less than this share of its sum of squares.
 _UNEXPLAINED = 1e-11
@@ -66,8 +65,3 @@ def separation(names: Sequence[str], advice: str, where: str = "") -> Estimation
         f"Separation{where}: {listed(names)} {verb} some outcomes perfectly, so there is no "
         f"finite estimate. {advice}"
     )
-
-
-def listed(names: Iterable[str]) -> str:
-    *leading, last = (f"'{name}'" for name in dict.fromkeys(names))
-    return f"{', '.join(leading)} and {last}" if leading else last

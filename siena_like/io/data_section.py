@@ -17,7 +17,7 @@ from siena_like.data import Attribute, Panel
 from siena_like.data.histories.history import History
 from siena_like.errors import DataError
 from siena_like.io.cases import Case, read_case
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.text import FilePath, as_path, decode, read_bytes
 from siena_like.io.readers.attributes import read_attributes, read_ids
 from siena_like.io.readers.events import HISTORY_OPTIONS, read_history
@@ -25,6 +25,7 @@ from siena_like.io.readers.networks import read_dyadic, read_network
 from siena_like.io.readers.presence import read_presence
 from siena_like.io.readers.siena_objects import read_siena_data
 from siena_like.io.tables.sources import FileOptions
+from siena_like.messages import some
 
 PANEL_FILE = "panel.toml"
 

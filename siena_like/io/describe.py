@@ -15,7 +15,7 @@ from siena_like.errors import DataError, SienaLikeWarning
 from siena_like.io.data_section import read_panels, read_toml
 from siena_like.io.files.cells import actor_id, key
 from siena_like.io.files.formats import GRAPH_FORMATS
-from siena_like.io.files.notes import Note, recording, some
+from siena_like.io.files.notes import Note, recording
 from siena_like.io.files.packed import sample, within_memory
 from siena_like.io.files.r_objects import RValue, is_workspace
 from siena_like.io.files.text import FilePath
@@ -33,6 +33,7 @@ from siena_like.io.readers.siena_objects import is_siena_data, to_panels
 from siena_like.io.tables.column_names import ID_NAMES, RECEIVER_NAMES
 from siena_like.io.tables.sources import Source, open_sources
 from siena_like.io.tables.table import Table
+from siena_like.messages import some
 
 
 def describe_files(paths: Sequence[FilePath]) -> str:

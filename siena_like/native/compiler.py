@@ -22,11 +22,6 @@ def jit(function: Function) -> Function:
     return _cached(function)
 
 
-def vector_jit(function: Function) -> Function:
-    """Like `jit`, with freedom to reorder floating-point sums."""
-    return _cached(function, fastmath=_VECTOR_MATH)
-
-
 def inline(function: Function) -> Function:
     """A small function that becomes part of its compiled callers."""
     return cast(Function, _dispatcher(function, forceinline=True))

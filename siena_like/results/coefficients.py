@@ -9,10 +9,10 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.numerics import Floats
 
 _RATE = re.compile(r"rate\[[0-9]+\]")
 
@@ -20,12 +20,12 @@ _RATE = re.compile(r"rate\[[0-9]+\]")
 class Coefficients(NamedTuple):
     """The numeric columns of `tidy()`."""
 
-    estimate: NDArray[np.float64]
-    std_error: NDArray[np.float64]
-    statistic: NDArray[np.float64]
-    p_value: NDArray[np.float64]
-    conf_low: NDArray[np.float64]
-    conf_high: NDArray[np.float64]
+    estimate: Floats
+    std_error: Floats
+    statistic: Floats
+    p_value: Floats
+    conf_low: Floats
+    conf_high: Floats
 
 
 def coefficients(estimate: Estimate, alpha: float = 0.05) -> Coefficients:
@@ -43,7 +43,7 @@ def is_rate(term: str) -> bool:
     return _RATE.fullmatch(term) is not None
 
 
-def two_sided(z: NDArray[np.float64]) -> NDArray[np.float64]:
+def two_sided(z: Floats) -> Floats:
     return np.array([math.erfc(abs(value) / math.sqrt(2)) for value in z.tolist()])
 
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from siena_like.estimators.estimate import Estimate
+from siena_like.numerics import Floats
 from siena_like.results.coefficients import coefficients, parameter_names
 from siena_like.results.reporting.summary import summarise
 
@@ -337,5 +338,5 @@ class Fit:
     def _index(self) -> pd.Index:
         return pd.Index(parameter_names(self.estimate), name="term")
 
-    def _series(self, values: NDArray[np.float64], name: str) -> pd.Series:
+    def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, index=self._index(), name=name)

@@ -14,9 +14,9 @@ from typing import Any, Literal, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from siena_like.data.labels import some
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.formula import suggest
+from siena_like.messages import some
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -10,10 +10,10 @@ from typing import Any
 
 from siena_like.data import Attribute, Dyadic, Panel
 from siena_like.data.attribute import ACTORS
-from siena_like.data.labels import some
 from siena_like.errors import DataError
 from siena_like.files import write_files
 from siena_like.formula import suggest
+from siena_like.messages import some
 from siena_like.model.terms.specification import as_panels
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.variables import SECOND_MODE, NodeSet, Variable

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.data.labels import some, warn
 from siena_like.errors import ModelError
+from siena_like.messages import some, warn
 from siena_like.model.terms.specification import as_panels
 from siena_like.results.alignment import identify
 from siena_like.results.coefficients import is_rate, parameter_names

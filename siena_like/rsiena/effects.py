@@ -18,10 +18,10 @@ from siena_like.bridge.terms import (
     term_text,
 )
 from siena_like.data import Panel, behaviour, network_period
-from siena_like.data.labels import some, warn
 from siena_like.effects import registry
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
+from siena_like.messages import some, warn
 from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.specification import as_panels, specify
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function

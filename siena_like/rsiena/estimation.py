@@ -12,8 +12,8 @@ import pandas as pd
 from siena_like import api
 from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
-from siena_like.data.labels import warn
 from siena_like.errors import DataError, ModelError
+from siena_like.messages import warn
 from siena_like.model.terms.specification import as_panels
 from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit

@@ -7,8 +7,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from siena_like.data.labels import some, warn
 from siena_like.errors import ModelError
+from siena_like.messages import some, warn
 from siena_like.results.alignment import identify
 from siena_like.results.fit import Fit
 from siena_like.rsiena.effects import Effects

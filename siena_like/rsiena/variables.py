@@ -12,10 +12,10 @@ import pandas as pd
 
 from siena_like.data import Attribute, Dyadic, Network
 from siena_like.data.attribute import ACTORS
-from siena_like.data.labels import some, warn
 from siena_like.data.matrices import is_one_matrix
 from siena_like.data.symmetry import doubt_direction
 from siena_like.errors import DataError
+from siena_like.messages import some, warn
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 
 # The node set of the columns, when data that know that they are two-mode get no name for it.

@@ -6,26 +6,28 @@ import dataclasses
 import functools
 import json
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import whole_number
 from siena_like.bridge.jobs import as_job, fingerprint, in_our_names
 from siena_like.bridge.model import RModel, translate
 from siena_like.bridge.process import r_versions, run_jobs
 from siena_like.bridge.versions import version_differences
 from siena_like.data import Panel
 from siena_like.effects.rsiena_changes import version_number
-from siena_like.errors import DependencyError, ModelError, RError, SienaLikeWarning
+from siena_like.errors import DependencyError, RError
 from siena_like.estimators.estimate import Estimate
 from siena_like.files import make_folder, write_files
+from siena_like.messages import warn
 from siena_like.model.terms.specification import as_formulas, specify
 from siena_like.results.fit import Fit
 
 DEFAULT_TIMEOUT = 6 * 3600.0
+_LARGEST_SETTING = 2**31 - 1001  # an integer in R, with room for the seeds of later runs
 
 
 def run_rsiena(
@@ -59,12 +61,8 @@ def run_rsiena(
             as recorded, whatever its seed. Without R, the answer of the newest version serves.
         live: Run RSiena even if `answers` has an answer, and replace that.
     """
-    settings = {"seed": seed, "n3": n3, "max_runs": max_runs}
-    for name, least in (("seed", 0), ("n3", 50), ("max_runs", 1)):
-        value = settings[name]
-        if not isinstance(value, int | np.integer) or not least <= value < 2**31 - 1000:
-            raise ModelError(f"{name} must be a whole number from {least} to 2e9, not {value!r}.")
-        settings[name] = int(value)
+    given_settings = ("seed", seed, 0), ("n3", n3, 50), ("max_runs", max_runs, 1)
+    settings = {one[0]: whole_number(*one, _LARGEST_SETTING) for one in given_settings}
     options = {"conditional": conditional, "max_degree": max_degree, "model_type": model_type}
     specification = specify(formula, panel)
     model = translate(specification, options)
@@ -78,7 +76,7 @@ def run_rsiena(
     estimate = _estimate(model, answer, recorded)
     differences = version_differences(model, answer["rsiena"])
     for message in differences:
-        warnings.warn(message, SienaLikeWarning, stacklevel=2)
+        warn(message)
     notes = (*estimate.notes, *differences, *specification.notes)
     estimate = dataclasses.replace(estimate, notes=notes)
     given = {name: value for name, value in options.items() if value is not None}

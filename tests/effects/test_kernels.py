@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.effects import Depends
 from siena_like.model.kernels import binding, graphs
-from siena_like.model.kernels.rows import change_statistics
 
 from . import actor_definitions, network_definitions
 from .support import cases, kernel_values, terms_of
@@ -127,7 +126,7 @@ def test_the_storage_of_large_networks_gives_the_same_values(kind, monkeypatch):
 
 
 @pytest.mark.parametrize("n", [17, 70, 300])
-def test_two_steps_are_counted_through_lists_of_every_length(n):
+def test_two_steps_are_counted_through_lists_of_every_length(change_statistics, n):
     # Degrees run from none to all, so the joined lists overflow their room many times.
     random = np.random.default_rng(n)
     x = (random.random((n, n)) < np.linspace(0, 1, n)[:, None]) * (1 - np.eye(n))

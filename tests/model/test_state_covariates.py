@@ -10,7 +10,6 @@ from scipy import sparse, stats
 import siena_like as sl
 from siena_like.data.states import state_space
 from siena_like.formula import parse
-from siena_like.model.kernels.rows import change_statistics
 from siena_like.model.risk_sets import binding as state_binding
 from siena_like.model.states.panel import PanelCovariates
 from siena_like.model.states.specification import state_model
@@ -166,7 +165,7 @@ def test_a_panel_wave_gives_the_same_covariates(kind, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["directed", "undirected"])
-def test_a_panel_takes_the_effects_of_the_actor_oriented_model(kind):
+def test_a_panel_takes_the_effects_of_the_actor_oriented_model(change_statistics, kind):
     network = random_network(np.random.default_rng(3), N, kind == "undirected") % 2
     terms = "dist2 + egoX(age) + sameX(age) + inPop"
     _, panel, values = panel_values(terms, network, kind, states=(0, 1))

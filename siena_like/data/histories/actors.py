@@ -18,8 +18,8 @@ from siena_like.data.states import plain
 from siena_like.data.time.clock import Clock
 from siena_like.errors import DataError
 from siena_like.limits import check_actors
+from siena_like.numerics import Floats
 
-Floats = NDArray[np.float64]
 Positions = NDArray[np.int32]
 
 

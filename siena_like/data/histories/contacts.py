@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siena_like.data.labels import some, warn
 from siena_like.errors import DataError
+from siena_like.messages import some, warn
 
 
 def join_contacts(table: pd.DataFrame, duration: Any, gap: Any, kind: str) -> pd.DataFrame:

@@ -11,13 +11,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from siena_like.data.histories.actors import Floats, Positions, Presence, locate, square
-from siena_like.data.labels import warn
+from siena_like.data.histories.actors import Positions, Presence, locate, square
 from siena_like.data.matrices import R_INTEGER_NA
 from siena_like.data.states import State, StateSpace, plain
 from siena_like.data.time.clock import Clock
 from siena_like.data.time.order import follows_time
 from siena_like.errors import DataError
+from siena_like.messages import warn
+from siena_like.numerics import Floats
 
 EVENT_COLUMNS = ("time", "sender", "receiver", "state")
 SPELL_COLUMNS = ("sender", "receiver", "start", "end")

@@ -18,6 +18,7 @@ from siena_like.data.states import StateSpace
 from siena_like.data.time.clock import Clock
 from siena_like.errors import DataError
 from siena_like.limits import check_waves
+from siena_like.numerics import Floats
 
 SPARSE_PARTS = ("data", "indices", "indptr")
 
@@ -80,7 +81,7 @@ class Timeline:
         attributes = {name: self._values(track, moments) for name, track in self.attributes.items()}
         return Panel(networks, attributes, self.dyadic, times=moments)
 
-    def _values(self, track: people.Track, moments: NDArray[np.float64]) -> NDArray[Any]:
+    def _values(self, track: people.Track, moments: Floats) -> NDArray[Any]:
         """An attribute for each actor, and for each wave if it ever changes."""
         values = track.values
         if len(values) > len(self.actors):

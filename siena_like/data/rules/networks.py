@@ -10,11 +10,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siena_like.data.dyads import DyadSet, cells_of, sparse_from
-from siena_like.data.labels import warn
 from siena_like.data.panel import Panel
 from siena_like.data.rules.stayers import left_out
 from siena_like.data.wave import Wave
 from siena_like.errors import EstimationError
+from siena_like.messages import warn
 
 # Dyads that may be listed one by one, for each actor, before memory stops following the ties.
 _LISTED_PER_ACTOR = 2_000

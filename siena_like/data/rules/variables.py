@@ -12,9 +12,9 @@ from scipy.sparse import csr_array
 from siena_like.data.attribute import Attribute
 from siena_like.data.categories import for_comparison, on_common_codes
 from siena_like.data.dyads import DyadSet
-from siena_like.data.labels import some
 from siena_like.data.panel import Panel
 from siena_like.errors import DataError
+from siena_like.messages import some
 
 Transform = Callable[[np.ndarray], np.ndarray]
 
@@ -55,7 +55,6 @@ class DyadicCovariate:
     values: tuple[csr_array, ...]  # raw; missing values are not stored
     missing: tuple[DyadSet, ...]
     mean: float  # to subtract: the group's own mean, or 0 if the covariate is not centred
-    imputed: tuple[float, ...]  # the raw value that RSiena puts in the missing cells
 
 
 def covariate(

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from siena_like.data.labels import warn
 from siena_like.data.matrices import R_INTEGER_NA
 from siena_like.errors import DataError
+from siena_like.messages import warn
+from siena_like.numerics import Floats
 
 _DAY = pd.Timedelta(days=1)
 _EXACT = 2**53  # floats hold every whole number below this
@@ -47,7 +47,7 @@ class Clock:
         )
         return cls(offset=int(finite.min()) if is_long and len(finite) else 0)
 
-    def read(self, times: Any, what: str) -> NDArray[np.float64]:
+    def read(self, times: Any, what: str) -> Floats:
         """Times as numbers, NaN where missing."""
         values = parse_times(times, what)
         if values.isna().all():
@@ -94,7 +94,7 @@ def _days(dates: pd.Series, epoch: pd.Timestamp, what: str) -> pd.Series:
     return days + (dates.dt.nanosecond - epoch.nanosecond) / 86_400e9
 
 
-def _require_apart(values: pd.Series, numbers: NDArray[np.float64], what: str) -> None:
+def _require_apart(values: pd.Series, numbers: Floats, what: str) -> None:
     distinct = (values.notna() & ~values.duplicated()).to_numpy()
     is_tied = pd.Series(numbers[distinct]).duplicated(keep=False).to_numpy()
     if is_tied.any():

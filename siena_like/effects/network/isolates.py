@@ -15,7 +15,8 @@ from siena_like.effects.declaration import (
 )
 from siena_like.effects.kernel import Term, in_degree, out_degree
 from siena_like.effects.network.paths import counted_ties
-from siena_like.effects.network.tables import Numbers, counts
+from siena_like.effects.network.tables import counts
+from siena_like.numerics import Floats
 
 WHOLE = (lambda p: p >= 1 and p == int(p), "a whole number, 1 or more")
 AT_LEAST_ONE = (lambda p: p >= 1, "1 or more")
@@ -36,9 +37,9 @@ def entry_of_counted_ties(t: Term, i: int) -> float:
 
 
 def function_of_outdegree(
-    name: str, definition: str, function: Callable[[Numbers, float], Any], **details: Any
+    name: str, definition: str, function: Callable[[Floats, float], Any], **details: Any
 ) -> None:
-    def table(setting: Setting) -> Numbers:
+    def table(setting: Setting) -> Floats:
         return 1.0 * function(counts(setting), setting.parameter)
 
     details = {"kinds": NETWORKS, "actor_statistic": entry_of_outdegree, **details}

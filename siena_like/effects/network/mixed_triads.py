@@ -34,7 +34,8 @@ from siena_like.effects.network.paths import (
     count_two_steps,
     look_up_counts,
 )
-from siena_like.effects.network.tables import Numbers, counts, counts_or_roots, degrees_by_wave
+from siena_like.effects.network.tables import counts, counts_or_roots, degrees_by_wave
+from siena_like.numerics import Floats
 
 
 def closure_effect(name: str, definition: str, network: Any, **details: Any) -> Any:
@@ -42,7 +43,7 @@ def closure_effect(name: str, definition: str, network: Any, **details: Any) -> 
     return network_effect(name, definition, depends=Depends.NEIGHBOURHOOD, **settings)
 
 
-def counts_roots_or_any(setting: Setting) -> Numbers:
+def counts_roots_or_any(setting: Setting) -> Floats:
     return counts(setting).clip(max=1) if setting.parameter == 3 else counts_or_roots(setting)
 
 
@@ -175,7 +176,7 @@ def ties_to_alters(t: Term, i: int) -> None:
     add_two_steps(t, t.x.outgoing, t.w.incoming, i)
 
 
-def shared_choice_weights(setting: Setting) -> Numbers:
+def shared_choice_weights(setting: Setting) -> Floats:
     """The mean that is subtracted, and then the weight of 0, 1, 2... shared choices."""
     degrees = degrees_by_wave(setting, setting.arguments[0], 0)
     mean = (degrees * (degrees - 1)).mean() / max(degrees.shape[1] - 1, 1)

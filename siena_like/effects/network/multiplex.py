@@ -28,14 +28,9 @@ from siena_like.effects.kernel import (
     out_ties,
 )
 from siena_like.effects.network.paths import add_mutual_steps, add_steps
-from siena_like.effects.network.tables import (
-    ONE_OR_TWO,
-    Numbers,
-    counts_or_roots,
-    degrees_by_wave,
-    rooted,
-)
+from siena_like.effects.network.tables import ONE_OR_TWO, counts_or_roots, degrees_by_wave, rooted
 from siena_like.native import inline
+from siena_like.numerics import Floats
 
 SAME_NODES = Argument("network", "same")
 NEAR: dict[str, Any] = {"depends": Depends.NEIGHBOURHOOD, "interaction": "dyadic"}
@@ -63,8 +58,8 @@ def mutual_in_other(t: Term, i: int) -> None:
     add_mutual_steps(t, t.w, i)
 
 
-def centred_degrees(axis: int) -> Callable[[Setting], Numbers]:
-    def table(setting: Setting) -> Numbers:
+def centred_degrees(axis: int) -> Callable[[Setting], Floats]:
+    def table(setting: Setting) -> Floats:
         mean = degrees_by_wave(setting, setting.arguments[0], axis).mean()
         return counts_or_roots(setting) - (np.sqrt(mean) if setting.parameter == 2 else mean)
 

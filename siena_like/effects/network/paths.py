@@ -193,12 +193,6 @@ def count_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
 
 
 @inline
-def clear_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
-    for h in members(one, i):
-        mark(t, two, h, 0)
-
-
-@inline
 def look_up_counts(t: Term) -> None:
     """Replace each count in the row by its entry in the effect's table."""
     row, table = t.row, t.table

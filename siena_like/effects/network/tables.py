@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.effects.declaration import Setting
-
-Numbers = NDArray[np.float64]
+from siena_like.numerics import Floats
 
 ONE_OR_TWO = (lambda p: p in (1, 2), "1, or 2 for square roots")
 WHICH_WAVE = (lambda p: p in (-1, 0, 1), "1, 0 or -1")
@@ -20,21 +18,21 @@ def rooted(default: int) -> dict[str, Any]:
     return {"parameter": default, "parameter_rule": ONE_OR_TWO, "table": counts_or_roots}
 
 
-def counts(setting: Setting) -> Numbers:
+def counts(setting: Setting) -> Floats:
     return np.arange(setting.size + 2, dtype=float)
 
 
-def counts_or_roots(setting: Setting) -> Numbers:
+def counts_or_roots(setting: Setting) -> Floats:
     return np.sqrt(counts(setting)) if setting.parameter == 2 else counts(setting)
 
 
-def geometric_weights(setting: Setting) -> Numbers:
+def geometric_weights(setting: Setting) -> Floats:
     """The worth of 0, 1, 2... shared partners."""
     decay = -np.expm1(-setting.parameter / 100)
     return np.cumsum(np.r_[0.0, decay ** counts(setting)])
 
 
-def degrees_by_wave(setting: Setting, network: str, axis: int) -> Numbers:
+def degrees_by_wave(setting: Setting, network: str, axis: int) -> Floats:
     """Indegrees (axis 0) or outdegrees (axis 1) in all of this group's waves, after imputation."""
     from siena_like.data.rules import network_period
 

@@ -8,14 +8,14 @@ from itertools import combinations
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from siena_like.data.labels import some
 from siena_like.errors import EstimationError, ModelError
 from siena_like.estimators.ctmc.dyads import Period
-from siena_like.estimators.ctmc.exponential import Floats
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.maximise import Maximum
 from siena_like.estimators.ctmc.model import Chain
+from siena_like.messages import some
 from siena_like.model.states.construction import first_dependence
+from siena_like.numerics import Floats
 
 # At this correlation, the sum of two estimates is three times as uncertain as their difference.
 _HIGH_CORRELATION = 0.8

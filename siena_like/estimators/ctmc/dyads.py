@@ -12,11 +12,12 @@ from scipy.sparse import csr_array
 
 from siena_like.data import Network, Panel, network_period
 from siena_like.errors import ModelError
-from siena_like.estimators.ctmc.exponential import Floats, Indices
+from siena_like.estimators.ctmc.exponential import Indices
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.model import Chain
 from siena_like.limits import MAX_DENSE_CELLS
 from siena_like.model.states.panel import PanelCovariates
+from siena_like.numerics import Floats
 
 
 class Dyads(NamedTuple):

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.native import jit
+from siena_like.numerics import Floats
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 LOG_RATE_LIMIT = 150.0

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,17 +9,17 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from siena_like.data import Panel, require_change
-from siena_like.data.labels import warn
 from siena_like.errors import ConvergenceWarning
 from siena_like.estimators.ctmc import checks
 from siena_like.estimators.ctmc.dyads import periods_of
-from siena_like.estimators.ctmc.exponential import Floats
 from siena_like.estimators.ctmc.likelihood import Likelihood
 from siena_like.estimators.ctmc.maximise import Maximum, maximise
 from siena_like.estimators.ctmc.model import Chain, specify_chains
 from siena_like.estimators.estimate import Estimate
+from siena_like.messages import warn
 from siena_like.model.states.panel import PanelCovariates
 from siena_like.model.terms.notes import coding_notes
+from siena_like.numerics import Floats
 
 _RATES_VANISH = "Its rates there are 0, and its effects rest on the other periods."
 
@@ -62,7 +61,7 @@ def fit_ctmc(
         prefix = f"{chain.variable}: " if len(chains) > 1 else ""
         notes += [prefix + note for note in fit.problems + fit.cautions + fit.notes]
         for problem in fit.problems:
-            warnings.warn(prefix + problem, ConvergenceWarning, stacklevel=3)
+            warn(prefix + problem, ConvergenceWarning)
         for caution in fit.cautions:
             warn(prefix + caution)
     notes.append(

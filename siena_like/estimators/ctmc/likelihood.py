@@ -10,11 +10,10 @@ import numpy as np
 
 from siena_like.estimators.ctmc.exponential import (
     LOG_RATE_LIMIT,
-    Floats,
     Indices,
     transition_derivatives,
-    transition_rows,
 )
+from siena_like.numerics import Floats
 
 _CHUNK_NUMBERS = 1 << 18
 
@@ -81,12 +80,6 @@ class Likelihood:
     def log_rates(self, period: int, parameters: Floats) -> Floats:
         """The log rates [group, transition], per unit of time."""
         return self.periods[period].values @ (self.maps[period] @ parameters)
-
-    def probabilities(self, period: int, parameters: Floats) -> Floats:
-        """The probabilities [group, end state]."""
-        groups = self.periods[period]
-        log_rates = self.log_rates(period, parameters) + np.log(groups.span)
-        return transition_rows(log_rates, groups.starts, self.moves, groups.counts.shape[1])
 
     def reach(self, step: Floats) -> float:
         """The most that a step in the parameters changes any log rate."""

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.errors import EstimationError
-from siena_like.estimators.ctmc.exponential import Floats
 from siena_like.estimators.ctmc.likelihood import Likelihood, Point
+from siena_like.numerics import Floats
 
 _MAX_ITERATIONS = 300
 _GAIN = 1e-10  # in log-likelihood: less than this left to gain is convergence

@@ -12,12 +12,13 @@ from siena_like.data import Panel
 from siena_like.data.rules.networks import has_change
 from siena_like.data.states import StateSpace, state_space
 from siena_like.errors import DataError, ModelError
-from siena_like.estimators.ctmc.exponential import Floats, Indices
+from siena_like.estimators.ctmc.exponential import Indices
 from siena_like.formula import Formula, parse
 from siena_like.model.states.construction import check_construction
 from siena_like.model.states.parts import StateModel
 from siena_like.model.states.specification import state_model
 from siena_like.model.terms.specification import response_of
+from siena_like.numerics import Floats
 
 BASELINES = ("common", "period", "proportional")
 

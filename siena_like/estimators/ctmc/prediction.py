@@ -13,10 +13,11 @@ from scipy.sparse import csr_array
 from siena_like.data import Panel
 from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.estimators.ctmc.dyads import Dyads, Period, distinct_rows, periods_of
-from siena_like.estimators.ctmc.exponential import Floats, Indices, transition_rows
+from siena_like.estimators.ctmc.exponential import Indices, transition_rows
 from siena_like.estimators.ctmc.model import Chain, specify_chains
 from siena_like.estimators.estimate import Estimate
 from siena_like.limits import check_dense
+from siena_like.numerics import Floats
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siena_like.data.labels import warn
 from siena_like.errors import EstimationError
 from siena_like.estimators.identification import require_independent, runaways, separation
 from siena_like.estimators.logit.layout import Layout, Matrix
@@ -23,8 +22,9 @@ from siena_like.estimators.logit.likelihood import (
 from siena_like.estimators.logit.smooths import place
 from siena_like.estimators.logit.table import Block, Passes, Table, at_risk
 from siena_like.estimators.splines.reml import PenalisedFit, fit_penalised
-from siena_like.model.design.loops import Floats
+from siena_like.messages import warn
 from siena_like.model.design.sampling import Sample
+from siena_like.numerics import Floats
 
 # statsmodels takes the table as one dense matrix, and copies it several times.
 _DENSE_NUMBERS = 2_000_000

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from siena_like.data import Panel, require_change
-from siena_like.data.labels import warn
 from siena_like.errors import ConvergenceWarning
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.logit.equation import EquationFit, fit_equation
@@ -18,10 +16,11 @@ from siena_like.estimators.logit.notes import equation_notes, model_notes
 from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.robust import dyadic_covariance, sampling_covariance
 from siena_like.estimators.splines.records import record_smooths
+from siena_like.messages import warn
 from siena_like.model.design.columns import require_network_terms
-from siena_like.model.design.loops import Floats
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.specification import specify
+from siena_like.numerics import Floats
 
 _LEFT_OUT = "Such a period is left out, and has no inertia or baseline."
 
@@ -124,7 +123,7 @@ def _estimate(
     converged = all(fit.converged for fit in fits)
     if not converged:
         message = "The logit did not converge. Try fewer terms, or rescale extreme attributes."
-        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+        warn(message, ConvergenceWarning)
     return Estimate(
         method="logit",
         variables=tuple(fit.layout.variable for fit in fits for _ in fit.layout.parameters),

@@ -16,10 +16,10 @@ from siena_like.estimators.logit.smooths import SmoothTerm, smooth_terms
 from siena_like.estimators.logit.table import Block
 from siena_like.estimators.splines.bases import Smooth
 from siena_like.model.design.columns import distinct_products, multiplier
-from siena_like.model.design.loops import Floats
 from siena_like.model.design.period import PeriodDyads
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.terms.parts import Equation, ModelTerm
+from siena_like.numerics import Floats
 
 
 @dataclass(frozen=True)

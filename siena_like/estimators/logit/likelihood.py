@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from siena_like.estimators.logit.layout import Matrix
-from siena_like.model.design.loops import Floats
+from siena_like.numerics import Floats
 
 _MAX_ITERATIONS = 100
 _LONGEST_STEP = 5.0  # in log-odds, at a typical value of a column

@@ -22,11 +22,12 @@ from siena_like.limits import check_dense
 from siena_like.model.design.columns import require_network_terms
 from siena_like.model.design.counting import ClassPairs, class_pairs
 from siena_like.model.design.frame import dyad_columns
-from siena_like.model.design.loops import Actors, Floats
+from siena_like.model.design.loops import Actors
 from siena_like.model.design.period import Chunk, Pairs
 from siena_like.model.design.sampling import among
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.specification import specify
+from siena_like.numerics import Floats
 
 
 class _Fitted:

@@ -12,8 +12,8 @@ from siena_like.data import DyadSet
 from siena_like.estimators.logit.equation import EquationFit
 from siena_like.estimators.logit.likelihood import probabilities
 from siena_like.estimators.logit.table import Block, at_risk
-from siena_like.model.design.loops import Floats
 from siena_like.model.design.period import Chunk, Grid
+from siena_like.numerics import Floats
 
 # An equation's number, a period and dyads of it.
 Piece = tuple[int, int, Chunk]

@@ -15,9 +15,9 @@ from siena_like.estimators.logit.likelihood import expand
 from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.table import Table
 from siena_like.model.design.columns import require_network_terms
-from siena_like.model.design.loops import Floats
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.specification import specify
+from siena_like.numerics import Floats
 
 Name = tuple[str, str]
 

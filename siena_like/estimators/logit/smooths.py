@@ -14,11 +14,11 @@ from siena_like.estimators.logit.table import Block
 from siena_like.estimators.splines.bases import RandomBasis, Smooth, SplineBasis, spline_basis
 from siena_like.formula import quote
 from siena_like.model.design.columns import multiplier, require_network_terms
-from siena_like.model.design.loops import Floats
 from siena_like.model.kernels.binding import Product
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.model.terms.specification import specify
+from siena_like.numerics import Floats
 
 Basis = SplineBasis | RandomBasis
 

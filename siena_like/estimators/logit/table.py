@@ -11,9 +11,10 @@ import numpy as np
 from siena_like.data.dyads import cells_of
 from siena_like.model.design.counting import class_pairs
 from siena_like.model.design.distinct import DistinctRows
-from siena_like.model.design.loops import Actors, Flags, Floats
+from siena_like.model.design.loops import Actors, Flags
 from siena_like.model.design.period import Chunk, PeriodDyads
 from siena_like.model.design.sampling import Sample
+from siena_like.numerics import Floats
 
 Item = TypeVar("Item")
 

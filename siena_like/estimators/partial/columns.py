@@ -13,7 +13,8 @@ from siena_like.errors import ModelError
 from siena_like.estimators.partial.problem import Problem
 from siena_like.estimators.splines import RandomBasis, Smooth, spline_basis
 from siena_like.model.risk_sets.build import RiskRows
-from siena_like.model.states.parts import Floats, Part
+from siena_like.model.states.parts import Part
+from siena_like.numerics import Floats
 
 _BLOCK_CELLS = 1 << 16  # what stays in the processor's cache
 _MOST_COEFFICIENTS = 5_000

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from siena_like.data.histories.history import History
-from siena_like.data.labels import warn
 from siena_like.errors import ConvergenceWarning, ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.partial.columns import Columns
@@ -17,6 +15,7 @@ from siena_like.estimators.partial.newton import Likelihood, Optimum, maximise
 from siena_like.estimators.partial.problem import Problem, read_problem
 from siena_like.estimators.partial.sampled import SampledLikelihood
 from siena_like.estimators.splines import fit_penalised, record_smooths
+from siena_like.messages import warn
 from siena_like.model.risk_sets.build import FullRisk
 
 _FEW_EVENTS = 10  # with fewer informative events, Wald's standard errors mislead
@@ -74,7 +73,7 @@ def fit_partial(
 
     if not optimum.converged:
         notes.append("The fit did not converge. Use more controls, a smaller k or fewer terms.")
-        warnings.warn(notes[-1], ConvergenceWarning, stacklevel=3)
+        warn(notes[-1], ConvergenceWarning)
 
     values = model.fixed
     free = np.flatnonzero(np.isnan(values))

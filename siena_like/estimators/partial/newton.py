@@ -10,7 +10,7 @@ from siena_like.errors import EstimationError
 from siena_like.estimators.partial.full import FullLikelihood
 from siena_like.estimators.partial.sampled import SampledLikelihood
 from siena_like.model.states.construction import first_dependence
-from siena_like.model.states.parts import Floats
+from siena_like.numerics import Floats
 
 Likelihood = FullLikelihood | SampledLikelihood
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from siena_like.estimators.partial.columns import Columns, Design, blocks
 from siena_like.model.risk_sets.build import SampledRisk
-from siena_like.model.states.parts import Floats
+from siena_like.numerics import Floats
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from operator import add
 
 import numpy as np
 
-from siena_like.estimators.saom.moments import Floats
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.simulator import Batch, Runaway, Seeds, Simulator
 
 # Simulations that cost this many ordinary ones are run in parts, with a look at the budget between.

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.moments import Moments
+from siena_like.messages import listed
+from siena_like.numerics import Floats
 
 # A statistic that equals the observed value this often, and errs on one side only, is at a bound.
 _SHARE_AT_BOUND = 0.8
@@ -16,13 +18,12 @@ _UNUSUAL_RATE = 3.0  # times what the observed change suggests
 _RATE_ADVICE = "Check the Jaccard index, or let the model differ by period with period()."
 
 
-def listed(moments: Moments, which: NDArray[np.bool_]) -> str:
+def names_of(moments: Moments, which: NDArray[np.bool_]) -> str:
     return _named(moments, moments.free[which])
 
 
 def _named(moments: Moments, positions: NDArray[np.int64]) -> str:
-    names = [f"'{moments.process.names[k]}'" for k in positions]
-    return ", ".join(names[:-1]) + " and " + names[-1] if len(names) > 1 else names[0]
+    return listed(moments.process.names[k] for k in positions)
 
 
 def not_identified(moments: Moments) -> str | None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import secrets
 import sys
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Integral
@@ -14,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Panel, require_change
-from siena_like.data.labels import warn
 from siena_like.errors import ConvergenceWarning, ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.saom import diagnosis, starts
-from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.moments import Moments
 from siena_like.estimators.saom.solver import FEWEST_FINAL_SIMULATIONS, Solution, Solver
+from siena_like.messages import warn
 from siena_like.model.terms.notes import version_notes
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Batch, Simulator
 
@@ -62,7 +62,7 @@ def fit_saom(
         solution = solver.solve(candidates)
     if solution.problem:
         message = f"The fit did not converge. {solution.problem}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        warn(message, ConvergenceWarning)
     return _estimate(process, solution, fixed, seed)
 
 

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Batch
-
-Floats = NDArray[np.float64]
 
 
 class Moments:

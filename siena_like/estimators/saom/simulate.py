@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from siena_like.data import Panel
-from siena_like.data.labels import warn
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.saom import starts
 from siena_like.estimators.saom.fit import checked_seed, moment_arrays
-from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.moments import Moments
+from siena_like.messages import warn
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Seeds, Simulator, draw_seeds
 

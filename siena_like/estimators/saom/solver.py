@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from siena_like.estimators.saom import diagnosis, starts, tails
 from siena_like.estimators.saom.budget import Budget, Exhausted
-from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.moments import Moments
 from siena_like.estimators.saom.newton import NONLINEARITY, distance, nearby, newton_step
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.simulator import Runaway, Simulator, draw_seeds
 
 LARGEST_T_RATIO = 0.1

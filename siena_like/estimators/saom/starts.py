@@ -11,9 +11,9 @@ import numpy as np
 
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
-from siena_like.estimators.saom.moments import Floats
 from siena_like.formula import suggest
 from siena_like.model.kernels.period_data import PeriodData
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Parameter, Process
 
 # The logit's estimates are smaller than the actor-oriented ones by about this factor.

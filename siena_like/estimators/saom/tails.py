@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from siena_like.estimators.saom.diagnosis import listed
-from siena_like.estimators.saom.moments import Floats, Moments
+from siena_like.estimators.saom.diagnosis import names_of
+from siena_like.estimators.saom.moments import Moments
+from siena_like.numerics import Floats
 
 # A normal statistic has a kurtosis of 3, and a count of triplets up to about 10.
 _SUSPECT, _HEAVY = 12.0, 20.0
@@ -29,7 +30,7 @@ def exploding(batches: list[Moments]) -> str | None:
     deviations = np.concatenate([batch.deviations[:, k] for batch in batches])
     extreme, observed = int(np.abs(deviations).argmax()), own.total(own.process.targets)[k]
     message = (
-        f"Exploding simulations give the statistic of {listed(own, kurtosis == kurtosis[k])} a "
+        f"Exploding simulations give the statistic of {names_of(own, kurtosis == kurtosis[k])} a "
         f"heavy tail (kurtosis {kurtosis[k]:.0f}): one of {len(deviations):,} reached "
         f"{observed + deviations[extreme]:.6g}, where the data have {observed:.6g}."
     )

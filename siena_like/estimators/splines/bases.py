@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from siena_like.errors import EstimationError, ModelError
-
-Floats = NDArray[np.float64]
+from siena_like.arguments import whole_number
+from siena_like.errors import EstimationError
+from siena_like.numerics import Floats
 
 # Row d: the coefficients of u**d in the four cubic B-splines over one interval of an even grid.
 _CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
@@ -93,8 +93,7 @@ def spline_basis(
     values = np.asarray(x, float).ravel()
     counts = np.ones(len(values)) if weights is None else np.asarray(weights, float).ravel()
     values, counts = values[counts > 0], counts[counts > 0]
-    if not isinstance(k, int | np.integer) or not 4 <= k <= _LARGEST_K:
-        raise ModelError(f"In {name}, k must be a whole number from 4 to {_LARGEST_K}, not {k!r}.")
+    whole_number(f"In {name}, k", k, 4, _LARGEST_K)
     if not np.isfinite(values).all():
         raise EstimationError(f"The covariate of {name} has missing or infinite values.")
     lower, upper = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)

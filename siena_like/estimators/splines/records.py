@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from siena_like.estimators.estimate import Estimate
-from siena_like.estimators.splines.bases import Floats, RandomBasis, Smooth, SplineBasis
+from siena_like.estimators.splines.bases import RandomBasis, Smooth, SplineBasis
 from siena_like.estimators.splines.reml import PenalisedFit
+from siena_like.numerics import Floats
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from siena_like.errors import EstimationError, ModelError
-from siena_like.estimators.splines.bases import Floats, Smooth
+from siena_like.estimators.splines.bases import Smooth
+from siena_like.numerics import Floats
 
 Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
 Curvature = Callable[[Floats, Floats], Floats]

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from siena_like.data import Network, Panel
-from siena_like.data.labels import some
 from siena_like.data.presence import seen_at
 from siena_like.errors import DataError
 from siena_like.io.datasets import contents
+from siena_like.messages import some
 
 __all__ = ["citation", "load", "names"]
 

@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
+from siena_like.messages import some
 
 GRAPH_FORMATS = ("Pajek", "GraphML", "GML", "GEXF")
 

@@ -1,14 +1,12 @@
 """What a reader says about a file: plain findings, and guesses that the user must see."""
 
-import sys
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from itertools import islice
 
-from siena_like.errors import DataError, SienaLikeWarning
+from siena_like.errors import DataError
+from siena_like.messages import some, warn
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class Note:
         if record is not None:
             record.append(self)
         elif self.is_warning:
-            warnings.warn(f"{self.place}: {self.text}", SienaLikeWarning, _users_stack_level())
+            warn(f"{self.place}: {self.text}")
 
 
 _record: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
@@ -60,24 +58,3 @@ class Place:
         """'line 3', or 'lines 3, 8'."""
         distinct = list(dict.fromkeys(map(int, lines)))
         return f"{self.unit}{'s' * (len(distinct) > 1)} {some(distinct)}"
-
-
-def some(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, text in quotes, and how many more there are."""
-    rest = iter(items)
-    first = ", ".join(shown(item) for item in islice(rest, most))
-    more = sum(1 for _ in rest)
-    return f"{first} and {more:,} more" if more else first
-
-
-def shown(item: object) -> str:
-    if isinstance(item, str):
-        return repr(str(item) if len(item) <= 60 else f"{item[:57]}...")
-    return f"{item:.15g}" if isinstance(item, float) else str(item)
-
-
-def _users_stack_level() -> int:
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("siena_like."):
-        frame, level = frame.f_back, level + 1
-    return level

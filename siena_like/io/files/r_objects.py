@@ -10,9 +10,10 @@ import pandas as pd
 from scipy import sparse
 
 from siena_like.io.files.formats import binary_format
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.r_format import Decoder
 from siena_like.io.files.text import FilePath, read_bytes
+from siena_like.messages import some
 
 _WORKSPACE = tuple(f"RD{form}{version}\n".encode() for form in "XAB" for version in "23")
 _SINGLE = (b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n1", b"A\n3\n2", b"A\r\n3\r\n2")

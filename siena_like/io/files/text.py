@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from siena_like.errors import DataError
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
+from siena_like.messages import some
 
 FilePath = str | PathLike[str]
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.io.files.cells import actor_id, listed
+from siena_like.io.files.cells import actor_id, as_list
 from siena_like.io.files.formats import GRAPH_FORMATS
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.r_objects import RValue
 from siena_like.io.layouts import graph_markup, pajek
 from siena_like.io.layouts.detect import read_table
@@ -20,6 +20,7 @@ from siena_like.io.tables import typed as typed_tables
 from siena_like.io.tables.sources import Source
 from siena_like.io.tables.table import Table
 from siena_like.io.tables.waves import doubt_listed
+from siena_like.messages import some
 
 
 def read_listings(source: Source, request: Request) -> list[Listing]:
@@ -37,7 +38,7 @@ def read_listings(source: Source, request: Request) -> list[Listing]:
 def vertex_tables(source: Source, times: Sequence[Any] = ()) -> list[Table] | None:
     """The vertex attributes at each wave, or None if the file holds no graphs."""
     if source.format == "Pajek":
-        names = listed(source.options.get("objects"))
+        names = as_list(source.options.get("objects"))
         graphs = [pajek.pajek_attributes(source.text, source.place, names)]
     elif source.format in GRAPH_FORMATS:
         graphs = _graphs(source, times)
@@ -60,7 +61,7 @@ def vertex_tables(source: Source, times: Sequence[Any] = ()) -> list[Table] | No
 def _graphs(source: Source, times: Sequence[Any] | None) -> list[Graph]:
     text, place = source.text, source.place
     if source.format == "Pajek":
-        return pajek.pajek_graphs(text, place, listed(source.options.get("objects")), times)
+        return pajek.pajek_graphs(text, place, as_list(source.options.get("objects")), times)
     if source.format == "GEXF":
         return graph_markup.read_gexf(text, place, times)
     read = graph_markup.read_gml if source.format == "GML" else graph_markup.read_graphml

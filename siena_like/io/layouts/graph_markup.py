@@ -16,10 +16,11 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 
 from siena_like.io.files.cells import actor_id, is_whole, number, to_cell
-from siena_like.io.files.notes import Place, shown, some
+from siena_like.io.files.notes import Place
 from siena_like.io.layouts.graphs import Graph, columns_of, edge_ends, naming_attribute
 from siena_like.io.layouts.listing import require_distinct
 from siena_like.io.tables.typed import foreign_parser
+from siena_like.messages import shown, some
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 _GEXF = "http://www.gexf.net/1.2draft"

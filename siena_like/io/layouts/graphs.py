@@ -9,12 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from siena_like.io.files.cells import Cells, actor_id, each, key, number, to_cell
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.layouts.listing import Listing, Naming, Request, require_distinct
 from siena_like.io.tables.column_names import WAVE_NAMES
 from siena_like.io.tables.table import Table
 from siena_like.io.tables.typed import from_frame
 from siena_like.io.tables.waves import order_waves
+from siena_like.messages import some
 
 _MODE_NAMES = ("bipartite", "type")
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from siena_like import limits
 from siena_like.io.files.cells import Cells, is_whole, look_alikes
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
+from siena_like.messages import some
 
 
 class Naming(Enum):
@@ -69,17 +70,6 @@ class Listing:
     def entries(self, which: Any) -> "Listing":
         parts = {name: getattr(self, name)[which] for name in ("i", "j", "values", "lines")}
         return replace(self, **parts)
-
-
-def from_pairs(
-    place: Place, layout: str, senders: Cells, receivers: Cells, values: Cells, lines: Any
-) -> Listing:
-    """A listing of dyads given by id."""
-    i, row_ids = pd.factorize(senders)
-    j, column_ids = pd.factorize(receivers)
-    return Listing(
-        place, layout, Naming.MENTIONS, list(row_ids), list(column_ids), i, j, values, lines
-    )
 
 
 def check_size(count: int, place: Place) -> None:

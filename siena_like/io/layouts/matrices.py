@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from siena_like.io.files.cells import Cells, actor_id, each, is_number, is_text, key, stem
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.packed import blocks, sample
 from siena_like.io.layouts.listing import Listing, Naming, Request, numbered, require_distinct
 from siena_like.io.layouts.matrix_entries import Entries, MatrixListing, in_full
 from siena_like.io.tables.column_names import ID_NAMES
 from siena_like.io.tables.table import Table
+from siena_like.messages import some
 
 
 def is_placeholder(names: Cells | list[str]) -> bool:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from siena_like.io.files.cells import code, is_missing, is_missing_number, is_number, stem
-from siena_like.io.files.notes import shown, some
 from siena_like.io.layouts import listing as names
 from siena_like.io.layouts.listing import Listing, Naming, Request, require_distinct
 from siena_like.io.layouts.tie_lists import report_unused, slot_series
 from siena_like.io.tables.list_cells import ids_in, read_lists
 from siena_like.io.tables.table import Table
 from siena_like.io.tables.waves import split_waves
+from siena_like.messages import shown, some
 
 _ASK = "To say which hold nominations, set columns=."
 

@@ -11,9 +11,10 @@ from typing import Any
 
 from siena_like.io.files.cells import actor_id, is_number, is_whole, number, to_cell
 from siena_like.io.files.delimited import split_words
-from siena_like.io.files.notes import Place, shown, some
+from siena_like.io.files.notes import Place
 from siena_like.io.layouts.graphs import Graph, edge_ends
 from siena_like.io.layouts.listing import Naming, check_size, numbered
+from siena_like.messages import shown, some
 
 _ATTRIBUTES = ("*partition", "*vector")
 _OBJECTS = ("*network", *_ATTRIBUTES, "*permutation", "*cluster", "*hierarchy", "*description")

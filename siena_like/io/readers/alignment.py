@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from siena_like.data.dyads import DyadSet
 from siena_like.io.files.cells import labels
-from siena_like.io.files.notes import some
 from siena_like.io.layouts.listing import Listing, Naming
 from siena_like.io.layouts.matrix_entries import MatrixListing, dyads_of, in_full
 from siena_like.io.readers.rosters import NodeSet, find_nodes, settle_names, wave_roster
+from siena_like.messages import some
 
 Mask = NDArray[np.bool_]
 

@@ -17,9 +17,10 @@ from siena_like.io.files.cells import (
     look_alikes,
     to_cell,
 )
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.layouts.listing import doubt_ids
 from siena_like.io.tables.table import Table
+from siena_like.messages import some
 
 _USUAL_MISSING_CODES = (9, 99, 999, 9999, -9, -99, -999, -9999)
 _LIST = re.compile(r"(?:c|list)?[\[({].*,.*[\])}]|[^;|]+(?:[;|][^;|]+)+|\d+(?:, ?\d+){2,}")

@@ -11,16 +11,16 @@ import pandas as pd
 from siena_like.data.time.order import time_order
 from siena_like.io.files.cells import (
     MISSING_TEXT,
+    as_list,
     code,
     each,
     is_number,
     is_text,
     key,
     labels,
-    listed,
     stem,
 )
-from siena_like.io.files.notes import Place, shown, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.packed import within_memory
 from siena_like.io.files.r_objects import is_workspace
 from siena_like.io.files.text import FilePath
@@ -38,6 +38,7 @@ from siena_like.io.tables.column_names import ID_NAMES, WAVE_NAMES
 from siena_like.io.tables.sources import FileOptions, Source, Tables, open_sources
 from siena_like.io.tables.table import Table, text_above_numbers
 from siena_like.io.tables.waves import doubt_listed, doubt_order, in_time_order, order_waves
+from siena_like.messages import shown, some
 
 _ID_LIKE = re.compile(r"(?:.*[\W_])?(?:id|nr|no|num|number|code)|#|id[\W_].*", re.I)
 
@@ -76,14 +77,14 @@ def read_attributes(
         text: Columns to keep as text, though they hold numbers.
         **file_options: encoding, separator, decimal, header, row_names, skip, sheet, objects.
     """
-    long_waves = [] if changing else listed(waves)
-    reader = _Reader(id, wave, long_waves, listed(names), listed(columns), missing, listed(text))
+    long_waves = [] if changing else as_list(waves)
+    reader = _Reader(id, wave, long_waves, as_list(names), as_list(columns), missing, as_list(text))
     sources = open_sources(paths, file_options)
     frames = [frame for source in sources for frame in reader.frames(source)]
     doubt_order([source.path for source in sources])
     _doubt_wave_columns(frames, sources[0].place)
     frame = frames[0] if len(frames) == 1 else as_waves(frames, sources[0].place)
-    return group_columns(frame, changing, listed(waves), sources[0].place) if changing else frame
+    return group_columns(frame, changing, as_list(waves), sources[0].place) if changing else frame
 
 
 def _doubt_wave_columns(frames: list[pd.DataFrame], place: Place) -> None:
@@ -313,7 +314,7 @@ class _Reader:
                 )
             given = by_column.get(k) if codes else self.missing
             is_text_column = k in as_text or name in body.text_columns
-            columns[name] = read_column(body, k, {code(c) for c in listed(given)}, is_text_column)
+            columns[name] = read_column(body, k, {code(c) for c in as_list(given)}, is_text_column)
         return pd.DataFrame(columns, index=pd.RangeIndex(len(body)))
 
 

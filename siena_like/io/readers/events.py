@@ -16,8 +16,8 @@ from siena_like.data.histories.contacts import join_contacts
 from siena_like.data.histories.history import History
 from siena_like.data.time.clock import parse_times
 from siena_like.errors import DataError
-from siena_like.io.files.cells import MISSING_TEXT, actor_id, code, each, is_whole, listed
-from siena_like.io.files.notes import recording, shown, some
+from siena_like.io.files.cells import MISSING_TEXT, actor_id, as_list, code, each, is_whole
+from siena_like.io.files.notes import recording
 from siena_like.io.files.packed import within_memory
 from siena_like.io.files.text import FilePath
 from siena_like.io.layouts import tie_lists
@@ -31,6 +31,7 @@ from siena_like.io.tables.column_names import ID_NAMES
 from siena_like.io.tables.event_times import TIME_NAMES, doubt_unused, read_clock, time_columns
 from siena_like.io.tables.sources import Source, open_sources
 from siena_like.io.tables.table import Table
+from siena_like.messages import shown, some
 
 START_NAMES = ("start", "onset", "begin", "starttime", "startdate", "startyear", "styear", "since")
 END_NAMES = ("end", "terminus", "stop", "endtime", "enddate", "endyear", "until")
@@ -78,7 +79,7 @@ def read_history(
     """
     passed = {name: options.pop(name) for name in HISTORY_OPTIONS if name in options}
     is_joined = duration is not None or gap is not None
-    named = [c for c in (*listed(time), state) if isinstance(c, str)]
+    named = [c for c in (*as_list(time), state) if isinstance(c, str)]
     request = Request(sender=sender, receiver=receiver, columns=named)
     is_frame = isinstance(path, pd.DataFrame)
     source = open_sources(path, options)[0] if is_frame else Source(path, options)
@@ -180,9 +181,9 @@ def _is_path(value: Any) -> bool:
 
 def _find_times(body: Table, time: Any, spells: Any) -> dict[str, list[int]]:
     """The columns of the time, or of the start and the end."""
-    if spells is not None and (time or len(listed(spells)) != 2):
+    if spells is not None and (time or len(as_list(spells)) != 2):
         raise body.place.error("spells= takes the start and end columns, and excludes time=.")
-    start, end = listed(spells) or (None, None)
+    start, end = as_list(spells) or (None, None)
     if not time:
         clock = {
             "start": time_columns(body, "start", "spells", start, START_NAMES),
@@ -265,7 +266,7 @@ def _actors(body: Table, columns: list[int], known: frozenset[str]) -> np.ndarra
 def _states(body: Table, column: int, states: Any) -> np.ndarray:
     """Each cell as the state that the caller gave for it, or as its number or text."""
     groups = states.values() if isinstance(states, Mapping) else [states]
-    given = {code(state): state for group in groups for state in listed(group)}
+    given = {code(state): state for group in groups for state in as_list(group)}
     words = frozenset(c for c in given if isinstance(c, str))
 
     def state(cell: str) -> Any:
@@ -301,7 +302,7 @@ def _initial(path: FilePath, states: Any, passed: dict[str, Any]) -> pd.DataFram
 
 
 def _is_edge_list(source: Source, states: Any) -> bool:
-    words = frozenset(state for state in listed(states) if isinstance(state, str))
+    words = frozenset(state for state in as_list(states) if isinstance(state, str))
     with recording():
         return read_listings(source, Request(words=words))[0].naming is Naming.MENTIONS
 

@@ -14,8 +14,7 @@ from siena_like.data.matrices import Matrix
 from siena_like.data.network import KINDS
 from siena_like.data.wave import Coding, Wave, code_advice
 from siena_like.errors import DataError
-from siena_like.io.files.cells import code, each, listed
-from siena_like.io.files.notes import some
+from siena_like.io.files.cells import as_list, code, each
 from siena_like.io.files.packed import within_memory
 from siena_like.io.layouts.detect import LAYOUTS
 from siena_like.io.layouts.graph_files import read_listings
@@ -25,6 +24,7 @@ from siena_like.io.readers.alignment import Aligned, Placed, align
 from siena_like.io.readers.rosters import given_nodes
 from siena_like.io.tables.sources import FileOptions, Tables, check_choice, open_sources
 from siena_like.io.tables.waves import doubt_order, wave_labels
+from siena_like.messages import some
 
 Code = float | str
 # Stands for a 0 that a list spells out, where that differs from a dyad that is not listed.
@@ -84,7 +84,7 @@ def read_network(
     """
     codes = _Codes.of(ties, missing, states, structural)
     request = Request(
-        kind, layout, sender, receiver, value, wave, listed(columns), listed(waves), blank,
+        kind, layout, sender, receiver, value, wave, as_list(columns), as_list(waves), blank,
         missing=frozenset(codes.missing), words=codes.words,
     )  # fmt: skip
     aligned = _read(paths, request, actors, second_mode, unknown, file_options, codes.are_usual)
@@ -119,9 +119,9 @@ def read_dyadic(
     The arguments are those of `read_network` and `Dyadic`. Values are kept as they are, and a
     pair that a list leaves out is 0.
     """
-    codes = frozenset(map(code, listed(missing)))
+    codes = frozenset(map(code, as_list(missing)))
     request = Request(
-        kind, layout, sender, receiver, value, wave, (), listed(waves), blank, is_covariate=True
+        kind, layout, sender, receiver, value, wave, (), as_list(waves), blank, is_covariate=True
     )
     aligned = _read(paths, request, actors, second_mode, unknown, file_options)
     matrices = [_covariate_matrix(placed, aligned, codes) for placed in aligned.waves]
@@ -180,9 +180,9 @@ class _Codes:
         Coding(ties, missing, states, structural)  # its checks, before any file is read
         if states is not None:
             pairs = states.items() if isinstance(states, Mapping) else ((s, s) for s in states)
-            states = {state: [code(c) for c in listed(given)] for state, given in pairs}
-        tie_codes = None if ties is None else [code(c) for c in listed(ties)]
-        missing_codes = [code(c) for c in listed(missing) if not pd.isna(c)]
+            states = {state: [code(c) for c in as_list(given)] for state, given in pairs}
+        tie_codes = None if ties is None else [code(c) for c in as_list(ties)]
+        missing_codes = [code(c) for c in as_list(missing) if not pd.isna(c)]
         return cls(tie_codes, missing_codes, states, structural)
 
     @property

@@ -11,8 +11,7 @@ import pandas as pd
 
 from siena_like.data.presence import SeenAtWaves, seen_at
 from siena_like.data.time.order import time_order
-from siena_like.io.files.cells import is_missing, is_number, is_text, key, labels, listed, stem
-from siena_like.io.files.notes import some
+from siena_like.io.files.cells import as_list, is_missing, is_number, is_text, key, labels, stem
 from siena_like.io.files.r_objects import RValue
 from siena_like.io.files.text import FilePath
 from siena_like.io.layouts.listing import require_distinct
@@ -21,6 +20,7 @@ from siena_like.io.tables.sources import FileOptions, Source
 from siena_like.io.tables.table import Table
 from siena_like.io.tables.typed import from_frame, is_tabular
 from siena_like.io.tables.waves import doubt_listed, in_time_order, order_waves
+from siena_like.messages import some
 
 JOIN_NAMES = ("start", "join", "joined", "onset", "begin", "entry", "enter", "first", "from", "in")
 LEAVE_NAMES = ("end", "leave", "left", "terminus", "stop", "exit", "last", "to", "out", "until")
@@ -61,10 +61,10 @@ def read_presence(
     if not len(body):
         raise body.place.error("there is a header but no data.")
     id_column = _id_column(body, id)
-    used = [k for name in listed(columns) for k in body.series("columns", name)]
+    used = [k for name in as_list(columns) for k in body.series("columns", name)]
     wave = None if id_column is None else body.find("wave", None, WAVE_NAMES)
     if id_column is not None and wave is not None and _is_long(body, id_column, wave, used):
-        return _from_long(body, id_column, wave, used, listed(waves))
+        return _from_long(body, id_column, wave, used, as_list(waves))
     if waves is not None:
         raise body.place.error("waves= needs a long table: id, wave, and perhaps 0 or 1.")
     used = used or _time_columns(body, id_column)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from siena_like.errors import DataError
 from siena_like.io.files.cells import actor_id, is_whole, labels, natural_order
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.layouts.listing import (
     Listing,
     Naming,
@@ -22,6 +22,7 @@ from siena_like.io.layouts.listing import (
     require_distinct,
 )
 from siena_like.io.readers.attributes import read_ids
+from siena_like.messages import some
 
 _BY_POSITION = (Naming.POSITIONS, Naming.NUMBERS)
 

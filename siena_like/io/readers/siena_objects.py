@@ -8,11 +8,12 @@ import pandas as pd
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.errors import DataError
 from siena_like.io.files.cells import actor_id, labels
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.r_objects import RValue
 from siena_like.io.files.text import FilePath
 from siena_like.io.tables.sources import Source
 from siena_like.io.tables.typed import foreign_parser
+from siena_like.messages import some
 
 
 def is_siena_data(obj: RValue) -> bool:

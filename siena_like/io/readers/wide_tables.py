@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from siena_like.data.time.order import bare_label, is_wave_label, time_order
-from siena_like.io.files.cells import actor_id, listed, numbered_like
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.cells import actor_id, as_list, numbered_like
+from siena_like.io.files.notes import Place
 from siena_like.io.readers.attribute_columns import on_shared_levels, two_levels, with_wave_labels
 from siena_like.io.tables.waves import chosen_waves, doubt_listed, sorted_waves
+from siena_like.messages import some
 
 Columns = list[str | None]  # one for each wave, None where it was not measured
 
@@ -23,9 +24,9 @@ def group_columns(
     if frame.columns.nlevels > 1:
         raise place.error("changing= is for a wide table, and this one has waves already.")
     if not isinstance(changing, Mapping):
-        changing = dict.fromkeys(map(str, listed(changing)))
+        changing = dict.fromkeys(map(str, as_list(changing)))
     names = list(frame.columns)
-    given = {name: listed(columns) for name, columns in changing.items() if listed(columns)}
+    given = {name: as_list(columns) for name, columns in changing.items() if as_list(columns)}
     stems = {name: _by_wave(name, names, place) for name in changing if name not in given}
     if waves and not stems:
         raise place.error("waves= does not apply where changing= lists the columns. Leave it out.")

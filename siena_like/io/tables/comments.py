@@ -9,10 +9,11 @@ import pandas as pd
 
 from siena_like.io.files.cells import each, is_missing, is_number, is_text, key, tidy
 from siena_like.io.files.delimited import MARKS, SPACE, Row, split_words
-from siena_like.io.files.notes import Place, shown
+from siena_like.io.files.notes import Place
 from siena_like.io.files.packed import blocks, sample
 from siena_like.io.tables.column_names import ID_NAMES, SENDER_NAMES
 from siena_like.io.tables.table import Table
+from siena_like.messages import shown
 
 _FIRST_NAMES = (*SENDER_NAMES, *ID_NAMES)
 _MARK = re.compile(r"\s*(?:#+|%+|//+)")

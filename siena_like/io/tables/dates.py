@@ -8,8 +8,8 @@ import pandas as pd
 from siena_like.data.time.clock import parse_times
 from siena_like.data.time.date_text import BadDate, Dates, read_dates
 from siena_like.io.files.cells import each, is_missing, is_number
-from siena_like.io.files.notes import shown
 from siena_like.io.tables.table import Table
+from siena_like.messages import shown
 
 _COMPACT = re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _YEAR_LAST = re.compile(r"[0-3]?\d[0-3]\d(19|20)\d\d")

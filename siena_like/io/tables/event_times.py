@@ -10,10 +10,10 @@ import pandas as pd
 
 from siena_like.data.time.date_text import find_date, month_number
 from siena_like.data.time.order import follows_time
-from siena_like.io.files.cells import Cells, actor_id, each, is_missing, is_number, key, listed
-from siena_like.io.files.notes import shown, some
+from siena_like.io.files.cells import Cells, actor_id, as_list, each, is_missing, is_number, key
 from siena_like.io.tables.dates import read_times
 from siena_like.io.tables.table import Table
+from siena_like.messages import shown, some
 
 TIME_NAMES = ("time", "date", "timestamp", "datetime", "t", "when", "eventtime", "day", "year")
 
@@ -45,7 +45,7 @@ def time_columns(
 ) -> list[int]:
     """The columns that the user names, or the one with a usual name and those that complete it."""
     if given is not None:
-        return [body.find(argument, str(name)) or 0 for name in listed(given)]
+        return [body.find(argument, str(name)) or 0 for name in as_list(given)]
     found = body.find(argument, None, usual)
     if found is None:
         return []

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterable
 
 from siena_like.io.files.cells import actor_id, is_missing
-from siena_like.io.files.notes import Place, shown
+from siena_like.io.files.notes import Place
+from siena_like.messages import shown
 
 # One bare word in brackets, such as (unknown), is no list.
 _BRACKETED = re.compile(r"""(?:c|list)\((.*)\)|[\[{(]([\d .]*|.*[,;'"(].*)[\]})]""")

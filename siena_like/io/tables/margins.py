@@ -8,7 +8,7 @@ import numpy as np
 
 from siena_like.io.files.cells import R_NA_TEXT, Cells, each, is_number, is_text, key, stem, tidy
 from siena_like.io.files.delimited import SPACE, Row
-from siena_like.io.files.notes import Place, shown
+from siena_like.io.files.notes import Place
 from siena_like.io.files.packed import (
     JOINT,
     blocks,
@@ -28,6 +28,7 @@ from siena_like.io.tables.headers import (
     without_survey_rows,
 )
 from siena_like.io.tables.table import Table
+from siena_like.messages import shown
 
 MAX_CELLS = 200_000_000
 _MOST_TITLE_ROWS = 30

@@ -16,10 +16,10 @@ from siena_like.data.labels import is_default
 from siena_like.data.time.order import time_order
 from siena_like.errors import DataError
 from siena_like.io.files import r_objects
-from siena_like.io.files.cells import key, listed, numbered_like, stem
+from siena_like.io.files.cells import as_list, key, numbered_like, stem
 from siena_like.io.files.delimited import split_text
 from siena_like.io.files.formats import GRAPH_FORMATS, binary_format, text_format
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.r_objects import RValue
 from siena_like.io.files.text import FilePath, decode, read_bytes
 from siena_like.io.tables import typed as typed_tables
@@ -27,6 +27,7 @@ from siena_like.io.tables.column_names import ID_NAMES, SENDER_NAMES
 from siena_like.io.tables.margins import cut_table
 from siena_like.io.tables.table import Table
 from siena_like.io.tables.waves import doubt_listed, files_in_time_order, in_time_order
+from siena_like.messages import some
 
 Tables: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
 
@@ -55,8 +56,8 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "header": (lambda v: isinstance(v, bool), "True or False"),
     "row_names": (lambda v: isinstance(v, bool), "True or False"),
     "skip": (lambda v: type(v) is int and v >= 0, "a number of lines"),
-    "sheet": (lambda v: all(isinstance(x, str) for x in listed(v)), "a name or a list of names"),
-    "objects": (lambda v: all(isinstance(x, str) for x in listed(v)), "a name or a list of names"),
+    "sheet": (lambda v: all(isinstance(x, str) for x in as_list(v)), "a name or a list of names"),
+    "objects": (lambda v: all(isinstance(x, str) for x in as_list(v)), "a name or a list of names"),
 }
 _OTHER_NAMES = {"sep": "separator", "delimiter": "separator", "na_values": "missing"}
 
@@ -119,7 +120,7 @@ class Source:
         self, is_wanted: Callable[[RValue], bool], as_waves: bool = True
     ) -> list[tuple[Place, RValue]]:
         """The R objects that `objects=` names or, without it, the wanted ones."""
-        names = listed(self.options.get("objects"))
+        names = as_list(self.options.get("objects"))
         if not names and not r_objects.is_workspace(self.content) and is_wanted(self.r_root):
             return [(Place(self.place.name, "row"), self.r_root)]
         root = self.r_root
@@ -206,7 +207,7 @@ class Source:
         return first
 
     def _sheets(self) -> list[Table]:
-        names = listed(self.options.get("sheet"))
+        names = as_list(self.options.get("sheet"))
         sheets = typed_tables.from_workbook(
             self.content, self.place, names, self.options.get("skip")
         )
@@ -262,7 +263,9 @@ def open_sources(paths: Any, options: Mapping[str, Any]) -> list[Source]:
     is_one = isinstance(paths, str | PathLike | bytes | pd.DataFrame | IOBase)
     if isinstance(paths, dict):
         doubt_listed(list(paths), Place("the dict of files"))
-    for path in [paths] if is_one else listed(paths.values() if isinstance(paths, dict) else paths):
+    for path in (
+        [paths] if is_one else as_list(paths.values() if isinstance(paths, dict) else paths)
+    ):
         pattern = Path(path).expanduser() if isinstance(path, str | PathLike) else None
         if pattern is not None and not {"*", "?"}.isdisjoint(pattern.name):
             name = pattern.name.replace("[", "[[]")

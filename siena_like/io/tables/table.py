@@ -25,8 +25,10 @@ from siena_like.io.files.cells import (
     numbered_like,
     to_cell,
 )
-from siena_like.io.files.notes import Place, shown, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.packed import blocks, sample
+from siena_like.messages import shown, some
+from siena_like.numerics import Floats
 
 # Three decimals are left out, since 1.234 may mean 1234.
 _PLAIN_NUMBER = re.compile(r"-?\d{1,99}(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)
@@ -220,7 +222,7 @@ class Table:
             return np.nan if is_missing_number(cell) else cell
         return found
 
-    def numbers(self, column: int) -> NDArray[np.float64]:
+    def numbers(self, column: int) -> Floats:
         values = self.values(self.cells[:, column])
         text = each(lambda value: isinstance(value, str), values, bool)
         if text.any():

@@ -18,7 +18,7 @@ from siena_like.data.matrices import R_INTEGER_NA
 from siena_like.errors import DependencyError, SienaLikeError
 from siena_like.io.files.cells import each, is_number, to_cell
 from siena_like.io.files.delimited import Row
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.files.packed import JOINT, is_worth_packing, pack, row_blocks, within_memory
 from siena_like.io.files.r_objects import RValue
 from siena_like.io.files.text import MAX_FILE_BYTES
@@ -26,6 +26,7 @@ from siena_like.io.tables.headers import without_survey_rows
 from siena_like.io.tables.list_cells import as_list_cell
 from siena_like.io.tables.margins import cut_table
 from siena_like.io.tables.table import Table
+from siena_like.messages import some
 
 _MOST_MERGED_COLUMNS = 1000  # past the last value; a range may run to the edge of the sheet
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")

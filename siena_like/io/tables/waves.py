@@ -17,8 +17,9 @@ from siena_like import limits
 from siena_like.data.time.date_text import BadDate, read_dates
 from siena_like.data.time.order import Ordering, is_out_of_order, time_order
 from siena_like.io.files.cells import MISSING_TEXT, actor_id, is_whole, labels
-from siena_like.io.files.notes import Place, some
+from siena_like.io.files.notes import Place
 from siena_like.io.tables.table import Table
+from siena_like.messages import some
 
 _NO_WAVE_CODES = frozenset(["99", "999", "9999", "-9", "-99", "-999", "-9999"])
 

@@ -7,9 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from siena_like.errors import ModelError
-from siena_like.model.design.loops import Flags, Floats
+from siena_like.model.design.loops import Flags
 from siena_like.model.kernels.binding import Product
 from siena_like.model.terms.parts import Equation, ModelTerm
+from siena_like.numerics import Floats
 
 
 def require_network_terms(equation: Equation, what: str) -> None:

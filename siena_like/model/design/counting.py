@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from siena_like.effects.declaration import Depends
 from siena_like.model.design import period
 from siena_like.model.design.distinct import DistinctRows
-from siena_like.model.design.loops import Actors, Floats, evaluate
+from siena_like.model.design.loops import Actors, evaluate
 from siena_like.model.design.near import NearDyads
 from siena_like.model.design.period import Chunk, PeriodDyads, batches, ranges
 from siena_like.model.kernels.binding import Reach, network_rows, reach
 from siena_like.model.terms.parts import Factor
+from siena_like.numerics import Floats
 
 Longs = NDArray[np.int64]
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.model.design.loops import Floats, number_rows
+from siena_like.model.design.loops import number_rows
+from siena_like.numerics import Floats
 
 
 class DistinctRows:

@@ -16,9 +16,9 @@ from siena_like.model.kernels.rows import (
     open_ties,
 )
 from siena_like.native import inline, jit
+from siena_like.numerics import Floats
 
 Actors = NDArray[np.int32]
-Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 

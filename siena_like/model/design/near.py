@@ -13,9 +13,10 @@ from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.effects.declaration import Depends
 from siena_like.model.design import period
 from siena_like.model.design.distinct import DistinctRows
-from siena_like.model.design.loops import Actors, Floats, list_near
+from siena_like.model.design.loops import Actors, list_near
 from siena_like.model.design.period import Chunk, Pairs, PeriodDyads, batches, ranges
 from siena_like.model.kernels.graphs import fixed_graph
+from siena_like.numerics import Floats
 
 
 class NearDyads:

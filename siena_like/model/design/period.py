@@ -14,10 +14,11 @@ from scipy.sparse import csr_array
 from siena_like.data import DyadSet, dyadic_covariate
 from siena_like.effects.declaration import Depends
 from siena_like.effects.kernel import Graph
-from siena_like.model.design.loops import Actors, Flags, Floats, evaluate, look_up
+from siena_like.model.design.loops import Actors, Flags, evaluate, look_up
 from siena_like.model.kernels.binding import Product, Rows, Scene, network_rows
 from siena_like.model.kernels.graphs import dyadic_record, fixed_graph
 from siena_like.model.kernels.period_data import PeriodData
+from siena_like.numerics import Floats
 
 Pairs = tuple[Actors, Actors]
 

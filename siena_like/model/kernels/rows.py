@@ -10,11 +10,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.data import Panel
 from siena_like.effects.kernel import include, out_degree, out_ties
-from siena_like.model.kernels.binding import Column, Rows, Scene, network_rows
-from siena_like.model.kernels.period_data import period_data
-from siena_like.model.terms.specification import specify
+from siena_like.model.kernels.binding import Column, Rows
 from siena_like.native.compiler import inline, jit
 from siena_like.native.loops import few, first
 from siena_like.native.records import call, offset
@@ -127,19 +124,3 @@ def fill_table(
             for b in range(len(alters)):
                 table[k, a, b] = rows.columns[k].row[rows.frame.slot[alters[b]]]
         close_frame(rows)
-
-
-def change_statistics(
-    formula: str, panel: Panel, period: int = 0, wide: bool = False
-) -> NDArray[np.float64]:
-    """Terms x senders x receivers, at the start of a period (from 0). For small networks."""
-    specification = specify(formula, panel)
-    equation = specification.equations[0]
-    scene = Scene(period_data(specification)[period], equation.variable)
-    rows = network_rows([term.factors for term in equation.terms], scene, wide=wide)
-    n, m = rows.graph.n, rows.graph.m
-    table = np.zeros((rows.n_columns, n, m))
-    fill_table(rows, np.arange(n), np.arange(m), table)
-    if rows.graph.one_mode:
-        table[:, np.arange(n), np.arange(n)] = 0.0
-    return table

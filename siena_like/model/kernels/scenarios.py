@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from siena_like.effects import entry_points
@@ -16,13 +15,12 @@ from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import pooled_covariate
 from siena_like.model.terms.parts import Factor
 from siena_like.model.terms.transforms import transformer
-
-Values = NDArray[np.float64]
+from siena_like.numerics import Floats
 
 _ENTRY_POINT = ctypes.CFUNCTYPE(None, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
 
-def pair_values(factor: Factor, scene: Scene, levels: Values) -> Values:
+def pair_values(factor: Factor, scene: Scene, levels: Floats) -> Floats:
     """Ego x alter: an effect of one attribute, between actors with these raw values."""
     size, period = len(levels), scene.data
     term = bind_term(factor, scene, Frame(alters=np.arange(size)))
@@ -37,7 +35,7 @@ def pair_values(factor: Factor, scene: Scene, levels: Values) -> Values:
     )
 
 
-def influence_values(factor: Factor, scene: Scene, levels: Values, degree: int) -> Values:
+def influence_values(factor: Factor, scene: Scene, levels: Floats, degree: int) -> Floats:
     """Alters x ego: a behaviour effect for an ego with `degree` mutual ties to identical alters."""
     star = np.zeros((degree + 1, degree + 1), np.int8)
     star[0, 1:] = star[1:, 0] = 1
@@ -54,7 +52,7 @@ def influence_values(factor: Factor, scene: Scene, levels: Values, degree: int) 
     return values
 
 
-def _with_values(like: Covariate, raw: Values, center: float) -> Covariate:
+def _with_values(like: Covariate, raw: Floats, center: float) -> Covariate:
     nobody = np.zeros(len(raw), np.uint8)
     constants = ("neutral", "mean", "range", "inverse_range", "similarity_mean")
     return Covariate(
@@ -67,6 +65,6 @@ def _with_values(like: Covariate, raw: Values, center: float) -> Covariate:
     )
 
 
-def _run(template: Kernel, kernel: Kernel, term: Term, ego: int, slots: int) -> Values:
+def _run(template: Kernel, kernel: Kernel, term: Term, ego: int, slots: int) -> Floats:
     _ENTRY_POINT(entry_points.address(template, kernel))(term.address, ego, 0, slots)
     return term.row[:slots].copy()

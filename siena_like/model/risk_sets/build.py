@@ -12,7 +12,8 @@ from siena_like.data.histories.timeline import Timeline
 from siena_like.model.risk_sets import live_network as live
 from siena_like.model.risk_sets import replay as replay
 from siena_like.model.risk_sets.binding import live_network, reach_of, slot_clocks
-from siena_like.model.states.parts import FUNCTIONS, Floats, StateModel
+from siena_like.model.states.parts import FUNCTIONS, StateModel
+from siena_like.numerics import Floats
 
 Positions = NDArray[Any]
 

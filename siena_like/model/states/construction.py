@@ -7,7 +7,8 @@ from scipy import sparse
 
 from siena_like.errors import ModelError
 from siena_like.model.states.counts import StateCounts
-from siena_like.model.states.parts import FUNCTIONS, Factor, Floats, StateModel
+from siena_like.model.states.parts import FUNCTIONS, Factor, StateModel
+from siena_like.numerics import Floats
 
 
 def check_construction(model: StateModel, by_transition: bool) -> None:

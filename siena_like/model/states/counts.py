@@ -10,7 +10,7 @@ from scipy import sparse
 
 from siena_like.effects.states import Leg, StateCovariate
 from siena_like.limits import check_dense
-from siena_like.model.states.parts import Floats
+from siena_like.numerics import Floats
 
 
 class StateCounts:

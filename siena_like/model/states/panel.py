@@ -16,9 +16,10 @@ from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.kernels.rows import fill_table
 from siena_like.model.states.counts import StateCounts
-from siena_like.model.states.parts import FUNCTIONS, Factor, Floats, StateModel
+from siena_like.model.states.parts import FUNCTIONS, Factor, StateModel
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.parts import Specification
+from siena_like.numerics import Floats
 
 _CHUNK_CELLS = 2_000_000
 

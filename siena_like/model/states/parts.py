@@ -5,13 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.data.states import StateSpace
 from siena_like.effects.states import StateCovariate
 from siena_like.formula import Call, Formula
-
-Floats = NDArray[np.float64]
+from siena_like.numerics import Floats
 
 FUNCTIONS = {"log1p": np.log1p, "sqrt": np.sqrt}
 

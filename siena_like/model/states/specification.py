@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import one_of
 from siena_like.data.states import StateSpace, position
 from siena_like.effects import registry
 from siena_like.effects.declaration import EXOGENOUS
 from siena_like.effects.states import PERIOD, StateCovariate
-from siena_like.errors import DataError, ModelError
+from siena_like.errors import DataError
 from siena_like.formula import Argument, Call, Formula, Term, suggest
-from siena_like.model.states.parts import FUNCTIONS, Covariate, Factor, Floats, Part, StateModel
+from siena_like.model.states.parts import FUNCTIONS, Covariate, Factor, Part, StateModel
+from siena_like.numerics import Floats
 
 _USAGE = {
     "anchor": "anchor(recip) or anchor(recip, 1)",
@@ -37,8 +39,7 @@ def state_model(
     skip_intercept: bool = False,
 ) -> StateModel:
     """Resolve a formula. `skip_intercept` drops a written `density`, for callers who have one."""
-    if constraint not in ("symmetric", None):
-        raise ModelError(f'constraint must be "symmetric" or None, not {constraint!r}.')
+    one_of("constraint", constraint, ("symmetric", None))
     builder = _Builder(formula, space, constraint)
     for term in formula.terms:
         if not (skip_intercept and term.name in ("density", "outdeg")):

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.data import Panel
 from siena_like.effects.declaration import Effect
+from siena_like.numerics import Floats
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class ModelTerm:
         plain = self.role == "eval" and self.period is None and len(self.factors) == 1
         return plain and self.factors[0].effect.name in ("density", "linear")
 
-    def period_weights(self, n_periods: int) -> NDArray[np.float64]:
+    def period_weights(self, n_periods: int) -> Floats:
         """What multiplies the term in each period."""
         if self.period is None:
             return np.ones(n_periods)

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from siena_like.errors import ModelError
 from siena_like.formula import Argument, Formula, Term, suggest
 from siena_like.formula.syntax import Span
+from siena_like.numerics import Floats
 
-Values = NDArray[np.float64]
-
-TRANSFORMS: dict[str, Callable[[Values], Values]] = {
+TRANSFORMS: dict[str, Callable[[Floats], Floats]] = {
     "abs": np.abs,
     "exp": np.exp,
     "log": np.log,
@@ -52,12 +50,12 @@ def read_variable(
         argument, span = call.args[0], call.span
 
 
-def transformer(name: str, transforms: tuple[str, ...]) -> Callable[[Values], Values] | None:
+def transformer(name: str, transforms: tuple[str, ...]) -> Callable[[Floats], Floats] | None:
     """A function that applies `transforms` to the raw values of `name`, or None for none."""
     if transforms in ((), COMPARED):
         return None
 
-    def apply(values: Values) -> Values:
+    def apply(values: Floats) -> Floats:
         for transform in transforms:
             with np.errstate(all="ignore"):
                 result = TRANSFORMS[transform](values)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
+from siena_like.numerics import Floats
 from siena_like.results.gof import kernels
 from siena_like.results.gof.stacks import Networks
 
@@ -102,7 +103,7 @@ def behaviour_statistic(levels: Sequence[Any], cumulative: bool) -> Auxiliary:
     values = _levels(levels, lowest=-math.inf)
     compare = np.less_equal if cumulative else np.equal
 
-    def distribution(stack: NDArray[np.float64]) -> NDArray[Any]:
+    def distribution(stack: Floats) -> NDArray[Any]:
         return np.column_stack([compare(stack, value).sum(axis=1) for value in values])
 
     return Auxiliary(TITLES["behaviour"], values, distribution, cumulative)

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from siena_like.errors import ModelError
+from siena_like.numerics import Floats
 from siena_like.results.gof.auxiliary import Auxiliary
 from siena_like.results.gof.stacks import Networks, Stack
 from siena_like.results.simulations import network_as
@@ -54,7 +55,7 @@ def check_function(function: Callable[..., Any], n_states: int, **keywords: Any)
         ) from None
 
 
-def _row(returned: Any, labels: list[Any]) -> NDArray[np.float64]:
+def _row(returned: Any, labels: list[Any]) -> Floats:
     named = dict(returned.items()) if isinstance(returned, Mapping | pd.Series) else None
     try:
         values = np.array(returned if named is None else list(named.values()), dtype=float).ravel()

@@ -5,16 +5,16 @@ from __future__ import annotations
 import itertools
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
-from siena_like.data.labels import some, warn
+from siena_like.arguments import whole_number
 from siena_like.data.rules import composition
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
+from siena_like.messages import some, warn
 from siena_like.results.gof import auxiliary
 from siena_like.results.gof.custom import custom_statistic
 from siena_like.results.gof.result import GoodnessOfFit
@@ -54,8 +54,7 @@ def goodness_of_fit(
 ) -> GoodnessOfFit:
     panels = panels_of(fit, "Goodness of fit")
     check_output(output)
-    if not isinstance(n, Integral) or n < 2:
-        raise ModelError(f"n is the number of simulations, 2 or more, not {n!r}.")
+    whole_number("n", n, 2)
     if not (callable(statistic) or isinstance(statistic, str)):
         raise ModelError(f"Give the name of a statistic or a function, not {statistic!r}.")
     name = None if callable(statistic) else auxiliary.standard_name(statistic)

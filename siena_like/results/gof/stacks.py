@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from siena_like.numerics import Floats
+
 
 @dataclass(frozen=True)
 class Networks:
@@ -76,7 +78,7 @@ class Networks:
         return sparse.csr_array((self.states[ties], places), shape=self.shape)
 
 
-Stack: TypeAlias = Networks | NDArray[np.float64]
+Stack: TypeAlias = Networks | Floats
 
 
 class NetworkPeriod:
@@ -121,5 +123,5 @@ class BehaviourPeriod:
         self.observed = np.where(np.isnan(start), np.nan, end)[None]
         self._held = np.isnan(self.observed[0]) | unfollowed
 
-    def simulated(self, ends: Sequence[Any]) -> NDArray[np.float64]:
+    def simulated(self, ends: Sequence[Any]) -> Floats:
         return np.where(self._held, self.observed, np.array(ends, dtype=float))

@@ -6,12 +6,11 @@ With the score of a likelihood as the equations, it is Rao's score test.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from siena_like.numerics import Floats
 
 # A statistic is taken as a combination of others if less of its variance than this is its own.
 _DEPENDENT = 1e-9

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from siena_like.arguments import one_of
 from siena_like.display.grid import Grid
 from siena_like.errors import ModelError
 from siena_like.model.terms.specification import specify
@@ -50,8 +51,7 @@ def time_test(
     fit: Fit, terms: Sequence[str] | str | None, by: str, n: int | None, seed: int | None
 ) -> TimeTest:
     estimate, panels = fit.estimate, require_scores(fit, "The time test")
-    if by not in ("period", "group"):
-        raise ModelError(f"by is 'period' or 'group', not {by!r}.")
+    one_of("by", by, ("period", "group"))
     groups = np.array([g for g, panel in enumerate(panels) for _ in range(panel.n_periods)])
     unit_of = groups if by == "group" else np.arange(len(groups))
     n_units = int(unit_of[-1]) + 1

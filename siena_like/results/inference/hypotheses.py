@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from siena_like.data.labels import warn
 from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.formula import Term, parse
+from siena_like.messages import warn
+from siena_like.numerics import Floats
 from siena_like.results.alignment import Row, align, identify, select
 from siena_like.results.coefficients import parameter_names, two_sided
 
@@ -135,9 +135,7 @@ def position_of(rows: Sequence[Row], name: str) -> int:
     return chosen[0].positions[0]
 
 
-def _restrictions(
-    estimate: Estimate, hypotheses: Any, values: Any
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _restrictions(estimate: Estimate, hypotheses: Any, values: Any) -> tuple[Floats, Floats]:
     """The hypotheses as `weights @ parameters == targets`."""
     rows, size = align([estimate]), len(estimate.terms)
     if isinstance(hypotheses, Mapping | pd.Series | Real) or hypotheses is None:
@@ -174,7 +172,7 @@ def _restrictions(
     return weights, targets
 
 
-def _read_equation(text: str, rows: list[Row], size: int) -> tuple[NDArray[np.float64], float]:
+def _read_equation(text: str, rows: list[Row], size: int) -> tuple[Floats, float]:
     weights, target = np.zeros(size), 0.0
     sides = [side for _, side in _split(text.replace("==", "="), "=")]
     if len(sides) > 2:
@@ -205,7 +203,7 @@ def _split(text: str, separators: str) -> list[tuple[str, str]]:
     return [*parts, (symbol, text[start:].strip())]
 
 
-def _describe(weights: NDArray[np.float64], target: float, names: list[str]) -> str:
+def _describe(weights: Floats, target: float, names: list[str]) -> str:
     parts = [
         ("- " if weight < 0 else "+ ") + (name if abs(weight) == 1 else f"{abs(weight):g}*{name}")
         for weight, name in zip(weights, names, strict=True)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from siena_like.arguments import one_of
 from siena_like.display.grid import Grid, number, p_value
-from siena_like.errors import ModelError, SienaLikeWarning
+from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.messages import warn
+from siena_like.numerics import Floats
 from siena_like.results.alignment import align, named_estimates
 from siena_like.results.coefficients import coefficients, is_rate
 from siena_like.results.inference.hypotheses import chi_square_tail
@@ -94,7 +95,7 @@ def meta_analysis(
     notes = []
     if failed := [name for name, fit in zip(names, estimates, strict=True) if not fit.converged]:
         notes.append(f"Included although not converged: {', '.join(failed)}.")
-        warnings.warn(notes[0], SienaLikeWarning, stacklevel=2)
+        warn(notes[0])
     columns = [coefficients(estimate) for estimate in estimates]
     limit = np.inf if max_std_error is None else max_std_error
     groups, pooled = [], []
@@ -137,8 +138,7 @@ def meta_analysis(
 
 
 def _check(estimates: list[Estimate], method: str) -> None:
-    if method not in _METHODS:
-        raise ModelError(f"method is one of {', '.join(map(repr, _METHODS))}, not {method!r}.")
+    one_of("method", method, _METHODS)
     if len(estimates) < 2:
         raise ModelError("A meta-analysis needs a fit for each of two or more groups.")
     scales = {estimate.info.get("scale") for estimate in estimates} - {None}
@@ -146,7 +146,7 @@ def _check(estimates: list[Estimate], method: str) -> None:
         raise ModelError("The fits differ in method or scale. Fit every group in the same way.")
 
 
-def _pool(values: NDArray[np.float64], errors: NDArray[np.float64], method: str) -> dict[str, Any]:
+def _pool(values: Floats, errors: Floats, method: str) -> dict[str, Any]:
     from statsmodels.stats.meta_analysis import combine_effects
 
     # statsmodels stops at an absolute tolerance, so work in units of a typical standard error.
@@ -171,7 +171,7 @@ def _pool(values: NDArray[np.float64], errors: NDArray[np.float64], method: str)
     }
 
 
-def _fisher(z: NDArray[np.float64]) -> dict[str, float]:
+def _fisher(z: Floats) -> dict[str, float]:
     """Fisher's combinations of one-sided tests: is the parameter above, or below, 0 anywhere?"""
     from scipy.special import log_ndtr
 

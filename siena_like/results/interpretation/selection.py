@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from siena_like.arguments import whole_number
 from siena_like.data.categories import pooled_categories
-from siena_like.data.labels import warn
 from siena_like.display.canvas import COLORS, figure_of, literal, panels, require_matplotlib
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
+from siena_like.messages import warn
 from siena_like.model.kernels.binding import Scene, is_static
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.kernels.scenarios import influence_values, pair_values
 from siena_like.model.terms.parts import Equation, ModelTerm, Specification
 from siena_like.model.terms.specification import specify
+from siena_like.numerics import Floats
 from siena_like.results.simulations import panels_of
 
 if TYPE_CHECKING:
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
     from siena_like.results.fit import Fit
 
-Values = NDArray[np.float64]
 
 _MOST_LEVELS = 11
 _LEVELS_ON_A_SCALE = 5
@@ -86,12 +85,11 @@ def influence_table(
     specification = _specification(fit, "An influence table")
     behaviours = [e for e in specification.equations if e.kind == "behaviour"]
     scene, equation = _scene(specification, behaviours, variable, group, "behaviour")
-    if not isinstance(degree, Integral) or not 1 <= degree <= _MOST_ALTERS:
-        raise ModelError(f"degree is a whole number from 1 to {_MOST_ALTERS}, not {degree!r}.")
+    whole_number("degree", degree, 1, _MOST_ALTERS)
     behaviour = scene.data.behaviour(equation.variable)
     levels = np.arange(behaviour.minimum, behaviour.maximum + 1)
     shape, left_out = {}, []
-    influence: dict[str, dict[str, Values]] = {}
+    influence: dict[str, dict[str, Floats]] = {}
     for term in (term for term in equation.terms if term.role != "rate"):
         factor = term.factors[0]
         kinds = [argument.kind for argument in factor.effect.arguments]
@@ -164,9 +162,7 @@ def _scene(
 ) -> tuple[Scene, Equation]:
     if not equations:
         raise ModelError(f"This model has no dependent {what}.")
-    groups = len(specification.panels)
-    if not isinstance(group, Integral) or not 1 <= group <= groups:
-        raise ModelError(f"group is a number from 1 to {groups}, not {group!r}.")
+    whole_number("group", group, 1, len(specification.panels))
     by_name = {equation.variable: equation for equation in equations}
     name = _choose("variable", name, list(by_name))
     return Scene(PeriodData(specification, group - 1, 0, {}), name), by_name[name]
@@ -178,7 +174,7 @@ def _is_plain(term: ModelTerm) -> bool:
 
 def _levels(
     specification: Specification, name: str, given: Sequence[Any] | None
-) -> tuple[list[Any], Values]:
+) -> tuple[list[Any], Floats]:
     """The labels of the rows, and their values on the attribute's own scale."""
     attributes = [panel.attributes[name] for panel in specification.panels]
     categories = list(pooled_categories(own.categories for own in attributes))
@@ -202,7 +198,7 @@ def _levels(
 def _combine(
     fit: Fit,
     variable: str,
-    parts: dict[str, Values],
+    parts: dict[str, Floats],
     left_out: list[str],
     axes: tuple[pd.Index, pd.Index],
     std_errors: bool,

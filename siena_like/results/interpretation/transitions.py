@@ -11,9 +11,9 @@ import pandas as pd
 
 from siena_like.display import canvas
 from siena_like.errors import ModelError
-from siena_like.estimators.ctmc.exponential import Floats
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.prediction import FittedPeriod, fitted_periods
+from siena_like.numerics import Floats
 from siena_like.results.coefficients import normal_quantile
 from siena_like.results.simulations import panels_of
 

@@ -12,6 +12,7 @@ from scipy import sparse
 from siena_like.display.canvas import COLORS, literal, panels, require_matplotlib
 from siena_like.errors import DataError
 from siena_like.formula import suggest
+from siena_like.numerics import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,7 +78,7 @@ def _choose_network(data: Any, name: str | None) -> Any:
     return data.networks[name]
 
 
-def _layout(waves: list[Any], nodes: list[Any], shift: int, seed: int) -> NDArray[np.float64]:
+def _layout(waves: list[Any], nodes: list[Any], shift: int, seed: int) -> Floats:
     import networkx
 
     if len(nodes) > _MAX_LAYOUT_NODES:
@@ -92,7 +93,7 @@ def _layout(waves: list[Any], nodes: list[Any], shift: int, seed: int) -> NDArra
     return np.array([found[node] for node in range(len(nodes))])
 
 
-def _given(positions: Any, nodes: list[Any]) -> NDArray[np.float64]:
+def _given(positions: Any, nodes: list[Any]) -> Floats:
     try:
         rows = [positions[node] for node in nodes] if isinstance(positions, Mapping) else positions
         places = np.array(rows, dtype=float)

@@ -23,6 +23,7 @@ from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.kernels.rows import fill_table
 from siena_like.model.terms.parts import Equation
 from siena_like.native.vectors import LANES
+from siena_like.numerics import Floats
 
 # A ministep sums over the classes of alters. Up to the first number that costs less than a further
 # kernel does; beyond the second the tables take too much memory.
@@ -59,7 +60,7 @@ class Layout:
     dropped: list[Product]
     folded: list[Product]
     classes: Classes
-    values: NDArray[np.float64]
+    values: Floats
     open: NDArray[np.bool_]
     counts_far: bool
     wide: bool
@@ -127,7 +128,7 @@ def _classes(
     return Classes(of_sender, of_receiver, first_senders, first_receivers)
 
 
-def _distinct(keys: list[NDArray[np.float64]]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _distinct(keys: list[Floats]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The class of each actor, and one member of each class."""
     order = np.lexsort(keys)
     table = np.array(keys)[:, order]

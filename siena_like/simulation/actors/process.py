@@ -22,6 +22,7 @@ from siena_like.model.statistics.observed import (
 )
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.model.terms.specification import among_stayers, specify, used_networks
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.plan import acting
 from siena_like.simulation.actors.undirected import (
     FORCING,
@@ -133,7 +134,7 @@ class Process:
         )
 
     @cached_property
-    def time_powers(self) -> NDArray[np.float64]:
+    def time_powers(self) -> Floats:
         """For each variable, the power of a conditional period's duration that scales its rate."""
         names = [equation.variable for equation in self.equations]
         # Pairs meet at the square of their rate. RSiena reports the duration itself for the clock.
@@ -142,7 +143,7 @@ class Process:
         )
 
     @cached_property
-    def statistic_maps(self) -> NDArray[np.float64]:
+    def statistic_maps(self) -> Floats:
         """For each period, the matrix that applies time dummies to the engine's statistics."""
         count, size = self.local.shape
         maps, row = np.tile(np.eye(size), (count, 1, 1)), 0
@@ -155,7 +156,7 @@ class Process:
         return maps
 
     @cached_property
-    def targets(self) -> NDArray[np.float64]:
+    def targets(self) -> Floats:
         """The observed statistics: periods x local parameters."""
         plain = [
             np.hstack([observed_statistics(e, p) for e in self.equations]) for p in self.periods

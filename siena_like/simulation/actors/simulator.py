@@ -12,20 +12,20 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.errors import EstimationError, ModelError
+from siena_like.arguments import whole_number
+from siena_like.errors import EstimationError
 from siena_like.model.kernels.graphs import to_sparse
+from siena_like.numerics import Floats
 from siena_like.simulation.actors import engine
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.workspace import Workspace
 from siena_like.simulation.executors import Workers
 
-Floats = NDArray[np.float64]
 Seeds = NDArray[np.int64]
 
 _MOST_THREADS = 16
@@ -222,6 +222,4 @@ def _thread_count(n_jobs: int | None) -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if n_jobs is None or n_jobs == -1:
         return min(usable or 1, _MOST_THREADS)
-    if not isinstance(n_jobs, Integral) or n_jobs < 1:
-        raise ModelError(f"n_jobs is a number of threads from 1, or -1 for all; not {n_jobs!r}.")
-    return int(n_jobs)
+    return whole_number("n_jobs", n_jobs, 1, why="Or give -1 for all processors.")

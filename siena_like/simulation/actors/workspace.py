@@ -21,6 +21,7 @@ from siena_like.model.kernels.graphs import empty_graph
 from siena_like.model.statistics.measures import build_measure
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.vectors import LANES, aligned_zeros
+from siena_like.numerics import Floats
 from siena_like.simulation.actors.behaviour import Conduct
 from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint
 from siena_like.simulation.actors.engine import Period, Variable
@@ -56,7 +57,7 @@ class Workspace:
         self.data = data = process.periods[number]
         size = process.local.shape[1]
         self._theta, self._scores = aligned_zeros(3 * size), aligned_zeros(3 * size)
-        self._weights: list[NDArray[np.float64]] = []
+        self._weights: list[Floats] = []
         self.graphs: dict[str, Graph] = {}
         self.behaviours: dict[str, Covariate] = {}
         for equation in process.equations:
@@ -107,7 +108,7 @@ class Workspace:
                 if variable.is_network:
                     variable.choice.scoring = measuring
 
-    def set_parameters(self, theta: NDArray[np.float64]) -> None:
+    def set_parameters(self, theta: Floats) -> None:
         if theta.tobytes() != self._last_theta:
             self.theta[:] = self.weights @ theta[self.process.local[self.number]]
             self._last_theta, self.prepared = theta.tobytes(), False
@@ -126,9 +127,7 @@ class Workspace:
             limit += _STEPS_PER_CHANGE * self.process.distance(name, self.data)
         return limit
 
-    def _allocate(
-        self, columns: list[list[tuple[int, float]]]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _allocate(self, columns: list[list[tuple[int, float]]]) -> tuple[Floats, Floats]:
         """Engine parameters, each a signed sum of local ones. Returns their values and scores."""
         first, maps = len(self._weights), self.process.statistic_maps[self.number]
         for column in columns:
@@ -139,7 +138,7 @@ class Workspace:
             self._weights.append(weights)
         return self._theta[first:], self._scores[first:]
 
-    def _variable(self, equation: Equation, base: int, statistics: NDArray[np.float64]) -> Variable:
+    def _variable(self, equation: Equation, base: int, statistics: Floats) -> Variable:
         name, data = equation.variable, self.data
         scene = Scene(data, name, graphs=self.graphs, behaviours=self.behaviours)
         terms = dict(enumerate(equation.terms, base))
@@ -214,7 +213,7 @@ class Workspace:
 
     def _choice(
         self, scene: Scene, terms: dict[int, ModelTerm], layout: Layout
-    ) -> tuple[Choice, NDArray[np.float64]]:
+    ) -> tuple[Choice, Floats]:
         # A creation effect is an evaluation effect that is taken back for the loss of a tie.
         gains, losses = {"eval": 1.0, "creation": 1.0}, {"endow": 1.0, "creation": -1.0}
         columns = [(p, gains) for p in layout.live] + [(p, losses) for p in layout.dropped]

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import is_whole, one_of, optional_seed, seed_or_fresh, whole_number
 from siena_like.data.histories.events import Changes
 from siena_like.data.histories.history import History, history_of, timeline_of
 from siena_like.data.histories.timeline import Timeline
-from siena_like.data.labels import warn
 from siena_like.errors import ModelError
 from siena_like.formula import parse, suggest
 from siena_like.limits import MAX_DENSE_CELLS
+from siena_like.messages import warn
 
 __all__ = ["simulate_history"]
 
@@ -61,8 +62,8 @@ def simulate_history(
     coefficients = getattr(coefficients, "params", coefficients)
     if n_events is None and end is None:
         raise ModelError("Say when to stop, with end= or n_events=.")
-    if n_events is not None and not (isinstance(n_events, int | np.integer) and n_events > 0):
-        raise ModelError(f"n_events must be a whole number above 0, not {n_events!r}.")
+    if n_events is not None:
+        whole_number("n_events", n_events, 1)
     try:
         random = np.random.default_rng(seed)
     except (TypeError, ValueError):

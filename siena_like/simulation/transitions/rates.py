@@ -17,7 +17,8 @@ from siena_like.formula import suggest
 from siena_like.model.risk_sets.binding import FUNCTION_CODES, slot_clocks
 from siena_like.model.risk_sets.build import tally
 from siena_like.model.risk_sets.replay import Moments
-from siena_like.model.states.parts import FUNCTIONS, Floats, Part, StateModel
+from siena_like.model.states.parts import FUNCTIONS, Part, StateModel
+from siena_like.numerics import Floats
 from siena_like.simulation.transitions import engine
 
 _CLOCK_POINTS = 4097

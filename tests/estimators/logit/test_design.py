@@ -14,7 +14,6 @@ from siena_like.model.design.columns import distinct_products
 from siena_like.model.design.period import PeriodDyads
 from siena_like.model.design.sampling import Sample
 from siena_like.model.kernels.period_data import period_data
-from siena_like.model.kernels.rows import change_statistics
 from siena_like.model.terms.specification import specify
 
 FORMULAS = {
@@ -41,7 +40,7 @@ def tally(chunks):
 
 
 @pytest.mark.parametrize("kind", FORMULAS)
-def test_rows_are_the_observed_free_dyads_of_present_actors(random_panel, kind):
+def test_rows_are_the_observed_free_dyads_of_present_actors(change_statistics, random_panel, kind):
     panel = random_panel(kind, gaps=True)
     frame, network = sl.design(FORMULAS[kind], panel), panel.networks["net"]
     waves = network.to_numpy()
@@ -103,7 +102,9 @@ def test_counted_table_equals_visited_table(random_panel, monkeypatch, kind, gap
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", FORMULAS)
-def test_every_effect_is_counted_as_it_is_visited(random_panel, monkeypatch, kind):
+def test_every_effect_is_counted_as_it_is_visited(
+    change_statistics, random_panel, monkeypatch, kind
+):
     monkeypatch.setattr(counting, "VISITED_DYADS", 0)
     panel, checked = random_panel(kind, 50, gaps=True, density=0.04), 0
     names = {"attribute": "age", "dyadic": "distance", "network": "other"}
