@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import importlib
-import inspect
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
 from siena_like.errors import DataError, ModelError
+from siena_like.estimators.methods import METHODS, Method, methods_for
 from siena_like.formula import suggest
-from siena_like.messages import warn
+from siena_like.messages import listed, warn
+from siena_like.model.terms.actor_options import MODEL_OPTIONS
 from siena_like.model.terms.specification import as_formulas, as_panels
 from siena_like.results import Fit
 
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 
 Formulas = str | Sequence[str]
 Panels = Panel | Sequence[Panel]
-
-_METHODS = ("logit", "saom", "ctmc", "partial")
 
 
 def fit(
@@ -40,12 +38,11 @@ def fit(
     started = time.perf_counter()
     formulas = as_formulas(formula)
     given = _as_data(data)
-    chosen, method = method, _choose_method(method, isinstance(given, History))
-    estimator = _estimator(method)
-    _check_options(method, options)
-    estimate = estimator(formulas, given, **options)
+    chosen = _choose_method(method, given)
+    _check_options(chosen, options)
+    estimate = chosen.estimator.fit(formulas, given, chosen.estimator.options(**options))
     unused_seed = options.get("seed") is not None and "seed" not in estimate.info
-    if chosen is None and method == "logit" and unused_seed:
+    if method is None and chosen.name == "logit" and unused_seed:
         warn(
             "No method was named, so this is the logit, which has no use for the seed. For "
             'RSiena\'s model, add method="saom".'
@@ -62,7 +59,7 @@ def design(formula: Formulas, data: Panels | History, **options: Any) -> pd.Data
     """
     given = _as_data(data)
     if isinstance(given, History):
-        from siena_like.estimators.partial import design_frame
+        from siena_like.estimators.partial.frame import design_frame
 
         return design_frame(formula, given, **options)
     if options:
@@ -90,59 +87,46 @@ def simulate(
     options: `conditional` (False by default), `max_degree`, `model_type` and `executor`, as for
         `fit`
     """
-    from siena_like.estimators.saom import simulate_parameters
+    from siena_like.estimators.saom.simulate import simulate_parameters
     from siena_like.results.simulations import convert
 
     panels = as_panels(panel)
-    for name in options.keys() - {"conditional", "max_degree", "model_type", "executor"}:
+    for name in options.keys() - {*MODEL_OPTIONS, "executor"}:
         raise ModelError(f"simulate has no option '{name}'.")
     ends = simulate_parameters(as_formulas(formula), panels, options, params, n, seed)
     return convert(ends, panels, output)
 
 
 def _as_data(data: Any) -> list[Panel] | History:
-    listed = list(data) if isinstance(data, list | tuple) else [data]
-    histories = [item for item in listed if isinstance(item, History)]
+    given = list(data) if isinstance(data, list | tuple) else [data]
+    histories = [item for item in given if isinstance(item, History)]
     if not histories:
         return as_panels(data)
-    if len(listed) > 1:
+    if len(given) > 1:
         raise DataError("A History is fitted alone. Fit each, then pool them with meta_analysis.")
     return histories[0]
 
 
-def _choose_method(method: str | None, history: bool) -> str:
-    if method is None:
-        return "partial" if history else "logit"
-    if method not in _METHODS:
-        hint = suggest(str(method), _METHODS)
-        raise ModelError(f"Unknown method {method!r}.{hint} Choose from {', '.join(_METHODS)}.")
-    if history and method != "partial":
+def _choose_method(name: str | None, data: list[Panel] | History) -> Method:
+    suited = methods_for(data)
+    if name is not None and name not in list(METHODS):
+        hint = suggest(str(name), METHODS)
+        raise ModelError(f"Unknown method {name!r}.{hint} Choose from {', '.join(METHODS)}.")
+    method = METHODS[name or suited[0]]
+    if method.name not in suited:
+        advice = ", or take a panel from it with history.snapshots(times)"
         raise ModelError(
-            f"method='{method}' needs a Panel. For a History use method='partial', or take a "
-            "panel from it with history.snapshots(times)."
+            f"method='{name}' needs a {method.data}. For a {METHODS[suited[0]].data} use "
+            f"method={listed(suited, 'or')}{advice * isinstance(data, History)}."
         )
-    if method == "partial" and not history:
-        raise ModelError("method='partial' needs a History. For a Panel use logit, saom or ctmc.")
     return method
 
 
-def _estimator(method: str) -> Callable[..., Any]:
-    module = importlib.import_module(f"siena_like.estimators.{method}")
-    estimator: Callable[..., Any] = getattr(module, f"fit_{method}")
-    return estimator
-
-
-def _option_names(method: str) -> list[str]:
-    parameters = inspect.signature(_estimator(method)).parameters.values()
-    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
-
-
-def _check_options(method: str, options: Mapping[str, Any]) -> None:
-    known = _option_names(method) if options else []
-    for name in options:
-        if name not in known:
-            owners = [other for other in _METHODS if name in _option_names(other)]
-            hint = f" It belongs to {' and '.join(owners)}." if owners else suggest(name, known)
-            raise ModelError(
-                f"method='{method}' has no option '{name}'.{hint} Its options: {', '.join(known)}."
-            )
+def _check_options(method: Method, options: Mapping[str, Any]) -> None:
+    known = method.option_names
+    for name in (name for name in options if name not in known):
+        owners = [other.name for other in METHODS.values() if name in other.option_names]
+        hint = f" It belongs to {' and '.join(owners)}." if owners else suggest(name, known)
+        raise ModelError(
+            f"method='{method.name}' has no option '{name}'.{hint} Its options: {', '.join(known)}."
+        )

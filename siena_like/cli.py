@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import io
 import json
 import math
@@ -11,15 +12,17 @@ import sys
 import tomllib
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import siena_like as sl
 from siena_like.errors import DataError, ModelError, SienaLikeError
+from siena_like.estimators.methods import METHODS, RUN_OPTIONS, methods_for, shown_in
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from siena_like.io.model_file import Model
 
 FAILED, NOT_CONVERGED, INTERRUPTED = 1, 3, 130
 _DOCUMENTS = ("markdown", "html", "latex")
@@ -92,7 +95,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
             metavar="MODEL",
             help="a model file, or the name of a bundled one; with --dataset, the formulas",
         )
-        sub.add_argument("--method", help="logit, saom, ctmc or partial")
+        sub.add_argument("--method", help=", ".join(METHODS))
         sub.add_argument(
             "--option",
             action="append",
@@ -147,8 +150,8 @@ def _compare(arguments: argparse.Namespace) -> int:
 
     model = _model(arguments)
     methods = [arguments.method] if arguments.method else None
-    if methods is None and model.method == "ctmc":
-        methods = ["saom", "logit", "ctmc"]
+    if methods is None and model.method not in (None, *shown_in("compare")):
+        methods = [*shown_in("compare"), str(model.method)]
     options = model.options | _given(arguments, "answers", "timeout")
     comparison = compare(model.formulas, model.data, methods=methods, **options)
     text = getattr(comparison, f"to_{arguments.format.replace('table', 'text')}")()
@@ -217,32 +220,23 @@ def _report(arguments: argparse.Namespace) -> int:
     return 0 if written.ok else FAILED
 
 
-@dataclass
-class _Model:
-    formulas: list[str]
-    data: Any
-    method: str | None = None
-    options: dict[str, Any] = field(default_factory=dict)
+def _model(arguments: argparse.Namespace) -> Model:
+    from siena_like.io.model_file import Model, read_model
 
-
-def _model(arguments: argparse.Namespace) -> _Model:
     options = dict(map(_option, arguments.option)) | _given(arguments, "seed")
     if panel := _dataset(arguments):
-        return _Model(arguments.model, panel, arguments.method, options)
+        return Model(arguments.dataset, "", arguments.model, [panel], arguments.method, options)
     first = arguments.model[0]
     if "~" in first[1:] and not first.endswith(".toml") and not os.path.isfile(first):
         raise ModelError("A formula needs data: add --dataset NAME, or give a model file.")
     if len(arguments.model) > 1:
         raise ModelError("Give one model file. For several, use `siena-like report`.")
-    from siena_like.io.model_file import read_model
-
     read = read_model(_model_path(first))
     kept, method = read.options, arguments.method or read.method
-    if method != (read.method or "logit") and method in ("logit", "ctmc"):
-        # These say how a file's own method runs, not what model it fits.
-        unused = ("seed", "n_jobs", "n_simulations", "progress")
+    if method in METHODS and method != (read.method or methods_for(read.data)[0]):
+        unused = set(RUN_OPTIONS) - set(METHODS[method].option_names)
         kept = {name: value for name, value in kept.items() if name not in unused}
-    return _Model(read.formulas, read.data, method, kept | options)
+    return dataclasses.replace(read, method=method, options=kept | options)
 
 
 def _dataset(arguments: argparse.Namespace) -> Any:

@@ -13,8 +13,8 @@ import argparse
 import json
 from pathlib import Path
 
-from siena_like.bridge.model import MODEL_OPTIONS
 from siena_like.io.model_file import read_model
+from siena_like.model.terms.actor_options import MODEL_OPTIONS
 from siena_like.validation import run_rsiena
 from siena_like.validation.cases import as_recorded, load_case
 

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.data import Panel, behaviour, network_period
+from siena_like.data import Panel
 from siena_like.data.rules.composition import period_spells
 from siena_like.data.rules.stayers import left_out, off_roster
 from siena_like.data.rules.variables import pooled_attribute
 from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.errors import ModelError
 from siena_like.limits import check_dense
+from siena_like.model.parameters import Kind
+from siena_like.model.terms.actor_options import AS_IN_MANUAL, ActorOptions, goes_one_way
 from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, used_networks
@@ -24,7 +26,6 @@ from siena_like.numerics import Floats
 
 # RSiena has no network covariates. A network without a formula gets this rate, and stays as it is.
 HELD_RATE = 1e-9
-MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
 # RSiena 1.6.1 does not compute these as its manual defines them; its own interactions do.
 _AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
 _WRONG_SCORES = ("outRateLog", "outRateInv")
@@ -135,7 +136,7 @@ def translate(
         own, name = equation.variable, variables.name(equation.variable)
         for term in equation.terms:
             key = (own, term.label)
-            if term.implicit and _goes_one_way(equation, specification):
+            if term.implicit and goes_one_way(specification.panels, own):
                 notes.append(f"{own} changes in one direction only, so it has no {term.label}.")
                 continue
             value = (values or {}).get(key) if term.fixed is None else term.fixed
@@ -148,16 +149,24 @@ def translate(
                 notes.append(f"RSiena gives {term.label} a standard error that can be too large.")
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
         for period in range(1, len(specification.periods) + 1):
-            key = (own, f"rate[{period}]")
+            key = (own, Kind.RATE.label(period))
             value = (values or {}).get(key)
             parameters.append(RParameter(key, name, "rate", period=period, value=value))
     kinds = {name: first[name].kind for name in networks}
     no_cap = {name: max(p.networks[name].shape[1] for p in specification.panels) for name in kinds}
     usual_type = {name: 2 if kind == "undirected" else 1 for name, kind in kinds.items()}
-    undirected = [name for name in dependent if kinds.get(name) == "undirected"]
-    capped = [name for name in dependent if name in kinds]
-    condition_on = _conditioning(specification, options.get("conditional"))
-    model_type = _by_network("model_type", options, undirected, usual_type, variables)
+    chosen = ActorOptions(specification, options)
+    if AS_IN_MANUAL in chosen.model_type.values():
+        raise ModelError(f"For RSiena model_type is from 2 to 6, not {AS_IN_MANUAL!r}.")
+    condition_on = _conditioning(specification, options.get("conditional"), chosen.conditioned)
+
+    def by_network(option: str, usual: dict[str, int]) -> dict[str, int] | None:
+        own = getattr(chosen, option)
+        if not own or options.get(option) is None:
+            return None
+        return {variables.name(name): value for name, value in (usual | own).items()}
+
+    model_type = by_network("model_type", usual_type)
     if 5 in (model_type or {}).values():
         notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
     return RModel(
@@ -166,7 +175,7 @@ def translate(
         directed=tuple(variables.name(name) for name in kinds if kinds[name] == "directed"),
         held=tuple(variables.name(name) for name in kinds if name not in dependent),
         condition_on=None if condition_on is None else variables.name(condition_on),
-        max_degree=_by_network("max_degree", options, capped, no_cap, variables),
+        max_degree=by_network("max_degree", no_cap),
         model_type=model_type,
         names=dict(variables.names.values()),
         notes=tuple(notes),
@@ -375,60 +384,13 @@ def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RF
     return [RFactor(effect.rsiena, first, second, parameter)]
 
 
-def _goes_one_way(equation: Equation, specification: Specification) -> bool:
-    panels, name = specification.panels, equation.variable
-    if equation.kind == "behaviour":
-        groups = behaviour(panels, name)
-        ways = [(groups[g].up_only[k], groups[g].down_only[k]) for g, k in specification.periods]
-    else:
-        periods = [network_period(panels[g], name, k) for g, k in specification.periods]
-        ways = [(period.up_only, period.down_only) for period in periods]
-    return bool(np.all(ways, axis=0).any())
-
-
-def _conditioning(specification: Specification, conditional: bool | str | None) -> str | None:
-    """The variable to condition on. As in RSiena, by default the only dependent one."""
-    dependent = [equation.variable for equation in specification.equations]
+def _conditioning(specification: Specification, asked: Any, ours: str | None) -> str | None:
+    """The variable to condition on: ours, where RSiena can."""
     joining = any(panel.presence is not None for panel in specification.panels)
     uneven = len({panel.n_waves for panel in specification.panels}) > 1
-    if conditional is None:
-        return dependent[0] if len(dependent) == 1 and not joining and not uneven else None
-    if conditional and uneven:
+    if asked and (joining or uneven):
+        why = "groups differ in their number of waves" if uneven else "there is composition change"
         raise ModelError(
-            "RSiena cannot estimate conditionally when groups differ in their number of waves. "
-            "Give conditional=False."
+            f"RSiena cannot estimate conditionally when {why}. Give conditional=False."
         )
-    if isinstance(conditional, str) and conditional not in dependent:
-        raise ModelError(f"conditional={conditional!r} is not one of: {', '.join(dependent)}.")
-    if conditional and joining:
-        raise ModelError("With composition change, estimation cannot be conditional.")
-    if isinstance(conditional, str):
-        return conditional
-    return dependent[0] if conditional else None
-
-
-def _by_network(
-    option: str,
-    options: Mapping[str, Any],
-    suited: list[str],
-    defaults: dict[str, int],
-    variables: _Variables,
-) -> dict[str, int] | None:
-    """An option for every network, as RSiena wants it, from one number or a number by name."""
-    given = options.get(option)
-    if given is None:
-        return None
-    chosen = dict(given) if isinstance(given, Mapping) else dict.fromkeys(suited, given)
-    allowed = range(2, 7) if option == "model_type" else range(1, 2**31)
-    if option == "model_type" and given == 1 and not suited:
-        return None
-    for name, value in chosen.items():
-        whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
-        if not whole or not (int(value) in allowed or value == defaults.get(name)):
-            words = "from 2 to 6" if option == "model_type" else "of 1 or more"
-            raise ModelError(f"For RSiena {option} must be a whole number {words}, not {value!r}.")
-        if name not in suited and value != defaults.get(name):
-            raise ModelError(f"{option} does not apply to '{name}' in this model.")
-    if not chosen:
-        raise ModelError(f"{option} applies to no dependent network of this model.")
-    return {variables.name(name): int(value) for name, value in (defaults | chosen).items()}
+    return None if joining or uneven else ours

@@ -1,4 +1,4 @@
-"""A `sienaFit` that was saved from R, as a Fit. R is not needed."""
+"""A `sienaFit` that was saved from R. R is not needed."""
 
 from __future__ import annotations
 
@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.bridge.estimate import rsiena_estimate
 from siena_like.bridge.model import RFactor
 from siena_like.bridge.terms import dummy_periods, effective_parameter, formula_text, term_text
 from siena_like.bridge.versions import Translator
 from siena_like.effects.rsiena_changes import Use
 from siena_like.errors import DataError
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Arrays, Info
+from siena_like.estimators.fitted import Fitted
 from siena_like.io.files.r_objects import RValue, load_r
 from siena_like.messages import warn
-from siena_like.results.coefficients import is_rate
-from siena_like.results.fit import Fit
+from siena_like.model.parameters import Kind, is_rate
 
 _INTERACTIONS = ("unspInt", "behUnspInt", "contUnspInt")
 _NO_EFFECT = ("density", "linear")
@@ -26,7 +27,7 @@ _NO_EFFECT = ("density", "linear")
 Row = dict[str, Any]
 
 
-def read_siena_fit(path: str | os.PathLike[str], name: str | None = None) -> Fit:
+def read_siena_fit(path: str | os.PathLike[str], name: str | None = None) -> Fitted:
     """The result of `siena07` in an rds or RData file; `name` picks one of several.
 
     It has no data, so it serves for summaries, tables, Wald tests and `start=`. Its terms and
@@ -68,7 +69,7 @@ class _Parameter:
     scale: float = 1.0  # today's value over the saved one
 
 
-def _fit(answer: RValue, translator: Translator) -> Fit:
+def _fit(answer: RValue, translator: Translator) -> Fitted:
     def flag(value: RValue) -> bool:
         return value.value is not None and bool(value.value[0] == 1)
 
@@ -100,34 +101,24 @@ def _fit(answer: RValue, translator: Translator) -> Fit:
     covariance[np.ix_(own, own)] = answer["covtheta"].array()[np.ix_(places, places)]
     scales = np.array([p.scale for p in parameters])
     covariance *= np.outer(scales, scales)
-    covariance[fixed, :] = covariance[:, fixed] = t_ratios[fixed] = np.nan
 
-    arrays = {"t_ratios": t_ratios}
+    arrays: Arrays = {"t_ratios": t_ratios}
     if "dim" in answer["targets2"].attributes and len(answer["targets2"].array()) == len(theta):
         saved = answer["targets2"].array().T
         arrays["targets"] = np.full((len(saved), len(own)), np.nan)
         arrays["targets"][:, own] = saved[:, places] / scales[own]
 
     overall = _overall_ratio(answer)
-    largest = float(np.fmax.reduce(abs(t_ratios)))
+    largest = float(np.fmax.reduce(abs(t_ratios[~fixed]), initial=np.nan))
     source = f"RSiena {translator.version}".strip()
     notes = [f"Estimated by {source} and read from its saved sienaFit.", *translator.notes]
     notes += _settings_that_we_lack(answer["x"], labeller.kinds)
     for option, words in ("maxlike", "maximum likelihood"), ("gmm", "generalised moments"):
         if flag(answer["x"][option]):
             notes.append(f"The estimator was {words}, not the ordinary method of moments.")
-    estimate = Estimate(
-        "rsiena",
-        tuple(p.variable for p in parameters),
-        tuple(p.term for p in parameters),
-        np.array([p.value for p in parameters]),
-        covariance,
-        fixed,
-        bool(overall < 0.25 and largest < 0.1),
-        tuple(notes),
-        {"conditional": conditional, "max_t_ratio": largest, "convergence_ratio": overall},
-        arrays,
-    )
+    info = Info(conditional=conditional, max_t_ratio=largest, convergence_ratio=overall)
+    names, values = [(p.variable, p.term) for p in parameters], [p.value for p in parameters]
+    estimate = rsiena_estimate(names, values, covariance, fixed, notes, info, arrays)
     formulas = []
     for variable in variables:
         terms = [
@@ -138,7 +129,7 @@ def _fit(answer: RValue, translator: Translator) -> Fit:
         intercept = any(p.variable == variable and p.term in _NO_EFFECT for p in parameters)
         formulas.append(formula_text(variable, terms, intercept))
     options = {"conditional": rates[0]["name"] if rates else False}
-    return Fit(estimate, formulas, options=options | _model_options(answer["x"], labeller.kinds))
+    return Fitted(estimate, formulas, options=options | _model_options(answer["x"], labeller.kinds))
 
 
 def _overall_ratio(answer: RValue) -> float:
@@ -218,7 +209,7 @@ class _Labeller:
         """The term, and what its saved estimate must be multiplied by."""
         if row["basicRate"] == 1:
             before = sum(count - 1 for count in self._waves[: int(row["group"]) - 1])
-            return f"rate[{before + int(row['period'])}]", 1.0
+            return Kind.RATE.label(before + int(row["period"])), 1.0
         parts = [row]
         if row["shortName"] in _INTERACTIONS:
             parts = [self._numbered[row[f"effect{k}"]] for k in "123" if row[f"effect{k}"]]

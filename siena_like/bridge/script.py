@@ -8,7 +8,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,11 +24,9 @@ from siena_like.bridge.versions import version_guard
 from siena_like.data import Panel
 from siena_like.display.grid import spreadsheet_text
 from siena_like.errors import DataError, ModelError
+from siena_like.estimators.fitted import Fitted
 from siena_like.files import make_folder, write_files
 from siena_like.model.terms.specification import specify
-
-if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
 
 SCRIPT = "model.R"
 _FIRST_LINE = "# The model of a siena_like fit, for RSiena."
@@ -59,14 +56,12 @@ print(ans)
 """
 
 
-def export(fit: Fit, folder: str | os.PathLike[str]) -> Path:
+def export(fit: Fitted, folder: str | os.PathLike[str]) -> Path:
     """Write the data and `model.R` into `folder`, and return the path of the script."""
     if not isinstance(fit.data, list) or not all(isinstance(p, Panel) for p in fit.data):
         raise ModelError("to_r needs a fit with its panel data: RSiena takes no event history.")
-    estimate = fit.estimate
-    keys = zip(estimate.variables, estimate.terms, strict=True)
-    values = dict(zip(keys, estimate.values, strict=True))
-    if fit.method != "saom" and fit.options.get("constraint", "symmetric") is None:
+    values = fit.estimate.by_name
+    if fit.options.get("constraint", "symmetric") is None:
         # Without the symmetry constraint an estimate is a contrast: twice RSiena's parameter.
         values = {key: value / 2 for key, value in values.items()}
     values = {key: float(value) for key, value in values.items() if np.isfinite(value)}

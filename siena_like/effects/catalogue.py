@@ -11,12 +11,12 @@ from typing import Any
 
 import pandas as pd
 
+from siena_like.arguments import one_of
 from siena_like.effects import registry
 from siena_like.effects.declaration import EXOGENOUS, ONE_MODE
-from siena_like.errors import ModelError
+from siena_like.estimators.methods import METHODS, Method
 
 KINDS = ("directed", "undirected", "two-mode", "behaviour", "states")
-METHODS = ("logit", "saom", "ctmc", "partial")
 MARKER = "<!-- The rest is written by: python -m siena_like.effects.catalogue docs/effects.md -->"
 
 _HEADINGS = {
@@ -38,11 +38,10 @@ def effects_table(
             case. An effect of exactly this name comes first.
         kind: "directed", "undirected", "two-mode", "behaviour", or "states" for the covariates of
             models of tie states.
-        method: "logit", "saom", "ctmc" or "partial".
+        method: Keep the effects that this method of `fit` takes.
     """
-    for option, value, known in (("kind", kind, KINDS), ("method", method, METHODS)):
-        if value is not None and value not in known:
-            raise ModelError(f"{option} must be one of {', '.join(known)}, not {value!r}.")
+    one_of("kind", kind, (*KINDS, None))
+    one_of("method", method, (*METHODS, None))
     found = [d for d in registry.declarations(kind) if method is None or method in _methods(d)]
     found.sort(key=lambda d: d.name.casefold())
     if word:
@@ -59,11 +58,18 @@ def _names(declaration: Any) -> tuple[str, ...]:
 
 
 def _methods(declaration: Any) -> list[str]:
+    return [name for name, method in METHODS.items() if _takes(method, declaration)]
+
+
+def _takes(method: Method, declaration: Any) -> bool:
     """Models of tie states take network effects too, unless they have their own of that name."""
-    borrowed = "logit" in declaration.methods and not registry.lookup(declaration.name, "states")
-    suited = {*declaration.methods, *(["ctmc"] if borrowed else [])}
-    suited |= {"partial"} if borrowed and _needs_no_waves(declaration) else set()
-    return [method for method in METHODS if method in suited]
+    family, history = getattr(declaration, "family", "states"), method.data == "History"
+    if method.terms != "states":
+        return family == "network" or (family != "states" and method.terms == "actors")
+    if family == "states":
+        return history or declaration.measure != "elapsed"
+    borrowed = family == "network" and not registry.lookup(declaration.name, "states")
+    return borrowed and (not history or _needs_no_waves(declaration))
 
 
 def _needs_no_waves(effect: Any) -> bool:

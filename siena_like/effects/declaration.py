@@ -123,10 +123,6 @@ class Effect:
     factor: float | Mapping[str, float] = 1.0
     table: Callable[[Setting], ArrayLike] | None = None
 
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return ("logit", "saom") if self.family == "network" else ("saom",)
-
     def statistic_factor(self, kind: str) -> float:
         return self.factor.get(kind, 1.0) if isinstance(self.factor, Mapping) else self.factor
 

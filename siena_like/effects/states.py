@@ -33,10 +33,6 @@ class StateCovariate:
     kinds: ClassVar[tuple[str, ...]] = ("states",)
 
     @property
-    def methods(self) -> tuple[str, ...]:
-        return ("partial",) if self.measure == "elapsed" else ("partial", "ctmc")
-
-    @property
     def is_clock(self) -> bool:
         return self.measure in ("time", "elapsed")
 

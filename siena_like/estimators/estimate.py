@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +12,59 @@ from numpy.typing import NDArray
 from siena_like.errors import DataError
 from siena_like.numerics import Floats
 
+Name = tuple[str, str]  # of a parameter: its dependent variable and its term
+
+
+class Info(TypedDict, total=False):
+    """Facts of a fit, as JSON values. A method gives those that it has."""
+
+    loglik: float
+    aic: float
+    n_obs: int  # dyad-periods, or events
+    n_params: float  # with smooths, the effective number
+    n_rows: int  # distinct rows of the design
+    scale: str  # of a logit: "symmetric" or "contrast"
+    smooths: list[dict[str, Any]]  # see splines/records.py
+    controls: int | str  # this and the next two: the options of a partial likelihood, as used
+    baseline: str
+    constraint: str | None
+    seed: int
+    conditional: bool
+    n_simulations: int  # at the estimate
+    total_simulations: int
+    max_t_ratio: float
+    convergence_ratio: float
+    estimated: list[int]  # the parameters that have a statistic
+    group_names: list[str]
+    pooling: str  # the method of a meta-analysis
+    recorded: bool  # this and the rest: of a fit by RSiena
+    version: str
+    r: str
+    backend: str
+    n3: int
+    runs: int
+    run_seconds: list[float]
+    peak_bytes: float
+
+
+class Arrays(TypedDict, total=False):
+    """Numeric results. Smooths add numbered ones, which splines/records.py writes and reads."""
+
+    theta: Floats  # the simulator's parameters, with rates as logarithms
+    statistics: Floats  # simulations x periods x parameters
+    scores: Floats  # the same
+    targets: Floats  # periods x parameters
+    derivative: Floats  # of the statistics (rows) by the parameters in `estimated`
+    times: Floats  # simulations x periods: how long a conditional period took
+    seeds: NDArray[Any]  # simulations x periods
+    t_ratios: Floats  # of convergence, for each parameter
+    mc_error: Floats  # for each parameter
+
 
 @dataclass(frozen=True)
 class Estimate:
     """Parameters with their covariance, and whatever else the method has to report.
 
-    `info` holds JSON values and `arrays` numeric arrays, so that an estimate can be saved whole.
     A fixed parameter has NaN in its row and column of `covariance`.
     """
 
@@ -29,12 +76,20 @@ class Estimate:
     fixed: NDArray[np.bool_]
     converged: bool
     notes: tuple[str, ...] = ()
-    info: dict[str, Any] = field(default_factory=dict)
-    arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
+    info: Info = field(default_factory=lambda: Info())
+    arrays: Arrays = field(default_factory=lambda: Arrays())
+
+    @property
+    def names(self) -> list[Name]:
+        return list(zip(self.variables, self.terms, strict=True))
+
+    @property
+    def by_name(self) -> dict[Name, float]:
+        return dict(zip(self.names, self.values.tolist(), strict=True))
 
     def require_terms(self, variable: str, terms: Iterable[str]) -> None:
         """Check that the parameters of `variable` are those that its formula gives today."""
-        own = [term for v, term in zip(self.variables, self.terms, strict=True) if v == variable]
+        own = [term for v, term in self.names if v == variable]
         if own != (expected := list(terms)):
             raise DataError(
                 f"This fit has the terms {own} for '{variable}', but its formula gives {expected}. "

@@ -7,6 +7,7 @@ from typing import Any
 
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
+from siena_like.estimators.methods import METHODS
 from siena_like.io.data_section import Section, read_data, read_toml
 from siena_like.io.files.text import FilePath
 
@@ -19,7 +20,6 @@ _KEYS = {
     "options": dict,
     "data": (dict, list),
 }
-_METHODS = ("logit", "ctmc", "saom", "partial")
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,17 @@ def read_model(path: FilePath) -> Model:
     if "data" not in top:
         raise top.error('there is no [data] table. Add one, with a line such as dataset = "s50".')
     method = top["method"].strip().lower() if "method" in top else None
-    if method is not None and method not in _METHODS:
-        raise top.error(f"method = {method!r} is not known. Use one of {', '.join(_METHODS)}.")
+    if method is not None and method not in METHODS:
+        raise top.error(f"method = {method!r} is not known. Use one of {', '.join(METHODS)}.")
     formulas = _formulas(top)
     data, case = read_data(top)
     formulas = formulas or (case.formulas if case else [])
     if not formulas:
         raise top.error('there is no formula. Above [data], add one: formula = "y ~ recip".')
     options = {name: _option(value) for name, value in top.get("options", {}).items()}
-    if case and method == "saom":  # a case's options are those of RSiena's model
+    if (
+        case and method and METHODS[method].terms == "actors"
+    ):  # a case's options are those of RSiena's model
         options = case.options | options
     name = top.get("name") or Path(path).stem
     return Model(name, top.get("description", ""), formulas, data, method, options)

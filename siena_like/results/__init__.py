@@ -6,17 +6,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
+    from siena_like.results.fit import Fit, load
     from siena_like.results.inference.meta import meta_analysis
     from siena_like.results.reporting.plots import coefplot
     from siena_like.results.reporting.tables import table
     from siena_like.results.reporting.waves import plot_waves
-    from siena_like.results.storage import load
 
 _MODULES = {
     "Fit": "fit",
     "coefplot": "reporting.plots",
-    "load": "storage",
+    "load": "fit",
     "meta_analysis": "inference.meta",
     "plot_waves": "reporting.waves",
     "table": "reporting.tables",

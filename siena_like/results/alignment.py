@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from siena_like.errors import FormulaError, ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.formula import Term, canonical, parse, suggest
+from siena_like.model.parameters import Kind, kind_of
 
 _SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
-_NUMBERED = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]|inertia")
 
 
 @dataclasses.dataclass
@@ -73,7 +72,7 @@ def align(estimates: Sequence[Estimate], terms: Sequence[str] | str | None = Non
                 key, term = f"{key}#{position}", label
             found.setdefault((variable, key), Row(variable, term)).positions[number] = position
     variables = list(dict.fromkeys(row.variable for row in found.values()))
-    rows = sorted(found.values(), key=lambda row: _NUMBERED.fullmatch(row.term) is not None)
+    rows = sorted(found.values(), key=lambda row: kind_of(row.term) is not Kind.EFFECT)
     if terms is not None:
         wanted = [terms] if isinstance(terms, str) else terms
         rows = list({id(row): row for name in wanted for row in select(rows, name)}.values())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from numbers import Real
 from statistics import NormalDist
 from typing import NamedTuple
@@ -12,9 +11,8 @@ import numpy as np
 
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.model.parameters import is_rate
 from siena_like.numerics import Floats
-
-_RATE = re.compile(r"rate\[[0-9]+\]")
 
 
 class Coefficients(NamedTuple):
@@ -36,11 +34,6 @@ def coefficients(estimate: Estimate, alpha: float = 0.05) -> Coefficients:
         z = np.where([is_rate(term) for term in estimate.terms], np.nan, values / errors)
     margin = normal_quantile(alpha) * errors
     return Coefficients(values, errors, z, two_sided(z), values - margin, values + margin)
-
-
-def is_rate(term: str) -> bool:
-    """Whether a term is the basic rate of a period."""
-    return _RATE.fullmatch(term) is not None
 
 
 def two_sided(z: Floats) -> Floats:

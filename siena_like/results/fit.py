@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from siena_like.estimators.estimate import Estimate
+from siena_like.arguments import seed_or_fresh
+from siena_like.estimators.fitted import Fitted
 from siena_like.numerics import Floats
 from siena_like.results.coefficients import coefficients, parameter_names
 from siena_like.results.reporting.summary import summarise
@@ -29,21 +29,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Fitted):
     """A fitted model, with the formulas, data and options that gave it.
 
     `data` is a list of panels or a history; it is None for a fit that was read from R.
     """
-
-    estimate: Estimate
-    formulas: list[str]
-    data: Any = None
-    options: dict[str, Any] = field(default_factory=dict)
-    seconds: float = 0.0
-
-    @property
-    def method(self) -> str:
-        return self.estimate.method
 
     @property
     def converged(self) -> bool:
@@ -196,8 +186,7 @@ class Fit:
         """
         from siena_like.results.simulations import convert, simulations
 
-        fresh = int(np.random.default_rng().integers(2**31)) if seed is None else seed
-        return convert(simulations(self, n, fresh), self.data, output)
+        return convert(simulations(self, n, seed_or_fresh(seed)), self.data, output)
 
     def predict(self) -> pd.DataFrame:
         """The probability of each dyad's state at the end of each period (logit and ctmc)."""
@@ -340,3 +329,13 @@ class Fit:
 
     def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, index=self._index(), name=name)
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Read a fit that `fit.save` wrote, with its data. No code in the file can run.
+
+    An rds or RData file gives the `sienaFit` that it holds, without data.
+    """
+    from siena_like.results.storage import read
+
+    return Fit(**vars(read(path)))

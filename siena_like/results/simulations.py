@@ -3,34 +3,31 @@
 from __future__ import annotations
 
 import copy
-import importlib
-from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from siena_like.arguments import one_of, optional_seed, whole_number
 from siena_like.errors import ModelError
+from siena_like.estimators.fitted import Ends, Fitted, panels_of
+from siena_like.estimators.methods import METHODS
 from siena_like.limits import MAX_DENSE_CELLS
-
-if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
-
-_OUTPUTS = ("array", "sparse", "networkx")
+from siena_like.messages import listed
 
 
-def panels_of(fit: Fit, purpose: str) -> list[Any]:
-    """The panels of a fit, or an error that says why `purpose` cannot be served."""
-    if fit.method == "partial":
-        raise ModelError(f"{purpose} needs a fit to a panel; a partial likelihood has no rates.")
-    if not fit.data or fit.method not in ("logit", "ctmc", "saom"):
-        raise ModelError(
-            f"{purpose} needs the data, and this fit holds none. Fit the model here, with this "
-            "fit as `start`."
-        )
-    return list(fit.data)
+def ability(fit: Fitted, name: str, purpose: str = "This", advice: str = "") -> Any:
+    """The function `name` of the fit's `Estimator`, or an error that names who has one."""
+    if fit.method not in METHODS:
+        panels_of(fit, purpose)
+    found = getattr(METHODS[fit.method].estimator, name) if fit.method in METHODS else None
+    if found is None:
+        able = [other for other, method in METHODS.items() if getattr(method.estimator, name)]
+        message = f"{purpose} needs a fit by method {listed(able, 'or')}, not {fit.method!r}."
+        raise ModelError(f"{message} {advice}".rstrip())
+    return found
 
 
 def periods_of(panels: Sequence[Any]) -> list[tuple[Any, int]]:
@@ -38,33 +35,19 @@ def periods_of(panels: Sequence[Any]) -> list[tuple[Any, int]]:
     return [(panel, k) for panel in panels for k in range(panel.n_periods)]
 
 
-def simulations(fit: Fit, n: int, seed: int | None) -> Iterable[Mapping[str, Sequence[Any]]]:
-    """The estimator's own simulations: by variable, the end state of each period."""
-    panels = panels_of(fit, "Simulation")
-    if not isinstance(n, Integral) or n < 1:
-        raise ModelError(f"n is the number of simulations, 1 or more, not {n!r}.")
-    if seed is not None and (not isinstance(seed, Integral) or seed < 0):
-        raise ModelError(f"seed is a whole number, 0 or more, not {seed!r}.")
-    estimator = importlib.import_module(f"siena_like.estimators.{fit.method}")
-    runs: Iterable[Mapping[str, Sequence[Any]]] = estimator.simulate_estimate(
-        fit.estimate, fit.formulas, panels, fit.options, int(n), None if seed is None else int(seed)
-    )
-    return runs
+def simulations(fit: Fitted, n: int, seed: int | None) -> Ends:
+    panels_of(fit, "Simulation")
+    simulate = ability(fit, "simulate", "Simulation")
+    return simulate(fit, whole_number("n", n, 1), optional_seed(seed))
 
 
-def predict(fit: Fit) -> pd.DataFrame:
-    if fit.method not in ("logit", "ctmc"):
-        raise ModelError(
-            f"Only logit and ctmc fits give tie probabilities, not a {fit.method} fit. "
-            "For a saom fit, average the networks of fit.simulate()."
-        )
-    estimator = importlib.import_module(f"siena_like.estimators.{fit.method}")
-    return estimator.predict(fit.estimate, fit.formulas, panels_of(fit, "Prediction"), fit.options)
+def predict(fit: Fitted) -> pd.DataFrame:
+    found = ability(fit, "predict", "Prediction", "Average the networks of fit.simulate().")
+    panels_of(fit, "Prediction")
+    return found(fit)
 
 
-def convert(
-    runs: Iterable[Mapping[str, Sequence[Any]]], panels: Sequence[Any], output: str
-) -> list[dict[str, list[Any]]]:
+def convert(runs: Ends, panels: Sequence[Any], output: str) -> list[dict[str, list[Any]]]:
     """Simulations with their networks as "array", "sparse" or "networkx"; behaviour as arrays."""
     check_output(output)
     owners = [panel for panel, _ in periods_of(panels)]
@@ -83,8 +66,7 @@ def convert(
 
 
 def check_output(output: str) -> None:
-    if output not in _OUTPUTS:
-        raise ModelError(f"output is one of {', '.join(map(repr, _OUTPUTS))}, not {output!r}.")
+    one_of("output", output, ("array", "sparse", "networkx"))
 
 
 def network_as(matrix: Any, network: Any, output: str) -> Any:

@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 
 from siena_like.errors import DataError, ModelError, SienaLikeError
 from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.fitted import Fitted
 from siena_like.files import replacing
-from siena_like.results.fit import Fit
 
 FORMAT = "siena_like.fit"
 VERSION = 1
@@ -31,7 +31,7 @@ _UNSAVED_OPTIONS = ("start", "executor", "n_jobs")
 _Arrays = dict[str, NDArray[Any]]
 
 
-def save(fit: Fit, path: str | os.PathLike[str]) -> None:
+def save(fit: Fitted, path: str | os.PathLike[str]) -> None:
     estimate = fit.estimate
     data, data_arrays = _pack_data(fit.data)
     sections = {
@@ -65,11 +65,7 @@ def save(fit: Fit, path: str | os.PathLike[str]) -> None:
                     np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
 
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Read a fit that `fit.save` wrote, with its data. No code in the file can run.
-
-    An rds or RData file gives the `sienaFit` that it holds, without data.
-    """
+def read(path: str | os.PathLike[str]) -> Fitted:
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"Give the path of a saved fit, not {type(path).__name__}.")
     if Path(path).suffix.lower() in (".rds", ".rdata", ".rda") and not zipfile.is_zipfile(path):
@@ -138,7 +134,7 @@ def _pack_data(data: Any) -> tuple[dict[str, Any], list[_Arrays]]:
     return {"kind": kind, "parts": [meta for meta, _ in parts]}, [arrays for _, arrays in parts]
 
 
-def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fit:
+def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fitted:
     estimate = Estimate(
         method=str(header["method"]),
         variables=tuple(map(str, header["variables"])),
@@ -156,7 +152,9 @@ def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fit:
     if shapes != ((size,), (size,), (size, size)) or len(estimate.variables) != size:
         raise ValueError("its terms and estimates differ in number")
     parts = [(meta, sections[f"data{k}"]) for k, meta in enumerate(header["data"]["parts"])]
-    fit = Fit(estimate, list(header["formulas"]), None, dict(header["options"]), header["seconds"])
+    fit = Fitted(
+        estimate, list(header["formulas"]), None, dict(header["options"]), header["seconds"]
+    )
     if header["data"]["kind"] == "panels":
         from siena_like.data.storage import groups_from_arrays
 

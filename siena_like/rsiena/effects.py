@@ -7,8 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-import numpy as np
-
 from siena_like.bridge.model import RFactor
 from siena_like.bridge.terms import (
     declared,
@@ -17,11 +15,13 @@ from siena_like.bridge.terms import (
     formula_text,
     term_text,
 )
-from siena_like.data import Panel, behaviour, network_period
+from siena_like.data import Panel, behaviour
 from siena_like.effects import registry
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.messages import some, warn
+from siena_like.model.parameters import Kind
+from siena_like.model.terms.actor_options import goes_one_way
 from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.specification import as_panels, specify
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
@@ -184,15 +184,11 @@ def getEffects(
     for name, kind in kinds.items():
         if kind == "behaviour":
             groups = behaviour(panels, name)
-            ways = [way for g in groups for way in zip(g.up_only, g.down_only, strict=True)]
             levels = max(g.maximum for g in groups) - min(g.minimum for g in groups) + 1
             defaults = ["linear", "quad"][: 1 + (levels > 2)]
         else:
-            periods = [network_period(p, name, k) for p in panels for k in range(p.n_periods)]
-            ways = [(period.up_only, period.down_only) for period in periods]
             defaults = ["density", "recip"][: 1 + (kind == "directed")]
-        one_way = bool(np.all(ways, axis=0).any())  # then the intercept is not identified
-        for short_name in defaults[one_way:]:
+        for short_name in defaults[goes_one_way(panels, name) :]:
             rows[Key(name, "eval", (RFactor(short_name),))] = Row(include=True)
     return Effects(panels, kinds, rows)
 
@@ -256,7 +252,7 @@ def setEffect(
         owners = [(g + 1, k + 1) for g, p in enumerate(myeff._panels) for k in range(p.n_periods)]
         if (group, period) not in owners:
             raise ModelError(f"There is no period {period} in group {group}.")
-        rate = myeff._variable(name), f"rate[{owners.index((group, period)) + 1}]"
+        rate = myeff._variable(name), Kind.RATE.label(owners.index((group, period)) + 1)
         return replace(myeff, _rates=myeff._rates | {rate: initialValue})
     refuse("setEffect", "Only a basic rate belongs to one group.", group=group != 1)
     key = myeff._key(name, type, [RFactor(shortName, interaction1, interaction2)])

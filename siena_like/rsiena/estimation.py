@@ -14,8 +14,8 @@ from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
 from siena_like.errors import DataError, ModelError
 from siena_like.messages import warn
+from siena_like.model.parameters import is_rate
 from siena_like.model.terms.specification import as_panels
-from siena_like.results.coefficients import is_rate
 from siena_like.results.fit import Fit
 from siena_like.rsiena import initial_values
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function

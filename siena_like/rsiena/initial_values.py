@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from siena_like.errors import ModelError
 from siena_like.messages import some, warn
+from siena_like.model.parameters import Kind
 from siena_like.results.alignment import identify
 from siena_like.results.fit import Fit
 from siena_like.rsiena.effects import Effects
@@ -61,7 +62,7 @@ def start(effects: Effects, previous: Previous) -> Previous:
         if all(_name(*name) in known for name in given):
             return previous
         periods = range(1, sum(panel.n_periods for panel in effects._panels) + 1)
-        rates = [(variable, f"rate[{k}]") for variable in effects._kinds for k in periods]
+        rates = [(variable, Kind.RATE.label(k)) for variable in effects._kinds for k in periods]
         given |= {name: known[_name(*name)] for name in [*free, *rates] if _name(*name) in known}
     several = len(effects._kinds) > 1
     named = {f"{variable}: {term}" if several else term: x for (variable, term), x in given.items()}

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.bridge.estimate import recorded_note, rsiena_estimate
 from siena_like.errors import DataError
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Info
 from siena_like.io.cases import Case, read_case
-from siena_like.results.coefficients import is_rate
+from siena_like.model.parameters import Kind, is_rate
 from siena_like.results.fit import Fit
-from siena_like.validation.rsiena_fit import recorded_note
 
 
 def load_case(path: Path, reference: Path | None = None) -> Case:
@@ -43,24 +43,18 @@ def recorded_fit(case: Case) -> Fit | None:
     rates = []
     for rate in answer["rates"]:
         periods[rate["variable"]] += 1
-        rates.append(rate | {"term": f"rate[{periods[rate['variable']]}]"})
+        rates.append(rate | {"term": Kind.RATE.label(periods[rate["variable"]])})
     order = list(periods)
     rows = sorted([*answer["terms"], *rates], key=lambda row: order.index(row["variable"]))
     errors = np.array([row["std_error"] for row in rows], dtype=float)
     # A case holds standard errors only, so the covariances are unknown.
     covariance = np.where(np.eye(len(rows), dtype=bool), errors**2, np.nan)
-    info = {name: answer[name] for name in ("version", "conditional", "convergence_ratio")}
-    estimate = Estimate(
-        "rsiena",
-        tuple(row["variable"] for row in rows),
-        tuple(row["term"] for row in rows),
-        np.array([row["estimate"] for row in rows], dtype=float),
-        covariance,
-        np.isnan(errors),
-        converged=answer["convergence_ratio"] < 0.25,
-        notes=(recorded_note(answer["version"]),),
-        info=info | {"recorded": True, "n3": answer["phase3_runs"]},
-    )
+    info: Info = {"version": answer["version"], "conditional": answer["conditional"]}
+    info |= {"convergence_ratio": answer["convergence_ratio"], "n3": answer["phase3_runs"]}
+    names = [(row["variable"], row["term"]) for row in rows]
+    found = [row["estimate"] for row in rows], covariance, np.isnan(errors)
+    notes = [recorded_note(answer["version"])]
+    estimate = rsiena_estimate(names, *found, notes, info | {"recorded": True}, {})
     return Fit(estimate, list(case.formulas), None, dict(case.options))
 
 

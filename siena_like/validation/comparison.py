@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from siena_like.display.grid import Grid, number, p_value, spreadsheet_text
+from siena_like.estimators.methods import RSIENA, is_actor_oriented
+from siena_like.model.parameters import is_rate
 from siena_like.results.alignment import align
-from siena_like.results.coefficients import coefficients, is_rate
+from siena_like.results.coefficients import coefficients
 from siena_like.results.fit import Fit
 from siena_like.results.reporting.summary import under_headings
 
 MAX_DIFFERENCE = 0.35  # in RSiena's standard errors
 ERROR_RATIOS = (0.75, 1.33)
-
-RSIENA = "rsiena"
 
 
 def title_of(method: str) -> str:
@@ -215,7 +215,7 @@ class Comparison:
             notes.append(f"saom DOES NOT AGREE with RSiena: {'; '.join(self.disagreements())}.")
         if RSIENA in self.fits:
             notes.append("Diff. is the difference from RSiena, in RSiena's standard errors.")
-            others = [method for method in ("logit", "ctmc") if method in self.fits]
+            others = [method for method in self.fits if not is_actor_oriented(method)]
             if others:
                 notes.append(f"{' and '.join(others)}: a different model, which need not agree.")
             for method in others:

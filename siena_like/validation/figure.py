@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from siena_like.results.coefficients import is_rate, normal_quantile
+from siena_like.model.parameters import is_rate
+from siena_like.results.coefficients import normal_quantile
 from siena_like.validation.comparison import MAX_DIFFERENCE, Comparison, title_of
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.

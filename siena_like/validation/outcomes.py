@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.bridge.model import MODEL_OPTIONS
 from siena_like.data.histories.history import History
 from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
+from siena_like.estimators.methods import RSIENA, methods_for, shown_in
 from siena_like.io.cases import Case
+from siena_like.io.model_file import Model, read_model
+from siena_like.model.terms.actor_options import MODEL_OPTIONS
 from siena_like.model.terms.specification import as_panels
 from siena_like.results.fit import Fit
 from siena_like.validation import side_by_side as sides
 from siena_like.validation.cases import load_case, recorded_fit
-from siena_like.validation.comparison import RSIENA, Comparison
+from siena_like.validation.comparison import Comparison
 from siena_like.validation.rsiena_fit import run_rsiena
 
 AGREES, DISAGREES, FAILED, NOT_COMPARED = "agrees", "disagrees", "failed", "not compared"
@@ -53,15 +55,6 @@ class Outcome:
         return sides.assemble(self.measured, self.notes) if self.measured else None
 
 
-@dataclass(frozen=True)
-class _Model:
-    formulas: list[str]
-    data: Any
-    method: str
-    options: dict[str, Any]
-    recorded: Fit | None = None
-
-
 def run_model(settings: Settings, path: Path) -> Outcome:
     """Never raises for a fault in the model, so that the report goes on to the next."""
     outcome = Outcome(path.stem)
@@ -89,45 +82,43 @@ def _run(outcome: Outcome, settings: Settings, path: Path) -> None:
         if any("target_by_period" in term for term in case.rsiena.get("terms", ())):
             return _check_statistics(outcome, case)
         recorded = None if settings.live else recorded_fit(case)
-        model = _Model(case.formulas, case.panels, "saom", case.options, recorded)
+        model = Model(case.name, case.about, case.formulas, case.panels, "saom", case.options)
     else:
-        from siena_like.io.model_file import read_model
-
-        given = read_model(path)
-        outcome.about = given.description
-        method = given.method or ("partial" if isinstance(given.data, History) else "logit")
-        model = _Model(list(given.formulas), given.data, method, dict(given.options))
+        model, recorded = read_model(path), None
+        outcome.about = model.description
+    own = model.method or methods_for(model.data)[0]
     if isinstance(model.data, History):
         options = {"seed": settings.seed, **model.options}
-        outcome.measured[model.method] = sides.measure(
-            model.formulas, model.data, model.method, options
-        )
+        outcome.measured[own] = sides.measure(model.formulas, model.data, own, options)
         outcome.status, outcome.detail = NOT_COMPARED, "RSiena takes no event history."
     else:
         outcome.n_actors = sum(panel.n_actors for panel in as_panels(model.data))
-        _fit_panel(outcome, model, settings)
+        _fit_panel(outcome, model, own, recorded, settings)
     for method, one in outcome.measured.items():
-        if outcome.status == NOT_COMPARED and method == model.method and not one.fit.converged:
+        if outcome.status == NOT_COMPARED and method == own and not one.fit.converged:
             outcome.status, outcome.detail = FAILED, f"{method} did not converge."
 
 
-def _fit_panel(outcome: Outcome, model: _Model, settings: Settings) -> None:
+def _fit_panel(
+    outcome: Outcome, model: Model, own: str, recorded: Fit | None, settings: Settings
+) -> None:
     shared = {name: model.options[name] for name in MODEL_OPTIONS if name in model.options}
     seed = model.options.get("seed", settings.seed)
-    routed: dict[str, dict[str, Any]] = {"saom": {"seed": seed, **shared}, "logit": {}, "ctmc": {}}
+    routed: dict[str, dict[str, Any]] = {method: {} for method in shown_in("report")}
+    routed["saom"] = {"seed": seed, **shared}
     beyond_rsiena = None
     try:
         routed["saom"] = sides.on_rsiena_terms(model.formulas, model.data, routed["saom"])
     except SienaLikeError as error:
         beyond_rsiena = f"RSiena cannot take this model. {sides.first_line(error)}"
-    routed[model.method] = model.options | routed.get(model.method, {})
+    routed[own] = model.options | routed.get(own, {})
     failures = []
     for method, options in routed.items():
         try:
             outcome.measured[method] = sides.measure(model.formulas, model.data, method, options)
         except Exception as error:
             unsuited = isinstance(error, ModelError if method == "saom" else SienaLikeError)
-            needed = method == model.method or (method == "saom" and beyond_rsiena is None)
+            needed = method == own or (method == "saom" and beyond_rsiena is None)
             if needed or not unsuited:
                 failures.append(f"{method}: {_describe(error)}")
             else:
@@ -138,7 +129,7 @@ def _fit_panel(outcome: Outcome, model: _Model, settings: Settings) -> None:
         if not failures:
             outcome.status, outcome.detail = NOT_COMPARED, beyond_rsiena or ""
         return
-    theirs = model.recorded or run_rsiena(
+    theirs = recorded or run_rsiena(
         model.formulas,
         model.data,
         seed=seed,

@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from siena_like.errors import DataError, ModelError
+from siena_like.estimators.methods import RSIENA
 from siena_like.files import write_files
 from siena_like.validation import page, studies
-from siena_like.validation.comparison import RSIENA
 from siena_like.validation.outcomes import DISAGREES, FAILED, Outcome, Settings, run_model
 from siena_like.validation.rsiena_fit import DEFAULT_TIMEOUT
 

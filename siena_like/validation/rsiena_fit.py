@@ -8,11 +8,12 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from siena_like.arguments import whole_number
+from siena_like.bridge.estimate import recorded_note, rsiena_estimate
 from siena_like.bridge.jobs import as_job, fingerprint, in_our_names
 from siena_like.bridge.model import RModel, translate
 from siena_like.bridge.process import r_versions, run_jobs
@@ -20,7 +21,7 @@ from siena_like.bridge.versions import version_differences
 from siena_like.data import Panel
 from siena_like.effects.rsiena_changes import version_number
 from siena_like.errors import DependencyError, RError
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.files import make_folder, write_files
 from siena_like.messages import warn
 from siena_like.model.terms.specification import as_formulas, specify
@@ -69,11 +70,10 @@ def run_rsiena(
     folder = None if answers is None else Path(answers).expanduser()
     answer = None if folder is None or live else _recall(folder, model, n3, backend)
     recorded = answer is not None
-    if answer is None:
-        answer = _run(model, settings, timeout, backend)
-        if folder is not None and answer["converged"]:
-            _keep(folder, model, answer)
+    answer = answer or _run(model, settings, timeout, backend)
     estimate = _estimate(model, answer, recorded)
+    if folder is not None and estimate.converged and not recorded:
+        _keep(folder, model, answer)
     differences = version_differences(model, answer["rsiena"])
     for message in differences:
         warn(message)
@@ -82,10 +82,6 @@ def run_rsiena(
     given = {name: value for name, value in options.items() if value is not None}
     seconds = 0.0 if recorded else sum(answer["run_seconds"])
     return Fit(estimate, as_formulas(formula), None, given, seconds)
-
-
-def recorded_note(version: str) -> str:
-    return f"Recorded answer of RSiena {version}; R did not fit this model now."
 
 
 def _run(model: RModel, settings: dict[str, int], timeout: float, backend: str | None) -> Any:
@@ -102,34 +98,22 @@ def _run(model: RModel, settings: dict[str, int], timeout: float, backend: str |
 
 
 def _estimate(model: RModel, answer: Mapping[str, Any], recorded: bool) -> Estimate:
-    variables, terms = zip(*(parameter.key for parameter in model.parameters), strict=True)
-    fixed = np.array([parameter.fixed for parameter in model.parameters])
-    stuck = np.array(answer["gave_up"], dtype=bool) & ~fixed
-    covariance = np.array(answer["covariance"], dtype=float)
-    covariance[fixed | stuck, :] = covariance[:, fixed | stuck] = np.nan
     runs = len(answer["run_seconds"])
     live = f"RSiena {answer['rsiena']} on R {answer['r']}, through {answer['backend']}"
-    notes = [
-        recorded_note(answer["rsiena"])
-        if recorded
-        else f"{live}: {runs} run{'s' * (runs > 1)} of siena07.",
-        *model.notes,
-        *(f"RSiena could not estimate {terms[k]}, and fixed it." for k in np.flatnonzero(stuck)),
-    ]
+    source = f"{live}: {runs} run{'s' * (runs > 1)} of siena07."
+    notes = [recorded_note(answer["rsiena"]) if recorded else source, *model.notes]
     facts = ("conditional", "max_t_ratio", "convergence_ratio", "seed", "n3", "r", "backend")
-    info = {name: answer[name] for name in facts} | {"version": answer["rsiena"]}
-    info |= {"recorded": recorded, "runs": runs}
+    info = cast(Info, {name: answer[name] for name in facts})
+    info |= {"version": answer["rsiena"], "recorded": recorded, "runs": runs}
     if not recorded:
         info |= {"run_seconds": answer["run_seconds"], "peak_bytes": answer["peak_bytes"]}
-    arrays = {
-        "t_ratios": np.where(fixed, np.nan, np.array(answer["t_ratios"], dtype=float)),
+    arrays: Arrays = {
+        "t_ratios": np.array(answer["t_ratios"], dtype=float),
         "targets": np.array(answer["targets"], dtype=float).T,
     }
-    values = np.array(answer["values"], dtype=float)
-    converged = bool(answer["converged"]) and not stuck.any()
-    return Estimate(
-        "rsiena", variables, terms, values, covariance, fixed, converged, tuple(notes), info, arrays
-    )
+    names, fixed = zip(*((p.key, p.fixed) for p in model.parameters), strict=True)
+    found = answer["values"], answer["covariance"], fixed
+    return rsiena_estimate(names, *found, notes, info, arrays, answer["gave_up"])
 
 
 @functools.cache

@@ -13,20 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from siena_like.api import fit
-from siena_like.bridge.model import MODEL_OPTIONS, translate
+from siena_like.bridge.model import translate
 from siena_like.data import Panel
 from siena_like.errors import ModelError, SienaLikeError
+from siena_like.estimators.methods import METHODS, RSIENA, methods_for, shown_in
 from siena_like.formula import suggest
+from siena_like.model.terms.actor_options import MODEL_OPTIONS
 from siena_like.model.terms.specification import specify
 from siena_like.results.fit import Fit
-from siena_like.validation.comparison import RSIENA, Comparison
+from siena_like.validation.comparison import Comparison
 from siena_like.validation.rsiena_fit import DEFAULT_TIMEOUT, run_rsiena
-
-OPTIONS = {
-    "logit": ("constraint", "baseline", "inertia", "cov"),
-    "ctmc": ("constraint", "baseline"),
-    "saom": (*MODEL_OPTIONS, "seed", "start", "n_jobs", "executor", "n_simulations", "progress"),
-}
 
 
 @dataclass(frozen=True)
@@ -53,7 +49,7 @@ def compare(
     """Fit the model with our methods and with RSiena, and set the results side by side.
 
     Args:
-        methods: Of "saom", "logit" and "ctmc". By default `saom`, and `logit` where it suits.
+        methods: Of those for panels. By default `saom`, and `logit` where it suits.
         seed: For `saom` and for RSiena.
         n3, timeout, backend, answers: As for `run_rsiena`.
         options: Options of `fit`; each goes to the methods that have it. `conditional`,
@@ -62,7 +58,7 @@ def compare(
     chosen = _methods(methods, options)
     shared = {name: options[name] for name in MODEL_OPTIONS if name in options}
     options = on_rsiena_terms(formula, panel, {**options, "seed": seed})
-    routed = {m: {k: v for k, v in options.items() if k in OPTIONS[m]} for m in chosen}
+    routed = {m: {k: v for k, v in options.items() if k in METHODS[m].option_names} for m in chosen}
     # Ours go first: they are quick, and a fault in the model should not wait for RSiena.
     found, notes = {}, []
     for method in chosen:
@@ -127,11 +123,11 @@ def first_line(error: BaseException) -> str:
 
 
 def _methods(methods: str | Sequence[str] | None, options: Mapping[str, Any]) -> list[str]:
-    listed = [methods] if isinstance(methods, str) else methods
-    chosen = ["saom", "logit"] if listed is None else list(dict.fromkeys(listed))
-    if not chosen or not set(chosen) <= set(OPTIONS):
-        raise ModelError(f"methods= takes one or more of {', '.join(OPTIONS)}, not {methods!r}.")
-    known = {*MODEL_OPTIONS, *(name for method in chosen for name in OPTIONS[method])}
+    asked, suited = [methods] if isinstance(methods, str) else methods, methods_for([])
+    chosen = shown_in("compare") if asked is None else list(dict.fromkeys(asked))
+    if not chosen or not set(chosen) <= set(suited):
+        raise ModelError(f"methods= takes one or more of {', '.join(suited)}, not {methods!r}.")
+    known = {*MODEL_OPTIONS, *(name for method in chosen for name in METHODS[method].option_names)}
     for name in sorted(set(options) - known):
         raise ModelError(
             f"{name}= is not an option of {' or '.join(chosen)}.{suggest(name, sorted(known))}"

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtri
 
 import siena_like as sl
-from siena_like.estimators.saom import moments_at
+from siena_like.estimators.saom.simulate import moments_at
 
 from .support import ROOT, cases
 

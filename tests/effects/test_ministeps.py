@@ -48,7 +48,7 @@ def signed_changes(process):
 def test_the_score_of_one_ministep_is_exact(kind, variant, covariates, path, monkeypatch):
     panel, name = cases.panel(variant), cases.DEPENDENT[kind]
     labels = separable_labels(kind, panel, covariates)
-    process = Process(cases.formulas(kind, labels), [panel], conditional=True)
+    process = Process(cases.formulas(kind, labels), [panel], {"conditional": True})
     monkeypatch.setattr(process, "distance", lambda *arguments: 1)
     network, changes = process.periods[0].network(name), signed_changes(process)
     random, size = np.random.default_rng(1), len(changes)

@@ -5,7 +5,7 @@ import pytest
 
 import siena_like as sl
 from siena_like.bridge.jobs import MomentsJob, rsiena_moments
-from siena_like.estimators.saom import moments_at
+from siena_like.estimators.saom.simulate import moments_at
 from siena_like.model.terms.specification import specify
 
 pytestmark = [pytest.mark.r, pytest.mark.slow]

@@ -75,7 +75,7 @@ def timed(function, *arguments, **options):
 
 def batch_runner(case):
     """A function that runs simulations as a fit does, and returns their number of ministeps."""
-    process = Process([case.formula], [case.panel], conditional=False)
+    process = Process([case.formula], [case.panel], {"conditional": False})
     theta = to_theta(process, given_values(process, case.params, "params"))
     simulator, random = Simulator(process, 1), np.random.default_rng(1)
 

@@ -12,7 +12,7 @@ import effect_cases as cases
 import numpy as np
 
 from siena_like.bridge.jobs import MomentsJob, rsiena_moments
-from siena_like.estimators.saom import moments_at
+from siena_like.estimators.saom.simulate import moments_at
 
 FOLDER = Path(__file__).parent
 TERMS_OBSERVED_TOGETHER = 120

@@ -15,7 +15,7 @@ from scipy.linalg import expm
 
 import siena_like as sl
 from siena_like.estimators.ctmc.dyads import periods_of
-from siena_like.estimators.ctmc.model import Chain, specify_chains
+from siena_like.estimators.ctmc.model import Chain, Options, specify_chains
 
 HERE = Path(__file__).parent
 TIMES = [0, 1, 1.5, 3.5]
@@ -38,7 +38,7 @@ def run_msm(
     formula: str, panel: sl.Panel, options: dict[str, Any], at: Any = None
 ) -> dict[str, Any]:
     """msm's fit on our covariates, in our order of parameters; or its loglik `at` values."""
-    (chain,) = specify_chains([formula], [panel], **options)
+    (chain,) = specify_chains([formula], [panel], Options(**options))
     linear = chain.maps()[0].transpose(1, 0, 2)
     rows = _rows(chain)
     job = {"n_states": len(chain.space.states), "moves": chain.moves.tolist()}

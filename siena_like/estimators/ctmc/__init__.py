@@ -1,6 +1,8 @@
 """The exact panel likelihood of ties that move between any number of states."""
 
 from siena_like.estimators.ctmc.fit import fit_ctmc
-from siena_like.estimators.ctmc.prediction import fitted_periods, predict, simulate_estimate
+from siena_like.estimators.ctmc.model import Options
+from siena_like.estimators.ctmc.prediction import predict, simulate
+from siena_like.estimators.fitted import Estimator
 
-__all__ = ["fit_ctmc", "fitted_periods", "predict", "simulate_estimate"]
+ESTIMATOR = Estimator(Options, fit_ctmc, simulate, predict)

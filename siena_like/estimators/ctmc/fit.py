@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -14,7 +14,7 @@ from siena_like.estimators.ctmc import checks
 from siena_like.estimators.ctmc.dyads import periods_of
 from siena_like.estimators.ctmc.likelihood import Likelihood
 from siena_like.estimators.ctmc.maximise import Maximum, maximise
-from siena_like.estimators.ctmc.model import Chain, specify_chains
+from siena_like.estimators.ctmc.model import Chain, Options, specify_chains
 from siena_like.estimators.estimate import Estimate
 from siena_like.messages import warn
 from siena_like.model.states.panel import PanelCovariates
@@ -33,25 +33,9 @@ class _ChainFit(NamedTuple):
     notes: list[str]
 
 
-def fit_ctmc(
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    *,
-    constraint: str | None = "symmetric",
-    baseline: str = "common",
-    transitions: Any = None,
-) -> Estimate:
-    """Fit each formula's network; given the start of a period, the networks are independent.
-
-    constraint: "symmetric" gives a plain term opposite effects on a transition and its reverse;
-        None gives it a coefficient for each transition
-    baseline: one rate for each transition ("common"), for each transition and period ("period"),
-        or for each transition with one factor for each later period ("proportional")
-    transitions: the allowed direct changes, "adjacent" or (from, to) pairs; all by default
-    """
-    chains = specify_chains(
-        formulas, panels, constraint=constraint, baseline=baseline, transitions=transitions
-    )
+def fit_ctmc(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
+    """Fit each formula's network; given the start of a period, the networks are independent."""
+    chains, baseline = specify_chains(formulas, panels, options), options.baseline
     treatment = "It counts toward the common rates." if baseline == "common" else _RATES_VANISH
     notes = [m for chain in chains for m in require_change(panels, chain.variable, treatment)]
     for message in notes if baseline != "common" else ():

@@ -8,19 +8,37 @@ from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import one_of
 from siena_like.data import Panel
 from siena_like.data.rules.networks import has_change
 from siena_like.data.states import StateSpace, state_space
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.ctmc.exponential import Indices
 from siena_like.formula import Formula, parse
+from siena_like.model.parameters import Kind
 from siena_like.model.states.construction import check_construction
 from siena_like.model.states.parts import StateModel
 from siena_like.model.states.specification import state_model
 from siena_like.model.terms.specification import response_of
 from siena_like.numerics import Floats
 
-BASELINES = ("common", "period", "proportional")
+
+@dataclass(frozen=True)
+class Options:
+    """
+    constraint: "symmetric" gives a plain term opposite effects on a transition and its reverse;
+        None gives it a coefficient for each transition
+    baseline: one rate for each transition ("common"), for each transition and period ("period"),
+        or for each transition with one factor for each later period ("proportional")
+    transitions: the allowed direct changes, "adjacent" or (from, to) pairs; all by default
+    """
+
+    constraint: str | None = "symmetric"
+    baseline: str = "common"
+    transitions: Any = None
+
+    def __post_init__(self) -> None:
+        one_of("With method='ctmc', baseline", self.baseline, ("common", "period", "proportional"))
 
 
 @dataclass(frozen=True)
@@ -63,26 +81,18 @@ class Chain:
 
 
 def specify_chains(
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    *,
-    constraint: str | None = "symmetric",
-    baseline: str = "common",
-    transitions: Any = None,
+    formulas: Sequence[str], panels: Sequence[Panel], options: Options
 ) -> list[Chain]:
     """A chain for each formula."""
-    if not isinstance(baseline, str) or baseline not in BASELINES:
-        choices = ", ".join(map(repr, BASELINES))
-        raise ModelError(f"With method='ctmc', baseline is one of {choices}, not {baseline!r}.")
     chains: list[Chain] = []
     groups = tuple(panels)
     for formula in map(parse, formulas):
-        variable, space = _dependent_network(formula, groups, transitions)
+        variable, space = _dependent_network(formula, groups, options.transitions)
         if any(chain.variable == variable for chain in chains):
             raise formula.error(f"'{variable}' has two formulas.", formula.response_span)
         changes = [has_change(p, variable, k) for p in groups for k in range(p.n_periods)]
-        terms = _terms(formula, space, constraint)
-        chains.append(Chain(variable, groups, terms, *_baselines(space, baseline, changes)))
+        terms = _terms(formula, space, options.constraint)
+        chains.append(Chain(variable, groups, terms, *_baselines(space, options.baseline, changes)))
     return chains
 
 
@@ -124,7 +134,7 @@ def _baselines(
     space: StateSpace, baseline: str, changes: list[bool]
 ) -> tuple[tuple[str, ...], Floats]:
     n_moves, n_periods = len(space.transitions), len(changes)
-    labels = [f"log_rate[{space.label(t)}]" for t in range(n_moves)]
+    labels = [Kind.LOG_RATE.label(space.label(t)) for t in range(n_moves)]
     weights = np.tile(np.eye(n_moves), (n_periods, 1))
     if baseline == "period":
         labels = [f"{label}[{k + 1}]" for k in range(n_periods) for label in labels]
@@ -132,6 +142,6 @@ def _baselines(
     elif baseline == "proportional":
         # The reference is the first period with change: the rates of one without are 0.
         others = np.delete(np.arange(n_periods), np.argmax(changes))
-        labels += [f"baseline[{k + 1}]" for k in others]
+        labels += [Kind.BASELINE.label(k + 1) for k in others]
         weights = np.hstack([weights, np.repeat(np.eye(n_periods)[:, others], n_moves, axis=0)])
     return tuple(labels), weights.reshape(n_periods, n_moves, len(labels))

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from siena_like.data import Panel
 from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.estimators.ctmc.dyads import Dyads, Period, distinct_rows, periods_of
 from siena_like.estimators.ctmc.exponential import Indices, transition_rows
-from siena_like.estimators.ctmc.model import Chain, specify_chains
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.ctmc.model import Chain, Options, specify_chains
+from siena_like.estimators.fitted import Ends, Fitted
 from siena_like.limits import check_dense
 from siena_like.numerics import Floats
 
@@ -45,12 +43,10 @@ class FittedPeriod:
         return self.probabilities(dyads.values[examples], dyads.starts[examples]), kinds
 
 
-def fitted_periods(
-    estimate: Estimate, formulas: Sequence[str], panels: Sequence[Panel], options: Mapping[str, Any]
-) -> list[FittedPeriod]:
+def fitted_periods(fit: Fitted) -> list[FittedPeriod]:
     """Every period of every dependent network."""
-    fitted = []
-    for chain in specify_chains(formulas, panels, **options):
+    fitted, estimate = [], fit.estimate
+    for chain in specify_chains(fit.formulas, fit.data, Options(**fit.options)):
         estimate.require_terms(chain.variable, chain.labels)
         own = np.flatnonzero(np.array(estimate.variables) == chain.variable)
         values, covariance = estimate.values[own], estimate.covariance[np.ix_(own, own)]
@@ -60,21 +56,19 @@ def fitted_periods(
     return fitted
 
 
-def predict(
-    estimate: Estimate, formulas: Sequence[str], panels: Sequence[Panel], options: Mapping[str, Any]
-) -> pd.DataFrame:
+def predict(fit: Fitted) -> pd.DataFrame:
     """A row for each dyad and period of the likelihood, with the probability of each end state.
 
     `start` and `y` are the observed states. `probability` is that of any state but the first.
     """
-    check_dense(estimate.info["n_obs"], "A table of predictions")
+    check_dense(fit.estimate.info["n_obs"], "A table of predictions")
     frames = []
-    for fitted in fitted_periods(estimate, formulas, panels, options):
+    for fitted in fitted_periods(fit):
         network = fitted.period.network
         states = pd.Index(network.states)
         for dyads in fitted.period.dyads():
             rows, kinds = fitted.of_dyads(dyads)
-            frame = {"variable": fitted.chain.variable} if len(formulas) > 1 else {}
+            frame = {"variable": fitted.chain.variable} if len(fit.formulas) > 1 else {}
             frames.append(
                 pd.DataFrame(
                     frame
@@ -92,16 +86,9 @@ def predict(
     return pd.concat(frames, ignore_index=True)
 
 
-def simulate_estimate(
-    estimate: Estimate,
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    options: Mapping[str, Any],
-    n: int,
-    seed: int | None,
-) -> Iterator[dict[str, list[csr_array]]]:
+def simulate(fit: Fitted, n: int, seed: int | None) -> Ends:
     """End states drawn from the model as fitted: each dyad on its own, from the period's start."""
-    fitted = fitted_periods(estimate, formulas, panels, options)
+    fitted = fitted_periods(fit)
     dyads = sum(np.prod(part.period.network.shape) for part in fitted)
     check_dense(int(dyads), "Simulating from a ctmc fit")
     samplers = [_sampler(part) for part in fitted]

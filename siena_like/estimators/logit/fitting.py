@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import seed_or_fresh
 from siena_like.data import Panel, require_change
 from siena_like.errors import ConvergenceWarning
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.estimators.logit.equation import EquationFit, fit_equation
 from siena_like.estimators.logit.layout import Layout
 from siena_like.estimators.logit.notes import equation_notes, model_notes
@@ -25,26 +25,8 @@ from siena_like.numerics import Floats
 _LEFT_OUT = "Such a period is left out, and has no inertia or baseline."
 
 
-def fit_logit(
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    *,
-    constraint: str | None = "symmetric",
-    baseline: str = "common",
-    inertia: str = "period",
-    cov: str = "model",
-    controls: float | str = "all",
-    seed: int | None = None,
-) -> Estimate:
-    """Fit the panel logistic approximation to each network that has a formula.
-
-    constraint: "symmetric" reports half of each contrast; None the contrast
-    baseline: "common", "period" or "smooth"
-    inertia: "period" or "common"
-    cov: "model", or "dyadic" for standard errors robust to dyads that share an actor
-    controls: "all", or how many empty dyads to sample for each tie, with `seed`
-    """
-    options = Options(constraint, baseline, inertia, cov, controls, seed)
+def fit_logit(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
+    """Fit the panel logistic approximation to each network that has a formula."""
     specification = specify(formulas, panels)
     unchanged = []
     for equation in specification.equations:
@@ -52,10 +34,9 @@ def fit_logit(
         unchanged += require_change(specification.panels, equation.variable, _LEFT_OUT)
     for message in unchanged:
         warn(message)
-    if options.sampled and seed is None:
-        seed = int(np.random.default_rng().integers(2**31))
+    seed = seed_or_fresh(options.seed) if options.sampled else 0
     data, several = period_data(specification), len(specification.equations) > 1
-    seeds = np.random.SeedSequence(seed or 0).spawn(len(specification.equations))
+    seeds = np.random.SeedSequence(seed).spawn(len(specification.equations))
     fits = [
         fit_equation(Layout(e, data, options), own, f" in '{e.variable}'" if several else "")
         for e, own in zip(specification.equations, seeds, strict=True)
@@ -64,8 +45,8 @@ def fit_logit(
     notes = [*model_notes(options, mended), *specification.notes, *unchanged]
     info = _info(fits, options)
     if options.sampled:
-        info["seed"] = int(seed or 0)
-    arrays: dict[str, Floats] = {}
+        info["seed"] = seed
+    arrays = Arrays()
     for fit in fits:
         own_notes = equation_notes(fit)
         if fit.penalised:
@@ -93,10 +74,10 @@ def _covariance(fits: Sequence[EquationFit], options: Options) -> tuple[Floats, 
     return total, False
 
 
-def _info(fits: Sequence[EquationFit], options: Options) -> dict[str, Any]:
+def _info(fits: Sequence[EquationFit], options: Options) -> Info:
     loglik = sum(fit.loglik for fit in fits)
     n_params = sum(f.penalised.total_edf if f.penalised else len(f.layout.free) for f in fits)
-    info = {
+    info: Info = {
         "n_obs": sum(fit.table.n_dyads for fit in fits),
         "n_params": n_params,
         "n_rows": sum(fit.n_rows for fit in fits),
@@ -107,11 +88,7 @@ def _info(fits: Sequence[EquationFit], options: Options) -> dict[str, Any]:
 
 
 def _estimate(
-    fits: Sequence[EquationFit],
-    covariance: Floats,
-    notes: list[str],
-    info: dict[str, Any],
-    arrays: dict[str, Floats],
+    fits: Sequence[EquationFit], covariance: Floats, notes: list[str], info: Info, arrays: Arrays
 ) -> Estimate:
     parameters = [parameter for fit in fits for parameter in fit.layout.parameters]
     free = np.array([parameter.fixed is None for parameter in parameters])

@@ -18,6 +18,7 @@ from siena_like.estimators.splines.bases import Smooth
 from siena_like.model.design.columns import distinct_products, multiplier
 from siena_like.model.design.period import PeriodDyads
 from siena_like.model.kernels.period_data import PeriodData
+from siena_like.model.parameters import Kind
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.numerics import Floats
 
@@ -142,14 +143,16 @@ class Layout:
             return []
         periods = self._changing[has_intercept:]
         return [
-            Parameter(f"baseline[{k + 1}]", "baseline", self.options.scale, period=k)
+            Parameter(Kind.BASELINE.label(k + 1), "baseline", self.options.scale, period=k)
             for k in periods
         ]
 
     def _inertias(self) -> list[Parameter]:
         if self.options.inertia == "common":
             return [Parameter("inertia", "inertia", 1.0)]
-        return [Parameter(f"inertia[{k + 1}]", "inertia", 1.0, period=k) for k in self._changing]
+        return [
+            Parameter(Kind.INERTIA.label(k + 1), "inertia", 1.0, period=k) for k in self._changing
+        ]
 
     def _fix_absorbed_inertia(self) -> list[str]:
         """In a one-way period all dyads start alike, so its inertia may be just an intercept."""

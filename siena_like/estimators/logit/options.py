@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
+from siena_like.arguments import one_of, optional_seed
 from siena_like.errors import ModelError
 
 _CHOICES = {
@@ -18,6 +19,14 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Options:
+    """
+    constraint: "symmetric" reports half of each contrast; None the contrast
+    baseline: "common", "period" or "smooth"
+    inertia: "period" or "common"
+    cov: "model", or "dyadic" for standard errors robust to dyads that share an actor
+    controls: "all", or how many empty dyads to sample for each tie, with `seed`
+    """
+
     constraint: str | None = "symmetric"
     baseline: str = "common"
     inertia: str = "period"
@@ -27,21 +36,15 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            value = getattr(self, name)
-            if not isinstance(value, str | None) or value not in choices:
-                *others, last = map(repr, choices)
-                raise ModelError(
-                    f"For method='logit', {name} is {', '.join(others)} or {last}, not {value!r}."
-                )
-        controls, seed = self.controls, self.seed
+            one_of(f"For method='logit', {name}", getattr(self, name), choices)
+        optional_seed(self.seed)
+        controls = self.controls
         number = isinstance(controls, Real) and not isinstance(controls, bool)
         if not (1 <= float(controls) < math.inf if number else str(controls) == "all"):
             raise ModelError(
                 "controls is 'all' or the number of empty dyads to sample for each tie, 1 or "
                 f"more, not {controls!r}."
             )
-        if seed is not None and (not isinstance(seed, Integral) or seed < 0):
-            raise ModelError(f"seed is a whole number, 0 or more, not {seed!r}.")
 
     @property
     def scale(self) -> float:

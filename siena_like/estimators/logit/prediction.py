@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from siena_like.data import Panel
 from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.fitted import Ends, Fitted
 from siena_like.estimators.logit.layout import Layout
 from siena_like.estimators.logit.likelihood import probabilities
 from siena_like.estimators.logit.options import Options
@@ -30,14 +29,13 @@ from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
 
 
-class _Fitted:
+class _Bound:
     """One network's fitted model, bound to its data again."""
 
     def __init__(self, layout: Layout, estimate: Estimate) -> None:
         self.layout = layout
         estimate.require_terms(layout.variable, (p.label for p in layout.parameters))
-        names = zip(estimate.variables, estimate.terms, strict=True)
-        values = dict(zip(names, estimate.values, strict=True))
+        values = estimate.by_name
         stored = [found for found in stored_smooths(estimate) if found.variable == layout.variable]
         layout.smooths = place(layout.smooth_terms, [s.basis for s in stored], len(layout.free))
         self.coefficients = np.zeros(layout.size)
@@ -52,26 +50,18 @@ class _Fitted:
         return np.where(stays, chunk.start, probabilities(predictor))
 
 
-def _fitted(
-    estimate: Estimate,
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    options: Mapping[str, Any],
-    with_missing: bool,
-) -> list[_Fitted]:
-    specification, chosen = specify(formulas, panels), Options(**options)
+def _bound(fit: Fitted, with_missing: bool) -> list[_Bound]:
+    specification, chosen = specify(fit.formulas, fit.data), Options(**fit.options)
     data = period_data(specification)
     for equation in specification.equations:
         require_network_terms(equation, "The logit")
     layouts = (Layout(equation, data, chosen, with_missing) for equation in specification.equations)
-    return [_Fitted(layout, estimate) for layout in layouts]
+    return [_Bound(layout, fit.estimate) for layout in layouts]
 
 
-def predict(
-    estimate: Estimate, formulas: Sequence[str], panels: Sequence[Panel], options: Mapping[str, Any]
-) -> pd.DataFrame:
+def predict(fit: Fitted) -> pd.DataFrame:
     """The rows of the design, with the probability of a tie at the end of the period."""
-    models = _fitted(estimate, formulas, panels, options, with_missing=False)
+    models = _bound(fit, with_missing=False)
     n_rows = sum(dyads.n_dyads for model in models for dyads in model.layout.periods)
     check_dense(6 * n_rows, "A table of every dyad's probability")
     parts = []
@@ -84,18 +74,11 @@ def predict(
     return pd.concat(parts, ignore_index=True)
 
 
-def simulate_estimate(
-    estimate: Estimate,
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    options: Mapping[str, Any],
-    n: int,
-    seed: int | None,
-) -> Iterator[dict[str, list[csr_array]]]:
+def simulate(fit: Fitted, n: int, seed: int | None) -> Ends:
     """The end of each period, drawn from its observed start with every dyad independent."""
     samplers = {
         model.layout.variable: [_Sampler(model, k) for k in range(len(model.layout.periods))]
-        for model in _fitted(estimate, formulas, panels, options, with_missing=True)
+        for model in _bound(fit, with_missing=True)
     }
     for own in np.random.SeedSequence(seed).spawn(n):
         random = np.random.default_rng(own)
@@ -105,7 +88,7 @@ def simulate_estimate(
 class _Sampler:
     """Draws one period's end. A missing dyad starts from its imputed value."""
 
-    def __init__(self, model: _Fitted, period: int) -> None:
+    def __init__(self, model: _Bound, period: int) -> None:
         self._model, self._period = model, period
         dyads = self._dyads = model.layout.periods[period]
         self._classes = class_pairs(dyads, model.layout.apart)

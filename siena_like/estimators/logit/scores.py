@@ -10,6 +10,9 @@ import numpy as np
 
 from siena_like.data import Panel
 from siena_like.errors import ModelError
+from siena_like.estimators.equations import Equations, NamedEquations
+from siena_like.estimators.estimate import Name
+from siena_like.estimators.fitted import Fitted
 from siena_like.estimators.logit.layout import Layout
 from siena_like.estimators.logit.likelihood import expand
 from siena_like.estimators.logit.options import Options
@@ -19,7 +22,13 @@ from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
 
-Name = tuple[str, str]
+
+def equations(fit: Fitted, formulas: list[str], n: int | None, seed: int | None) -> NamedEquations:
+    names, scores, information = score_parts(formulas, fit.data, fit.options, fit.estimate.by_name)
+    caution = "This test takes dyads as independent, although the fit has cov='dyadic'."
+    notes = (caution,) if fit.options.get("cov") == "dyadic" else ()
+    by_period = Equations(-scores, information, information)
+    return NamedEquations(by_period, names, list(range(len(names))), notes)
 
 
 def score_parts(

@@ -1,6 +1,7 @@
 """Cox's partial likelihood for event histories, on whole risk sets or on sampled controls."""
 
+from siena_like.estimators.fitted import Estimator
 from siena_like.estimators.partial.fit import fit_partial
-from siena_like.estimators.partial.frame import design_frame
+from siena_like.estimators.partial.problem import Options
 
-__all__ = ["design_frame", "fit_partial"]
+ESTIMATOR = Estimator(Options, fit_partial)

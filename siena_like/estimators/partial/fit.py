@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from siena_like.data.histories.history import History
 from siena_like.errors import ConvergenceWarning, ModelError
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.estimators.partial.columns import Columns
 from siena_like.estimators.partial.full import FullLikelihood
 from siena_like.estimators.partial.newton import Likelihood, Optimum, maximise
-from siena_like.estimators.partial.problem import Problem, read_problem
+from siena_like.estimators.partial.problem import Options, Problem, read_problem
 from siena_like.estimators.partial.sampled import SampledLikelihood
 from siena_like.estimators.splines import fit_penalised, record_smooths
 from siena_like.messages import warn
@@ -21,26 +19,8 @@ from siena_like.model.risk_sets.build import FullRisk
 _FEW_EVENTS = 10  # with fewer informative events, Wald's standard errors mislead
 
 
-def fit_partial(
-    formulas: list[str],
-    history: History,
-    *,
-    controls: int | str | None = None,
-    seed: int | None = None,
-    baseline: str = "common",
-    constraint: str | None = "symmetric",
-) -> Estimate:
-    """Maximise the partial likelihood.
-
-    controls: how many non-events to sample for each event, or "all". By default all, where that
-        is affordable
-    baseline: "common" to all transitions; times a constant for each ("transition"); times a curve
-        in time for each ("smooth"); or free for each ("stratified")
-    constraint: for plain terms, "symmetric", or None for a coefficient for each transition
-    """
-    problem = read_problem(
-        formulas, history, controls=controls, seed=seed, baseline=baseline, constraint=constraint
-    )
+def fit_partial(formulas: list[str], history: History, options: Options) -> Estimate:
+    problem = read_problem(formulas, history, options)
     model = problem.model
     if not (model.linear or model.smooths or model.random):
         raise ModelError("A common baseline is not estimated, so the formula needs a term.")
@@ -60,8 +40,7 @@ def fit_partial(
     if isinstance(linear, SampledLikelihood):
         notes += _near_separation(linear, optimum, [labels[k] for k in straight])
     n_params: float = len(labels)
-    info: dict[str, Any] = {}
-    arrays: dict[str, Any] = {}
+    info, arrays = Info(), Arrays()
     if smooths:
         start = np.zeros(len(labels))
         start[straight] = optimum.values
@@ -80,7 +59,6 @@ def fit_partial(
     values[free] = optimum.values[: len(free)]
     covariance = np.full((len(values),) * 2, np.nan)
     covariance[np.ix_(free, free)] = optimum.covariance[: len(free), : len(free)]
-    sampled = isinstance(likelihood, SampledLikelihood)
     info |= {
         "loglik": optimum.loglik,
         "aic": 2 * (n_params - optimum.loglik),
@@ -89,7 +67,9 @@ def fit_partial(
         "controls": getattr(likelihood, "controls", "all"),
         "baseline": problem.baseline,
         "constraint": problem.constraint,
-    } | ({"seed": problem.seed} if sampled else {})
+    }
+    if isinstance(likelihood, SampledLikelihood):
+        info["seed"] = problem.seed
     return Estimate(
         method="partial",
         variables=(history.name,) * len(values),

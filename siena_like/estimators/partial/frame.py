@@ -10,7 +10,7 @@ import pandas as pd
 
 from siena_like.data.histories.history import History
 from siena_like.errors import ModelError
-from siena_like.estimators.partial.problem import read_problem
+from siena_like.estimators.partial.problem import Options, read_problem
 from siena_like.model.risk_sets.build import FullRisk
 
 
@@ -20,9 +20,9 @@ def design_frame(formula: str | Sequence[str], history: History, **options: Any)
     With the same options and seed these are the rows that `fit` uses. A linear term's column is
     what its coefficient multiplies. A smooth has its covariate, and its multiplier as `label:by`.
     """
-    for name in options.keys() - {"controls", "seed", "baseline", "constraint"}:
+    for name in options.keys() - vars(Options()).keys():
         raise ModelError(f"The design of a history has no option {name!r}.")
-    problem = read_problem(formula, history, **options)
+    problem = read_problem(formula, history, Options(**options))
     risk = None if problem.controls == "all" else problem.risk()
     if risk is None or isinstance(risk, FullRisk):
         risk = problem.sample(problem.largest_risk_set())

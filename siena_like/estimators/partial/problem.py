@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import one_of, seed_or_fresh, whole_number
 from siena_like.data.histories.history import History, timeline_of
 from siena_like.data.histories.timeline import Timeline
+from siena_like.data.states import plain
 from siena_like.errors import EstimationError, ModelError
 from siena_like.formula import parse
 from siena_like.limits import MAX_DENSE_CELLS
+from siena_like.model.parameters import Kind
 from siena_like.model.risk_sets.binding import check_response
 from siena_like.model.risk_sets.build import (
     FullRisk,
@@ -27,12 +28,32 @@ from siena_like.model.states.parts import Part, StateModel
 from siena_like.model.states.specification import state_model
 from siena_like.model.terms.specification import as_formulas
 
-_BASELINES = ("common", "transition", "smooth", "stratified")
 # What the default may spend: each is a few seconds and a few hundred megabytes.
 _AFFORDABLE_READINGS = 3e7
 _AFFORDABLE_CELLS = 20_000_000
 _AFFORDABLE_RUNS = 10_000_000
 _FEWEST_CONTROLS, _MOST_CONTROLS = 5, 100
+
+
+@dataclass(frozen=True)
+class Options:
+    """
+    controls: how many non-events to sample for each event, or "all". By default all, where that
+        is affordable
+    baseline: "common" to all transitions; times a constant for each ("transition"); times a curve
+        in time for each ("smooth"); or free for each ("stratified")
+    constraint: for plain terms, "symmetric", or None for a coefficient for each transition
+    """
+
+    controls: int | str | None = None
+    seed: int | None = None
+    baseline: str = "common"
+    constraint: str | None = "symmetric"
+
+    def __post_init__(self) -> None:
+        if self.controls is not None and str(self.controls) != "all":
+            whole_number("controls", self.controls, 1, why='Or give "all".')
+        one_of("baseline", self.baseline, ("common", "transition", "smooth", "stratified"))
 
 
 @dataclass(frozen=True)
@@ -97,39 +118,18 @@ class Problem:
         return self.sample(int(np.clip(affordable, _FEWEST_CONTROLS, _MOST_CONTROLS)))
 
 
-def read_problem(
-    formula: str | Sequence[str],
-    history: History,
-    *,
-    controls: Any = None,
-    seed: Any = None,
-    baseline: str = "common",
-    constraint: str | None = "symmetric",
-) -> Problem:
+def read_problem(formula: str | Sequence[str], history: History, options: Options) -> Problem:
     formulas = as_formulas(formula)
     if len(formulas) != 1:
         raise ModelError("A history takes one formula. Several networks are layers of its states.")
-    if _is_whole(controls, 1):
-        controls = int(controls)
-    elif not (controls is None or (isinstance(controls, str) and controls == "all")):
-        raise ModelError(f'controls must be a whole number above 0 or "all", not {controls!r}.')
-    if not (seed is None or _is_whole(seed, 0)):
-        raise ModelError(f"seed must be a whole number, 0 or more, not {seed!r}.")
-    if baseline not in _BASELINES:
-        raise ModelError(f"baseline must be one of {', '.join(_BASELINES)}, not {baseline!r}.")
+    controls, seed = plain(options.controls), seed_or_fresh(options.seed)
+    constraint, baseline = options.constraint, options.baseline
     line = timeline_of(history)
     model = _with_baseline(formulas[0], line, constraint, baseline)
     check_response(model, line)
     if not history.n_events:
         raise EstimationError("The history has no events, so there is nothing to estimate from.")
-    seed = secrets.randbits(32) if seed is None else int(seed)
     return Problem(model, line, baseline, constraint, controls, seed)
-
-
-def _is_whole(value: Any, least: int) -> bool:
-    return (
-        isinstance(value, int | np.integer) and not isinstance(value, bool) and int(value) >= least
-    )
 
 
 def _with_baseline(text: str, line: Timeline, constraint: str | None, baseline: str) -> StateModel:
@@ -142,11 +142,12 @@ def _with_baseline(text: str, line: Timeline, constraint: str | None, baseline: 
         model = state_model(timed, space, constraint)
         *own, curve = model.smooths
         own += [
-            replace(curve, label=f"baseline[{space.label(t)}]", weights=tuple(w)) for t, w in others
+            replace(curve, label=Kind.BASELINE.label(space.label(t)), weights=tuple(w))
+            for t, w in others
         ]
         model = replace(model, smooths=tuple(own))
     check_construction(model, by_transition=baseline != "common")
     if baseline in ("transition", "smooth"):
-        levels = tuple(Part(f"log_rate[{space.label(t)}]", tuple(w)) for t, w in others)
+        levels = tuple(Part(Kind.LOG_RATE.label(space.label(t)), tuple(w)) for t, w in others)
         model = replace(model, linear=model.linear + levels)
     return model

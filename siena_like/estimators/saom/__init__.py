@@ -1,6 +1,7 @@
 """The stochastic actor-oriented model, by RSiena's method of moments."""
 
-from siena_like.estimators.saom.fit import fit_saom
-from siena_like.estimators.saom.simulate import moments_at, simulate_estimate, simulate_parameters
+from siena_like.estimators.fitted import Estimator
+from siena_like.estimators.saom.fit import Options, fit_saom
+from siena_like.estimators.saom.simulate import equations, simulate_estimate
 
-__all__ = ["fit_saom", "moments_at", "simulate_estimate", "simulate_parameters"]
+ESTIMATOR = Estimator(Options, fit_saom, simulate_estimate, equations=equations)

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import secrets
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from numbers import Integral
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.arguments import seed_or_fresh, whole_number
 from siena_like.data import Panel, require_change
-from siena_like.errors import ConvergenceWarning, ModelError
-from siena_like.estimators.estimate import Estimate
+from siena_like.errors import ConvergenceWarning
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.estimators.saom import diagnosis, starts
 from siena_like.estimators.saom.moments import Moments
 from siena_like.estimators.saom.solver import FEWEST_FINAL_SIMULATIONS, Solution, Solver
@@ -22,43 +22,42 @@ from siena_like.messages import warn
 from siena_like.model.terms.notes import version_notes
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.simulator import Batch, Simulator
+from siena_like.simulation.actors.simulator import Simulator
 
 _PROGRESS_DELAY = 0.3  # seconds: a quick fit shows no bar
 
 
-def fit_saom(
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    *,
-    seed: int | None = None,
-    conditional: bool | str | None = None,
-    max_degree: int | Mapping[str, int] | None = None,
-    model_type: int | str | Mapping[str, int | str] | None = None,
-    start: Any = None,
-    n_jobs: int | None = None,
-    executor: Any = None,
-    n_simulations: int = FEWEST_FINAL_SIMULATIONS,
-    progress: bool | None = None,
-) -> Estimate:
-    """Fit the model; docs/saom.md describes the options."""
-    seed = checked_seed(seed)
-    if not isinstance(n_simulations, Integral) or n_simulations < FEWEST_FINAL_SIMULATIONS:
-        raise ModelError(
-            f"n_simulations is a whole number from {FEWEST_FINAL_SIMULATIONS}: fewer cannot show "
-            "convergence."
-        )
-    process = Process(formulas, panels, conditional, max_degree, model_type)
+@dataclass(frozen=True)
+class Options:
+    """docs/saom.md describes these. The first three are checked with the model."""
+
+    conditional: bool | str | None = None
+    max_degree: int | Mapping[str, int] | None = None
+    model_type: int | str | Mapping[str, int | str] | None = None
+    seed: int | None = None
+    start: Any = None
+    n_jobs: int | None = None
+    executor: Any = None
+    n_simulations: int = FEWEST_FINAL_SIMULATIONS
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        why = "Fewer cannot show convergence."
+        whole_number("n_simulations", self.n_simulations, FEWEST_FINAL_SIMULATIONS, why=why)
+
+
+def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
+    seed, process = seed_or_fresh(options.seed), Process(formulas, panels, vars(options))
     process.warnings += _unchanged_periods(process)
     for message in process.warnings:
         warn(message)
     fixed = np.array([bool(p.term and p.term.fixed is not None) for p in process.parameters])
     fixed |= process.is_unchanged & ~process.is_clock
     free = np.flatnonzero(~fixed & ~process.is_clock)
-    candidates = _start_candidates(process, start)
-    with Simulator(process, n_jobs, executor) as simulator, _progress(simulator, progress):
-        generator = np.random.default_rng(seed)
-        solver = Solver(simulator, free, generator, n_simulations)
+    candidates = _start_candidates(process, options.start)
+    simulator = Simulator(process, options.n_jobs, options.executor)
+    with simulator, _progress(simulator, options.progress):
+        solver = Solver(simulator, free, np.random.default_rng(seed), options.n_simulations)
         solution = solver.solve(candidates)
     if solution.problem:
         message = f"The fit did not converge. {solution.problem}"
@@ -66,22 +65,21 @@ def fit_saom(
     return _estimate(process, solution, fixed, seed)
 
 
-def checked_seed(seed: int | None) -> int:
-    if seed is None:
-        return secrets.randbelow(2**31)
-    if not isinstance(seed, Integral) or seed < 0:
-        raise ModelError(f"seed is a whole number from 0, not {seed!r}.")
-    return int(seed)
+def moment_arrays(process: Process, moments: Moments, values: Floats) -> Arrays:
+    """With a column for each parameter as reported, so by the rates and not their logs."""
 
+    def spread(local: Floats) -> Floats:
+        whole = np.zeros((*local.shape[:-1], len(values)))
+        whole[..., np.arange(len(process.local))[:, None], process.local] = local
+        return whole
 
-def moment_arrays(process: Process, batch: Batch) -> dict[str, NDArray[Any]]:
-    """Statistics, scores and targets with a column for each parameter; rates on the log scale."""
-    periods = np.arange(len(process.local))[:, None]
-    arrays = {"statistics": batch.statistics, "scores": batch.scores, "targets": process.targets}
-    for name, local in arrays.items():
-        arrays[name] = np.zeros((*local.shape[:-1], len(process.parameters)))
-        arrays[name][..., periods, process.local] = local
-    return arrays
+    by_value = 1 / np.where(process.is_rate & (values > 0), values, 1.0)
+    return {
+        "statistics": spread(moments.batch.statistics),
+        "scores": spread(moments.batch.scores) * by_value,
+        "targets": spread(process.targets),
+        "derivative": moments.derivative * by_value[moments.free],
+    }
 
 
 def _start_candidates(process: Process, start: Any) -> list[Floats]:
@@ -140,12 +138,12 @@ def _estimate(
     covariance = np.full((size, size), np.nan)
     notes = [*process.notes, *process.restrictions, *process.warnings]
     notes += version_notes(process.specification.equations)
-    info: dict[str, Any] = {
+    info: Info = {
         "seed": seed,
         "conditional": process.conditioned is not None,
         "total_simulations": solution.n_simulations,
     }
-    arrays: dict[str, NDArray[Any]] = {"theta": solution.theta}
+    arrays: Arrays = {"theta": solution.theta}
     if moments:
         covariance, mc_error = _covariance(process, moments, values)
         covariance[fixed] = covariance[:, fixed] = mc_error[fixed] = np.nan
@@ -157,12 +155,8 @@ def _estimate(
             "convergence_ratio": moments.ratio,
             "estimated": moments.free.tolist(),
         }
-        arrays |= moment_arrays(process, moments.batch)
+        arrays |= moment_arrays(process, moments, values)
         arrays |= {"t_ratios": t_ratios, "mc_error": mc_error, "seeds": moments.batch.seeds}
-        # Scores and derivative are by the parameters as reported, so by rates and not their logs.
-        by_value = 1 / np.where(process.is_rate & (values > 0), values, 1.0)
-        arrays["scores"] *= by_value
-        arrays["derivative"] = moments.derivative * by_value[moments.free]
         weak = diagnosis.weakly_identified(moments, moments.error_of_standard_errors)
         if not solution.problem:
             for caution in filter(None, (solution.explosion, weak)):

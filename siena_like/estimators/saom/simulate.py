@@ -2,36 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from numbers import Integral
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from siena_like.arguments import seed_or_fresh, whole_number
 from siena_like.data import Panel
 from siena_like.errors import ModelError
+from siena_like.estimators.equations import Equations, NamedEquations
 from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.fitted import Ends, Fitted
 from siena_like.estimators.saom import starts
-from siena_like.estimators.saom.fit import checked_seed, moment_arrays
+from siena_like.estimators.saom.fit import moment_arrays
 from siena_like.estimators.saom.moments import Moments
 from siena_like.messages import warn
+from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Seeds, Simulator, draw_seeds
 
-Ends = Iterator[dict[str, list[Any]]]
+_FEWEST_FOR_TESTS = 100
 
 
-def simulate_estimate(
-    estimate: Estimate,
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    options: Mapping[str, Any],
-    n: int,
-    seed: int | None = None,
-) -> Ends:
+def simulate_estimate(fit: Fitted, n: int, seed: int | None) -> Ends:
     """The ends of `n` simulations. With no seed they begin with the fit's own last ones."""
-    process = _process(formulas, panels, options, estimating=True)
+    estimate, process = fit.estimate, Process(fit.formulas, fit.data, fit.options)
     own = estimate.arrays.get("seeds") if seed is None else None
     seeds = _seeds(process, n, estimate.info.get("seed", 0) + 1 if own is not None else seed)
     if own is not None:
@@ -55,11 +51,25 @@ def simulate_parameters(
     seed: int | None,
 ) -> Ends:
     """The ends of `n` simulations, unconditional unless the options say otherwise."""
-    process = _process(formulas, panels, {"conditional": False, **options})
+    process = Process(formulas, panels, {"conditional": False, **options}, estimating=False)
     for restriction in process.restrictions:
         warn(restriction)
     simulator = Simulator(process, 1, options.get("executor"))
     return simulator.ends(_theta(process, params), _seeds(process, n, seed))
+
+
+def equations(fit: Fitted, formulas: list[str], n: int | None, seed: int | None) -> NamedEquations:
+    """Without `n` and `seed`, the fit's own simulations serve for its own formulas."""
+    found = fit.estimate
+    if formulas != fit.formulas or (n, seed) != (None, None) or "scores" not in found.arrays:
+        n = whole_number("n", 3000 if n is None else n, _FEWEST_FOR_TESTS)
+        model = specify(formulas, fit.data).equations
+        zeros = {(e.variable, t.label): 0.0 for e in model for t in e.terms if t.fixed is None}
+        seed = found.info.get("seed", 0) + 2 if seed is None else seed
+        found = moments_at(formulas, fit.data, fit.options, zeros | found.by_name, n, seed)
+    arrays = found.arrays
+    by_period = Equations.of_simulations(arrays["statistics"], arrays["scores"], arrays["targets"])
+    return NamedEquations(by_period, found.names, found.info["estimated"])
 
 
 def moments_at(
@@ -75,17 +85,14 @@ def moments_at(
     The result has the arrays of a fit, with `info["estimated"]` listing every parameter that has a
     statistic. Its covariance is NaN.
     """
-    process = _process(formulas, panels, options)
+    process = Process(formulas, panels, options, estimating=False)
     theta = _theta(process, values)
     with Simulator(process, options.get("n_jobs")) as simulator:
         batch = simulator.run(theta, _seeds(process, n, seed))
     free = np.flatnonzero(~process.is_clock)
     reported = theta.copy()
     reported[process.is_rate] = np.exp(theta[process.is_rate])
-    by_value = 1 / np.where(process.is_rate & (reported > 0), reported, 1.0)
-    arrays = moment_arrays(process, batch)
-    arrays["scores"] *= by_value
-    arrays["derivative"] = Moments(process, free, theta, batch).derivative * by_value[free]
+    arrays = moment_arrays(process, Moments(process, free, theta, batch), reported)
     return Estimate(
         method="saom",
         variables=tuple(parameter.variable for parameter in process.parameters),
@@ -97,16 +104,6 @@ def moments_at(
         info={"estimated": free.tolist(), "conditional": process.conditioned is not None},
         arrays=arrays | {"times": batch.times},
     )
-
-
-def _process(
-    formulas: Sequence[str],
-    panels: Sequence[Panel],
-    options: Mapping[str, Any],
-    estimating: bool = False,
-) -> Process:
-    chosen = {name: options.get(name) for name in ("conditional", "max_degree", "model_type")}
-    return Process(formulas, panels, **chosen, estimating=estimating)
 
 
 def _theta(process: Process, params: Any) -> Floats:
@@ -128,6 +125,5 @@ def _theta(process: Process, params: Any) -> Floats:
 
 
 def _seeds(process: Process, n: int, seed: int | None) -> Seeds:
-    if not isinstance(n, Integral) or n < 1:
-        raise ModelError(f"The number of simulations is a whole number from 1, not {n!r}.")
-    return draw_seeds(np.random.default_rng(checked_seed(seed)), n, process)
+    n = whole_number("The number of simulations", n, 1)
+    return draw_seeds(np.random.default_rng(seed_or_fresh(seed)), n, process)

@@ -13,12 +13,13 @@ from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.formula import suggest
 from siena_like.model.kernels.period_data import PeriodData
+from siena_like.model.parameters import Kind, kind_of
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Parameter, Process
 
 # The logit's estimates are smaller than the actor-oriented ones by about this factor.
 _LOGIT_SHRINKAGE = 1.6
-_LOGIT_ONLY = ("inertia", "baseline[")  # passed over, so that a logit's `params` can be a start
+_LOGIT_ONLY = (Kind.INERTIA, Kind.BASELINE)  # passed over, so a logit's `params` can be a start
 _LOG_OF_ZERO = -1e4  # finite, so that sums with it are numbers; its exponential is exactly 0
 
 # Values as users see them: rates are not logarithms. NaN stands for a value not given.
@@ -49,7 +50,7 @@ def given_values(process: Process, given: Any, argument: str) -> Floats:
     # A value for all rates of a variable yields to one for a single period.
     for name, value in sorted(named.items(), key=lambda item: "[" in str(item[0])):
         positions = [k for k in range(len(keys)) if _is_named(process, k, name)]
-        if not positions and str(name).rpartition(": ")[2].startswith(_LOGIT_ONLY):
+        if not positions and kind_of(str(name).rpartition(": ")[2]) in _LOGIT_ONLY:
             continue
         if not positions:
             raise ModelError(
@@ -119,7 +120,7 @@ def cautious_values(process: Process) -> Floats:
 
 
 def logit_values(process: Process) -> Floats:
-    from siena_like.estimators.logit import starting_values
+    from siena_like.estimators.logit.starts import starting_values
 
     found = starting_values(process.specification)
     values = np.array([found.get((p.variable, p.label), np.nan) for p in process.parameters])

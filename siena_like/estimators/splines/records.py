@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.estimators.splines.bases import RandomBasis, Smooth, SplineBasis
 from siena_like.estimators.splines.reml import PenalisedFit
 from siena_like.numerics import Floats
@@ -35,7 +35,7 @@ def record_smooths(
     variable: str,
     scale: float = 1.0,
     first: int = 0,
-) -> tuple[tuple[str, ...], dict[str, Any], dict[str, Floats]]:
+) -> tuple[tuple[str, ...], Info, Arrays]:
     """Notes, info and arrays for an Estimate, with every curve multiplied by `scale`.
 
     `first` is the number of smooths that the Estimate holds already.
@@ -68,7 +68,7 @@ def record_smooths(
         arrays[f"{key}_covariance"] = covariance
         entries.append(entry)
         notes.append(f"{note}.")
-    return tuple(notes), {"smooths": entries} if entries else {}, arrays
+    return tuple(notes), {"smooths": entries} if entries else {}, cast(Arrays, arrays)
 
 
 def stored_smooths(estimate: Estimate) -> list[StoredSmooth]:
@@ -76,7 +76,7 @@ def stored_smooths(estimate: Estimate) -> list[StoredSmooth]:
     return [_restore(entry, estimate.arrays) for entry in estimate.info.get("smooths", ())]
 
 
-def _restore(entry: dict[str, Any], arrays: dict[str, Floats]) -> StoredSmooth:
+def _restore(entry: dict[str, Any], arrays: Mapping[str, Any]) -> StoredSmooth:
     key = entry["key"]
     basis: SplineBasis | RandomBasis
     if "levels" in entry:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,8 @@ from scipy import sparse
 from siena_like.arguments import whole_number
 from siena_like.data.rules import composition
 from siena_like.errors import ModelError
+from siena_like.estimators.fitted import Fitted, panels_of
+from siena_like.estimators.methods import is_actor_oriented
 from siena_like.formula import suggest
 from siena_like.messages import some, warn
 from siena_like.results.gof import auxiliary
@@ -20,10 +22,7 @@ from siena_like.results.gof.custom import custom_statistic
 from siena_like.results.gof.result import GoodnessOfFit
 from siena_like.results.gof.stacks import BehaviourPeriod, NetworkPeriod, Networks, Stack
 from siena_like.results.inference.hypotheses import convergence_notes
-from siena_like.results.simulations import check_output, panels_of, periods_of, simulations
-
-if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
+from siena_like.results.simulations import check_output, periods_of, simulations
 
 _BATCH_BYTES = 32 * 2**20
 _KEPT_BYTES = 128 * 2**20
@@ -32,11 +31,11 @@ _Rules = dict[str, list[NetworkPeriod | BehaviourPeriod]]
 _Batch = dict[str, list[Stack]]
 
 # The simulations of the latest test, while its fit lives, so that the next statistic is quick.
-_kept: weakref.WeakKeyDictionary[Fit, tuple[Any, list[_Batch]]] = weakref.WeakKeyDictionary()
+_kept: weakref.WeakKeyDictionary[Fitted, tuple[Any, list[_Batch]]] = weakref.WeakKeyDictionary()
 
 
 def goodness_of_fit(
-    fit: Fit,
+    fit: Fitted,
     statistic: str | Callable[..., Any],
     variable: str | Sequence[str] | None,
     *,
@@ -125,7 +124,9 @@ def _undefined(labels: Sequence[Any], observed: np.ndarray, simulated: np.ndarra
     )
 
 
-def _choose_variables(fit: Fit, name: str | None, given: str | Sequence[str] | None) -> list[str]:
+def _choose_variables(
+    fit: Fitted, name: str | None, given: str | Sequence[str] | None
+) -> list[str]:
     dependent = list(dict.fromkeys(fit.estimate.variables))
     networks = [variable for variable in dependent if variable in fit.data[0].networks]
     behaviours = [variable for variable in dependent if variable not in networks]
@@ -187,12 +188,12 @@ def _with_first_state(stack: Networks, counts: np.ndarray, one_mode: bool) -> Ne
     return Networks.of(matrices)
 
 
-def _rules(fit: Fit) -> _Rules:
+def _rules(fit: Fitted) -> _Rules:
     rules: _Rules = {variable: [] for variable in fit.estimate.variables}
     for panel, k in periods_of(fit.data):
         changes = composition(panel, k)
         followed = changes.present_at_both.copy()
-        if fit.method == "saom":  # which also simulates those who join during the period
+        if is_actor_oriented(fit.method):  # it also simulates those who join during the period
             followed = changes.active.copy()
             for actor, joins in zip(changes.actors, changes.joins, strict=True):
                 followed[actor] = joins
@@ -205,9 +206,9 @@ def _rules(fit: Fit) -> _Rules:
     return rules
 
 
-def _batches(fit: Fit, rules: _Rules, n: int, seed: int | None) -> Iterator[_Batch]:
+def _batches(fit: Fitted, rules: _Rules, n: int, seed: int | None) -> Iterator[_Batch]:
     """The simulations, a bounded number of bytes at a time."""
-    if seed is None and fit.method != "saom":
+    if seed is None and "seeds" not in fit.estimate.arrays:
         seed = 0  # these fits have no simulations of their own to repeat
     key, kept = _kept.get(fit, (None, []))
     if key == (n, seed):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,19 +11,18 @@ import pandas as pd
 from siena_like.arguments import one_of
 from siena_like.display.grid import Grid
 from siena_like.errors import ModelError
+from siena_like.estimators.equations import Equations, independent, score
+from siena_like.estimators.fitted import Fitted
+from siena_like.estimators.methods import is_actor_oriented
 from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import align, select
 from siena_like.results.coefficients import parameter_names, two_sided
-from siena_like.results.inference.equations import Moments, independent, score
 from siena_like.results.inference.hypotheses import (
     ChiSquareTest,
     chi_square_tail,
     frame_grid,
 )
 from siena_like.results.inference.scores import equations_at, require_scores
-
-if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,7 +46,7 @@ class TimeTest(ChiSquareTest):
 
 
 def time_test(
-    fit: Fit, terms: Sequence[str] | str | None, by: str, n: int | None, seed: int | None
+    fit: Fitted, terms: Sequence[str] | str | None, by: str, n: int | None, seed: int | None
 ) -> TimeTest:
     estimate, panels = fit.estimate, require_scores(fit, "The time test")
     one_of("by", by, ("period", "group"))
@@ -61,9 +59,8 @@ def time_test(
     if not constant:
         raise ModelError("There is nothing to test: every term is fixed, or belongs to one period.")
     by_period, parameters, free, notes = equations_at(fit, fit.formulas, n, seed)
-    own = zip(estimate.variables, estimate.terms, strict=True)
-    column_of = {k: parameters.index(name) for k, name in enumerate(own) if k in effects}
-    if fit.method == "saom":  # as in RSiena, the basic rates play no part
+    column_of = {k: parameters.index(name) for k, name in enumerate(estimate.names) if k in effects}
+    if is_actor_oriented(fit.method):  # as in RSiena, the basic rates play no part
         free = list(column_of.values())
     dummies = [(k, unit) for k in constant for unit in [*range(1, n_units), 0]]
     weights = [np.ones(len(unit_of))] * len(free) + [unit_of == unit for _, unit in dummies]
@@ -114,12 +111,10 @@ def time_test(
     )
 
 
-def _effects(fit: Fit, wanted: Sequence[str] | str | None) -> tuple[list[int], list[int]]:
+def _effects(fit: Fitted, wanted: Sequence[str] | str | None) -> tuple[list[int], list[int]]:
     """The positions of the estimated effects, and of those among them that are to be tested."""
     estimate = fit.estimate
-    position = {
-        name: k for k, name in enumerate(zip(estimate.variables, estimate.terms, strict=True))
-    }
+    position = {name: k for k, name in enumerate(estimate.names)}
     terms = {
         position[equation.variable, term.label]: term
         for equation in specify(fit.formulas, fit.data).equations
@@ -139,7 +134,7 @@ def _effects(fit: Fit, wanted: Sequence[str] | str | None) -> tuple[list[int], l
     return effects, constant
 
 
-def _part(moments: Moments, null: list[int], candidates: list[int]) -> dict[str, float]:
+def _part(moments: Equations, null: list[int], candidates: list[int]) -> dict[str, float]:
     tested = independent(moments.covariance, null, candidates)
     statistic = score(moments, null, tested).statistic if tested else np.nan
     p_value = chi_square_tail(statistic, len(tested)) if tested else np.nan

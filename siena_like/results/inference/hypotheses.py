@@ -6,7 +6,7 @@ import dataclasses
 import re
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,12 @@ import pandas as pd
 from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.fitted import Fitted
 from siena_like.formula import Term, parse
 from siena_like.messages import warn
 from siena_like.numerics import Floats
 from siena_like.results.alignment import Row, align, identify, select
 from siena_like.results.coefficients import parameter_names, two_sided
-
-if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _MULTIPLE = re.compile(
@@ -212,7 +210,7 @@ def _describe(weights: Floats, target: float, names: list[str]) -> str:
     return f"{' '.join(parts).removeprefix('+ ')} = {target:zg}"
 
 
-def likelihood_ratio_test(first: Fit, second: Fit) -> ChiSquareTest:
+def likelihood_ratio_test(first: Fitted, second: Fitted) -> ChiSquareTest:
     from siena_like.results.storage import same_data
 
     if not isinstance(getattr(second, "estimate", None), Estimate):
@@ -228,7 +226,7 @@ def likelihood_ratio_test(first: Fit, second: Fit) -> ChiSquareTest:
     if (
         low.get("n_obs") != high.get("n_obs")
         or (
-            small.method != "partial"
+            isinstance(small.data, list)
             and set(small.estimate.variables) != set(large.estimate.variables)
         )
         or not same_data(small.data, large.data)
@@ -257,7 +255,7 @@ def likelihood_ratio_test(first: Fit, second: Fit) -> ChiSquareTest:
     return ChiSquareTest("Likelihood-ratio test", max(statistic, 0.0), df, parts, notes)
 
 
-def _effects(fit: Fit) -> set[str]:
+def _effects(fit: Fitted) -> set[str]:
     """The terms of a fit, without the wrappers that only free or restrict a coefficient."""
 
     def core(term: Term) -> Term:

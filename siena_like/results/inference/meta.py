@@ -14,9 +14,10 @@ from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.messages import warn
+from siena_like.model.parameters import is_rate
 from siena_like.numerics import Floats
 from siena_like.results.alignment import align, named_estimates
-from siena_like.results.coefficients import coefficients, is_rate
+from siena_like.results.coefficients import coefficients
 from siena_like.results.inference.hypotheses import chi_square_tail
 from siena_like.results.reporting.summary import under_headings
 

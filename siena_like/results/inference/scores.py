@@ -5,28 +5,24 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from siena_like.errors import EstimationError, ModelError
+from siena_like.estimators.equations import NamedEquations, independent, score
+from siena_like.estimators.estimate import Name
+from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.formula import parse, quote, suggest
+from siena_like.model.parameters import is_rate
 from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import identify
-from siena_like.results.coefficients import is_rate, two_sided
-from siena_like.results.inference.equations import Moments, independent, score
+from siena_like.results.coefficients import two_sided
 from siena_like.results.inference.hypotheses import ChiSquareTest, convergence_notes
-from siena_like.results.simulations import panels_of
+from siena_like.results.simulations import ability
 
-if TYPE_CHECKING:
-    from siena_like.results.fit import Fit
-
-Name: TypeAlias = tuple[str, str]
 Additions: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
-
-_FEWEST_SIMULATIONS = 100
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,62 +32,30 @@ class ScoreTest(ChiSquareTest):
     one_step: pd.DataFrame
 
 
-class Equations(NamedTuple):
-    """A model's estimating equations by period, and which of them the fit has solved."""
-
-    moments: Moments
-    names: list[Name]
-    solved: list[int]
-    notes: tuple[str, ...]
-
-
-def require_scores(fit: Fit, purpose: str) -> list[Any]:
-    if fit.method in ("ctmc", "partial"):
-        raise ModelError(
-            f"{purpose} is for saom and logit fits. Fit the larger {fit.method} model, and use "
-            "lr_test or wald_test."
-        )
+def require_scores(fit: Fitted, purpose: str) -> list[Any]:
+    ability(fit, "equations", purpose, "Fit the larger model, and use lr_test or wald_test.")
     return panels_of(fit, purpose)
 
 
-def equations_at(fit: Fit, formulas: list[str], n: int | None, seed: int | None) -> Equations:
+def equations_at(
+    fit: Fitted, formulas: list[str], n: int | None, seed: int | None
+) -> NamedEquations:
     """The equations of `formulas` at the fit's estimates, with 0 for the terms that it lacks.
 
-    Without `n` and `seed`, a saom fit's own simulations serve for its own formulas.
+    Of the result, `estimated` lists those that the fit has solved.
     """
     estimate = fit.estimate
     undetermined = np.isnan(np.diagonal(estimate.covariance)[~estimate.fixed]).any()
     if undetermined and not estimate.converged:
         raise EstimationError("This fit's own terms are not identified. Mend the model first.")
-    own = list(zip(estimate.variables, estimate.terms, strict=True))
-    values = dict(zip(own, estimate.values.tolist(), strict=True))
-    free = {name for name, fixed in zip(own, estimate.fixed, strict=True) if not fixed}
-    notes = convergence_notes(estimate)
-    if fit.method == "logit":
-        from siena_like.estimators.logit import score_parts
-
-        names, scores, information = score_parts(formulas, fit.data, fit.options, values)
-        solved = [k for k, name in enumerate(names) if name in free]
-        if fit.options.get("cov") == "dyadic":
-            notes += ("This test takes dyads as independent, although the fit has cov='dyadic'.",)
-        return Equations(Moments(-scores, information, information), names, solved, notes)
-    if formulas != fit.formulas or (n, seed) != (None, None) or "scores" not in estimate.arrays:
-        from siena_like.estimators.saom import moments_at
-
-        n = 3000 if n is None else n
-        if not isinstance(n, Integral) or n < _FEWEST_SIMULATIONS:
-            raise ModelError(f"n is a number of simulations from {_FEWEST_SIMULATIONS}, not {n!r}.")
-        zeros = {name: 0.0 for name, fixed in _terms(formulas, fit).items() if not fixed}
-        seed = estimate.info.get("seed", 0) + 2 if seed is None else seed
-        estimate = moments_at(formulas, fit.data, fit.options, zeros | values, n, seed)
-    names = list(zip(estimate.variables, estimate.terms, strict=True))
-    arrays = [estimate.arrays[key] for key in ("statistics", "scores", "targets")]
-    solved = [k for k in estimate.info["estimated"] if names[k] in free]
-    return Equations(Moments.of_simulations(*arrays), names, solved, notes)
+    by_period, names, estimated, notes = ability(fit, "equations")(fit, formulas, n, seed)
+    free = {name for name, fixed in zip(estimate.names, estimate.fixed, strict=True) if not fixed}
+    solved = [k for k in estimated if names[k] in free]
+    return NamedEquations(by_period, names, solved, convergence_notes(estimate) + notes)
 
 
 def score_test(
-    fit: Fit, terms: Additions, variable: str | None, n: int | None, seed: int | None
+    fit: Fitted, terms: Additions, variable: str | None, n: int | None, seed: int | None
 ) -> ScoreTest:
     require_scores(fit, "A score test")
     formulas, wanted = _larger_model(fit, terms, variable)
@@ -104,8 +68,7 @@ def score_test(
             "is constant, or follows from those of the other terms."
         )
     result = score(moments, solved, tested)
-    known = zip(fit.estimate.variables, fit.estimate.terms, strict=True)
-    values = dict(zip(known, fit.estimate.values, strict=True))
+    values = fit.estimate.by_name
     rows = [names[k] for k in solved + tested]
     start = np.array([values.get(name, 0.0) for name in rows])
     larger = pd.DataFrame(rows, columns=["variable", "term"]).assign(
@@ -117,7 +80,7 @@ def score_test(
     return ScoreTest("Score test", result.statistic, len(tested), table, notes, one_step=effects)
 
 
-def _terms(formulas: list[str], fit: Fit) -> dict[Name, bool]:
+def _terms(formulas: list[str], fit: Fitted) -> dict[Name, bool]:
     """Whether each term of a model is fixed."""
     return {
         (equation.variable, term.label): term.fixed is not None
@@ -126,7 +89,9 @@ def _terms(formulas: list[str], fit: Fit) -> dict[Name, bool]:
     }
 
 
-def _larger_model(fit: Fit, terms: Additions, variable: str | None) -> tuple[list[str], list[Name]]:
+def _larger_model(
+    fit: Fitted, terms: Additions, variable: str | None
+) -> tuple[list[str], list[Name]]:
     """The formulas with the new terms, and the terms to test: new ones, or ones that are fixed."""
     own, formulas = _terms(fit.formulas, fit), list(fit.formulas)
     variables = [equation.variable for equation in specify(formulas, fit.data).equations]
@@ -159,7 +124,7 @@ def _larger_model(fit: Fit, terms: Additions, variable: str | None) -> tuple[lis
     return formulas, list(dict.fromkeys(wanted))
 
 
-def _owner(given: str | Sequence[str], variables: list[str], fit: Fit) -> str:
+def _owner(given: str | Sequence[str], variables: list[str], fit: Fitted) -> str:
     """The one dependent variable that the terms suit."""
     if len(variables) == 1:
         return variables[0]

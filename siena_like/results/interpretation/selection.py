@@ -12,21 +12,20 @@ from siena_like.arguments import whole_number
 from siena_like.data.categories import pooled_categories
 from siena_like.display.canvas import COLORS, figure_of, literal, panels, require_matplotlib
 from siena_like.errors import ModelError
+from siena_like.estimators.fitted import Fitted, panels_of
+from siena_like.estimators.methods import METHODS
 from siena_like.formula import suggest
-from siena_like.messages import warn
+from siena_like.messages import listed, warn
 from siena_like.model.kernels.binding import Scene, is_static
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.kernels.scenarios import influence_values, pair_values
 from siena_like.model.terms.parts import Equation, ModelTerm, Specification
 from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
-from siena_like.results.simulations import panels_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from siena_like.results.fit import Fit
 
 
 _MOST_LEVELS = 11
@@ -35,7 +34,7 @@ _MOST_ALTERS = 1000
 
 
 def selection_table(
-    fit: Fit,
+    fit: Fitted,
     attribute: str,
     variable: str | None = None,
     *,
@@ -73,7 +72,7 @@ def selection_table(
 
 
 def influence_table(
-    fit: Fit,
+    fit: Fitted,
     variable: str | None = None,
     network: str | None = None,
     *,
@@ -116,7 +115,7 @@ def influence_table(
 
 
 def plot_selection(
-    fit: Fit,
+    fit: Fitted,
     attribute: str,
     variable: str | None = None,
     *,
@@ -130,7 +129,7 @@ def plot_selection(
 
 
 def plot_influence(
-    fit: Fit,
+    fit: Fitted,
     variable: str | None = None,
     network: str | None = None,
     *,
@@ -143,9 +142,10 @@ def plot_influence(
     return _plot(table, "evaluation function", ax)
 
 
-def _specification(fit: Fit, purpose: str) -> Specification:
-    if fit.method in ("ctmc", "partial"):
-        raise ModelError(f"{purpose} needs a fit by method 'saom' or 'logit', not {fit.method!r}.")
+def _specification(fit: Fitted, purpose: str) -> Specification:
+    if fit.method in METHODS and METHODS[fit.method].terms == "states":
+        able = listed((name for name, own in METHODS.items() if own.terms != "states"), "or")
+        raise ModelError(f"{purpose} needs a fit by method {able}, not {fit.method!r}.")
     return specify(fit.formulas, panels_of(fit, purpose))
 
 
@@ -196,7 +196,7 @@ def _levels(
 
 
 def _combine(
-    fit: Fit,
+    fit: Fitted,
     variable: str,
     parts: dict[str, Floats],
     left_out: list[str],
@@ -206,7 +206,7 @@ def _combine(
     if left_out:
         warn(f"The table leaves out {', '.join(left_out)}. It holds {', '.join(parts)}.")
     estimate = fit.estimate
-    keys = list(zip(estimate.variables, estimate.terms, strict=True))
+    keys = estimate.names
     # A variable that changes in one direction only has no intercept.
     parts = {label: values for label, values in parts.items() if (variable, label) in keys}
     at = [keys.index((variable, label)) for label in parts]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from siena_like.display import canvas
 from siena_like.errors import ModelError
+from siena_like.estimators.fitted import Fitted
 from siena_like.estimators.splines import SplineBasis, StoredSmooth, stored_smooths
 from siena_like.results.coefficients import normal_quantile
 
@@ -18,13 +19,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from siena_like.results.fit import Fit
 
 _GRID_POINTS = 101
 _MOST_LABELS = 30
 
 
-def smooth_table(fit: Fit) -> pd.DataFrame:
+def smooth_table(fit: Fitted) -> pd.DataFrame:
     """A row for each smooth or random effect, with its effective degrees of freedom.
 
     `std_dev` is the standard deviation of a random effect.
@@ -38,7 +38,7 @@ def smooth_table(fit: Fit) -> pd.DataFrame:
 
 
 def smooths(
-    fit: Fit, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05
+    fit: Fitted, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05
 ) -> pd.DataFrame:
     """The fitted curves with pointwise confidence bands, on a grid or at the values `at`.
 
@@ -48,7 +48,7 @@ def smooths(
 
 
 def plot_smooths(
-    fit: Fit, terms: str | Sequence[str] | None = None, *, alpha: float = 0.05
+    fit: Fitted, terms: str | Sequence[str] | None = None, *, alpha: float = 0.05
 ) -> Figure:
     """A panel for each curve with its confidence band, and for each random effect."""
     chosen = _select(fit, terms)
@@ -85,7 +85,7 @@ def _draw_actors(axes: Axes, curve: pd.DataFrame) -> None:
     axes.set_xlabel("actors, in order of effect")
 
 
-def _select(fit: Fit, terms: str | Sequence[str] | None) -> list[StoredSmooth]:
+def _select(fit: Fitted, terms: str | Sequence[str] | None) -> list[StoredSmooth]:
     stored = stored_smooths(fit.estimate)
     if not stored:
         raise ModelError("This fit has no smooth or random effect. Write one as s(...) or re(...).")

@@ -13,18 +13,16 @@ from siena_like.display import canvas
 from siena_like.errors import ModelError
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.prediction import FittedPeriod, fitted_periods
+from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.numerics import Floats
 from siena_like.results.coefficients import normal_quantile
-from siena_like.results.simulations import panels_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from siena_like.results.fit import Fit
 
-
-def transition_probabilities(fit: Fit, time: float | None = None) -> pd.DataFrame:
+def transition_probabilities(fit: Fitted, time: float | None = None) -> pd.DataFrame:
     """The mean probability of each state (columns) for the dyads that start a period in a state.
 
     It is for the end of the period, or for `time` units after its start.
@@ -44,7 +42,7 @@ def transition_probabilities(fit: Fit, time: float | None = None) -> pd.DataFram
     return table if len(fit.formulas) > 1 else table.droplevel("variable")
 
 
-def transition_counts(fit: Fit) -> pd.DataFrame:
+def transition_counts(fit: Fitted) -> pd.DataFrame:
     """Observed and expected numbers of dyads, by period, start state and end state.
 
     `std_dev` is that of the count under the model, and `residual` the difference in those units.
@@ -71,7 +69,7 @@ def transition_counts(fit: Fit) -> pd.DataFrame:
     return table
 
 
-def transition_rates(fit: Fit, alpha: float = 0.05) -> pd.DataFrame:
+def transition_rates(fit: Fitted, alpha: float = 0.05) -> pd.DataFrame:
     """The mean rate of each transition among the dyads that start a period at risk of it."""
     rows = []
     for fitted, groups in _periods(fit):
@@ -89,7 +87,7 @@ def transition_rates(fit: Fit, alpha: float = 0.05) -> pd.DataFrame:
     return _table(fit, rows, "from", "to", "rate", "std_error", "conf_low", "conf_high")
 
 
-def sojourn_times(fit: Fit, alpha: float = 0.05) -> pd.DataFrame:
+def sojourn_times(fit: Fitted, alpha: float = 0.05) -> pd.DataFrame:
     """The mean time until a dyad leaves its state, among the dyads that start a period in it.
 
     A state that cannot be left has an infinite time.
@@ -109,7 +107,7 @@ def sojourn_times(fit: Fit, alpha: float = 0.05) -> pd.DataFrame:
     return _table(fit, rows, "state", "mean_time", "std_error", "conf_low", "conf_high")
 
 
-def plot_transitions(fit: Fit) -> Figure:
+def plot_transitions(fit: Fitted) -> Figure:
     """Observed against expected numbers of each transition, with a panel for each period."""
     table = transition_counts(fit)
     keys = [key for key in ("variable", "period") if key in table]
@@ -151,14 +149,13 @@ def _draw_counts(axes: Axes, part: pd.DataFrame) -> None:
     axes.grid(axis="y", color="0.92")
 
 
-def _periods(fit: Fit) -> list[tuple[FittedPeriod, Groups]]:
+def _periods(fit: Fitted) -> list[tuple[FittedPeriod, Groups]]:
     if fit.method != "ctmc":
         raise ModelError(
             f"Only a fit with method='ctmc' has transition rates, not a {fit.method} fit."
         )
-    panels = panels_of(fit, "A table of transitions")
-    periods = fitted_periods(fit.estimate, fit.formulas, panels, fit.options)
-    return [(fitted, fitted.period.groups()) for fitted in periods]
+    panels_of(fit, "A table of transitions")
+    return [(fitted, fitted.period.groups()) for fitted in fitted_periods(fit)]
 
 
 def _by_start(groups: Groups) -> Iterator[tuple[int, Floats, Floats]]:
@@ -185,6 +182,6 @@ def _place(fitted: FittedPeriod) -> tuple[str, int]:
     return fitted.chain.variable, fitted.number
 
 
-def _table(fit: Fit, rows: list[Any], *columns: str) -> pd.DataFrame:
+def _table(fit: Fitted, rows: list[Any], *columns: str) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["variable", "period", *columns])
     return table if len(fit.formulas) > 1 else table.drop(columns="variable")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,7 @@ import pandas as pd
 from siena_like.display.canvas import COLORS, figure_of, literal, panels
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.model.parameters import Kind, kind_of
 from siena_like.results.alignment import Row, align, named_estimates, row_labels
 from siena_like.results.coefficients import coefficients, normal_quantile
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MARKERS = "osD^v"
-_NUISANCE = re.compile(r"(rate|inertia|baseline|log_rate)\[.*\]|inertia")
 
 
 def coefplot(
@@ -103,5 +102,5 @@ def forest_plot(
 
 def _chosen_rows(estimates: Sequence[Estimate], terms: Sequence[str] | str | None) -> list[Row]:
     rows = align(estimates, terms)
-    effects = [row for row in rows if not _NUISANCE.fullmatch(row.term)]
+    effects = [row for row in rows if kind_of(row.term) is Kind.EFFECT]
     return effects if terms is None and effects else rows

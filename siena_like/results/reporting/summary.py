@@ -6,15 +6,8 @@ from collections.abc import Sequence
 
 from siena_like.display.grid import Grid, check_digits, number, p_value
 from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.methods import METHODS, RSIENA
 from siena_like.results.coefficients import coefficients
-
-METHOD_TITLES = {
-    "logit": "Panel logistic approximation",
-    "ctmc": "Exact panel likelihood",
-    "saom": "Stochastic actor-oriented model, method of moments",
-    "partial": "Partial likelihood of an event history",
-    "rsiena": "RSiena, method of moments",
-}
 
 # Key in `Estimate.info`, label and format.
 FACTS = (
@@ -73,7 +66,9 @@ def under_headings(variables: Sequence[str], rows: Sequence[Sequence[str]]) -> l
 
 
 def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
-    method = f"{METHOD_TITLES.get(estimate.method, 'Fit')} ({estimate.method})"
+    titles = {name: own.title for name, own in METHODS.items()}
+    titles[RSIENA] = "RSiena, method of moments"
+    method = f"{titles.get(estimate.method, 'Fit')} ({estimate.method})"
     if estimate.info.get("conditional") is not None:
         method += ", conditional" if estimate.info["conditional"] else ", unconditional"
     lines = [method, *(" ".join(formula.split()) for formula in formulas)]

@@ -6,32 +6,36 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from siena_like import data
-from siena_like.errors import ModelError
 from siena_like.model.kernels.period_data import PeriodData, period_data
+from siena_like.model.parameters import Kind
 from siena_like.model.statistics.observed import (
     observed_statistics,
     rate_dummy_mean,
     refuse_smooths,
+)
+from siena_like.model.terms.actor_options import (
+    AS_IN_MANUAL,
+    MODEL_OPTIONS,
+    ActorOptions,
+    directions,
+    goes_one_way,
 )
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.model.terms.specification import among_stayers, specify, used_networks
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.plan import acting
 from siena_like.simulation.actors.undirected import (
-    FORCING,
     PAIRWISE_AGREEMENT,
     PAIRWISE_FORCING,
     SYMMETRIC_AGREEMENT,
 )
 
-_MODEL_TYPES: dict[int | str, int] = {k: k for k in range(2, 7)} | {"5-manual": SYMMETRIC_AGREEMENT}
 _CONSTRAINT_WORDS = {
     "higher": "'{0}' has every tie of '{1}'",
     "disjoint": "no dyad has a tie in both '{0}' and '{1}'",
@@ -60,21 +64,13 @@ class Process:
         self,
         formulas: Sequence[str],
         panels: Sequence[data.Panel],
-        conditional: bool | str | None = None,
-        max_degree: int | Mapping[str, int] | None = None,
-        model_type: int | str | Mapping[str, int | str] | None = None,
+        options: Mapping[str, Any],
         estimating: bool = True,
     ) -> None:
         self._estimating = estimating
         self.idle: list[ModelTerm] = []  # intercepts that the data cannot tell from the rates
-        self.arguments = (
-            list(formulas),
-            list(panels),
-            conditional,
-            max_degree,
-            model_type,
-            estimating,
-        )
+        options = {name: options.get(name) for name in MODEL_OPTIONS}
+        self.arguments = list(formulas), list(panels), options, estimating
         specification = among_stayers(specify(formulas, panels))
         refuse_smooths(specification)
         self.notes = list(specification.notes)
@@ -85,9 +81,19 @@ class Process:
         self.networks = [e.variable for e in specification.equations if e.kind != "behaviour"]
         self.equations = [self._without_idle_intercept(e) for e in specification.equations]
         self.compositions = [data.composition(p.panel, p.period) for p in self.periods]
-        self.conditioned = self._conditioned_variable(conditional)
-        self.max_degree = self._max_degrees(max_degree)
-        self.model_type = self._model_types(model_type)
+        chosen = ActorOptions(specification, options)
+        self.conditioned, self.max_degree = chosen.conditioned, chosen.max_degree
+        self.model_type = {
+            name: SYMMETRIC_AGREEMENT if number == AS_IN_MANUAL else int(number)
+            for name, number in chosen.model_type.items()
+        }
+        if PAIRWISE_AGREEMENT in self.model_type.values():
+            self.notes.append(
+                "Model type 5 is as RSiena 1.6.1 runs it: alter agrees with probability "
+                "1/(1 + exp(|u|)). RSiena's default standard errors overlook that and are too "
+                "small; ours allow for it. For the definition in its manual use "
+                "model_type='5-manual'."
+            )
         self.constraints = self._constraints()
         for name in used_networks(self.equations)[len(self.networks) :]:
             self.notes.append(f"'{name}' has no formula: it keeps its start value in each period.")
@@ -97,7 +103,7 @@ class Process:
             name, base, size = equation.variable, len(self.parameters), len(equation.terms)
             self.parameters += [Parameter(name, term.label, term) for term in equation.terms]
             numbers = range(len(self.periods))
-            self.parameters += [Parameter(name, f"rate[{p + 1}]", period=p) for p in numbers]
+            self.parameters += [Parameter(name, Kind.RATE.label(p + 1), period=p) for p in numbers]
             blocks.append([[*range(base, base + size), base + size + p] for p in numbers])
         self.local: NDArray[np.int64] = np.hstack(blocks)
 
@@ -187,15 +193,12 @@ class Process:
 
     def directions(self, name: str, period: PeriodData) -> tuple[bool, bool]:
         """Whether the variable can only go up, and only go down, in this period."""
-        if name in period.panel.networks:
-            return bool(period.network(name).up_only), bool(period.network(name).down_only)
-        behaviour = period.behaviour(name)
-        return bool(behaviour.up_only[period.period]), bool(behaviour.down_only[period.period])
+        number = self.specification.periods.index((period.group, period.period))
+        return tuple(directions(self.specification.panels, name)[number].tolist())
 
     def _without_idle_intercept(self, equation: Equation) -> Equation:
-        name = equation.variable
-        directions = np.array([self.directions(name, period) for period in self.periods])
-        up, down = directions.T
+        name, panels = equation.variable, self.specification.panels
+        up, down = directions(panels, name).T
         ways = {"only goes up": up & ~down, "only goes down": down & ~up}
         if not self._estimating:  # a fit has its own note
             ways["stays the same"] = up & down
@@ -206,7 +209,7 @@ class Process:
                     "allow_only=False in the data turns this off."
                 )
         idle = [t for t in equation.terms if t.is_intercept and t.fixed is None]
-        if not idle or not directions.all(axis=0).any():
+        if not idle or not goes_one_way(panels, name):
             return equation
         self.idle += idle
         if not self._estimating:
@@ -218,62 +221,6 @@ class Process:
         (self.notes if idle[0].implicit else self.warnings).append(message)
         terms = tuple(term for term in equation.terms if term is not idle[0])
         return dataclasses.replace(equation, terms=terms)
-
-    def _conditioned_variable(self, conditional: bool | str | None) -> str | None:
-        names = [equation.variable for equation in self.equations]
-        changing = any(len(c.times) or not c.active.all() for c in self.compositions) or any(
-            not panel.present.all() for panel in self.specification.panels
-        )
-        if conditional is None:
-            return names[0] if len(names) == 1 and not changing else None
-        if isinstance(conditional, bool | np.bool_):
-            name = names[0] if conditional else None
-        elif conditional in names:
-            name = conditional
-        else:
-            listed = ", ".join(names)
-            raise ModelError(f"conditional is True, False or one of {listed}; not {conditional!r}.")
-        if name and changing:
-            raise ModelError(
-                "A model cannot be conditional when actors join or leave. Use conditional=False."
-            )
-        return name
-
-    def _max_degrees(self, given: Any) -> dict[str, int]:
-        limits = _by_network("max_degree", given, self.networks, "a dependent network")
-        for name, limit in limits.items():
-            if not isinstance(limit, Integral) or isinstance(limit, bool) or int(limit) < 1:
-                raise ModelError(f"max_degree must be a whole number from 1, not {limit!r}.")
-            waves = [w for panel in self.specification.panels for w in panel.networks[name].waves]
-            largest = max(int(np.diff(wave.values.indptr).max()) for wave in waves)
-            if largest > int(limit):
-                raise ModelError(
-                    f"max_degree is {limit}, but an actor has {largest} ties in '{name}'. "
-                    "Raise it to at least that."
-                )
-        return {name: int(limit) for name, limit in limits.items()}
-
-    def _model_types(self, given: Any) -> dict[str, int]:
-        undirected = [e.variable for e in self.equations if e.kind == "undirected"]
-        if isinstance(given, Mapping):
-            ordinary = set(self.networks) - set(undirected)
-            given = {name: v for name, v in given.items() if not (name in ordinary and v == 1)}
-        elif isinstance(given, Integral) and int(given) == 1 and not undirected:
-            given = None
-        types = dict.fromkeys(undirected, FORCING)
-        chosen = _by_network("model_type", given, undirected, "a dependent undirected network")
-        for name, value in chosen.items():
-            if not isinstance(value, Integral | str) or value not in _MODEL_TYPES:
-                raise ModelError(f"model_type for '{name}' is one of 2 to 6, not {value!r}.")
-            types[name] = _MODEL_TYPES[value if isinstance(value, str) else int(value)]
-        if PAIRWISE_AGREEMENT in types.values():
-            self.notes.append(
-                "Model type 5 is as RSiena 1.6.1 runs it: alter agrees with probability "
-                "1/(1 + exp(|u|)). RSiena's default standard errors overlook that and are too "
-                "small; ours allow for it. For the definition in its manual use "
-                "model_type='5-manual'."
-            )
-        return types
 
     def _constraints(self) -> list[tuple[str, str, str]]:
         """The relations between networks that hold in every group."""
@@ -287,16 +234,3 @@ class Process:
                 f"At every wave {words}. Simulations keep to that, as in RSiena."
             )
         return common
-
-
-def _by_network(option: str, given: Any, names: list[str], what: str) -> dict[str, Any]:
-    if given is None:
-        return {}
-    if not isinstance(given, Mapping):
-        if not names:
-            raise ModelError(f"{option} needs {what}, and this model has none.")
-        return dict.fromkeys(names, given)
-    for name in given:
-        if name not in names:
-            raise ModelError(f"{option} names {name!r}, which is not {what} of this model.")
-    return dict(given)

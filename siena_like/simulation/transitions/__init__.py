@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.arguments import is_whole, one_of, optional_seed, seed_or_fresh, whole_number
+from siena_like.arguments import whole_number
 from siena_like.data.histories.events import Changes
 from siena_like.data.histories.history import History, history_of, timeline_of
 from siena_like.data.histories.timeline import Timeline

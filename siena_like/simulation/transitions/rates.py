@@ -14,6 +14,7 @@ from siena_like.data.histories.actors import is_labelled, order_of
 from siena_like.data.histories.timeline import Timeline
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
+from siena_like.model.parameters import Kind
 from siena_like.model.risk_sets.binding import FUNCTION_CODES, slot_clocks
 from siena_like.model.risk_sets.build import tally
 from siena_like.model.risk_sets.replay import Moments
@@ -28,7 +29,7 @@ _MOST_VALUES = 5_000_000
 def rate_fields(model: StateModel, line: Timeline, coefficients: Any) -> dict[str, Any]:
     """The fields of a `Process` that describe the rates."""
     space, n = model.space, len(line.actors)
-    baselines = [f"log_rate[{space.label(t)}]" for t in range(len(space.transitions))]
+    baselines = [Kind.LOG_RATE.label(space.label(t)) for t in range(len(space.transitions))]
     values = _by_label(model, coefficients, baselines)
     linear = np.zeros((len(baselines), len(model.slots)))
     for part in model.linear:

@@ -6,7 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import siena_like as sl
-from siena_like.estimators.logit import equation, robust, score_parts, starting_values, table
+from siena_like.estimators.logit import equation, robust, table
+from siena_like.estimators.logit.scores import score_parts
+from siena_like.estimators.logit.starts import starting_values
 from siena_like.model.design import counting, period
 from siena_like.model.terms.specification import specify
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import siena_like as sl
-from siena_like.estimators.saom import moments_at, simulate_estimate
+from siena_like.estimators.saom.simulate import moments_at, simulate_estimate
 from siena_like.simulation.actors.simulator import Simulator
 
 FORMULA = "friendship ~ recip + transTrip + sameX(gender)"
@@ -49,7 +49,7 @@ def test_new_simulations_at_the_estimate_match_the_data(fit, panel):
 
 
 def test_the_last_simulations_can_be_replayed(fit, panel):
-    ends = simulate_estimate(fit.estimate, [FORMULA], [panel], {}, 5)
+    ends = simulate_estimate(fit, 5, None)
     ties = [sum(ties.nnz for ties in end["friendship"]) for end in ends]
     assert ties == fit.estimate.arrays["statistics"][:5, :, 0].sum(axis=1).tolist()
 

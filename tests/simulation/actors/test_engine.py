@@ -22,7 +22,7 @@ LARGEST_Z = 4.5
 
 
 def simulate(formulas, panel, params, n, path, **options):
-    process = Process(formulas, [panel], conditional=False, **options)
+    process = Process(formulas, [panel], {"conditional": False, **options})
     theta = to_theta(process, np.nan_to_num(given_values(process, params, "params")))
     with Simulator(process, 1, path=path) as simulator:
         return process, simulator.run(theta, draw_seeds(np.random.default_rng(1), n, process))
@@ -157,7 +157,7 @@ def test_counting_far_alters_gives_the_distribution_of_visiting_them(case):
 def test_far_alters_follow_a_behaviour_that_changes():
     formulas = ["x ~ recip + altX(z) + egoX(z)", "z ~ quad + avAlt(x) + outRate(x)"]
     values = [-2, 1.5, 0.6, -0.4, 3, 0.3, -0.2, 0.8, 0.1, 2]
-    params = dict(zip(Process(formulas, [hard_panel()]).names, values, strict=True))
+    params = dict(zip(Process(formulas, [hard_panel()], {}).names, values, strict=True))
     wide, far = (simulate(formulas, hard_panel(), params, 1500, p)[1] for p in ("wide", "far"))
     assert z_scores(wide.statistics, far.statistics).max() < LARGEST_Z
     assert z_scores(far.scores, 0 * far.scores).max() < LARGEST_Z
@@ -199,7 +199,9 @@ def test_huge_parameters_do_not_overflow():
 
 
 def test_a_period_that_cannot_end_is_an_error():
-    process = Process(["y ~ 1"], [sl.Panel({"x": random_waves(12, 4, seed=8)})], conditional=True)
+    process = Process(
+        ["y ~ 1"], [sl.Panel({"x": random_waves(12, 4, seed=8)})], {"conditional": True}
+    )
     with Simulator(process, 1) as simulator, pytest.raises(Runaway, match="never reaches"):
         simulator.run(np.array([-60.0, 0.0]), np.ones((3, 1), np.int64))
 

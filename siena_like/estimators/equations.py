@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from siena_like.estimators.estimate import Name
 from siena_like.numerics import Floats
 
 # A statistic is taken as a combination of others if less of its variance than this is its own.
@@ -17,7 +18,7 @@ _DEPENDENT = 1e-9
 
 
 @dataclass(frozen=True)
-class Moments:
+class Equations:
     """Expected less observed statistics, their covariance, and their derivative with respect to
     the parameters (a row for each statistic). Each may have a leading axis of periods."""
 
@@ -26,7 +27,7 @@ class Moments:
     derivative: Floats
 
     @classmethod
-    def of_simulations(cls, statistics: Floats, scores: Floats, targets: Floats) -> Moments:
+    def of_simulations(cls, statistics: Floats, scores: Floats, targets: Floats) -> Equations:
         """By period, from arrays of simulations x periods x parameters."""
         mean = statistics.mean(axis=0)
         # Rounding of the mean must not give a variance to the statistics of an unchanged period.
@@ -38,7 +39,7 @@ class Moments:
             centred @ scores.transpose(1, 0, 2) / divisor,
         )
 
-    def combine(self, columns: list[int], weights: Floats | None = None) -> Moments:
+    def combine(self, columns: list[int], weights: Floats | None = None) -> Equations:
         """Sum over independent periods. New parameter q is the old `columns[q]`, multiplied in
         each period by `weights[period, q]`."""
         size, square = len(columns), np.ix_(columns, columns)
@@ -49,7 +50,16 @@ class Moments:
             deviation += weight * self.deviation[period, columns]
             covariance += both * self.covariance[period][square]
             derivative += both * self.derivative[period][square]
-        return Moments(deviation, covariance, derivative)
+        return Equations(deviation, covariance, derivative)
+
+
+class NamedEquations(NamedTuple):
+    """A model's equations by period. `estimated` lists the parameters that have one."""
+
+    by_period: Equations
+    names: list[Name]
+    estimated: list[int]
+    notes: tuple[str, ...] = ()
 
 
 class Score(NamedTuple):
@@ -61,7 +71,7 @@ class Score(NamedTuple):
     errors: Floats
 
 
-def score(moments: Moments, free: list[int], tested: list[int]) -> Score:
+def score(moments: Equations, free: list[int], tested: list[int]) -> Score:
     """Test the parameters `tested`, when the equations of those in `free` have been solved."""
     both = free + tested
     unit = np.sqrt(np.diagonal(moments.covariance)[both])

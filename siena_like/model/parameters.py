@@ -1,0 +1,27 @@
+"""The labels of the parameters that are no term of a formula."""
+
+import enum
+import re
+
+_NUMBERED = re.compile(r"(rate|log_rate|baseline|inertia)\[.*\]|(inertia)")
+
+
+class Kind(enum.Enum):
+    EFFECT = "effect"
+    RATE = "rate"  # an actor's chances to change in a period
+    LOG_RATE = "log_rate"  # of a transition between two states of a tie
+    BASELINE = "baseline"
+    INERTIA = "inertia"
+
+    def label(self, which: int | str) -> str:
+        """For a period (from 1) or a transition, as in rate[2]."""
+        return f"{self.value}[{which}]"
+
+
+def kind_of(label: str) -> Kind:
+    found = _NUMBERED.fullmatch(label)
+    return Kind(found[1] or found[2]) if found else Kind.EFFECT
+
+
+def is_rate(label: str) -> bool:
+    return kind_of(label) is Kind.RATE

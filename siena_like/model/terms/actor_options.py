@@ -1,0 +1,100 @@
+"""The options that are part of an actor-oriented model, for our simulations and RSiena's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like import data
+from siena_like.arguments import is_whole, whole_number
+from siena_like.errors import ModelError
+from siena_like.model.terms.parts import Specification
+
+MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
+AS_IN_MANUAL = "5-manual"
+
+
+class ActorOptions:
+    """Checked against the model. `model_type` has every dependent undirected network."""
+
+    def __init__(self, specification: Specification, options: Mapping[str, Any]) -> None:
+        self._panels = specification.panels
+        self._kinds = {equation.variable: equation.kind for equation in specification.equations}
+        self.conditioned = self._conditioned(options.get("conditional"))
+        self.max_degree = self._max_degrees(options.get("max_degree"))
+        self.model_type = self._model_types(options.get("model_type"))
+
+    def _conditioned(self, conditional: Any) -> str | None:
+        names = list(self._kinds)
+        periods = [data.composition(p, k) for p in self._panels for k in range(p.n_periods)]
+        changing = any(len(c.times) or not c.active.all() for c in periods)
+        changing |= not all(panel.present.all() for panel in self._panels)
+        if conditional is None:
+            return names[0] if len(names) == 1 and not changing else None
+        if isinstance(conditional, bool | np.bool_):
+            conditional = names[0] if conditional else None
+        elif conditional not in names:
+            listed = ", ".join(names)
+            raise ModelError(f"conditional is True, False or one of {listed}; not {conditional!r}.")
+        if conditional and changing:
+            raise ModelError(
+                "A model cannot be conditional when actors join or leave. Use conditional=False."
+            )
+        return conditional
+
+    def _max_degrees(self, given: Any) -> dict[str, int]:
+        networks = [name for name, kind in self._kinds.items() if kind != "behaviour"]
+        limits = _by_network("max_degree", given, networks, "a dependent network")
+        for name, limit in limits.items():
+            limits[name] = whole_number("max_degree", limit, 1)
+            waves = [wave for panel in self._panels for wave in panel.networks[name].waves]
+            largest = max(int(np.diff(wave.values.indptr).max()) for wave in waves)
+            if largest > limit:
+                raise ModelError(
+                    f"max_degree is {limit}, but an actor has {largest} ties in '{name}'. "
+                    "Raise it to at least that."
+                )
+        return limits
+
+    def _model_types(self, given: Any) -> dict[str, int | str]:
+        undirected = [name for name, kind in self._kinds.items() if kind == "undirected"]
+        # 1 is RSiena's number for the one model of all other networks.
+        if isinstance(given, Mapping):
+            others = self._panels[0].networks.keys() - undirected
+            given = {name: v for name, v in given.items() if not (name in others and v == 1)}
+        elif is_whole(given, 1, 1) and not undirected:
+            given = None
+        chosen = _by_network("model_type", given, undirected, "a dependent undirected network")
+        for name, value in chosen.items():
+            if str(value) != AS_IN_MANUAL:
+                chosen[name] = whole_number(f"model_type for '{name}'", value, 2, 6)
+        return dict.fromkeys(undirected, 2) | chosen
+
+
+def directions(panels: Sequence[data.Panel], name: str) -> NDArray[np.bool_]:
+    """For each period, whether the variable can only go up, and whether only down."""
+    if name in panels[0].networks:
+        periods = [data.network_period(p, name, k) for p in panels for k in range(p.n_periods)]
+        return np.array([(period.up_only, period.down_only) for period in periods])
+    return np.vstack([np.c_[g.up_only, g.down_only] for g in data.behaviour(panels, name)])
+
+
+def goes_one_way(panels: Sequence[data.Panel], name: str) -> bool:
+    """Then the intercept cannot be told from the rate, and is left out."""
+    return bool(directions(panels, name).all(axis=0).any())
+
+
+def _by_network(option: str, given: Any, names: list[str], what: str) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        if not names:
+            raise ModelError(f"{option} needs {what}, and this model has none.")
+        return dict.fromkeys(names, given)
+    for name in given:
+        if name not in names:
+            raise ModelError(f"{option} names {name!r}, which is not {what} of this model.")
+    return dict(given)
