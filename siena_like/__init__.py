@@ -3,10 +3,7 @@
 Names are imported on first use, so that `import siena_like` is quick.
 """
 
-from __future__ import annotations
-
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from siena_like.errors import (
     ConvergenceWarning,
@@ -19,6 +16,7 @@ from siena_like.errors import (
     SienaLikeError,
     SienaLikeWarning,
 )
+from siena_like.lazy import on_first_use
 
 if TYPE_CHECKING:
     from siena_like import effects as effects
@@ -83,13 +81,7 @@ __all__ = [
     "write_panel",
 ]
 
-_MODULES = {
-    "datasets": "io.datasets",
-    "effects": "effects",
-    "rsiena": "rsiena",
-    "validation": "validation",
-}
-_HOMES = {
+_HOMES = dict.fromkeys(["io.datasets", "effects", "rsiena", "validation"], "") | {
     "api": "design fit simulate",
     "data": "Attribute Dyadic Network Panel",
     "data.histories.history": "History",
@@ -100,17 +92,8 @@ _HOMES = {
     "results": "Fit coefplot load meta_analysis plot_waves table",
     "simulation.transitions": "simulate_history",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return importlib.import_module(f"{__name__}.{_MODULES[name]}")
-    for home, names in _HOMES.items():
-        if name in names.split():
-            globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
-            return globals()[name]
-    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+__getattr__ = on_first_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *_MODULES})
+    return sorted({*__all__, "effects", "rsiena", "validation"})

@@ -13,7 +13,7 @@ import tomllib
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import siena_like as sl
 from siena_like.errors import DataError, ModelError, SienaLikeError
@@ -153,7 +153,7 @@ def _compare(arguments: argparse.Namespace) -> int:
     if methods is None and model.method not in (None, *shown_in("compare")):
         methods = [*shown_in("compare"), str(model.method)]
     options = model.options | _given(arguments, "answers", "timeout")
-    comparison = compare(model.formulas, model.data, methods=methods, **options)
+    comparison = compare(model.formulas, cast(Any, model.data), methods=methods, **options)
     text = getattr(comparison, f"to_{arguments.format.replace('table', 'text')}")()
     print(text.rstrip("\n"))
     return 0

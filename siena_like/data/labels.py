@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from siena_like.errors import DataError
 from siena_like.messages import some, warn
 
 _WHOLE_DECIMAL = re.compile(r"-?\d+\.0+")
+# 12E3 may be a code, so an exponent counts only as programs write it: 1e+05 or 1.2e3.
+_WHOLE = re.compile(r"[+-]?\d{1,30}(?:[.,]0{1,2}|\.0*|(?:\.\d+[eE]\+?|[eE]\+)\d\d?)?", re.ASCII)
 _ID_NAME = re.compile(r"(.*[\W_])?id|(actor|node|ego|pupil|student|person)(id)?|name", re.I)
 
 
@@ -27,6 +30,12 @@ def _key(label: object) -> str:
         return str(int(label))
     text = str(label).strip()
     return text.partition(".")[0] if _WHOLE_DECIMAL.fullmatch(text) else text
+
+
+def loose_key(text: str) -> str:
+    """One spelling for each whole number: "007", "7,0" and "7e+00" all give "7"."""
+    exact = Decimal(text.replace(",", ".")) if _WHOLE.fullmatch(text) else None
+    return str(int(exact)) if exact is not None and exact == int(exact) else text
 
 
 def is_default(labels: pd.Index | None) -> bool:
@@ -56,13 +65,23 @@ def checked(labels: Any, where: str) -> pd.Index:
     return labels
 
 
-def locate(labels: pd.Index, among: pd.Index) -> np.ndarray:
-    """The place of each label in `among`, or -1."""
+def locate(labels: pd.Index, among: pd.Index, loosely: bool = True) -> np.ndarray:
+    """The place of each label in `among`, or -1. "007" finds 7 if neither has a closer match."""
     if labels.equals(among):
         return np.arange(len(labels))
     if labels.dtype.kind == among.dtype.kind == "i":
         return among.get_indexer(labels)
-    return keys(among).get_indexer(keys(labels))
+    places, free = np.full(len(labels), -1), np.ones(len(among), bool)
+    for spell in (str, _key, lambda label: loose_key(_key(label)))[: 2 + loosely]:
+        lost, open_places = np.flatnonzero(places < 0), np.flatnonzero(free)
+        if not len(lost):
+            break
+        known = pd.Index([spell(label) for label in among[open_places].tolist()], dtype=object)
+        single = ~known.duplicated(keep=False)
+        wanted = pd.Index([spell(label) for label in labels[lost].tolist()], dtype=object)
+        places[lost] = np.append(open_places[single], -1)[known[single].get_indexer(wanted)]
+        free[places[places >= 0]] = False
+    return places
 
 
 def same_actors(first: pd.Index, second: pd.Index) -> bool:
@@ -73,7 +92,7 @@ def union(rosters: list[pd.Index]) -> pd.Index:
     """Every label once, in order of first appearance."""
     everyone = rosters[0]
     for roster in rosters[1:]:
-        new = roster[locate(roster, everyone) < 0]
+        new = roster[locate(roster, everyone, loosely=False) < 0]
         if len(new):
             everyone = everyone.append(new)
     return everyone

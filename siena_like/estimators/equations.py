@@ -12,6 +12,7 @@ import numpy as np
 
 from siena_like.estimators.estimate import Name
 from siena_like.numerics import Floats
+from siena_like.numerics.rank import dependencies
 
 # A statistic is taken as a combination of others if less of its variance than this is its own.
 _DEPENDENT = 1e-9
@@ -95,12 +96,5 @@ def score(moments: Equations, free: list[int], tested: list[int]) -> Score:
 def independent(covariance: Floats, given: list[int], candidates: list[int]) -> list[int]:
     """The candidates whose statistics vary apart from `given` and from earlier candidates."""
     order = given + candidates
-    own = covariance[np.ix_(order, order)]
-    factor, kept = np.zeros_like(own), []
-    for k, index in enumerate(order):
-        column = own[k:, k] - factor[k:, :k] @ factor[k, :k]
-        if column[0] > _DEPENDENT * own[k, k]:
-            factor[k:, k] = column / np.sqrt(column[0])
-            if k >= len(given):
-                kept.append(index)
-    return kept
+    dependent = dependencies(covariance[np.ix_(order, order)], _DEPENDENT)
+    return [index for k, index in enumerate(candidates, len(given)) if k not in dependent]

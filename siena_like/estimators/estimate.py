@@ -23,7 +23,7 @@ class Info(TypedDict, total=False):
     n_obs: int  # dyad-periods, or events
     n_params: float  # with smooths, the effective number
     n_rows: int  # distinct rows of the design
-    scale: str  # of a logit: "symmetric" or "contrast"
+    scale: str | None  # of a logit: "symmetric" or "contrast"
     smooths: list[dict[str, Any]]  # see splines/records.py
     controls: int | str  # this and the next two: the options of a partial likelihood, as used
     baseline: str

@@ -9,25 +9,7 @@ import numpy as np
 from siena_like.errors import EstimationError
 from siena_like.messages import listed
 from siena_like.numerics import Floats
-
-# A column is collinear if earlier ones leave less than this share of its sum of squares.
-_UNEXPLAINED = 1e-11
-
-
-def dependencies(gram: Floats) -> dict[int, list[int]]:
-    """Each column that is a combination of earlier ones, with those ones. `gram` is X'X."""
-    norms = np.sqrt(np.diag(gram))
-    norms[norms == 0] = 1.0
-    cosines = gram / np.outer(norms, norms)
-    rest, kept, found = cosines.copy(), [], {}
-    for k in range(len(gram)):
-        if rest[k, k] > _UNEXPLAINED:
-            kept.append(k)
-            rest -= np.outer(rest[:, k], rest[k] / rest[k, k])
-        else:
-            shares = np.linalg.solve(cosines[np.ix_(kept, kept)], cosines[kept, k])
-            found[k] = [c for c, share in zip(kept, shares, strict=True) if abs(share) > 1e-5]
-    return found
+from siena_like.numerics.rank import dependencies
 
 
 def require_independent(gram: Floats, names: Sequence[str], where: str = "") -> None:

@@ -1,7 +1,8 @@
 """Files and foreign objects, in and out. Each name is imported when first used."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from siena_like.lazy import on_first_use
 
 if TYPE_CHECKING:
     from siena_like.io.files.r_objects import read_r
@@ -22,23 +23,12 @@ __all__ = [
     "write_panel",
 ]
 
-_MODULES = {
-    "read_attributes": "readers.attributes",
-    "read_dyadic": "readers.networks",
-    "read_history": "readers.events",
-    "read_network": "readers.networks",
-    "read_panel": "panels",
-    "read_presence": "readers.presence",
-    "read_r": "files.r_objects",
-    "write_panel": "panels",
+_HOMES = {
+    "files.r_objects": "read_r",
+    "panels": "read_panel write_panel",
+    "readers.attributes": "read_attributes",
+    "readers.events": "read_history",
+    "readers.networks": "read_dyadic read_network",
+    "readers.presence": "read_presence",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__ = on_first_use(__name__, _HOMES)

@@ -1,9 +1,8 @@
 """Fits and what is done with them: tests, goodness of fit, tables, plots, saving."""
 
-from __future__ import annotations
+from typing import TYPE_CHECKING
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from siena_like.lazy import on_first_use
 
 if TYPE_CHECKING:
     from siena_like.results.fit import Fit, load
@@ -12,19 +11,8 @@ if TYPE_CHECKING:
     from siena_like.results.reporting.tables import table
     from siena_like.results.reporting.waves import plot_waves
 
-_MODULES = {
-    "Fit": "fit",
-    "coefplot": "reporting.plots",
-    "load": "fit",
-    "meta_analysis": "inference.meta",
-    "plot_waves": "reporting.waves",
-    "table": "reporting.tables",
-}
-
 __all__ = ["Fit", "coefplot", "load", "meta_analysis", "plot_waves", "table"]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+_HOMES = {"fit": "Fit load", "inference.meta": "meta_analysis", "reporting.plots": "coefplot"}
+_HOMES |= {"reporting.tables": "table", "reporting.waves": "plot_waves"}
+__getattr__ = on_first_use(__name__, _HOMES)

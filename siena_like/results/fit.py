@@ -57,16 +57,12 @@ class Fit(Fitted):
     @property
     def loglik(self) -> float:
         """The log-likelihood; NaN for a method that has none, such as saom."""
-        return self._figure("loglik")
+        return float(self.estimate.info.get("loglik", "nan"))
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion; NaN if there is no likelihood."""
-        return self._figure("aic")
-
-    def _figure(self, key: str) -> float:
-        value = self.estimate.info.get(key)
-        return float("nan" if value is None else value)
+        return float(self.estimate.info.get("aic", "nan"))
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Normal confidence intervals of level 1 - alpha."""
@@ -218,9 +214,7 @@ class Fit(Fitted):
         """What a tie adds to the evaluation function, by ego's and alter's value."""
         from siena_like.results.interpretation.selection import selection_table
 
-        return selection_table(
-            self, attribute, variable, levels=levels, group=group, std_errors=std_errors
-        )
+        return selection_table(self, attribute, variable, levels, group, std_errors)
 
     def influence_table(
         self,
@@ -234,9 +228,7 @@ class Fit(Fitted):
         """The evaluation function of ego's behaviour, by that of its alters."""
         from siena_like.results.interpretation.selection import influence_table
 
-        return influence_table(
-            self, variable, network, degree=degree, group=group, std_errors=std_errors
-        )
+        return influence_table(self, variable, network, degree, group, std_errors)
 
     def plot_selection(
         self,
@@ -248,9 +240,10 @@ class Fit(Fitted):
         ax: Axes | None = None,
     ) -> Figure:
         """The selection table as a line for each value of ego."""
-        from siena_like.results.interpretation.selection import plot_selection
+        from siena_like.results.interpretation.selection import plot_table
 
-        return plot_selection(self, attribute, variable, levels=levels, group=group, ax=ax)
+        table = self.selection_table(attribute, variable, levels=levels, group=group)
+        return plot_table(table, "contribution to the evaluation function", ax)
 
     def plot_influence(
         self,
@@ -262,9 +255,10 @@ class Fit(Fitted):
         ax: Axes | None = None,
     ) -> Figure:
         """The influence table as a line for each value of the alters."""
-        from siena_like.results.interpretation.selection import plot_influence
+        from siena_like.results.interpretation.selection import plot_table
 
-        return plot_influence(self, variable, network, degree=degree, group=group, ax=ax)
+        table = self.influence_table(variable, network, degree=degree, group=group)
+        return plot_table(table, "evaluation function", ax)
 
     def smooths(
         self, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05

@@ -13,13 +13,13 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.errors import DataError, ModelError, SienaLikeError
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.estimators.fitted import Fitted
 from siena_like.files import replacing
 
@@ -144,8 +144,8 @@ def _unpack(header: dict[str, Any], sections: dict[str, _Arrays]) -> Fitted:
         fixed=sections["estimate"]["fixed"].astype(bool),
         converged=bool(header["converged"]),
         notes=tuple(map(str, header["notes"])),
-        info=dict(header["info"]),
-        arrays=sections["arrays"],
+        info=cast(Info, dict(header["info"])),
+        arrays=cast(Arrays, sections["arrays"]),
     )
     size = len(estimate.terms)
     shapes = (estimate.values.shape, estimate.fixed.shape, estimate.covariance.shape)

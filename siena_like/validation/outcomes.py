@@ -6,7 +6,7 @@ import dataclasses
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def _fit_panel(
     outcome: Outcome, model: Model, own: str, recorded: Fit | None, settings: Settings
 ) -> None:
     shared = {name: model.options[name] for name in MODEL_OPTIONS if name in model.options}
-    seed = model.options.get("seed", settings.seed)
+    seed, panels = model.options.get("seed", settings.seed), cast(Any, model.data)
     routed: dict[str, dict[str, Any]] = {method: {} for method in shown_in("report")}
     routed["saom"] = {"seed": seed, **shared}
     beyond_rsiena = None
@@ -131,7 +131,7 @@ def _fit_panel(
         return
     theirs = recorded or run_rsiena(
         model.formulas,
-        model.data,
+        panels,
         seed=seed,
         timeout=settings.timeout,
         answers=settings.answers,

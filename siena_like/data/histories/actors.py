@@ -13,6 +13,7 @@ from scipy import sparse
 
 from siena_like.data.attribute import Attribute
 from siena_like.data.categories import category_order, on_common_codes
+from siena_like.data.labels import locate as locate_labels
 from siena_like.data.matrices import R_INTEGER_NA, without_r_na
 from siena_like.data.states import plain
 from siena_like.data.time.clock import Clock
@@ -76,10 +77,9 @@ def labels(values: Any) -> pd.Index:
 
 
 def locate(known: pd.Index, values: Any) -> Positions:
-    """The position of each value in `known`, or -1. A number and its text are one label."""
+    """The position of each value in `known`, or -1. Values may repeat."""
     codes, distinct = pd.factorize(pd.Series(values))
-    texts = pd.Index([str(label) for label in known], dtype=object)
-    found = texts.get_indexer(pd.Index([str(plain(value)) for value in distinct], dtype=object))
+    found = locate_labels(labels(distinct), known)
     return np.append(found, -1).astype(np.int32)[codes]
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import compress, pairwise, permutations
+from operator import or_
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -42,12 +44,24 @@ def network_period(panel: Panel, name: str, k: int) -> NetworkPeriod:
     return panel._derived["periods", name][k]
 
 
+def excluded_dyads(panel: Panel, name: str, k: int, with_missing: bool = False) -> DyadSet:
+    """The dyads that are fixed, missing or of an absent actor at either end of period k."""
+    network = panel.networks[name]
+    waves = network.waves[k : k + 2]
+    sets = [wave.fixed for wave in waves] + [wave.missing for wave in waves if not with_missing]
+    sets.append(_dyads_of(~(panel.present[k] & panel.present[k + 1]), waves[0]))
+    filled = [dyads for dyads in sets if dyads.any()]
+    if network.kind == "undirected":
+        filled += [dyads.transpose() for dyads in filled]
+    return reduce(or_, filled) if filled else sets[0]
+
+
 def require_change(panels: Sequence[Panel], name: str, treatment: str = "") -> list[str]:
     """Refuse a dependent variable that never changes, and name the periods in which it does not.
 
     The result is a warning, or nothing. `treatment` tells what the method makes of such periods.
     """
-    places, is_unchanged = [], []
+    places, is_unchanged = list[str](), []
     for group, panel in enumerate(panels, 1):
         for k in range(panel.n_periods):
             of_group = f" of group {group}" if len(panels) > 1 else ""

@@ -173,8 +173,7 @@ def dyadic_covariate(panels: Sequence[Panel], name: str) -> list[DyadicCovariate
         sums = np.array([matrix.sum() for matrix in values])
         counts = np.array([n * (m - gaps.one_mode) - gaps.count() for gaps in missing])
         mean = float(sums.sum() / counts.sum()) if given.centered else 0.0
-        imputed = sums / np.maximum(counts, 1) if given.changing else np.full(len(sums), mean)
-        result.append(DyadicCovariate(tuple(values), tuple(missing), mean, tuple(imputed.tolist())))
+        result.append(DyadicCovariate(tuple(values), tuple(missing), mean))
     return result
 
 

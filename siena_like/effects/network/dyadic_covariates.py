@@ -17,7 +17,7 @@ from siena_like.native import inline
 
 def period_mean(setting: Setting) -> list[float]:
     """What stands in for a missing value of a changing covariate while ties are chosen."""
-    from siena_like.data.rules import dyadic_covariate
+    from siena_like.data.rules.variables import dyadic_covariate
 
     covariate = dyadic_covariate(list(setting.panels), setting.arguments[0])[setting.group]
     values, missing = covariate.values[setting.period], covariate.missing[setting.period]

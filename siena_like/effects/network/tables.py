@@ -34,7 +34,7 @@ def geometric_weights(setting: Setting) -> Floats:
 
 def degrees_by_wave(setting: Setting, network: str, axis: int) -> Floats:
     """Indegrees (axis 0) or outdegrees (axis 1) in all of this group's waves, after imputation."""
-    from siena_like.data.rules import network_period
+    from siena_like.data.rules.networks import network_period
 
     panel = setting.panels[setting.group]
     periods = [network_period(panel, network, k) for k in range(panel.n_periods)]

@@ -14,8 +14,8 @@ from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.maximise import Maximum
 from siena_like.estimators.ctmc.model import Chain
 from siena_like.messages import some
-from siena_like.model.states.construction import first_dependence
 from siena_like.numerics import Floats
+from siena_like.numerics.rank import dependencies
 
 # At this correlation, the sum of two estimates is three times as uncertain as their difference.
 _HIGH_CORRELATION = 0.8
@@ -59,12 +59,10 @@ def check_design(chain: Chain, gram: Floats) -> None:
     # The baseline goes first, so that the term found last is one that the user can drop.
     order = np.roll(np.arange(len(gram)), len(chain.baseline_labels))
     order = order[np.isnan(chain.fixed[order])]
-    scale = np.sqrt(np.diag(gram)[order])
-    scale[scale == 0] = 1
-    relation = first_dependence(gram[np.ix_(order, order)] / np.outer(scale, scale), 1e-12)
-    if relation is None:
+    dependent = dependencies(gram[np.ix_(order, order)], 1e-12)
+    if not dependent:
         return
-    *others, last = (chain.labels[p] for p in order[np.flatnonzero(relation)])
+    *others, last = (chain.labels[p] for p in order[[*dependent[min(dependent)], min(dependent)]])
     if last in chain.baseline_labels:
         raise EstimationError(f"No observed dyad bears on {last}. Use baseline='common'.")
     named = dict.fromkeys("the baseline" if o in chain.baseline_labels else o for o in others)

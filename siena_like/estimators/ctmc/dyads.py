@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siena_like.data import Network, Panel, network_period
+from siena_like.data.rules.networks import excluded_dyads
 from siena_like.errors import ModelError
 from siena_like.estimators.ctmc.exponential import Indices
 from siena_like.estimators.ctmc.likelihood import Groups
@@ -55,19 +56,14 @@ class Period:
     def dyads(self, observed: bool = True) -> Iterator[Dyads]:
         """The dyads that are free to change: all, or those observed at both ends."""
         network, start = self.network, self.start
-        first, last = network.waves[self.k : self.k + 2]
-        left_out = [first.fixed, last.fixed, *((first.missing, last.missing) if observed else ())]
-        present = self.panel.present[self.k] & self.panel.present[self.k + 1]
+        last = network.waves[self.k + 1]
+        left_out = excluded_dyads(self.panel, self.variable, self.k, with_missing=not observed)
         everyone = np.arange(network.shape[1])
         for senders, values in self.covariates():
             column = senders[:, None]
-            keep = np.broadcast_to(present[column], values.shape[:2]).copy()
+            keep = ~left_out.contains(column, everyone)
             if network.one_mode:
-                keep &= present & (
-                    column < everyone if network.kind == "undirected" else column != everyone
-                )
-            for dyad_set in left_out:
-                keep &= ~dyad_set.contains(column, everyone)
+                keep &= column < everyone if network.kind == "undirected" else column != everyone
             rows, receivers = np.nonzero(keep)
             yield Dyads(
                 senders[rows],

@@ -142,6 +142,6 @@ def _baselines(
     elif baseline == "proportional":
         # The reference is the first period with change: the rates of one without are 0.
         others = np.delete(np.arange(n_periods), np.argmax(changes))
-        labels += [Kind.BASELINE.label(k + 1) for k in others]
+        labels += [Kind.BASELINE.label(k + 1) for k in others.tolist()]
         weights = np.hstack([weights, np.repeat(np.eye(n_periods)[:, others], n_moves, axis=0)])
     return tuple(labels), weights.reshape(n_periods, n_moves, len(labels))

@@ -5,26 +5,21 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from siena_like.errors import EstimationError
 from siena_like.estimators.identification import require_independent, runaways, separation
 from siena_like.estimators.logit.layout import Layout, Matrix
-from siena_like.estimators.logit.likelihood import (
-    Optimum,
-    Survey,
-    expand,
-    invert,
-    maximise,
-    survey,
-)
+from siena_like.estimators.logit.likelihood import Survey, expand, survey
 from siena_like.estimators.logit.smooths import place
 from siena_like.estimators.logit.table import Block, Passes, Table, at_risk
 from siena_like.estimators.splines.reml import PenalisedFit, fit_penalised
 from siena_like.messages import warn
 from siena_like.model.design.sampling import Sample
 from siena_like.numerics import Floats
+from siena_like.numerics.newton import Optimum, invert, maximise
 
 # statsmodels takes the table as one dense matrix, and copies it several times.
 _DENSE_NUMBERS = 2_000_000
@@ -59,7 +54,9 @@ def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> Eq
     require_independent(seen.gram, [parameter.label for parameter in layout.free], where)
     start = _pilot(layout, table, seen) if table.blocks.streamed else seen.start
     dense = matrices.kept if 0 < seen.n_rows * len(start) <= _DENSE_NUMBERS else None
-    optimum = maximise(matrices, start, seen.scales, tolerance=1e-4 if dense else 1e-6)
+    optimum = maximise(
+        partial(expand, matrices), start, seen.scales, tolerance=1e-4 if dense else 1e-6
+    )
     if optimum.runaway is not None:
         raise _separation(layout, runaways(optimum.runaway, seen.scales), where)
     if layout.smooth_terms:
@@ -114,7 +111,9 @@ def _pilot(layout: Layout, table: Table, seen: Survey) -> Floats:
         if not dyads.is_unchanged
         for chunk in samples[k].chunks()
     ]
-    return maximise(matrices, seen.start, seen.scales, ridge=1e-3, tolerance=1e-2).coefficients
+    return maximise(
+        partial(expand, matrices), seen.start, seen.scales, ridge=1e-3, tolerance=1e-2
+    ).coefficients
 
 
 def _fit_glm(matrices: Sequence[Matrix], start: Floats, scales: Floats) -> Optimum:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from siena_like.effects.declaration import Depends
-from siena_like.estimators.identification import dependencies
 from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.smooths import SmoothTerm, smooth_terms
 from siena_like.estimators.logit.table import Block
@@ -21,6 +20,7 @@ from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.parameters import Kind
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.numerics import Floats
+from siena_like.numerics.rank import dependencies
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,10 @@ from siena_like.errors import ModelError
 from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.table import Block
 from siena_like.estimators.splines.bases import RandomBasis, Smooth, SplineBasis, spline_basis
-from siena_like.formula import quote
-from siena_like.model.design.columns import multiplier, require_network_terms
+from siena_like.model.design.columns import multiplier
 from siena_like.model.kernels.binding import Product
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.terms.parts import Equation, ModelTerm
-from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
 
 Basis = SplineBasis | RandomBasis
@@ -118,28 +116,13 @@ def place(terms: Sequence[SmoothTerm], bases: Sequence[Basis], start: int) -> li
 def _smooth_term(term: ModelTerm, equation: Equation, data: Sequence[PeriodData]) -> SmoothTerm:
     assert term.smooth is not None
     smooth = term.smooth
-    allowed = () if smooth.kind == "re" else ("k", "by") if smooth.subject else ("k",)
-    for name in smooth.options:
-        if name not in allowed:
-            takes = f"It takes {' and '.join(allowed)}." if allowed else "It takes none."
-            raise ModelError(f"{term.label} has no option '{name}'. {takes}")
     if smooth.kind == "re":
         return _random_effect(term.label, str(smooth.subject), equation, data)
     if smooth.subject is None:
-        return SmoothTerm(term.label, len(data), term, k=smooth.options.get("k", _DEFAULT_K))
-    by = _by_term(term, equation, data[0]) if "by" in smooth.options else None
-    return _in_time(term.label, equation, data, by, smooth.options.get("k"))
-
-
-def _by_term(term: ModelTerm, equation: Equation, data: PeriodData) -> ModelTerm:
-    assert term.smooth is not None
-    formula = f"{quote(equation.variable)} ~ {term.smooth.options['by']}"
-    inner = specify(formula, data.specification.panels).equations[0]
-    require_network_terms(inner, "The logit")
-    written = [found for found in inner.terms if not found.implicit]
-    if len(written) != 1 or written[0].smooth or written[0].fixed is not None:
-        raise ModelError(f"In {term.label}, by is one effect, as in s(time, by=recip).")
-    return written[0]
+        return SmoothTerm(
+            term.label, len(data), term, k=_DEFAULT_K if smooth.k is None else smooth.k
+        )
+    return _in_time(term.label, equation, data, smooth.by, smooth.k)
 
 
 def _in_time(

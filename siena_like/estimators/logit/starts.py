@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from siena_like.estimators.logit.equation import matrices_of
 from siena_like.estimators.logit.layout import Layout
-from siena_like.estimators.logit.likelihood import maximise, survey
+from siena_like.estimators.logit.likelihood import expand, survey
 from siena_like.estimators.logit.options import Options
 from siena_like.estimators.logit.table import Table
 from siena_like.model.design.sampling import Sample
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.parts import Specification
+from siena_like.numerics.newton import maximise
 
 _RIDGE = 0.25  # a normal prior with standard deviation 2 on a column's typical part in the log-odds
 _EXACT_ROWS = 1_000_000
@@ -40,7 +42,9 @@ def starting_values(specification: Specification) -> dict[tuple[str, str], float
         seen = survey(matrices, [parameter.is_level for parameter in layout.free])
         found = np.zeros(len(layout.free))
         if np.isfinite(seen.gram).all():
-            found = maximise(matrices, seen.start, seen.scales, _RIDGE, 1e-2).coefficients
+            found = maximise(
+                partial(expand, matrices), seen.start, seen.scales, _RIDGE, 1e-2
+            ).coefficients
         fitted = {p.label: p.scale * float(b) for p, b in zip(layout.free, found, strict=True)}
         for term in plain:
             value = fitted[term.label] if term.fixed is None else term.fixed

@@ -7,14 +7,16 @@ import numpy as np
 from siena_like.data.histories.history import History
 from siena_like.errors import ConvergenceWarning, ModelError
 from siena_like.estimators.estimate import Arrays, Estimate, Info
+from siena_like.estimators.partial.checks import Likelihood, checked_optimum
 from siena_like.estimators.partial.columns import Columns
 from siena_like.estimators.partial.full import FullLikelihood
-from siena_like.estimators.partial.newton import Likelihood, Optimum, maximise
 from siena_like.estimators.partial.problem import Options, Problem, read_problem
 from siena_like.estimators.partial.sampled import SampledLikelihood
 from siena_like.estimators.splines import fit_penalised, record_smooths
 from siena_like.messages import warn
 from siena_like.model.risk_sets.build import FullRisk
+from siena_like.numerics import Floats
+from siena_like.numerics.newton import invert
 
 _FEW_EVENTS = 10  # with fewer informative events, Wald's standard errors mislead
 
@@ -36,32 +38,39 @@ def fit_partial(formulas: list[str], history: History, options: Options) -> Esti
     del risk, columns  # the design holds all that is needed, and these are as large
 
     linear = likelihood.restricted(straight) if smooths else likelihood
-    optimum = maximise(linear, [labels[k] for k in straight])
+    optimum = checked_optimum(linear, [labels[k] for k in straight])
+    found, spread = optimum.coefficients, invert(optimum.information)
+    loglik, converged = optimum.loglik, optimum.converged
     if isinstance(linear, SampledLikelihood):
-        notes += _near_separation(linear, optimum, [labels[k] for k in straight])
+        notes += _near_separation(linear, found, spread, [labels[k] for k in straight])
     n_params: float = len(labels)
     info, arrays = Info(), Arrays()
     if smooths:
         start = np.zeros(len(labels))
-        start[straight] = optimum.values
+        start[straight] = found
         fit = fit_penalised(likelihood, start, smooths, labels)
-        optimum = Optimum(fit.coefficients, fit.covariance, fit.loglik, fit.converged)
+        found, spread, loglik, converged = (
+            fit.coefficients,
+            fit.covariance,
+            fit.loglik,
+            fit.converged,
+        )
         smooth_notes, info, arrays = record_smooths(fit, smooths, history.name)
         notes += smooth_notes
         n_params = fit.total_edf
 
-    if not optimum.converged:
+    if not converged:
         notes.append("The fit did not converge. Use more controls, a smaller k or fewer terms.")
         warn(notes[-1], ConvergenceWarning)
 
     values = model.fixed
     free = np.flatnonzero(np.isnan(values))
-    values[free] = optimum.values[: len(free)]
+    values[free] = found[: len(free)]
     covariance = np.full((len(values),) * 2, np.nan)
-    covariance[np.ix_(free, free)] = optimum.covariance[: len(free), : len(free)]
+    covariance[np.ix_(free, free)] = spread[: len(free), : len(free)]
     info |= {
-        "loglik": optimum.loglik,
-        "aic": 2 * (n_params - optimum.loglik),
+        "loglik": loglik,
+        "aic": 2 * (n_params - loglik),
         "n_obs": history.n_events,
         "n_params": n_params,
         "controls": getattr(likelihood, "controls", "all"),
@@ -77,7 +86,7 @@ def fit_partial(formulas: list[str], history: History, options: Options) -> Esti
         values=values,
         covariance=covariance,
         fixed=~np.isnan(model.fixed),
-        converged=optimum.converged,
+        converged=converged,
         notes=tuple(notes),
         info=info,
         arrays=arrays,
@@ -120,13 +129,13 @@ def _describe(problem: Problem, likelihood: Likelihood) -> list[str]:
 
 
 def _near_separation(
-    likelihood: SampledLikelihood, optimum: Optimum, labels: list[str]
+    likelihood: SampledLikelihood, values: Floats, covariance: Floats, labels: list[str]
 ) -> list[str]:
     """Warns of estimates that are finite only thanks to a handful of events."""
-    vague = np.flatnonzero(np.sqrt(np.diag(optimum.covariance)) * likelihood.design.ranges() > 2)
+    vague = np.flatnonzero(np.sqrt(np.diag(covariance)) * likelihood.design.ranges() > 2)
     if not len(vague):
         return []
-    counts = likelihood.informative_events(optimum.values, optimum.covariance[vague])
+    counts = likelihood.informative_events(values, covariance[vague])
     names = dict.fromkeys(labels[k] for k in vague[counts < _FEW_EVENTS])
     if not names:
         return []

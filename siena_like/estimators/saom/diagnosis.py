@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.estimators.saom.moments import Moments
-from siena_like.messages import listed
 from siena_like.numerics import Floats
 
 # A statistic that equals the observed value this often, and errs on one side only, is at a bound.
@@ -23,7 +22,7 @@ def names_of(moments: Moments, which: NDArray[np.bool_]) -> str:
 
 
 def _named(moments: Moments, positions: NDArray[np.int64]) -> str:
-    return listed(moments.process.names[k] for k in positions)
+    return names_of(moments.process.names[k] for k in positions)
 
 
 def not_identified(moments: Moments) -> str | None:
@@ -32,7 +31,7 @@ def not_identified(moments: Moments) -> str | None:
     idle = information <= 1e-20
     if idle.any():
         return (
-            f"{listed(moments, idle)} is not identified: its change statistic is zero whenever an "
+            f"{names_of(moments, idle)} is not identified: its change statistic is zero whenever an "
             "actor chooses. An attribute may be constant, or the configuration impossible here."
         )
     if moments.n <= 2 * moments.process.local.shape[1]:
@@ -44,7 +43,7 @@ def not_identified(moments: Moments) -> str | None:
             involved = np.zeros(len(idle), bool)
             involved[varying] = np.abs(vectors[:, values < _COLLINEAR]).max(axis=1) > 1e-3
             return (
-                f"{listed(moments, involved)} are collinear, so they are not identified. Remove "
+                f"{names_of(moments, involved)} are collinear, so they are not identified. Remove "
                 "one, or fix it with fix(term, 0)."
             )
     return None
@@ -64,7 +63,7 @@ def at_bound(moments: Moments) -> str | None:
     if involved.sum() > 1:
         verb, subject = "have", "a combination of their observed statistics"
     return (
-        f"{listed(moments, involved)} {verb} no finite estimate: {subject} is "
+        f"{names_of(moments, involved)} {verb} no finite estimate: {subject} is "
         "as low, or as high, as it can be. Some configuration never occurs, such as a mutual tie, "
         "or a tie between groups. Remove a term or fix it."
     )
@@ -117,7 +116,7 @@ def run_off(moments: Moments, first: Moments) -> str | None:
     if not far.any():
         return None
     return (
-        f"The search runs off to infinity in {listed(moments, far)}. These terms may be nearly "
+        f"The search runs off to infinity in {names_of(moments, far)}. These terms may be nearly "
         "collinear, or the data may say too little about them: leave one out, or fix it."
     )
 
@@ -130,9 +129,9 @@ def drifting(moments: Moments, first: Moments) -> str:
     positions = np.arange(len(moved))
     misfit = np.abs(moments.t_ratios)
     return (
-        f"The statistic of {listed(moments, positions == misfit.argmax())} stays "
+        f"The statistic of {names_of(moments, positions == misfit.argmax())} stays "
         f"{misfit.max():.2f} standard deviations from the observed one, and "
-        f"{listed(moments, positions == moved.argmax())} has moved furthest. The model may be "
+        f"{names_of(moments, positions == moved.argmax())} has moved furthest. The model may be "
         "nearly collinear, or unable to reproduce the data: leave out or fix one of these terms."
     )
 
@@ -143,6 +142,6 @@ def weakly_identified(moments: Moments, error: Floats) -> str | None:
     if not weak.any():
         return None
     return (
-        f"The standard error of {listed(moments, weak)} is uncertain by more than 20%: the data "
+        f"The standard error of {names_of(moments, weak)} is uncertain by more than 20%: the data "
         "say little about it. Raise n_simulations, or use a score test."
     )

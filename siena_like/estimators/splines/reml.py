@@ -54,10 +54,6 @@ class PenalisedFit:
     n_evaluations: int
     too_stiff: NDArray[np.bool_]
 
-    @property
-    def aic(self) -> float:
-        return 2 * (self.total_edf - self.loglik)
-
 
 @dataclass(frozen=True)
 class _Expansion:

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from siena_like.data.labels import loose_key
 from siena_like.io.files.packed import PackedCells, blocks
 
 Cells = NDArray[Any]
@@ -35,8 +35,6 @@ _NUMBER = {
         re.ASCII,
     ),
 }
-# 12E3 may be a code, so an exponent counts only as programs write it: 1e+05 or 1.2e3.
-_WHOLE = re.compile(r"[+-]?\d{1,30}(?:[.,]0{1,2}|\.0*|(?:\.\d+[eE]\+?|[eE]\+)\d\d?)?", re.ASCII)
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\u200b\u200e\u200f\u2060\ufeff]")
 _TRUTH = {"true": 1.0, "false": 0.0}
 
@@ -105,12 +103,7 @@ def actor_id(value: Any) -> str:
     """One spelling for each id: 7, "7", "007" and 7.0 all give "7"."""
     if type(value) is str and value.isascii() and value.isalnum() and value[0] != "0":
         return value
-    cell = to_cell(value)
-    if _WHOLE.fullmatch(cell):
-        exact = Decimal(cell.replace(",", "."))
-        if exact == exact.to_integral_value():
-            return str(int(exact))
-    return cell
+    return loose_key(to_cell(value))
 
 
 def is_whole(label: str) -> bool:

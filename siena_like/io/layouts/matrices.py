@@ -209,7 +209,7 @@ def _listing(
 
 def _is_one_sided(listing: Listing) -> bool:
     below, above = (np.count_nonzero(side(listing.i, listing.j)) for side in (np.greater, np.less))
-    return below + above > 1 and not (below and above)
+    return bool(below + above > 1 and not (below and above))
 
 
 def _blank_is_zero(body: Table, entries: Entries, request: Request) -> bool:

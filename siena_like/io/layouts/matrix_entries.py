@@ -1,7 +1,7 @@
 """The cells of a matrix that are not 0, gathered a block of rows at a time."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,9 @@ def in_full(listing: Listing) -> Listing:
         rows, columns = (index.astype(np.int32) for index in np.nonzero(mask))
         i, j = np.append(i, rows), np.append(j, columns)
         values = np.append(values, np.full(len(rows), value))
-    full = replace(listing, i=i, j=j, values=values, lines=listing.row_lines[i], bulk=())
+    full = replace(
+        listing, i=cast(Any, i), j=cast(Any, j), values=values, lines=listing.row_lines[i], bulk=()
+    )
     return full.entries(np.lexsort((j, i)))
 
 
@@ -136,7 +138,7 @@ class Entries:
         bulk = ((np.nan, missing), (float(STRUCTURAL_ZERO), self._fixed))
         lines: Any = listing.row_lines.astype(np.min_scalar_type(listing.row_lines[-1]))
         listing = replace(
-            listing, i=i, j=j, values=values, lines=lines[i], row_lines=lines,
+            listing, i=cast(Any, i), j=cast(Any, j), values=values, lines=lines[i], row_lines=lines,
             bulk=tuple((value, bits) for value, bits in bulk if bits.any()),
         )  # fmt: skip
         is_large = self._is_network and self.shape[0] * self.shape[1] > BLOCK_CELLS

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from siena_like.io.files.cells import code, is_missing, is_missing_number, is_number, stem
-from siena_like.io.layouts import listing as names
 from siena_like.io.layouts.listing import Listing, Naming, Request, require_distinct
 from siena_like.io.layouts.tie_lists import report_unused, slot_series
+from siena_like.io.tables import column_names as names
 from siena_like.io.tables.list_cells import ids_in, read_lists
 from siena_like.io.tables.table import Table
 from siena_like.io.tables.waves import split_waves

@@ -17,9 +17,9 @@ from siena_like.io.files.cells import (
     key,
     stem,
 )
-from siena_like.io.layouts import listing as names
 from siena_like.io.layouts.listing import Listing, Naming, Request
 from siena_like.io.layouts.matrices import is_placeholder
+from siena_like.io.tables import column_names as names
 from siena_like.io.tables.list_cells import is_written_as_list, may_list, read_lists
 from siena_like.io.tables.table import Table, text_above_numbers
 from siena_like.io.tables.waves import split_waves

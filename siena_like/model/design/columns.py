@@ -22,7 +22,7 @@ def require_network_terms(equation: Equation, what: str) -> None:
             "at the start of each period."
         )
     for term in equation.terms:
-        if term.role == "rate":
+        if ((term.smooth and term.smooth.by) or term).role == "rate":
             raise ModelError(
                 f"{what} has no rate function, so it cannot hold the rate effect '{term.label}'. "
                 "Use method='saom', or remove the term."

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from siena_like.data import DyadSet, dyadic_covariate
+from siena_like.data.rules.networks import excluded_dyads
 from siena_like.effects.declaration import Depends
 from siena_like.effects.kernel import Graph
 from siena_like.model.design.loops import Actors, Flags, evaluate, look_up
@@ -101,7 +101,7 @@ class PeriodDyads:
         self.undirected = self.network.kind == "undirected"
         self.scene = Scene(data, variable)
         self.rows = network_rows(products, self.scene)
-        self.excluded = self._excluded(with_missing)
+        self.excluded = excluded_dyads(data.panel, variable, data.period, with_missing)
         self.grid = Grid(self.excluded)
         self._end = fixed_graph(self.observed.end, "two-mode")
         listed = self.excluded.pairs
@@ -187,21 +187,6 @@ class PeriodDyads:
         """The raw values in this period, and the dyads for which they are missing."""
         source = dyadic_covariate(list(self.data.specification.panels), name)[self.data.group]
         return source.values[self.data.period], source.missing[self.data.period]
-
-    def _excluded(self, with_missing: bool) -> DyadSet:
-        network, k = self.network, self.data.period
-        waves = network.waves[k : k + 2]
-        sets = [wave.fixed for wave in waves]
-        if not with_missing:
-            sets += [wave.missing for wave in waves]
-        absent = ~self.data.panel.present[k : k + 2].all(axis=0)
-        if absent.any():
-            columns = absent if network.one_mode else None
-            sets.append(DyadSet(network.shape, network.one_mode, rows=absent, columns=columns))
-        filled = [dyads for dyads in sets if dyads.any()]
-        if self.undirected:
-            filled += [dyads.transpose() for dyads in filled]
-        return reduce(or_, filled) if filled else sets[0]
 
 
 def batches(sizes: NDArray[np.int64], limit: int) -> Iterator[slice]:

@@ -9,6 +9,7 @@ from siena_like.errors import ModelError
 from siena_like.model.states.counts import StateCounts
 from siena_like.model.states.parts import FUNCTIONS, Factor, StateModel
 from siena_like.numerics import Floats
+from siena_like.numerics.rank import dependencies
 
 
 def check_construction(model: StateModel, by_transition: bool) -> None:
@@ -31,11 +32,12 @@ def check_construction(model: StateModel, by_transition: bool) -> None:
     groups = transitions * by_transition
     for group in np.unique(groups):
         centred[groups == group] -= columns[groups == group].mean(axis=0)
-    relation = first_dependence(centred.T @ centred)
-    if relation is None:
+    dependent = dependencies(centred.T @ centred, 1e-10, np.ones(len(parts)))
+    if not dependent:
         return
-    names = [parts[column].label for column in np.flatnonzero(relation)]
-    if np.linalg.norm(columns @ relation) > 1e-4 or len(names) == 1:
+    related = [*dependent[min(dependent)], min(dependent)]
+    names, own = [parts[column].label for column in related], columns[:, related]
+    if not dependencies(own.T @ own, 1e-8) or len(names) == 1:
         names.append("the baseline")
     why = ""
     if len(model.space.states) == 2 and {"anchor", "pull"} <= {n.split("(")[0] for n in names}:
@@ -44,21 +46,8 @@ def check_construction(model: StateModel, by_transition: bool) -> None:
         why = " An undirected tie has no sender or receiver of its own."
     raise ModelError(
         f"{', '.join(names[:-1])} and {names[-1]} are collinear by construction, so no data can "
-        f"tell them apart.{why} Drop {parts[np.flatnonzero(relation)[-1]].label}."
+        f"tell them apart.{why} Drop {parts[related[-1]].label}."
     )
-
-
-def first_dependence(gram: Floats, tolerance: float = 1e-10) -> Floats | None:
-    """The weights of the first vanishing combination of columns, of length 1 at most, or None."""
-    factor = np.zeros_like(gram)
-    for k in range(len(gram)):
-        factor[k:, k] = gram[k:, k] - factor[k:, :k] @ factor[k, :k]
-        if not factor[k, k] > tolerance:
-            relation = np.zeros(len(gram))
-            relation[:k], relation[k] = np.linalg.solve(factor[:k, :k].T, factor[k, :k]), -1
-            return np.where(np.abs(relation) > 1e-5, relation, 0)
-        factor[k:, k] /= np.sqrt(factor[k, k])
-    return None
 
 
 def _probe(model: StateModel, n_parts: int) -> tuple[np.ndarray, Floats]:

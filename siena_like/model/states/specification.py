@@ -14,21 +14,9 @@ from siena_like.effects.declaration import EXOGENOUS
 from siena_like.effects.states import PERIOD, StateCovariate
 from siena_like.errors import DataError
 from siena_like.formula import Argument, Call, Formula, Term, suggest
+from siena_like.formula.modifiers import MODIFIERS, arguments_of, misused
 from siena_like.model.states.parts import FUNCTIONS, Covariate, Factor, Part, StateModel
 from siena_like.numerics import Floats
-
-_USAGE = {
-    "anchor": "anchor(recip) or anchor(recip, 1)",
-    "pull": "pull(recip) or pull(recip, 1)",
-    "on": "on(recip, 0, 1)",
-    "every": "every(egoX(age))",
-    "creation": "creation(recip)",
-    "endow": "endow(recip)",
-    "fix": "fix(pull(recip), 0.5)",
-    "s": "s(pull(transitive), k=10) or s(time, by=pull(recip))",
-    "period": "pull(recip):period(2)",
-    "re": "re(sender) or re(receiver)",
-} | {name: f"{name}(transitive)" for name in FUNCTIONS}
 
 
 def state_model(
@@ -183,54 +171,36 @@ class _Builder:
     def _read(self, term: Term, at: str | None, reading: _Reading) -> list[_Leaf]:
         leaves = []
         for call in term.factors:
-            wrapper = call.name in _USAGE
+            wrapper = call.name in MODIFIERS
             leaves += self._unwrap(call, at, reading) if wrapper else [self._leaf(call, at)]
         return leaves
 
-    def _misused(self, call: Call) -> Exception:
-        return self.formula.error(f"Write {call.name} as in {_USAGE[call.name]}.", call.span)
-
-    def _arguments(self, call: Call, required: int, *names: str) -> tuple[Term, dict[str, Any]]:
-        """The wrapped term, and the other arguments by name. The first `required` must be there."""
-        given: dict[str, Any] = dict(zip(names, call.args[1:], strict=False))
-        fits = 1 <= len(call.args) <= len(names) + 1 and set(call.kwargs) <= set(names) - set(given)
-        given |= call.kwargs
-        if not (fits and isinstance(call.args[0], Term) and set(names[:required]) <= set(given)):
-            raise self._misused(call)
-        return call.args[0], given
-
     def _unwrap(self, call: Call, at: str | None, reading: _Reading) -> list[_Leaf]:
-        name = call.name
+        name, given = call.name, arguments_of(call, self.formula)
         if name == "period":
-            if call.kwargs or len(call.args) != 1 or not isinstance(call.args[0], int):
-                raise self._misused(call)
             return [_Leaf(call, _text(call), PERIOD, at, free=False)]
         if name in ("anchor", "pull"):
-            return self._anchor_or_pull(call, at, reading)
+            return self._anchor_or_pull(call, given, at, reading)
         if name in ("s", "re"):
-            return self._penalised(call, at, reading)
+            return self._penalised(call, given, at, reading)
+        if name in FUNCTIONS:
+            return self._function(call, given["term"], at, reading)
         if name == "on":
-            inner, given = self._arguments(call, 2, "from", "to", "layer")
             reading.restrict(self._transitions(call, given))
         elif name == "fix":
-            inner, given = self._arguments(call, 1, "value")
-            if not isinstance(given["value"], int | float) or reading.fixed is not None:
-                raise self._misused(call)
+            if reading.fixed is not None:
+                raise misused(call, self.formula)
             reading.fixed = float(given["value"])
-        else:
-            inner, _ = self._arguments(call, 0)
-        if name in FUNCTIONS:
-            return self._function(call, inner, at, reading)
         upward = 1.0 * (self.targets > self.sources)
         weights = {"every": np.ones(len(upward)), "creation": upward, "endow": upward - 1}
         if name in weights:
             reading.restrict(weights[name])
-        return self._read(inner, at, reading)
+        return self._read(given["term"], at, reading)
 
     def _function(self, call: Call, inner: Term, at: str | None, reading: _Reading) -> list[_Leaf]:
         leaves = self._read(inner, at, reading)
         if len(leaves) != 1 or leaves[0].function:
-            raise self._misused(call)
+            raise misused(call, self.formula)
         if leaves[0].declared is None and leaves[0].states is None and not leaves[0].free:
             raise self.formula.error(
                 f"{leaves[0].text} is centred, so {call.name} cannot be applied to it. Transform "
@@ -239,12 +209,13 @@ class _Builder:
             )
         return [replace(leaves[0], function=call.name)]
 
-    def _anchor_or_pull(self, call: Call, at: str | None, reading: _Reading) -> list[_Leaf]:
-        inner, given = self._arguments(call, 0, "state")
+    def _anchor_or_pull(
+        self, call: Call, given: Any, at: str | None, reading: _Reading
+    ) -> list[_Leaf]:
         if at is not None:
             raise self.formula.error(f"{call.name} cannot stand inside {at}.", call.span)
         had_curve = reading.curve is not None
-        leaves = self._read(inner, call.name, reading)
+        leaves = self._read(given["term"], call.name, reading)
         wrapped = leaves + ([] if had_curve else reading.curve or [])
         states = self.sources if call.name == "anchor" else self.targets
         if "state" in given:
@@ -257,19 +228,19 @@ class _Builder:
             self._note(f"{call.text} acts on changes {way} any state but {self.space.states[0]}.")
         return leaves
 
-    def _penalised(self, call: Call, at: str | None, reading: _Reading) -> list[_Leaf]:
-        inner, given = self._arguments(call, 0, *(("k", "by") if call.name == "s" else ()))
+    def _penalised(self, call: Call, given: Any, at: str | None, reading: _Reading) -> list[_Leaf]:
+        inner = given["term"]
         if call.name == "re":
-            if inner.name not in ("sender", "receiver") or reading.end:
-                raise self._misused(call)
+            if reading.end:
+                raise misused(call, self.formula)
             reading.end = inner.name
             return []
         curve = self._read(inner, at, reading)
         if reading.curve is not None:
             raise self.formula.error("A term can hold only one smooth.", call.span)
         by, reading.k = given.get("by"), given.get("k", 10)
-        if not curve or not isinstance(reading.k, int) or not isinstance(by, Term | None):
-            raise self._misused(call)
+        if not curve:
+            raise misused(call, self.formula)
         reading.curve, reading.axis = curve, inner.text
         return [] if by is None else self._read(by, at, reading)
 
@@ -340,7 +311,9 @@ class _Builder:
         elif registry.lookup(call.name):
             hint = f" That effect does not suit the ties of a network that is {self.space.kind}."
         else:
-            hint = suggest(call.name, [*(d.name for d in registry.declarations("states")), *_USAGE])
+            hint = suggest(
+                call.name, [*(d.name for d in registry.declarations("states")), *MODIFIERS]
+            )
             others = registry.declarations(self.space.kind)
             hint = hint or suggest(call.name, [d.name for d in others if d.family == "network"])
             hint = hint or f" An attribute enters through an effect, as in sameX({call.name})."

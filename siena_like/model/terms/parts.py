@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,8 @@ class Smooth:
 
     kind: str
     subject: str | None
-    options: dict[str, Any] = field(default_factory=dict, hash=False)
+    k: int | None = field(default=None, compare=False)
+    by: ModelTerm | None = None  # what a curve in time multiplies
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class ModelTerm:
     user did not write.
     """
 
-    label: str
+    label: str = field(compare=False)
     factors: tuple[Factor, ...]
     role: str = "eval"
     fixed: float | None = None

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from siena_like.data import Panel
 from siena_like.data.rules.stayers import stayers_panel
 from siena_like.effects import registry
 from siena_like.errors import DataError, ModelError
-from siena_like.formula import Call, Formula, Term, parse, suggest
+from siena_like.formula import Formula, Term, parse, suggest
+from siena_like.formula.modifiers import arguments_of
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.notes import coding_notes, presence_notes
 from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Smooth, Specification
@@ -71,7 +71,8 @@ def used_networks(equations: Sequence[Equation]) -> list[str]:
 
 
 def _factors(equations: Sequence[Equation]) -> list[Factor]:
-    return [factor for e in equations for term in e.terms for factor in term.factors]
+    terms = ((t.smooth and t.smooth.by) or t for e in equations for t in e.terms)
+    return [factor for term in terms for factor in term.factors]
 
 
 def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
@@ -145,28 +146,16 @@ class _Parts:
     factors: list[Factor] = field(default_factory=list)
     roles: list[str] = field(default_factory=list)
     periods: list[int] = field(default_factory=list)
+    wrappers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)  # fix, s and re
 
 
 def _term(written: Term, scope: Scope) -> ModelTerm:
-    error, inner, fixed, smooth = scope.formula.error, written, None, None
-    outer = written.factors[0] if len(written.factors) == 1 else None
-    if outer and outer.name == "fix":
-        values = [*outer.args[1:], *outer.kwargs.values()]
-        value = values[0] if len(values) == 1 and set(outer.kwargs) <= {"value"} else None
-        if not isinstance(value, int | float) or not math.isfinite(value):
-            raise error("Write fix(term, value), as in fix(cycle3, 0).", outer.span)
-        inner, fixed = _wrapped(outer, scope, 2 - len(outer.kwargs), options=True), float(value)
-    elif outer and outer.name in ("s", "re"):
-        inner = _wrapped(outer, scope, options=True)
-        subjects = ("time",) if outer.name == "s" else ("sender", "receiver")
-        options = {k: (v.text if isinstance(v, Term) else v) for k, v in outer.kwargs.items()}
-        smooth = Smooth(outer.name, inner.name if inner.name in subjects else None, options)
-        if smooth.subject:
-            return ModelTerm(written.text, (), smooth=smooth)
-        if outer.name == "re":
-            raise error("Write re(sender) or re(receiver).", outer.span)
-    parts = _Parts()
-    _collect(inner, "eval", scope, parts)
+    error, parts = scope.formula.error, _Parts()
+    _collect(written, "eval", scope, parts)
+    if len(parts.wrappers) > 1:
+        raise error("A term can hold only one of fix(), s() and re().", written.span)
+    name, given = parts.wrappers[0] if parts.wrappers else ("", {})
+    fixed = float(given["value"]) if name == "fix" else None
     if len(parts.periods) > 1:
         raise error("A term can have one time dummy.", written.span)
     factors = tuple(parts.factors) or (_intercept(scope),)
@@ -184,34 +173,48 @@ def _term(written: Term, scope: Scope) -> ModelTerm:
     if period and role != "rate":
         sizes = [len(panel.actors) for panel in scope.panels for _ in range(panel.n_periods)]
         share = sizes[period - 1] / sum(sizes)
-    return ModelTerm(written.text, factors, role, fixed, period, smooth, dummy_mean=share)
+    term = ModelTerm(written.text, factors, role, fixed, period, dummy_mean=share)
+    if name not in ("s", "re"):
+        return term
+    subject = _subject(name, given)
+    multiplied = bool(parts.factors or period or role != "eval")
+    if (name == "re" and multiplied) or (not subject and len(parts.factors) > given["inside"]):
+        raise error(f"In this model {name}() must enclose all effects of its term.", written.span)
+    if "by" in given and not subject:
+        raise error("In this model only s(time) takes by=.", written.span)
+    by = term if subject and multiplied else None
+    smooth = Smooth(name, subject, given.get("k"), by)
+    return ModelTerm(written.text, (), smooth=smooth) if subject else replace(term, smooth=smooth)
 
 
-def _wrapped(call: Call, scope: Scope, count: int = 1, options: bool = False) -> Term:
-    inner = call.args[0] if len(call.args) == count else None
-    if not isinstance(inner, Term) or (call.kwargs and not options):
-        raise scope.formula.error(f"{call.name}() takes one term.", call.span)
-    return inner
+def _subject(name: str, given: dict[str, Any]) -> str | None:
+    """What a smooth or random effect is of, unless it is of a change statistic."""
+    inner = given["term"].name
+    return inner if name == "re" or (name, inner) == ("s", "time") else None
 
 
 def _collect(term: Term, role: str, scope: Scope, parts: _Parts) -> None:
     error = scope.formula.error
     parts.roles.append(role)
     for call in term.factors:
-        if call.name in ("creation", "endow"):
-            _collect(_wrapped(call, scope), call.name, scope, parts)
-        elif call.name in ("fix", "s", "re"):
-            raise error(f"{call.name}() must enclose the whole term.", call.span)
-        elif call.name == "period":
+        if call.name not in ("creation", "endow", "fix", "s", "re", "period"):
+            parts.factors.append(resolve_factor(call, scope))
+            continue
+        given = arguments_of(call, scope.formula)
+        if call.name == "period":
             last = sum(panel.n_periods for panel in scope.panels)
-            period = call.args[0] if len(call.args) == 1 and not call.kwargs else None
             if last == 1:
                 raise error("A time dummy needs more than one period.", call.span)
-            if not isinstance(period, int) or not 1 <= period <= last:
+            if not 1 <= given["number"] <= last:
                 raise error(f"period() takes one whole number from 1 to {last}.", call.span)
-            parts.periods.append(period)
+            parts.periods.append(given["number"])
+        elif call.name in ("creation", "endow"):
+            _collect(given["term"], call.name, scope, parts)
         else:
-            parts.factors.append(resolve_factor(call, scope))
+            before = len(parts.factors)
+            for inner in filter(None, [given.get("by" if _subject(call.name, given) else "term")]):
+                _collect(inner, role, scope, parts)
+            parts.wrappers.append((call.name, given | {"inside": len(parts.factors) - before}))
 
 
 def _role_problem(factors: tuple[Factor, ...], role: str) -> str | None:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from siena_like.arguments import whole_number
-from siena_like.data.rules import composition
+from siena_like.data.rules.composition import composition
 from siena_like.errors import ModelError
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.estimators.methods import is_actor_oriented
@@ -59,7 +59,7 @@ def goodness_of_fit(
     name = None if callable(statistic) else auxiliary.standard_name(statistic)
     variables = _choose_variables(fit, name, variable)
     chosen, owners = _choose_periods(panels, periods, group), periods_of(panels)
-    network = panels[0].networks.get(variables[0])
+    network: Any = panels[0].networks.get(variables[0])
     if directed and name != "geodesic":
         raise ModelError("`directed` belongs to the statistic 'geodesic'.")
     if ties is not None and name in (None, "behaviour"):

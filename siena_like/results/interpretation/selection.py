@@ -34,13 +34,7 @@ _MOST_ALTERS = 1000
 
 
 def selection_table(
-    fit: Fitted,
-    attribute: str,
-    variable: str | None = None,
-    *,
-    levels: Sequence[Any] | None = None,
-    group: int = 1,
-    std_errors: bool = False,
+    fit: Fitted, attribute: str, variable: str | None, levels: Any, group: int, std_errors: bool
 ) -> pd.DataFrame:
     """What a tie adds to the evaluation function, by ego's (rows) and alter's value (columns)."""
     specification = _specification(fit, "A selection table")
@@ -72,13 +66,7 @@ def selection_table(
 
 
 def influence_table(
-    fit: Fitted,
-    variable: str | None = None,
-    network: str | None = None,
-    *,
-    degree: int = 1,
-    group: int = 1,
-    std_errors: bool = False,
+    fit: Fitted, variable: str | None, network: str | None, degree: int, group: int, errors: bool
 ) -> pd.DataFrame:
     """The evaluation function of ego's behaviour (columns), if all its alters have one (rows)."""
     specification = _specification(fit, "An influence table")
@@ -111,35 +99,7 @@ def influence_table(
     left_out += [label for other in influence.values() for label in other]
     name = equation.variable
     axes = pd.Index(levels, name=f"alters' {name}"), pd.Index(levels, name=f"ego's {name}")
-    return _combine(fit, name, parts, left_out, axes, std_errors)
-
-
-def plot_selection(
-    fit: Fitted,
-    attribute: str,
-    variable: str | None = None,
-    *,
-    levels: Sequence[Any] | None = None,
-    group: int = 1,
-    ax: Axes | None = None,
-) -> Figure:
-    """The selection table as a line for each value of ego."""
-    table = selection_table(fit, attribute, variable, levels=levels, group=group)
-    return _plot(table, "contribution to the evaluation function", ax)
-
-
-def plot_influence(
-    fit: Fitted,
-    variable: str | None = None,
-    network: str | None = None,
-    *,
-    degree: int = 1,
-    group: int = 1,
-    ax: Axes | None = None,
-) -> Figure:
-    """The influence table as a line for each value of the alters."""
-    table = influence_table(fit, variable, network, degree=degree, group=group)
-    return _plot(table, "evaluation function", ax)
+    return _combine(fit, name, parts, left_out, axes, errors)
 
 
 def _specification(fit: Fitted, purpose: str) -> Specification:
@@ -221,7 +181,7 @@ def _combine(
     return table
 
 
-def _plot(table: pd.DataFrame, quantity: str, ax: Axes | None) -> Figure:
+def plot_table(table: pd.DataFrame, quantity: str, ax: Axes | None) -> Figure:
     axes = ax or panels(1, (6.4, 4.2), 1)[1][0]
     ordered = pd.api.types.is_numeric_dtype(table.columns)
     if ordered:

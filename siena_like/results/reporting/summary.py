@@ -79,7 +79,7 @@ def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
 
 def _notes(estimate: Estimate) -> list[str]:
     facts = [
-        f"{label}: {estimate.info[key]:{style}}"
+        f"{label}: {estimate.info.get(key):{style}}"
         for key, label, style in FACTS
         if estimate.info.get(key) is not None
     ]

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.data import Composition, DyadSet
+from siena_like.data import DyadSet
+from siena_like.data.rules.composition import Composition
 from siena_like.model.kernels.binding import (
     Product,
     Reach,
