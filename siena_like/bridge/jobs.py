@@ -38,7 +38,7 @@ class MomentsJob:
 
 
 @dataclass(frozen=True)
-class Moments:
+class RMoments:
     """RSiena's statistics, with `keys` in the order of our estimates; or else `error`.
 
     `targets`, `mean` and `sd` are [periods, parameters]; `statistics` has the simulations first.
@@ -62,15 +62,15 @@ class Moments:
         return self.statistics.std(axis=0, ddof=1)
 
 
-def rsiena_moments(jobs: Sequence[MomentsJob], timeout: float = 3600) -> list[Moments]:
+def rsiena_moments(jobs: Sequence[MomentsJob], timeout: float = 3600) -> list[RMoments]:
     """Run all jobs in one R process. A job that fails has an `error`, and the others go on."""
-    found: dict[int, Moments] = {}
+    found: dict[int, RMoments] = {}
     models: dict[int, RModel] = {}
     for number, job in enumerate(jobs):
         try:
             models[number] = _model_at_values(job)
         except SienaLikeError as error:
-            found[number] = Moments(error=str(error))
+            found[number] = RMoments(error=str(error))
     sent = [
         # RSiena needs a few simulations even where only the targets are wanted.
         as_job(model, task="simulate", n3=max(jobs[number].n, 3), seed=jobs[number].seed)
@@ -79,9 +79,9 @@ def rsiena_moments(jobs: Sequence[MomentsJob], timeout: float = 3600) -> list[Mo
     answers = run_jobs(sent, timeout=timeout) if sent else []
     for (number, model), answer in zip(models.items(), answers, strict=True):
         if "error" in answer:
-            found[number] = Moments(error=in_our_names(answer["error"], model))
+            found[number] = RMoments(error=in_our_names(answer["error"], model))
             continue
-        found[number] = Moments(
+        found[number] = RMoments(
             tuple(parameter.key for parameter in model.parameters),
             answer["values"],
             answer["targets"].T,

@@ -2,6 +2,6 @@
 
 from siena_like.formula.names import quote, suggest
 from siena_like.formula.parser import parse
-from siena_like.formula.syntax import Argument, Call, Formula, Term, canonical
+from siena_like.formula.syntax import Argument, Call, Formula, WrittenTerm, canonical
 
-__all__ = ["Argument", "Call", "Formula", "Term", "canonical", "parse", "quote", "suggest"]
+__all__ = ["Argument", "Call", "Formula", "WrittenTerm", "canonical", "parse", "quote", "suggest"]

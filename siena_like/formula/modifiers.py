@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from siena_like.formula.syntax import Call, Formula, Term
+from siena_like.formula.syntax import Call, Formula, WrittenTerm
 
 # An example, the names of the arguments that must be given, and of those that may be.
 MODIFIERS = {
@@ -22,7 +22,13 @@ MODIFIERS = {
     "log1p": ("log1p(transitive)", "term", ""),
     "sqrt": ("sqrt(transitive)", "term", ""),
 }
-_TYPES: dict[str, Any] = {"term": Term, "by": Term, "value": int | float, "k": int, "number": int}
+_TYPES: dict[str, Any] = {
+    "term": WrittenTerm,
+    "by": WrittenTerm,
+    "value": int | float,
+    "k": int,
+    "number": int,
+}
 
 
 def arguments_of(call: Call, formula: Formula) -> dict[str, Any]:

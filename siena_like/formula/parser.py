@@ -10,7 +10,15 @@ from typing import NamedTuple
 from siena_like.errors import FormulaError
 from siena_like.formula.names import PLAIN_NAME, unquote
 from siena_like.formula.scanner import QUOTED, mask
-from siena_like.formula.syntax import Argument, Call, Chain, Formula, Span, Term, canonical
+from siena_like.formula.syntax import (
+    Argument,
+    Call,
+    Formula,
+    Operands,
+    Span,
+    WrittenTerm,
+    canonical,
+)
 from siena_like.limits import MAX_TERMS
 
 MAX_FACTORS = 10
@@ -34,7 +42,7 @@ def _parse(text: str) -> Formula:
 
 
 class _Entry(NamedTuple):
-    term: Term
+    term: WrittenTerm
     key: str
     implied: bool = False  # made by '*', so that it may repeat a term
 
@@ -66,14 +74,14 @@ class _Parser:
         terms = tuple(entry.term for entry in self.distinct(entries))
         return Formula(self.text, response, left, terms, self.intercept is not False)
 
-    def tree(self, span: Span) -> Chain | Span:
+    def tree(self, span: Span) -> Operands | Span:
         from siena_like.formula.tree import build_tree  # formulaic is slow to import
 
         return build_tree(self.text, self.masked, span)
 
-    def expand(self, node: Chain | Span, outermost: bool = False) -> list[_Entry]:
+    def expand(self, node: Operands | Span, outermost: bool = False) -> list[_Entry]:
         """The terms of a node. Only the outermost sum may hold 0 and 1."""
-        if not isinstance(node, Chain):
+        if not isinstance(node, Operands):
             return self.leaf(node, outermost)
         entries = self.expand(node.first, outermost and node.rest[0][0] in "+-")
         for symbol, operand in node.rest:
@@ -94,15 +102,17 @@ class _Parser:
             self.set_intercept(written == "1", span)
             return []
         call = self.call(span)
-        return [_entry(Term((call,), written, span))]
+        return [_entry(WrittenTerm((call,), written, span))]
 
     def set_intercept(self, present: bool, span: Span) -> None:
         if self.intercept not in (None, present):
             raise self.error("The formula both keeps and removes the intercept.", span)
         self.intercept = present
 
-    def subtract(self, entries: list[_Entry], node: Chain | Span, outermost: bool) -> list[_Entry]:
-        if outermost and not isinstance(node, Chain) and self.text[node[0] : node[1]] == "1":
+    def subtract(
+        self, entries: list[_Entry], node: Operands | Span, outermost: bool
+    ) -> list[_Entry]:
+        if outermost and not isinstance(node, Operands) and self.text[node[0] : node[1]] == "1":
             self.set_intercept(False, node)
             return entries
         present = {entry.key for entry in entries}
@@ -131,13 +141,13 @@ class _Parser:
             return products
         return [entry._replace(implied=True) for entry in left + right + products]
 
-    def interaction(self, left: Term, right: Term) -> Term:
+    def interaction(self, left: WrittenTerm, right: WrittenTerm) -> WrittenTerm:
         factors, span = left.factors + right.factors, (left.span[0], right.span[1])
         if len(factors) > MAX_FACTORS:
             raise self.error(f"An interaction may have {MAX_FACTORS} factors at most.", span)
         between = self.text[left.span[1] : right.span[0]]
         joint = between if between.strip() == ":" else ":"
-        return Term(factors, left.text + joint + right.text, span)
+        return WrittenTerm(factors, left.text + joint + right.text, span)
 
     def check_size(self, count: int) -> None:
         if count > MAX_TERMS:
@@ -231,5 +241,5 @@ class _Parser:
         return start, start + len(written.strip())
 
 
-def _entry(term: Term, implied: bool = False) -> _Entry:
+def _entry(term: WrittenTerm, implied: bool = False) -> _Entry:
     return _Entry(term, canonical(term), implied)

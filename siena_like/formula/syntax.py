@@ -11,11 +11,11 @@ Span: TypeAlias = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Chain:
+class Operands:
     """Operands to combine from left to right. A leaf is the span of a name, call or number."""
 
-    first: Chain | Span
-    rest: list[tuple[str, Chain | Span]]
+    first: Operands | Span
+    rest: list[tuple[str, Operands | Span]]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Term:
+class WrittenTerm:
     """One call, or the interaction of several."""
 
     factors: tuple[Call, ...]
@@ -46,7 +46,7 @@ class Term:
         return None
 
 
-Argument: TypeAlias = Term | int | float | str
+Argument: TypeAlias = WrittenTerm | int | float | str
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Formula:
     text: str
     response: str
     response_span: Span
-    terms: tuple[Term, ...]
+    terms: tuple[WrittenTerm, ...]
     intercept: bool
 
     def error(self, message: str, span: Span | None = None) -> FormulaError:
@@ -66,7 +66,7 @@ class Formula:
 
 def canonical(argument: Argument) -> str:
     """A key that is equal for terms that differ only in spacing, quoting or order of factors."""
-    if not isinstance(argument, Term):
+    if not isinstance(argument, WrittenTerm):
         return repr(argument if isinstance(argument, str) else float(argument))
     factors = []
     for call in argument.factors:

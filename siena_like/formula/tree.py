@@ -9,7 +9,7 @@ from formulaic.parser.algos import tokenize, tokens_to_ast
 from formulaic.parser.types import ASTNode, Operator, OperatorResolver, Token
 
 from siena_like.errors import FormulaError
-from siena_like.formula.syntax import Chain, Span
+from siena_like.formula.syntax import Operands, Span
 
 
 class _Operators(OperatorResolver):
@@ -25,7 +25,7 @@ class _Operators(OperatorResolver):
 _OPERATORS = _Operators()
 
 
-def build_tree(text: str, masked: str, span: Span) -> Chain | Span:
+def build_tree(text: str, masked: str, span: Span) -> Operands | Span:
     """The tree of the expression at `span`. A leading minus is taken from the empty span."""
     return _flatten(tokens_to_ast(_alternating(text, _tokens(masked, span), span), _OPERATORS))
 
@@ -78,11 +78,11 @@ def _span(token: Token) -> Span:
     return start, start + len(token.token)
 
 
-def _flatten(node: Any) -> Chain | Span:
+def _flatten(node: Any) -> Operands | Span:
     """Turn the left spine into a list, so that a long sum needs no deep recursion."""
     rest = []
     while isinstance(node, ASTNode):
         left, right = node.args
         rest.append((node.operator.symbol, _flatten(right)))
         node = left
-    return Chain(_span(node), rest[::-1]) if rest else _span(node)
+    return Operands(_span(node), rest[::-1]) if rest else _span(node)

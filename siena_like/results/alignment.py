@@ -9,7 +9,7 @@ from typing import Any
 
 from siena_like.errors import FormulaError, ModelError
 from siena_like.estimators.estimate import Estimate
-from siena_like.formula import Term, canonical, parse, suggest
+from siena_like.formula import WrittenTerm, canonical, parse, suggest
 from siena_like.model.parameters import Kind, kind_of
 
 _SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
@@ -108,7 +108,7 @@ def identify(label: str) -> tuple[str, str]:
         return "".join(label.split()), label
     call = term.factors[0]
     if len(term.factors) == 1 and call.name == "fix" and call.args:
-        term = call.args[0] if isinstance(call.args[0], Term) else term
+        term = call.args[0] if isinstance(call.args[0], WrittenTerm) else term
     factors = tuple(
         call
         if call.args

@@ -16,7 +16,7 @@ from siena_like.formula import suggest
 from siena_like.messages import some
 from siena_like.model.terms.specification import as_panels
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
-from siena_like.rsiena.variables import SECOND_MODE, NodeSet, Variable
+from siena_like.rsiena.variables import SECOND_MODE, NodeSet, SienaVariable
 
 _BY_WAVE = ("values", "missing", "_matrices", "_wave_labels")  # the parts of a Dyadic
 
@@ -34,7 +34,7 @@ def sienaDataCreate(
     *objects: Any,
     nodeSets: NodeSet | Sequence[NodeSet] | None = None,
     getDocumentation: bool = False,
-    **named: Variable,
+    **named: SienaVariable,
 ) -> SienaData:
     """The data of one group. As in R, an object takes the name of the variable that holds it.
 
@@ -44,7 +44,7 @@ def sienaDataCreate(
     caller = sys._getframe(2)  # beyond the check of the arguments
     variables = _name(objects, named, [caller.f_locals, caller.f_globals])
 
-    def having(*roles: str) -> dict[str, Variable]:
+    def having(*roles: str) -> dict[str, SienaVariable]:
         return {name: v for name, v in variables.items() if v.role in roles}
 
     networks = having("oneMode", "bipartite")
@@ -164,7 +164,7 @@ def dependents(panel: Panel) -> dict[str, str]:
 
 def _name(
     objects: tuple[Any, ...], named: dict[str, Any], scopes: list[Mapping[str, Any]]
-) -> dict[str, Variable]:
+) -> dict[str, SienaVariable]:
     pairs: list[tuple[str, Any]] = []
     if len(objects) == 1 and isinstance(objects[0], list | tuple):
         objects = tuple(objects[0])
@@ -190,7 +190,7 @@ def _name(
         pairs.append((names[0], item))
     variables = {}
     for name, item in [*pairs, *named.items()]:
-        if not isinstance(item, Variable):
+        if not isinstance(item, SienaVariable):
             raise DataError(
                 f"{name!r} is a {item.__class__.__name__}. Pass it through sienaDependent, "
                 "coCovar, varCovar, coDyadCovar or varDyadCovar first."
@@ -202,7 +202,7 @@ def _name(
     return variables
 
 
-def _attribute(name: str, variable: Variable, node_set: str, n_periods: int) -> Attribute:
+def _attribute(name: str, variable: SienaVariable, node_set: str, n_periods: int) -> Attribute:
     attribute: Attribute = variable.values
     if attribute.node_set and (attribute.node_set == ACTORS) != (node_set == ACTORS):
         raise DataError(
@@ -216,7 +216,7 @@ def _attribute(name: str, variable: Variable, node_set: str, n_periods: int) -> 
     return attribute._replace(node_set=node_set)
 
 
-def _dyadic(name: str, variable: Variable, node_set: str, n_periods: int) -> Dyadic:
+def _dyadic(name: str, variable: SienaVariable, node_set: str, n_periods: int) -> Dyadic:
     covariate: Dyadic = variable.values
     if variable.role == "varDyadCovar" and len(covariate.values or covariate._matrices) < n_periods:
         raise DataError(f"{name!r} needs a matrix for each of the {n_periods} periods.")

@@ -45,7 +45,7 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Row:
+class EffectRow:
     include: bool = False
     fix: bool = False
     test: bool = False
@@ -60,7 +60,7 @@ class Effects:
 
     _panels: list[Panel]
     _kinds: dict[str, str]
-    _rows: dict[Key, Row]
+    _rows: dict[Key, EffectRow]
     _rates: dict[tuple[str, str], float] = field(default_factory=dict)
 
     @property
@@ -94,18 +94,18 @@ class Effects:
             formulas.append(formula_text(variable, terms, intercept=not removed))
         return formulas
 
-    def _terms(self) -> Iterator[tuple[Key, str, Row]]:
+    def _terms(self) -> Iterator[tuple[Key, str, EffectRow]]:
         """Each parameter's term, with its settings."""
         for key, row in self._rows.items():
             if row.include:
                 yield key, self._text(key), row
             for period in row.dummies:  # RSiena keeps them when their effect is left out
-                yield key, self._text(key, period), Row(include=True)
+                yield key, self._text(key, period), EffectRow(include=True)
 
     def _text(self, key: Key, period: int | None = None) -> str:
         # An interaction takes its internal parameters from the effects themselves.
         factors = [
-            replace(f, parameter=self._rows.get(replace(key, factors=(f,)), Row()).parameter)
+            replace(f, parameter=self._rows.get(replace(key, factors=(f,)), EffectRow()).parameter)
             for f in key.factors
         ]
         return term_text(factors, self._kinds[key.variable], key.type, period)
@@ -138,7 +138,9 @@ class Effects:
         )
 
     def _changed(self, keys: Sequence[Key], verbose: bool | None, **settings: Any) -> Effects:
-        rows = self._rows | {key: replace(self._rows.get(key, Row()), **settings) for key in keys}
+        rows = self._rows | {
+            key: replace(self._rows.get(key, EffectRow()), **settings) for key in keys
+        }
         for key in keys:
             if rows[key].dummies and key.type == "rate" and key.factors[0].short_name != "RateX":
                 rows[key] = replace(rows[key], dummies=())
@@ -189,7 +191,7 @@ def getEffects(
         else:
             defaults = ["density", "recip"][: 1 + (kind == "directed")]
         for short_name in defaults[goes_one_way(panels, name) :]:
-            rows[Key(name, "eval", (RFactor(short_name),))] = Row(include=True)
+            rows[Key(name, "eval", (RFactor(short_name),))] = EffectRow(include=True)
     return Effects(panels, kinds, rows)
 
 

@@ -20,7 +20,7 @@ from siena_like.results.fit import Fit
 from siena_like.rsiena import initial_values
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents, group_names
-from siena_like.rsiena.effects import Effects, Row, getEffects
+from siena_like.rsiena.effects import EffectRow, Effects, getEffects
 
 # These steer RSiena's solver or its console. Neither the model nor the estimator depends on them.
 _SOLVER = (
@@ -218,7 +218,7 @@ def _on_data(effects: Effects | None, panels: list[Panel]) -> Effects:
     if set(default._kinds) != set(effects._kinds):
         raise ModelError("The effects are for other dependent variables. Use getEffects(data).")
     # Data that change one way only got no intercept, and a formula would imply one on these.
-    left_out = {key: Row() for key in default._rows if key.is_intercept}
+    left_out = {key: EffectRow() for key in default._rows if key.is_intercept}
     rows = effects._rows | {key: row for key, row in left_out.items() if key not in effects._rows}
     return replace(effects, _rows=rows, _panels=panels)
 

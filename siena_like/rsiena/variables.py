@@ -23,7 +23,7 @@ SECOND_MODE = "second mode"
 
 
 @dataclass(frozen=True, eq=False)
-class Variable:
+class SienaVariable:
     """A variable that waits for sienaDataCreate to name it. `role` is RSiena's type or class."""
 
     role: str
@@ -45,7 +45,7 @@ def sienaDependent(
     sparse: Any = None,
     allowOnly: bool | None = None,
     imputationValues: Any = None,
-) -> Variable:
+) -> SienaVariable:
     """A network (senders x receivers x waves, a list of matrices or a Network), or actors x waves.
 
     As in RSiena, a network that is symmetric at every wave is undirected. `allowOnly` is True
@@ -60,7 +60,7 @@ def sienaDependent(
         behaviour = _attribute("sienaDependent", netarray, imputationValues, allow_only=allowOnly)
         if not behaviour.changing:
             raise DataError("A behaviour needs a value at each wave. Give it as actors x waves.")
-        return Variable("behavior", node_sets[:1], behaviour)
+        return SienaVariable("behavior", node_sets[:1], behaviour)
     refuse(
         "sienaDependent", "It is for a behaviour.", imputationValues=imputationValues is not None
     )
@@ -76,7 +76,7 @@ def sienaDependent(
         network = network._replace(kind="undirected")
     elif not two_mode:
         doubt_direction(network)
-    return Variable("bipartite" if two_mode else "oneMode", node_sets, network)
+    return SienaVariable("bipartite" if two_mode else "oneMode", node_sets, network)
 
 
 @rsiena_function(error=DataError)
@@ -86,12 +86,12 @@ def coCovar(
     nodeSet: str = "Actors",
     warn: Any = True,
     imputationValues: Any = None,
-) -> Variable:
+) -> SienaVariable:
     """A constant covariate: one value per actor. It is centred unless it says otherwise."""
     covariate = _attribute("coCovar", val, imputationValues, centered=centered)
     if covariate.changing:
         raise DataError("coCovar takes one value per actor. For actors x waves use varCovar.")
-    return Variable("coCovar", (nodeSet,), covariate)
+    return SienaVariable("coCovar", (nodeSet,), covariate)
 
 
 @rsiena_function(error=DataError)
@@ -101,12 +101,12 @@ def varCovar(
     nodeSet: str = "Actors",
     warn: Any = True,
     imputationValues: Any = None,
-) -> Variable:
+) -> SienaVariable:
     """A changing covariate: actors x periods. Further columns are not used."""
     covariate = _attribute("varCovar", val, imputationValues, centered=centered)
     if not covariate.changing and np.ndim(val) != 2:
         raise DataError("varCovar takes actors x periods. For one value per actor use coCovar.")
-    return Variable("varCovar", (nodeSet,), covariate)
+    return SienaVariable("varCovar", (nodeSet,), covariate)
 
 
 @rsiena_function(error=DataError)
@@ -117,13 +117,13 @@ def coDyadCovar(
     warn: Any = True,
     sparse: Any = None,
     type: Literal["oneMode", "bipartite"] | None = None,
-) -> Variable:
+) -> SienaVariable:
     """A constant dyadic covariate: one matrix. It is centred unless it says otherwise."""
     node_sets = _node_sets("coDyadCovar", nodeSets, type, val)
     covariate = _dyadic("coDyadCovar", val, node_sets, centered)
     if covariate.changing:
         raise DataError("coDyadCovar takes one matrix. For one per period use varDyadCovar.")
-    return Variable("coDyadCovar", node_sets, covariate)
+    return SienaVariable("coDyadCovar", node_sets, covariate)
 
 
 @rsiena_function(error=DataError)
@@ -134,12 +134,14 @@ def varDyadCovar(
     warn: Any = True,
     sparse: Any = None,
     type: Literal["oneMode", "bipartite"] | None = None,
-) -> Variable:
+) -> SienaVariable:
     """A changing dyadic covariate: senders x receivers x periods, or a list of matrices."""
     if is_one_matrix(val):
         raise DataError("varDyadCovar takes a matrix per period. For one use coDyadCovar.")
     node_sets = _node_sets("varDyadCovar", nodeSets, type, val)
-    return Variable("varDyadCovar", node_sets, _dyadic("varDyadCovar", val, node_sets, centered))
+    return SienaVariable(
+        "varDyadCovar", node_sets, _dyadic("varDyadCovar", val, node_sets, centered)
+    )
 
 
 @rsiena_function(error=DataError)
@@ -153,7 +155,9 @@ def sienaNodeSet(
 
 
 @rsiena_function(error=DataError)
-def sienaCompositionChange(changelist: Any, nodeSet: str = "Actors", option: int = 1) -> Variable:
+def sienaCompositionChange(
+    changelist: Any, nodeSet: str = "Actors", option: int = 1
+) -> SienaVariable:
     """For each actor the times of joining and leaving, as in [(1, 3), (1.5, 3), ...]."""
     refuse("sienaCompositionChange", "Only option 1 is built.", option=option != 1)
     if not pd.api.types.is_list_like(changelist):
@@ -163,7 +167,7 @@ def sienaCompositionChange(changelist: Any, nodeSet: str = "Actors", option: int
         )
     labelled = isinstance(changelist, Mapping | pd.Series | pd.DataFrame | np.ndarray)
     spells = changelist if labelled else list(changelist)
-    return Variable("compositionChange", (nodeSet,), copy.deepcopy(spells))
+    return SienaVariable("compositionChange", (nodeSet,), copy.deepcopy(spells))
 
 
 def _node_sets(

@@ -225,7 +225,7 @@ def _read_matrix(
 
 
 @dataclass(frozen=True)
-class Entries:
+class WrittenChanges:
     """Changes as written: not yet sorted or checked. `rows` are positions in the table."""
 
     rows: NDArray[np.intp]
@@ -235,7 +235,7 @@ class Entries:
     states: Positions
 
 
-def event_entries(reader: TableReader, clock: Clock, window: tuple[float, float]) -> Entries:
+def event_entries(reader: TableReader, clock: Clock, window: tuple[float, float]) -> WrittenChanges:
     times = clock.read(reader.table["time"], reader.what)
     reader.refuse(np.flatnonzero(~np.isfinite(times)), "has no time.")
     for name in reader.table.columns if clock.epoch is None else []:
@@ -247,12 +247,12 @@ def event_entries(reader: TableReader, clock: Clock, window: tuple[float, float]
             )
     reader.refuse(np.flatnonzero(times < window[0]), "lies before the history's start.")
     reader.refuse(np.flatnonzero(times > window[1]), "lies after the history's end.")
-    return Entries(np.arange(len(times)), times, *reader.ties())
+    return WrittenChanges(np.arange(len(times)), times, *reader.ties())
 
 
 def spell_entries(
     reader: TableReader, clock: Clock, window: tuple[float, float]
-) -> tuple[Entries, sparse.csr_array]:
+) -> tuple[WrittenChanges, sparse.csr_array]:
     """The changes that spells make within the window, and the ties under way at its start."""
     dyads, layers, states = reader.ties()
     first = clock.read(reader.table["start"], reader.what)
@@ -279,13 +279,13 @@ def spell_entries(
     early = (first <= window[0]) & (last > window[0])
     combined = (states * _strides(reader.space)[layers])[early]
     return (
-        Entries(origin, times, dyads[origin], layers[origin], reached),
+        WrittenChanges(origin, times, dyads[origin], layers[origin], reached),
         network_of(dyads[early], combined, len(reader.actors), reader.space.kind),
     )
 
 
 def checked_changes(
-    reader: TableReader, entries: Entries, initial: sparse.csr_array, presence: Presence
+    reader: TableReader, entries: WrittenChanges, initial: sparse.csr_array, presence: Presence
 ) -> Changes:
     """Follow each tie through time, and refuse the first entry that contradicts the history."""
     space, n = reader.space, len(reader.actors)

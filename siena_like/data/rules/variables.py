@@ -20,7 +20,7 @@ Transform = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class Covariate:
+class GroupCovariate:
     """An attribute as a covariate in one group."""
 
     values: np.ndarray  # periods x actors: raw less `center`, with missing values imputed
@@ -49,7 +49,7 @@ class Behaviour:
 
 
 @dataclass(frozen=True, eq=False)
-class DyadicCovariate:
+class GroupDyadic:
     """A dyadic covariate in one group, by period."""
 
     values: tuple[csr_array, ...]  # raw; missing values are not stored
@@ -59,7 +59,7 @@ class DyadicCovariate:
 
 def covariate(
     panels: Sequence[Panel], name: str, transform: Transform | None = None, compared: bool = False
-) -> list[Covariate]:
+) -> list[GroupCovariate]:
     """The attribute at the start of each period, centred on its mean over all groups.
 
     Text that is only `compared` is not centred, and a missing category equals no other.
@@ -92,7 +92,7 @@ def covariate(
         values = np.where(missing, usual if fill is None else fill, raw) - center
         shape = panel.n_periods, raw.shape[1]
         result.append(
-            Covariate(
+            GroupCovariate(
                 values=np.broadcast_to(values, shape).copy(),
                 missing=np.broadcast_to(missing, shape).copy(),
                 mean=mean,
@@ -160,7 +160,7 @@ def _behaviour(attribute: Attribute, n_waves: int, where: str) -> Behaviour:
     )
 
 
-def dyadic_covariate(panels: Sequence[Panel], name: str) -> list[DyadicCovariate]:
+def dyadic_covariate(panels: Sequence[Panel], name: str) -> list[GroupDyadic]:
     """The dyadic covariate of each group. RSiena centres it within the group."""
     result = []
     for group, panel in enumerate(panels, 1):
@@ -173,7 +173,7 @@ def dyadic_covariate(panels: Sequence[Panel], name: str) -> list[DyadicCovariate
         sums = np.array([matrix.sum() for matrix in values])
         counts = np.array([n * (m - gaps.one_mode) - gaps.count() for gaps in missing])
         mean = float(sums.sum() / counts.sum()) if given.centered else 0.0
-        result.append(DyadicCovariate(tuple(values), tuple(missing), mean))
+        result.append(GroupDyadic(tuple(values), tuple(missing), mean))
     return result
 
 

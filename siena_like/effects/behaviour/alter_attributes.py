@@ -52,9 +52,10 @@ def declare(name: str, direction: int, average: bool, times_behaviour: bool) -> 
         return step * weight(t, i, False) if out_degree(t.w, i) else 0.0
 
 
-for _prefix, _average in (("av", True), ("tot", False)):
-    declare(f"{_prefix}XAlt", OUTGOING, _average, False)
-    declare(f"{_prefix}XInAlt", INCOMING, _average, False)
+declare("avXAlt", OUTGOING, True, False)
+declare("avXInAlt", INCOMING, True, False)
+declare("totXAlt", OUTGOING, False, False)
+declare("totXInAlt", INCOMING, False, False)
 declare("avAltAltX", OUTGOING, True, True)
 
 

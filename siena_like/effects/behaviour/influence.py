@@ -65,11 +65,14 @@ def declare_alters(name: str, direction: int, average: bool) -> None:
     )(change)
 
 
-for _prefix, _average in (("av", True), ("tot", False)):
-    declare_alters(f"{_prefix}Alt", OUTGOING, _average)
-    declare_alters(f"{_prefix}InAlt", INCOMING, _average)
-    declare_alters(f"{_prefix}RecAlt", MUTUAL, _average)
-    times_attribute(f"{_prefix}AltEgoX", f"{_prefix}Alt", *alter_kernels(OUTGOING, _average))
+declare_alters("avAlt", OUTGOING, True)
+declare_alters("avInAlt", INCOMING, True)
+declare_alters("avRecAlt", MUTUAL, True)
+times_attribute("avAltEgoX", "avAlt", *alter_kernels(OUTGOING, True))
+declare_alters("totAlt", OUTGOING, False)
+declare_alters("totInAlt", INCOMING, False)
+declare_alters("totRecAlt", MUTUAL, False)
+times_attribute("totAltEgoX", "totAlt", *alter_kernels(OUTGOING, False))
 
 
 def declare_extreme(name: str, words: str, sign: int) -> None:
@@ -120,8 +123,11 @@ def declare_distance_two(name: str, direction: int, outer_mean: bool, inner_mean
         return reduce(overall, out_degree(t.w, i), outer_mean)
 
 
-for _stem, _direction in (("AltDist2", OUTGOING), ("InAltDist2", INCOMING)):
-    declare_distance_two(f"av{_stem}", _direction, True, True)
-    declare_distance_two(f"tot{_stem}", _direction, False, False)
-    declare_distance_two(f"avT{_stem}", _direction, True, False)
-    declare_distance_two(f"totA{_stem}", _direction, False, True)
+declare_distance_two("avAltDist2", OUTGOING, True, True)
+declare_distance_two("totAltDist2", OUTGOING, False, False)
+declare_distance_two("avTAltDist2", OUTGOING, True, False)
+declare_distance_two("totAAltDist2", OUTGOING, False, True)
+declare_distance_two("avInAltDist2", INCOMING, True, True)
+declare_distance_two("totInAltDist2", INCOMING, False, False)
+declare_distance_two("avTInAltDist2", INCOMING, True, False)
+declare_distance_two("totAInAltDist2", INCOMING, False, True)

@@ -82,12 +82,15 @@ def declare(name: str, direction: int, side: int, average: bool) -> None:
     )(change)
 
 
-for _prefix, _average in (("av", True), ("tot", False)):
-    declare(f"{_prefix}Sim", OUTGOING, BOTH, _average)
-    declare(f"{_prefix}InSim", INCOMING, BOTH, _average)
-    declare(f"{_prefix}SimRecip", MUTUAL, BOTH, _average)
-    declare(f"{_prefix}AttHigher", OUTGOING, HIGHER, _average)
-    declare(f"{_prefix}AttLower", OUTGOING, LOWER, _average)
-    times_attribute(
-        f"{_prefix}SimEgoX", f"{_prefix}Sim", *similarity_kernels(OUTGOING, BOTH, _average)
-    )
+declare("avSim", OUTGOING, BOTH, True)
+declare("avInSim", INCOMING, BOTH, True)
+declare("avSimRecip", MUTUAL, BOTH, True)
+declare("avAttHigher", OUTGOING, HIGHER, True)
+declare("avAttLower", OUTGOING, LOWER, True)
+times_attribute("avSimEgoX", "avSim", *similarity_kernels(OUTGOING, BOTH, True))
+declare("totSim", OUTGOING, BOTH, False)
+declare("totInSim", INCOMING, BOTH, False)
+declare("totSimRecip", MUTUAL, BOTH, False)
+declare("totAttHigher", OUTGOING, HIGHER, False)
+declare("totAttLower", OUTGOING, LOWER, False)
+times_attribute("totSimEgoX", "totSim", *similarity_kernels(OUTGOING, BOTH, False))

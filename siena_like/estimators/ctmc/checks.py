@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from siena_like.errors import EstimationError, ModelError
-from siena_like.estimators.ctmc.dyads import Period
+from siena_like.estimators.ctmc.dyads import ChainPeriod
 from siena_like.estimators.ctmc.likelihood import Groups
 from siena_like.estimators.ctmc.maximise import Maximum
 from siena_like.estimators.ctmc.model import Chain
@@ -22,7 +22,7 @@ _HIGH_CORRELATION = 0.8
 _WIDE = 1.0  # standard error of the effect on a log rate of one standard deviation of a covariate
 
 
-def check_counts(chain: Chain, periods: Sequence[Period], counts: Floats) -> None:
+def check_counts(chain: Chain, periods: Sequence[ChainPeriod], counts: Floats) -> None:
     """Refuse counts [period, from, to] that the chain cannot explain or learn from."""
     name, states, total = chain.variable, chain.space.states, counts.sum(axis=0)
     if total.sum() == np.trace(total):
@@ -45,7 +45,7 @@ def check_counts(chain: Chain, periods: Sequence[Period], counts: Floats) -> Non
         )
 
 
-def _example(period: Period, start: int, end: int) -> str:
+def _example(period: ChainPeriod, start: int, end: int) -> str:
     network = period.network
     return next(
         some([network.senders[dyads.senders[row]], network.receivers[dyads.receivers[row]]])

@@ -21,7 +21,7 @@ from siena_like.model.states.panel import PanelCovariates
 from siena_like.numerics import Floats
 
 
-class Dyads(NamedTuple):
+class DyadBatch(NamedTuple):
     """Some dyads. `values` are their covariates, with a constant 1 last."""
 
     senders: Indices
@@ -32,7 +32,7 @@ class Dyads(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Period:
+class ChainPeriod:
     """Period `k` of `panel`. `covariates()` yields runs of senders with their rows' values."""
 
     panel: Panel
@@ -53,7 +53,7 @@ class Period:
         """The states at the start, with missing ones carried forward."""
         return network_period(self.panel, self.variable, self.k).start
 
-    def dyads(self, observed: bool = True) -> Iterator[Dyads]:
+    def dyads(self, observed: bool = True) -> Iterator[DyadBatch]:
         """The dyads that are free to change: all, or those observed at both ends."""
         network, start = self.network, self.start
         last = network.waves[self.k + 1]
@@ -65,7 +65,7 @@ class Period:
             if network.one_mode:
                 keep &= column < everyone if network.kind == "undirected" else column != everyone
             rows, receivers = np.nonzero(keep)
-            yield Dyads(
+            yield DyadBatch(
                 senders[rows],
                 receivers,
                 start[senders].toarray()[keep].astype(np.intp),
@@ -91,7 +91,7 @@ class Period:
         return Groups(*merged, self.span)
 
 
-def periods_of(chain: Chain) -> list[Period]:
+def periods_of(chain: Chain) -> list[ChainPeriod]:
     """The periods, on through the groups."""
     for panel in chain.panels:
         n, m = panel.networks[chain.variable].shape
@@ -102,9 +102,9 @@ def periods_of(chain: Chain) -> list[Period]:
             )
     covariates = PanelCovariates(chain.terms, chain.panels, chain.variable)
 
-    def period(group: int, panel: Panel, k: int) -> Period:
+    def period(group: int, panel: Panel, k: int) -> ChainPeriod:
         start = network_period(panel, chain.variable, k).start
-        return Period(
+        return ChainPeriod(
             panel, chain.variable, k, lambda: covariates.chunks(group, k, start, panel.present[k])
         )
 

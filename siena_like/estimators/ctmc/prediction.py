@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siena_like.data.dyads import cells_of, sparse_from
-from siena_like.estimators.ctmc.dyads import Dyads, Period, distinct_rows, periods_of
+from siena_like.estimators.ctmc.dyads import ChainPeriod, DyadBatch, distinct_rows, periods_of
 from siena_like.estimators.ctmc.exponential import Indices, transition_rows
 from siena_like.estimators.ctmc.model import Chain, Options, specify_chains
 from siena_like.estimators.fitted import Ends, Fitted
@@ -23,7 +23,7 @@ class FittedPeriod:
     """A period, numbered from 1, with its rates' weights [covariate, transition, parameter]."""
 
     number: int
-    period: Period
+    period: ChainPeriod
     chain: Chain
     weights: Floats
     parameters: Floats
@@ -37,7 +37,7 @@ class FittedPeriod:
         log_rates = self.log_rates(values) + np.log(time or self.period.span)
         return transition_rows(log_rates, starts, self.chain.moves, len(self.chain.space.states))
 
-    def of_dyads(self, dyads: Dyads) -> tuple[Floats, Indices]:
+    def of_dyads(self, dyads: DyadBatch) -> tuple[Floats, Indices]:
         """The distinct rows of probabilities, and which of them each dyad has."""
         examples, kinds = distinct_rows(dyads.values, dyads.starts)
         return self.probabilities(dyads.values[examples], dyads.starts[examples]), kinds
@@ -126,7 +126,7 @@ def _sampler(fitted: FittedPeriod) -> _Sampler:
     return _Sampler(senders, receivers, above.T.copy(), _kept_ties(period), undirected)
 
 
-def _kept_ties(period: Period) -> csr_array:
+def _kept_ties(period: ChainPeriod) -> csr_array:
     """The ties that cannot move: as fixed at the end, or else as they were at the start."""
     first, last = period.network.waves[period.k : period.k + 2]
     present = period.panel.present[period.k] & period.panel.present[period.k + 1]

@@ -11,10 +11,10 @@ import numpy as np
 
 from siena_like.errors import EstimationError
 from siena_like.estimators.identification import require_independent, runaways, separation
-from siena_like.estimators.logit.layout import Layout, Matrix
+from siena_like.estimators.logit.layout import Layout, Regressors
 from siena_like.estimators.logit.likelihood import Survey, expand, survey
 from siena_like.estimators.logit.smooths import place
-from siena_like.estimators.logit.table import Block, Passes, Table, at_risk
+from siena_like.estimators.logit.table import Block, DyadTable, Passes, at_risk
 from siena_like.estimators.splines.reml import PenalisedFit, fit_penalised
 from siena_like.messages import warn
 from siena_like.model.design.sampling import Sample
@@ -33,7 +33,7 @@ class EquationFit:
     """Coefficients on the scale of the regression, with the inverse of their information."""
 
     layout: Layout
-    table: Table
+    table: DyadTable
     coefficients: Floats
     covariance: Floats
     loglik: float
@@ -46,7 +46,7 @@ def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> Eq
     """`where` names the network in errors, if that is needed."""
     options = layout.options
     samples = _samples(layout, float(options.controls), seed) if options.sampled else None
-    table = Table(layout.periods, layout.apart, samples)
+    table = DyadTable(layout.periods, layout.apart, samples)
     _warn_if_slow(layout, table)
     matrices = matrices_of(layout, table)
     seen = survey(matrices, [parameter.is_level for parameter in layout.free])
@@ -67,7 +67,7 @@ def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> Eq
     return EquationFit(layout, table, *found, seen.n_rows)
 
 
-def matrices_of(layout: Layout, table: Table) -> Passes[Matrix]:
+def matrices_of(layout: Layout, table: DyadTable) -> Passes[Regressors]:
     return Passes(
         lambda: map(layout.matrix, table.blocks),
         lambda matrix: matrix.dense.size + 3 * len(matrix.trials),
@@ -79,7 +79,7 @@ def _samples(layout: Layout, controls: float, seed: np.random.SeedSequence) -> l
     return [Sample(dyads, controls, own) for dyads, own in zip(layout.periods, seeds, strict=True)]
 
 
-def _warn_if_slow(layout: Layout, table: Table) -> None:
+def _warn_if_slow(layout: Layout, table: DyadTable) -> None:
     dyadic = layout.options.cov == "dyadic" and not table.samples
     rows = table.n_dyads if dyadic else table.rows_to_make
     if rows > _SLOW_ROWS:
@@ -99,7 +99,7 @@ def _require_dyads(layout: Layout, where: str) -> None:
             )
 
 
-def _pilot(layout: Layout, table: Table, seen: Survey) -> Floats:
+def _pilot(layout: Layout, table: DyadTable, seen: Survey) -> Floats:
     """Starting values from a sample, which save most passes over a table too large to keep."""
     samples = table.samples or _samples(layout, _PILOT_CONTROLS, np.random.SeedSequence(0))
     step = 1 + sum(sample.size for sample in samples) * len(seen.start) // _PILOT_NUMBERS
@@ -116,7 +116,7 @@ def _pilot(layout: Layout, table: Table, seen: Survey) -> Floats:
     ).coefficients
 
 
-def _fit_glm(matrices: Sequence[Matrix], start: Floats, scales: Floats) -> Optimum:
+def _fit_glm(matrices: Sequence[Regressors], start: Floats, scales: Floats) -> Optimum:
     """The fit by statsmodels, from where the search for separation ended."""
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -142,7 +142,7 @@ def _fit_glm(matrices: Sequence[Matrix], start: Floats, scales: Floats) -> Optim
     return Optimum(coefficients, loglik, -hessian, bool(settled))
 
 
-def _fit_smooths(layout: Layout, table: Table, linear: Optimum, n_rows: int) -> EquationFit:
+def _fit_smooths(layout: Layout, table: DyadTable, linear: Optimum, n_rows: int) -> EquationFit:
     bases = [term.basis(table.blocks, layout.products) for term in layout.smooth_terms]
     layout.smooths = place(layout.smooth_terms, bases, len(layout.free))
     matrices = matrices_of(layout, table)

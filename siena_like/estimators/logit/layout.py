@@ -24,7 +24,7 @@ from siena_like.numerics.rank import dependencies
 
 
 @dataclass(frozen=True)
-class Parameter:
+class Coefficient:
     """A row of the table of estimates: `scale` times a coefficient of the regression.
 
     `kind` is "effect", "baseline" or "inertia"; the last two may be for one `period` (from 0).
@@ -46,7 +46,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class Regressors:
     """The regressors of a block: a row of `dense` for each coefficient in `columns`.
 
     `indicators` has a column for each random effect; those are the last coefficients.
@@ -84,7 +84,7 @@ class Layout:
         self.periods = [PeriodDyads(d, self.variable, self.products, with_missing) for d in data]
         self._changing = [k for k, dyads in enumerate(self.periods) if not dyads.is_unchanged]
         self.parameters = [
-            *(Parameter(t.label, "effect", options.scale, t, fixed=t.fixed) for t in linear),
+            *(Coefficient(t.label, "effect", options.scale, t, fixed=t.fixed) for t in linear),
             *self._baselines(any(term.is_intercept for term in linear)),
             *self._inertias(),
         ]
@@ -92,7 +92,7 @@ class Layout:
         self.smooths: list[Smooth] = []
 
     @property
-    def free(self) -> list[Parameter]:
+    def free(self) -> list[Coefficient]:
         return [parameter for parameter in self.parameters if parameter.fixed is None]
 
     @property
@@ -103,7 +103,7 @@ class Layout:
     def apart(self) -> set[str]:
         return {side for smooth in self.smooth_terms for side in smooth.sides}
 
-    def matrix(self, block: Block) -> Matrix:
+    def matrix(self, block: Block) -> Regressors:
         free, size = self.free, len(block.start)
         columns = [c for c, p in enumerate(free) if p.period in (None, block.period)]
         dense = np.empty((len(columns), size))
@@ -121,7 +121,7 @@ class Layout:
             else:
                 curves.append(term.design(smooth.basis, block, self.products).T)
                 columns += range(smooth.start, smooth.start + smooth.basis.size)
-        return Matrix(
+        return Regressors(
             np.array(columns, np.intp),
             np.vstack(curves) if len(curves) > 1 else dense,
             sparse.hstack(indicators, format="csr") if indicators else None,
@@ -130,7 +130,7 @@ class Layout:
             block.trials,
         )
 
-    def column(self, parameter: Parameter, block: Block) -> Floats | float:
+    def column(self, parameter: Coefficient, block: Block) -> Floats | float:
         if term := parameter.term:
             weights = multiplier(term, block.period, len(self.periods), block.start)
             return block.values[:, self.products.index(term.factors)] * weights
@@ -138,20 +138,20 @@ class Layout:
             return 0.0
         return 1.0 if parameter.kind == "baseline" else 1.0 - 2.0 * block.start
 
-    def _baselines(self, has_intercept: bool) -> list[Parameter]:
+    def _baselines(self, has_intercept: bool) -> list[Coefficient]:
         if self.options.baseline != "period":
             return []
         periods = self._changing[has_intercept:]
         return [
-            Parameter(Kind.BASELINE.label(k + 1), "baseline", self.options.scale, period=k)
+            Coefficient(Kind.BASELINE.label(k + 1), "baseline", self.options.scale, period=k)
             for k in periods
         ]
 
-    def _inertias(self) -> list[Parameter]:
+    def _inertias(self) -> list[Coefficient]:
         if self.options.inertia == "common":
-            return [Parameter("inertia", "inertia", 1.0)]
+            return [Coefficient("inertia", "inertia", 1.0)]
         return [
-            Parameter(Kind.INERTIA.label(k + 1), "inertia", 1.0, period=k) for k in self._changing
+            Coefficient(Kind.INERTIA.label(k + 1), "inertia", 1.0, period=k) for k in self._changing
         ]
 
     def _fix_absorbed_inertia(self) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siena_like.estimators.logit.layout import Matrix
+from siena_like.estimators.logit.layout import Regressors
 from siena_like.numerics import Floats
 
 
@@ -16,7 +16,7 @@ def probabilities(predictor: Floats) -> Floats:
     return np.where(predictor > 0, 1.0, small) / (1 + small)
 
 
-def expand(matrices: Iterable[Matrix], coefficients: Floats) -> tuple[float, Floats, Floats]:
+def expand(matrices: Iterable[Regressors], coefficients: Floats) -> tuple[float, Floats, Floats]:
     """The log-likelihood of the dyads, with its gradient and Hessian."""
     size = len(coefficients)
     value, gradient, information = 0.0, np.zeros(size), np.zeros((size, size))
@@ -59,7 +59,7 @@ class Survey:
     start: Floats
 
 
-def survey(matrices: Iterable[Matrix], levels: list[bool]) -> Survey:
+def survey(matrices: Iterable[Regressors], levels: list[bool]) -> Survey:
     """`levels` marks the columns that depend only on the period and the starting state."""
     size, is_level = len(levels), np.array(levels, bool)
     gram, used, n_rows = np.zeros((size, size)), np.zeros(size), 0

@@ -12,7 +12,7 @@ from siena_like.data import DyadSet
 from siena_like.estimators.logit.equation import EquationFit
 from siena_like.estimators.logit.likelihood import probabilities
 from siena_like.estimators.logit.table import Block, at_risk
-from siena_like.model.design.period import Chunk, Grid
+from siena_like.model.design.period import Chunk, OpenCells
 from siena_like.numerics import Floats
 
 # An equation's number, a period and dyads of it.
@@ -97,7 +97,7 @@ def _whole_pairs(fits: Sequence[EquationFit], periods: list[int]) -> Iterator[li
     families = [[e] for e in range(len(fits)) if e not in one_mode] + [one_mode] * bool(one_mode)
     for family in families:
         members = [(e, k, fits[e].layout.periods[k]) for e in family for k in periods]
-        grid = Grid(_common_blocks([dyads.excluded for _, _, dyads in members]))
+        grid = OpenCells(_common_blocks([dyads.excluded for _, _, dyads in members]))
         for i, j in grid.pairs(unordered=family is one_mode):
             order = np.argsort(j, kind="stable")
             batch = []

@@ -16,7 +16,7 @@ from siena_like.estimators.fitted import Fitted
 from siena_like.estimators.logit.layout import Layout
 from siena_like.estimators.logit.likelihood import expand
 from siena_like.estimators.logit.options import Options
-from siena_like.estimators.logit.table import Table
+from siena_like.estimators.logit.table import DyadTable
 from siena_like.model.design.columns import require_network_terms
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.specification import specify
@@ -63,7 +63,7 @@ def score_parts(
         own = slice(own.stop, own.stop + layout.size)
         scales = np.array([parameter.scale for parameter in layout.free])
         coefficients = np.array([at.get(name, 0.0) for name in names[own]]) / scales
-        for block in Table(layout.periods).blocks:
+        for block in DyadTable(layout.periods).blocks:
             _, gradient, hessian = expand([layout.matrix(block)], coefficients)
             scores[block.period, own] += gradient / scales
             information[block.period, own, own] -= hessian / np.outer(scales, scales)

@@ -11,7 +11,7 @@ from siena_like.estimators.logit.equation import matrices_of
 from siena_like.estimators.logit.layout import Layout
 from siena_like.estimators.logit.likelihood import expand, survey
 from siena_like.estimators.logit.options import Options
-from siena_like.estimators.logit.table import Table
+from siena_like.estimators.logit.table import DyadTable
 from siena_like.model.design.sampling import Sample
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.terms.parts import Specification
@@ -34,10 +34,12 @@ def starting_values(specification: Specification) -> dict[tuple[str, str], float
         if equation.kind == "behaviour" or not plain:
             continue
         layout = Layout(replace(equation, terms=plain), data, Options())
-        table = Table(layout.periods)
+        table = DyadTable(layout.periods)
         if table.rows_to_make > _EXACT_ROWS:
             seed = np.random.SeedSequence(0)
-            table = Table(layout.periods, (), [Sample(d, _CONTROLS, seed) for d in layout.periods])
+            table = DyadTable(
+                layout.periods, (), [Sample(d, _CONTROLS, seed) for d in layout.periods]
+            )
         matrices = matrices_of(layout, table)
         seen = survey(matrices, [parameter.is_level for parameter in layout.free])
         found = np.zeros(len(layout.free))

@@ -67,7 +67,7 @@ class Passes(Generic[Item]):
             self.kept = kept
 
 
-class Table:
+class DyadTable:
     """The dyads in the likelihood of one network. `apart` names actors that rows must not mix."""
 
     def __init__(

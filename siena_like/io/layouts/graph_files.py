@@ -12,7 +12,7 @@ from siena_like.io.files.notes import Place
 from siena_like.io.files.r_objects import RValue
 from siena_like.io.layouts import graph_markup, pajek
 from siena_like.io.layouts.detect import read_table
-from siena_like.io.layouts.graphs import Graph, attribute_table, graph_listings
+from siena_like.io.layouts.graphs import ForeignGraph, attribute_table, graph_listings
 from siena_like.io.layouts.listing import Listing, Request, check_size, require_distinct
 from siena_like.io.layouts.matrices import name_axes
 from siena_like.io.layouts.r_graphs import r_graph
@@ -58,7 +58,7 @@ def vertex_tables(source: Source, times: Sequence[Any] = ()) -> list[Table] | No
     return [attribute_table(graph) for graph in graphs]
 
 
-def _graphs(source: Source, times: Sequence[Any] | None) -> list[Graph]:
+def _graphs(source: Source, times: Sequence[Any] | None) -> list[ForeignGraph]:
     text, place = source.text, source.place
     if source.format == "Pajek":
         return pajek.pajek_graphs(text, place, as_list(source.options.get("objects")), times)

@@ -17,7 +17,7 @@ import pandas as pd
 
 from siena_like.io.files.cells import actor_id, is_whole, number, to_cell
 from siena_like.io.files.notes import Place
-from siena_like.io.layouts.graphs import Graph, columns_of, edge_ends, naming_attribute
+from siena_like.io.layouts.graphs import ForeignGraph, columns_of, edge_ends, naming_attribute
 from siena_like.io.layouts.listing import require_distinct
 from siena_like.io.tables.typed import foreign_parser
 from siena_like.messages import shown, some
@@ -61,9 +61,9 @@ def _graph(
     place: Place,
     layout: str,
     defaults: Mapping[str, dict[str, Any]],
-) -> Graph:
+) -> ForeignGraph:
     at = {node: k for k, node in enumerate(parsed)}
-    return Graph(
+    return ForeignGraph(
         Place(place.name, "edge"),
         layout,
         [actor_id(node) for node in parsed],
@@ -74,7 +74,7 @@ def _graph(
     )
 
 
-def _named(graph: Graph, candidates: Sequence[str], prefer: bool) -> Graph:
+def _named(graph: ForeignGraph, candidates: Sequence[str], prefer: bool) -> ForeignGraph:
     """Programs make up the node ids, and keep the actors' own in an attribute."""
     name = naming_attribute(graph.vertices, candidates)
     if name is None:
@@ -94,7 +94,7 @@ def _named(graph: Graph, candidates: Sequence[str], prefer: bool) -> Graph:
     return replace(graph, ids=names, other_ids=graph.ids)
 
 
-def _without_names(graph: Graph, name: str) -> Graph:
+def _without_names(graph: ForeignGraph, name: str) -> ForeignGraph:
     """A label that only repeats the id is no attribute."""
     if [actor_id(value) for value in graph.vertices.get(name, ())] != graph.ids:
         return graph
@@ -114,7 +114,7 @@ def _is_made_up(ids: list[str]) -> bool:
     return all(re.fullmatch(r"n\d+", node) for node in ids)
 
 
-def read_graphml(text: str, place: Place) -> Graph:
+def read_graphml(text: str, place: Place) -> ForeignGraph:
     import networkx as nx
 
     with foreign_parser(place, "GraphML"):
@@ -144,7 +144,7 @@ def read_graphml(text: str, place: Place) -> Graph:
     return _named(graph, ("name", "id", "label"), prefer=_is_made_up(graph.ids))
 
 
-def read_gml(text: str, place: Place) -> Graph:
+def read_gml(text: str, place: Place) -> ForeignGraph:
     import networkx as nx
 
     def tidy(match: re.Match[str]) -> str:
@@ -168,7 +168,7 @@ def read_gml(text: str, place: Place) -> Graph:
     return _without_names(_without_names(_named(graph, ("label", "name"), True), "label"), "name")
 
 
-def read_gexf(text: str, place: Place, times: Sequence[Any] | None) -> list[Graph]:
+def read_gexf(text: str, place: Place, times: Sequence[Any] | None) -> list[ForeignGraph]:
     """The graph, at each of `times` if it is dynamic. With None, all times are put together."""
     with foreign_parser(place, "GEXF"):
         root = _xml(text, place, _GEXF)
@@ -254,7 +254,7 @@ def _cut(root: Element, time: Any, place: Place) -> Element:
     return root
 
 
-def _gexf_graph(root: Element, place: Place) -> Graph:
+def _gexf_graph(root: Element, place: Place) -> ForeignGraph:
     import networkx as nx
 
     (body,) = root.iter("graph")

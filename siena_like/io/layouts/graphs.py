@@ -21,7 +21,7 @@ _MODE_NAMES = ("bipartite", "type")
 
 
 @dataclass(frozen=True)
-class Graph:
+class ForeignGraph:
     """Edge k runs from vertex `ends[k, 0]` to `ends[k, 1]`, both counted from 0."""
 
     place: Place
@@ -60,7 +60,7 @@ def naming_attribute(vertices: Mapping[str, Any], candidates: Sequence[str]) -> 
     return None
 
 
-def attribute_table(graph: Graph) -> Table:
+def attribute_table(graph: ForeignGraph) -> Table:
     """The vertex attributes, with the ids as row names if there are any."""
     columns = {}
     for name, values in graph.vertices.items():
@@ -76,7 +76,7 @@ def attribute_table(graph: Graph) -> Table:
     return from_frame(frame, graph.place)
 
 
-def graph_listings(graph: Graph, request: Request) -> list[Listing]:
+def graph_listings(graph: ForeignGraph, request: Request) -> list[Listing]:
     """One wave, or one for each value of a tie attribute."""
     for argument in ("layout", "sender", "receiver", "columns"):
         if getattr(request, argument):
@@ -121,14 +121,14 @@ def _code(value: Any) -> float | str:
     return np.nan if text in ("NA", "NaN", "") else text if found is None else found
 
 
-def _require_attribute(graph: Graph, name: str) -> str:
+def _require_attribute(graph: ForeignGraph, name: str) -> str:
     if name not in graph.edges:
         others = f", only {some(graph.edges)}" if graph.edges else ""
         raise graph.place.error(f"the ties have no attribute {name!r}{others}.")
     return name
 
 
-def _wave_attribute(graph: Graph, request: Request) -> str | None:
+def _wave_attribute(graph: ForeignGraph, request: Request) -> str | None:
     if graph.is_one_time or not len(graph.ends):
         return None
     if request.wave is False:
@@ -155,7 +155,7 @@ def _wave_attribute(graph: Graph, request: Request) -> str | None:
     return None
 
 
-def _value_attribute(graph: Graph, request: Request, wave: str | None) -> str | None:
+def _value_attribute(graph: ForeignGraph, request: Request, wave: str | None) -> str | None:
     if request.value is False or not len(graph.ends):
         return None
     if isinstance(request.value, str):
@@ -169,7 +169,7 @@ def _value_attribute(graph: Graph, request: Request, wave: str | None) -> str | 
     return value
 
 
-def _second_mode(graph: Graph, request: Request) -> NDArray[np.bool_]:
+def _second_mode(graph: ForeignGraph, request: Request) -> NDArray[np.bool_]:
     """Which vertices are the columns of a two-mode network."""
     if graph.senders is not None:
         return np.arange(len(graph.ids)) >= (graph.senders or len(graph.ids))
@@ -188,7 +188,7 @@ def _second_mode(graph: Graph, request: Request) -> NDArray[np.bool_]:
 
 
 def _listing(
-    graph: Graph, request: Request, values: Cells, lines: NDArray[np.int64]
+    graph: ForeignGraph, request: Request, values: Cells, lines: NDArray[np.int64]
 ) -> tuple[Listing, NDArray[np.intp]]:
     """All the ties, and the edge that each comes from."""
     place, is_second = graph.place, _second_mode(graph, request)

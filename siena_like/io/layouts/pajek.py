@@ -12,7 +12,7 @@ from typing import Any
 from siena_like.io.files.cells import actor_id, is_number, is_whole, number, to_cell
 from siena_like.io.files.delimited import split_words
 from siena_like.io.files.notes import Place
-from siena_like.io.layouts.graphs import Graph, edge_ends
+from siena_like.io.layouts.graphs import ForeignGraph, edge_ends
 from siena_like.io.layouts.listing import Naming, check_size, numbered
 from siena_like.messages import shown, some
 
@@ -105,7 +105,7 @@ def _objects(text: str, place: Place) -> list[_Object]:
 
 def pajek_graphs(
     text: str, place: Place, names: list[str], times: Sequence[Any] | None
-) -> list[Graph]:
+) -> list[ForeignGraph]:
     """The networks or relations called `names`, or all; at each of `times`, if ties have times.
 
     `times` is None if the ties of all times are to be put together.
@@ -205,7 +205,7 @@ class _Reader:
     listed: dict[int, bool] = field(default_factory=dict)  # whether each vertex is there
     ties: list[tuple[int, int, str, bool, int]] = field(default_factory=list)
 
-    def graph(self, part: _Object) -> Graph:
+    def graph(self, part: _Object) -> ForeignGraph:
         relations = _relations(part)
         if self.relation is None and len(relations) > 1:
             raise self.place.error(
@@ -281,7 +281,7 @@ class _Reader:
         is_directed = not section.startswith("*edges")
         self.ties += [(ego, alter, value, is_directed, line.number) for alter, value in alters]
 
-    def _finish(self, is_directed: bool) -> Graph:
+    def _finish(self, is_directed: bool) -> ForeignGraph:
         naming = Naming.ROSTER if self.is_named else Naming.POSITIONS
         ids, ties = self.ids, self.ties
         if ids is None:
@@ -292,7 +292,7 @@ class _Reader:
         if self.time is not None and self.ids:
             naming = Naming.ROSTER  # whoever is absent must keep the same number at other times
         ties = [tie for tie in ties if tie[0] in there and tie[1] in there]
-        return Graph(
+        return ForeignGraph(
             self.place,
             "Pajek file",
             [ids[vertex] for vertex in there],
@@ -306,7 +306,7 @@ class _Reader:
         )
 
 
-def pajek_attributes(text: str, place: Place, names: list[str]) -> Graph:
+def pajek_attributes(text: str, place: Place, names: list[str]) -> ForeignGraph:
     """The partitions and vectors called `names`, or all, on the vertices of their network."""
     objects = _objects(text, place)
     parts = [part for part in objects if part.kind in _ATTRIBUTES]
@@ -345,5 +345,5 @@ def pajek_attributes(text: str, place: Place, names: list[str]) -> Graph:
             f"its networks differ in their vertices, so it is not clear whom {some(columns)} "
             "describes. Save it with its own network alone."
         )
-    bare = Graph(place, "Pajek file", [], edge_ends([]), True, naming=Naming.POSITIONS)
+    bare = ForeignGraph(place, "Pajek file", [], edge_ends([]), True, naming=Naming.POSITIONS)
     return replace(next(iter(rosters.values()), bare), vertices=columns)

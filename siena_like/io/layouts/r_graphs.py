@@ -8,7 +8,7 @@ import pandas as pd
 from siena_like.io.files.cells import actor_id
 from siena_like.io.files.notes import Place
 from siena_like.io.files.r_objects import RValue
-from siena_like.io.layouts.graphs import Graph, edge_ends, naming_attribute
+from siena_like.io.layouts.graphs import ForeignGraph, edge_ends, naming_attribute
 from siena_like.io.layouts.listing import Naming, numbered
 from siena_like.io.tables.typed import foreign_parser
 
@@ -19,7 +19,7 @@ _NOT_READ = {
 }
 
 
-def r_graph(obj: RValue, place: Place) -> Graph:
+def r_graph(obj: RValue, place: Place) -> ForeignGraph:
     for name, advice in _NOT_READ.items():
         if name in obj.classes:
             raise place.error(f"{name} objects are not read. {advice}")
@@ -62,7 +62,7 @@ def _columns(rows: list[RValue]) -> dict[str, Any]:
     return {name: _column(RValue([row.get(name, unset) for row in cells])) for name in names}
 
 
-def _from_network(obj: RValue, place: Place) -> Graph:
+def _from_network(obj: RValue, place: Place) -> ForeignGraph:
     settings = obj["gal"]
     if _scalar(settings["hyper"]):
         raise place.error("a hypergraph cannot be read as a network.")
@@ -77,7 +77,7 @@ def _from_network(obj: RValue, place: Place) -> Graph:
         name is None or (isinstance(name, np.integer) and name == k)
         for k, name in enumerate(names, 1)
     )
-    return Graph(
+    return ForeignGraph(
         place,
         "network object",
         [actor_id(k if name is None else name) for k, name in enumerate(names, 1)],
@@ -92,7 +92,7 @@ def _from_network(obj: RValue, place: Place) -> Graph:
     )
 
 
-def _from_igraph(obj: RValue, place: Place) -> Graph:
+def _from_igraph(obj: RValue, place: Place) -> ForeignGraph:
     """Every version saves the size, direction and ends first, and the attributes ninth."""
     size, is_directed, senders, receivers = (part.value for part in obj.value[:4])
     vertices, edges = (
@@ -106,4 +106,6 @@ def _from_igraph(obj: RValue, place: Place) -> Graph:
         place.note(f"actors are named by the vertex attribute {name!r}")
         ids = ["" if pd.isna(cell) else actor_id(cell) for cell in vertices.pop(name)]
     naming = Naming.POSITIONS if name is None else Naming.ROSTER
-    return Graph(place, "igraph object", ids, ends, bool(is_directed[0]), edges, vertices, naming)
+    return ForeignGraph(
+        place, "igraph object", ids, ends, bool(is_directed[0]), edges, vertices, naming
+    )

@@ -11,7 +11,7 @@ from siena_like.data.dyads import DyadSet
 from siena_like.io.files.cells import labels
 from siena_like.io.layouts.listing import Listing, Naming
 from siena_like.io.layouts.matrix_entries import MatrixListing, dyads_of, in_full
-from siena_like.io.readers.rosters import NodeSet, find_nodes, settle_names, wave_roster
+from siena_like.io.readers.rosters import KnownNodes, find_nodes, settle_names, wave_roster
 from siena_like.messages import some
 
 Mask = NDArray[np.bool_]
@@ -33,8 +33,8 @@ class Placed:
 @dataclass(frozen=True)
 class Aligned:
     kind: str | None  # None: directed, though nothing said so
-    rows: NodeSet
-    columns: NodeSet
+    rows: KnownNodes
+    columns: KnownNodes
     waves: list[Placed]
 
     @property
@@ -45,8 +45,8 @@ class Aligned:
 def align(
     listings: list[Listing],
     kind: str | None,
-    actors: NodeSet | None,
-    second_mode: NodeSet | None,
+    actors: KnownNodes | None,
+    second_mode: KnownNodes | None,
     unknown: str,
 ) -> Aligned:
     listings = settle_names(listings, actors, second_mode)
@@ -80,12 +80,12 @@ def _column_naming(listing: Listing) -> Naming:
     return Naming.POSITIONS if counted and listing.naming is Naming.POSITIONS else Naming.ROSTER
 
 
-def _with_others(nodes: NodeSet, mentions: list[list[str]]) -> NodeSet:
+def _with_others(nodes: KnownNodes, mentions: list[list[str]]) -> KnownNodes:
     known = set(nodes.ids)
     new = list(dict.fromkeys(i for ids in mentions for i in ids if i not in known))
     if not new:
         return nodes
-    return NodeSet(nodes.ids + new, labels(nodes.ids + new), nodes.is_given)
+    return KnownNodes(nodes.ids + new, labels(nodes.ids + new), nodes.is_given)
 
 
 def _find_kind(listings: list[Listing], kind: str | None) -> str | None:
@@ -103,7 +103,7 @@ def _find_kind(listings: list[Listing], kind: str | None) -> str | None:
 
 
 def _place(
-    listing: Listing, rows: NodeSet, columns: NodeSet, kind: str | None, unknown: str
+    listing: Listing, rows: KnownNodes, columns: KnownNodes, kind: str | None, unknown: str
 ) -> Placed:
     is_two_mode, is_survey = kind == "two-mode", listing.layout == "nomination list"
     row_at = rows.places(listing.row_ids, listing.naming)
@@ -185,7 +185,7 @@ def _report_strangers(listing: Listing, ids: list[str], outside: Mask, unknown: 
     listing.place.warn(f"{found}: left out, with {outside.sum():,} ties or missing values.")
 
 
-def _once_each(listing: Listing, rows: NodeSet, columns: NodeSet, how: str) -> Listing:
+def _once_each(listing: Listing, rows: KnownNodes, columns: KnownNodes, how: str) -> Listing:
     dyads = pd.Series(listing.i.astype(np.int64) * len(columns.ids) + listing.j)
     again = dyads.duplicated().to_numpy()
     if not again.any():
@@ -210,7 +210,7 @@ def _once_each(listing: Listing, rows: NodeSet, columns: NodeSet, how: str) -> L
     return listing.entries(~again)
 
 
-def _mirrored(listing: Listing, nodes: NodeSet) -> Listing:
+def _mirrored(listing: Listing, nodes: KnownNodes) -> Listing:
     both = replace(
         listing,
         i=np.concatenate([listing.i, listing.j]),

@@ -28,7 +28,7 @@ _BY_POSITION = (Naming.POSITIONS, Naming.NUMBERS)
 
 
 @dataclass(frozen=True)
-class NodeSet:
+class KnownNodes:
     ids: list[str]  # as files spell them
     labels: pd.Index  # as the network will
     is_given: bool = False
@@ -45,13 +45,13 @@ class NodeSet:
         return {name: place for place, name in enumerate(self.ids)}
 
 
-def given_nodes(value: Any, argument: str) -> NodeSet | None:
+def given_nodes(value: Any, argument: str) -> KnownNodes | None:
     """A roster from a count, a list of ids, a mapping from ids to labels, a table or a file."""
     if value is None:
         return None
     place = Place(f"{argument}=", "position")
     if isinstance(value, int | np.integer) and not isinstance(value, bool) and value > 0:
-        return NodeSet(numbered(int(value), place), pd.RangeIndex(1, value + 1), True)
+        return KnownNodes(numbered(int(value), place), pd.RangeIndex(1, value + 1), True)
     if isinstance(value, str | PathLike):
         value = read_ids(value)
     if isinstance(value, pd.DataFrame):
@@ -64,11 +64,11 @@ def given_nodes(value: Any, argument: str) -> NodeSet | None:
     ids = [actor_id(member) for member in members]
     require_distinct(ids, np.arange(len(ids)) + 1, place)
     names = list(value.values()) if isinstance(value, Mapping) else members
-    return NodeSet(ids, pd.Index(names, tupleize_cols=False), True)
+    return KnownNodes(ids, pd.Index(names, tupleize_cols=False), True)
 
 
 def settle_names(
-    listings: list[Listing], actors: NodeSet | None, second_mode: NodeSet | None
+    listings: list[Listing], actors: KnownNodes | None, second_mode: KnownNodes | None
 ) -> list[Listing]:
     """Settle what names the vertices of graphs: their ids, their labels or their positions.
 
@@ -110,7 +110,7 @@ def settle_names(
     return [_columns_on(second_mode, settled(x) if _is_counted(x) else x) for x in listings]
 
 
-def _columns_on(second_mode: NodeSet | None, x: Listing) -> Listing:
+def _columns_on(second_mode: KnownNodes | None, x: Listing) -> Listing:
     """Unnamed columns are numbered on from the rows. They too may go by position."""
     is_unnamed = x.is_graph and x.kind == "two-mode" and x.naming is Naming.POSITIONS
     if is_unnamed and second_mode and not set(x.column_ids) <= set(second_mode.ids):
@@ -140,7 +140,7 @@ def _with_other_ids(x: Listing) -> Listing:
     return replace(x, row_ids=rows, column_ids=columns, other_ids=None)
 
 
-def _as_on_roster(x: Listing, actors: NodeSet | None, second_mode: NodeSet | None) -> Listing:
+def _as_on_roster(x: Listing, actors: KnownNodes | None, second_mode: KnownNodes | None) -> Listing:
     if not x.other_ids or not (actors or second_mode):
         return x
     known = {i for nodes in (actors, second_mode) if nodes for i in nodes.ids}
@@ -173,8 +173,8 @@ def wave_roster(listing: Listing, is_two_mode: bool) -> list[str]:
 
 
 def find_nodes(
-    waves: list[tuple[Place, Naming, list[str]]], given: NodeSet | None, argument: str
-) -> NodeSet:
+    waves: list[tuple[Place, Naming, list[str]]], given: KnownNodes | None, argument: str
+) -> KnownNodes:
     """One node set for all waves, from the ids of each."""
     rosters = [ids for _, naming, ids in waves if naming is Naming.ROSTER]
     counted = [(place, ids) for place, naming, ids in waves if naming is Naming.POSITIONS]
@@ -183,7 +183,7 @@ def find_nodes(
         nodes = given
     elif rosters:
         ids = list(dict.fromkeys(i for roster in rosters for i in roster))
-        nodes = NodeSet(ids, labels(ids))
+        nodes = KnownNodes(ids, labels(ids))
         if counted and any(roster != ids for roster in rosters):
             raise counted[0][0].error(
                 "it has no names, and the other waves differ in their actors or order. "
@@ -192,7 +192,7 @@ def find_nodes(
         if counted and ids != counted[0][1]:
             counted[0][0].warn("it has no names, so it was taken in the order of the other waves.")
     elif counted:
-        nodes = NodeSet(counted[0][1], pd.RangeIndex(len(counted[0][1])))
+        nodes = KnownNodes(counted[0][1], pd.RangeIndex(len(counted[0][1])))
     else:
         nodes = _mentioned(waves, place, argument)
     for place, ids in counted:
@@ -208,7 +208,7 @@ def find_nodes(
 
 def _mentioned(
     waves: list[tuple[Place, Naming, list[str]]], place: Place, argument: str
-) -> NodeSet:
+) -> KnownNodes:
     ids = list(dict.fromkeys(i for _, _, wave in waves for i in wave))
     if not ids:
         raise place.error(f"it has no ties, so it names no one. Give the roster in {argument}=.")
@@ -219,7 +219,7 @@ def _mentioned(
             f"there is no *Vertices line, so the largest number, {len(ids)}, was taken as the "
             f"number of actors. {advice}"
         )
-        return NodeSet(ids, labels(ids))
+        return KnownNodes(ids, labels(ids))
     if all(map(is_whole, ids)):
         ids.sort(key=int)
         last = int(ids[-1])
@@ -236,4 +236,4 @@ def _mentioned(
         doubt_ids(ids, place)
     if len(ids) == named:
         place.note(f"no roster: the {argument} are the {named:,} that the ties name. {advice}")
-    return NodeSet(ids, labels(ids))
+    return KnownNodes(ids, labels(ids))

@@ -41,7 +41,7 @@ class Chunk:
         return Chunk(*(part[keep] for part in vars(self).values()))
 
 
-class Grid:
+class OpenCells:
     """The cells outside the whole rows, columns and blocks of a set of dyads.
 
     Sender i has the `count[i]` entries of `receivers` from `first[i]` on, which may include i.
@@ -102,7 +102,7 @@ class PeriodDyads:
         self.scene = Scene(data, variable)
         self.rows = network_rows(products, self.scene)
         self.excluded = excluded_dyads(data.panel, variable, data.period, with_missing)
-        self.grid = Grid(self.excluded)
+        self.grid = OpenCells(self.excluded)
         self._end = fixed_graph(self.observed.end, "two-mode")
         listed = self.excluded.pairs
         self._unobserved = fixed_graph(listed, "two-mode") if listed.nnz else None

@@ -21,7 +21,7 @@ from siena_like.formula import suggest
 from siena_like.limits import MAX_DENSE_CELLS
 from siena_like.model.kernels.graphs import dyadic_record
 from siena_like.model.risk_sets import live_network as live
-from siena_like.model.states.parts import Covariate, Factor, StateModel
+from siena_like.model.states.parts import FactorProduct, StateFactor, StateModel
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.notes import category_notes
 from siena_like.model.terms.transforms import COMPARED, transformer
@@ -49,7 +49,7 @@ def reach_of(model: StateModel) -> int:
     return live.FROM_A | live.FROM_B if reach and model.space.kind == "undirected" else reach
 
 
-def slot_clocks(model: StateModel) -> list[Factor | None]:
+def slot_clocks(model: StateModel) -> list[StateFactor | None]:
     """The factor of each slot that grows with time. The engine leaves it to its callers."""
     clocks = []
     for slot in model.slots:
@@ -130,7 +130,7 @@ class _Binder:
     model: StateModel
     line: Timeline
     sets: dict[tuple[int, ...], live.TieSet] = field(default_factory=dict)
-    attributes: dict[Any, tuple[kernel.Covariate, Track, Any]] = field(default_factory=dict)
+    attributes: dict[Any, tuple[kernel.FactorProduct, Track, Any]] = field(default_factory=dict)
     dyadic: dict[str, kernel.DyadicCovariate] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
 
@@ -143,7 +143,7 @@ class _Binder:
         line = self.line
         return Scope(self.model.formula, line.name, line.space.kind, (_outline(line),), ())
 
-    def product(self, covariate: Covariate) -> live.Product:
+    def product(self, covariate: FactorProduct) -> live.Product:
         factors = [factor for factor in covariate.factors if not factor.is_clock]
         symmetric = all(factor.declared and factor.declared.is_triadic for factor in factors)
         return live.Product(
@@ -152,7 +152,7 @@ class _Binder:
             averaged=self.line.space.kind == "undirected" and not symmetric,
         )
 
-    def _gauge(self, factor: Factor) -> live.Gauge:
+    def _gauge(self, factor: StateFactor) -> live.Gauge:
         gauge = live.Gauge(function=FUNCTION_CODES[factor.function])
         declared = factor.declared
         if declared is PERIOD:
@@ -194,7 +194,7 @@ class _Binder:
             ties.out_bits, ties.in_bits = np.zeros((2, n * self.words), np.int64)
         return ties
 
-    def _term(self, factor: Factor) -> kernel.Term:
+    def _term(self, factor: StateFactor) -> kernel.Term:
         formula = self.model.formula
         if factor.states is not None:
             raise formula.error(
@@ -223,7 +223,7 @@ class _Binder:
             term.d = self.dyadic[name]
         return term
 
-    def _attribute(self, name: str, transforms: tuple[str, ...]) -> kernel.Covariate:
+    def _attribute(self, name: str, transforms: tuple[str, ...]) -> kernel.FactorProduct:
         """Centred and imputed as in a panel, over all the values that the actors take."""
         if (name, transforms) not in self.attributes:
             track, transform = self.line.attributes[name], transformer(name, transforms)
@@ -242,7 +242,7 @@ class _Binder:
             mean_gap = 2 * known @ (2 * np.arange(size) - size + 1) / (size * (size - 1))
             opening = np.isinf(track.times)
             values = centred[opening]
-            record = kernel.Covariate(
+            record = kernel.FactorProduct(
                 values=values,
                 levels=values,
                 skip=np.zeros(len(values), np.uint8),

@@ -24,7 +24,7 @@ TRANSITION, CHANGED, SENDER, RECEIVER = range(4)
 EXTRA_COLUMNS = 4
 
 
-class Moments(Record):
+class Instants(Record):
     """Events in groups that happen at once: group g is `starts[g]` to `starts[g + 1]`."""
 
     count: int
@@ -35,7 +35,7 @@ class Moments(Record):
     transitions: Ints
 
 
-class Sample(Record):
+class SampledRows(Record):
     """For each event a row, then `controls` rows. A row that is not filled keeps transition -1."""
 
     controls: int
@@ -79,7 +79,7 @@ class Tally(Record):
 
 
 @internal
-def _happen(net: LiveNetwork, moments: Moments, g: int) -> None:
+def _happen(net: LiveNetwork, moments: Instants, g: int) -> None:
     for event in range(moments.starts[g], moments.starts[g + 1]):
         s, r = wide(moments.senders[event]), wide(moments.receivers[event])
         set_state(net, s, r, wide(net.targets[moments.transitions[event]]), moments.times[g])
@@ -101,7 +101,9 @@ def _exits(net: LiveNetwork, state: int) -> int:
 
 
 @internal
-def _write_if_new(net: LiveNetwork, sample: Sample, row: int, dyad: int, transition: int) -> bool:
+def _write_if_new(
+    net: LiveNetwork, sample: SampledRows, row: int, dyad: int, transition: int
+) -> bool:
     key = dyad * net.exit_start[net.n_states] + transition
     cell = scramble(key) & sample.mask
     while sample.drawn[cell] != 0:
@@ -119,7 +121,7 @@ def _write_if_new(net: LiveNetwork, sample: Sample, row: int, dyad: int, transit
 
 @jit
 def sample_risk_sets(
-    net: LiveNetwork, moments: Moments, sample: Sample, random: np.random.Generator
+    net: LiveNetwork, moments: Instants, sample: SampledRows, random: np.random.Generator
 ) -> None:
     """Draw each event's controls uniformly, without replacement, from the rest of its risk set."""
     for g in range(moments.count):
@@ -231,7 +233,7 @@ def _refresh(net: LiveNetwork, tally: Tally, dyad: int, moment: int) -> None:
 
 
 @jit
-def tally_risk_sets(net: LiveNetwork, moments: Moments, tally: Tally) -> bool:
+def tally_risk_sets(net: LiveNetwork, moments: Instants, tally: Tally) -> bool:
     """Follow the whole risk set, reading only the dyads affected. False if out of room."""
     for g in range(moments.count):
         advance(net, moments.times[g])

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from siena_like.errors import ModelError
 from siena_like.model.states.counts import StateCounts
-from siena_like.model.states.parts import FUNCTIONS, Factor, StateModel
+from siena_like.model.states.parts import FUNCTIONS, StateFactor, StateModel
 from siena_like.numerics import Floats
 from siena_like.numerics.rank import dependencies
 
@@ -67,7 +67,7 @@ def _probe(model: StateModel, n_parts: int) -> tuple[np.ndarray, Floats]:
     counts: dict[tuple[int, ...], StateCounts] = {}
     arbitrary: dict[tuple[str, tuple[int, ...] | None], Floats] = {}
 
-    def values(factor: Factor) -> Floats:
+    def values(factor: StateFactor) -> Floats:
         if factor.declared is not None and factor.states is not None:
             if factor.states not in counts:
                 counts[factor.states] = StateCounts(stored, factor.states, np.ones(n, bool))

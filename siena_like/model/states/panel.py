@@ -16,7 +16,7 @@ from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import period_data
 from siena_like.model.kernels.rows import fill_table
 from siena_like.model.states.counts import StateCounts
-from siena_like.model.states.parts import FUNCTIONS, Factor, StateModel
+from siena_like.model.states.parts import FUNCTIONS, StateFactor, StateModel
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.parts import Specification
 from siena_like.numerics import Floats
@@ -60,13 +60,13 @@ class PanelCovariates:
             for chosen in {factor.states for factor in self.model.factors}
             if chosen is not None
         }
-        rows: dict[Factor, Rows] = {}
+        rows: dict[StateFactor, Rows] = {}
         for factor, effect in self.effects.items():
             ties = counts[factor.states].ties() if factor.states else sparse.csr_array((n, m))
             scene = Scene(data, self.network, graphs={self.network: fixed_graph(ties, kind)})
             rows[factor] = network_rows([(effect,)], scene)
 
-        def values(factor: Factor, senders: NDArray[np.int64], flipped: bool) -> Floats:
+        def values(factor: StateFactor, senders: NDArray[np.int64], flipped: bool) -> Floats:
             if factor.declared is None:
                 egos, alters = (np.arange(m), senders) if flipped else (senders, np.arange(m))
                 table = np.zeros((1, len(egos), len(alters)))
@@ -97,7 +97,7 @@ class PanelCovariates:
                     block[:, :, column] += product
             yield senders, block
 
-    def _transformed(self, factor: Factor, values: Floats) -> Floats:
+    def _transformed(self, factor: StateFactor, values: Floats) -> Floats:
         if factor.function is None:
             return values
         with np.errstate(all="ignore"):

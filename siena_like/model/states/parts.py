@@ -15,7 +15,7 @@ FUNCTIONS = {"log1p": np.log1p, "sqrt": np.sqrt}
 
 
 @dataclass(frozen=True)
-class Factor:
+class StateFactor:
     """One covariate, counting the ties that are in any of `states`, with a function applied.
 
     `declared` is None for an effect of the actor-oriented model, which `call` then names.
@@ -34,10 +34,10 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Covariate:
+class FactorProduct:
     """A product of factors. For an undirected tie it is the mean over both orientations."""
 
-    factors: tuple[Factor, ...]
+    factors: tuple[StateFactor, ...]
     label: str = field(compare=False)
 
 
@@ -68,7 +68,7 @@ class StateModel:
 
     formula: Formula
     space: StateSpace
-    covariates: tuple[Covariate, ...]
+    covariates: tuple[FactorProduct, ...]
     slots: tuple[tuple[int, ...], ...]
     linear: tuple[Part, ...]
     smooths: tuple[Part, ...]
@@ -85,7 +85,7 @@ class StateModel:
         return np.array([np.nan if part.fixed is None else part.fixed for part in self.linear])
 
     @property
-    def factors(self) -> tuple[Factor, ...]:
+    def factors(self) -> tuple[StateFactor, ...]:
         return tuple(dict.fromkeys(f for covariate in self.covariates for f in covariate.factors))
 
     def linear_map(self) -> Floats:

@@ -13,9 +13,9 @@ from siena_like.effects import registry
 from siena_like.effects.declaration import EXOGENOUS
 from siena_like.effects.states import PERIOD, StateCovariate
 from siena_like.errors import DataError
-from siena_like.formula import Argument, Call, Formula, Term, suggest
+from siena_like.formula import Argument, Call, Formula, WrittenTerm, suggest
 from siena_like.formula.modifiers import MODIFIERS, arguments_of, misused
-from siena_like.model.states.parts import FUNCTIONS, Covariate, Factor, Part, StateModel
+from siena_like.model.states.parts import FUNCTIONS, FactorProduct, Part, StateFactor, StateModel
 from siena_like.numerics import Floats
 
 
@@ -69,7 +69,7 @@ class _Builder:
     formula: Formula
     space: StateSpace
     constraint: str | None
-    covariates: dict[Covariate, int] = field(default_factory=dict)
+    covariates: dict[FactorProduct, int] = field(default_factory=dict)
     slots: dict[tuple[int, ...], int] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)
@@ -94,7 +94,7 @@ class _Builder:
             notes=tuple(self.notes),
         )
 
-    def add(self, term: Term) -> None:
+    def add(self, term: WrittenTerm) -> None:
         reading = _Reading()
         leaves = self._read(term, None, reading)
         if reading.fixed is not None and (reading.curve or reading.end):
@@ -138,13 +138,13 @@ class _Builder:
         slot = []
         for source, target, needed in zip(self.sources, self.targets, used, strict=True):
             factors = tuple(self._factor(leaf, int(source), int(target)) for leaf in leaves)
-            covariate = Covariate(factors, ":".join(map(self._label, factors)))
+            covariate = FactorProduct(factors, ":".join(map(self._label, factors)))
             slot.append(
                 self.covariates.setdefault(covariate, len(self.covariates)) if needed else -1
             )
         return self.slots.setdefault(tuple(slot), len(self.slots))
 
-    def _factor(self, leaf: _Leaf, source: int, target: int) -> Factor:
+    def _factor(self, leaf: _Leaf, source: int, target: int) -> StateFactor:
         states = leaf.states
         if leaf.free:
             state = {"anchor": source, "pull": target, None: max(source, target)}[leaf.at]
@@ -157,9 +157,9 @@ class _Builder:
                     "A covariate with no state=, anchor or pull is taken at the higher of the "
                     "transition's two states."
                 )
-        return Factor(leaf.text, leaf.declared, states, leaf.function, leaf.call)
+        return StateFactor(leaf.text, leaf.declared, states, leaf.function, leaf.call)
 
-    def _label(self, factor: Factor) -> str:
+    def _label(self, factor: StateFactor) -> str:
         label = factor.text
         if factor.states is not None:
             label += f"[{', '.join(str(self.space.states[state]) for state in factor.states)}]"
@@ -168,7 +168,7 @@ class _Builder:
     def _note(self, note: str) -> None:
         self.notes[note] = None
 
-    def _read(self, term: Term, at: str | None, reading: _Reading) -> list[_Leaf]:
+    def _read(self, term: WrittenTerm, at: str | None, reading: _Reading) -> list[_Leaf]:
         leaves = []
         for call in term.factors:
             wrapper = call.name in MODIFIERS
@@ -197,7 +197,9 @@ class _Builder:
             reading.restrict(weights[name])
         return self._read(given["term"], at, reading)
 
-    def _function(self, call: Call, inner: Term, at: str | None, reading: _Reading) -> list[_Leaf]:
+    def _function(
+        self, call: Call, inner: WrittenTerm, at: str | None, reading: _Reading
+    ) -> list[_Leaf]:
         leaves = self._read(inner, at, reading)
         if len(leaves) != 1 or leaves[0].function:
             raise misused(call, self.formula)
@@ -325,11 +327,11 @@ def _reads_the_same_both_ways(declared: StateCovariate | None) -> bool:
 
 
 def _value(written: Argument) -> Any:
-    return (written.name or written.text) if isinstance(written, Term) else written
+    return (written.name or written.text) if isinstance(written, WrittenTerm) else written
 
 
 def _text(call: Call) -> str:
     """The call without its state, spelled in one way."""
     written = [*(("", a) for a in call.args), *((f"{k}=", a) for k, a in call.kwargs.items())]
-    parts = [key + (a.text if isinstance(a, Term) else repr(a)) for key, a in written]
+    parts = [key + (a.text if isinstance(a, WrittenTerm) else repr(a)) for key, a in written]
     return f"{call.name}({', '.join(parts)})" if parts else call.name

@@ -35,7 +35,7 @@ _MISSING = ("missing_start", "missing_end")
 _FIXED = ("fixed_start", "fixed_end")
 
 
-class Part(Record):
+class RoleTerms(Record):
     """The terms of one role, and where their statistics go."""
 
     rows: Rows
@@ -52,9 +52,9 @@ class Measure(Record):
     is_network: int
     changes: Floats
     n_parts: int
-    parts: list[Part]
+    parts: list[RoleTerms]
     n_rate_parts: int
-    rate_parts: list[Part]
+    rate_parts: list[RoleTerms]
     # A network. `end` is `current` without the excluded dyads, and with the `forced` ties.
     current: Graph
     start: Graph
@@ -96,14 +96,14 @@ def build_measure(
         else:
             scene = Scene(data, name, True, behaviours={name: measure.shown}, fall=measure.fall)
             rows = actor_rows(products, scene, "actor_statistic" if role == "eval" else "endowment")
-        parts.append(Part(rows=rows, summing=summing, positions=positions))
+        parts.append(RoleTerms(rows=rows, summing=summing, positions=positions))
     for k, term in enumerate(equation.terms):
         if term.role == "rate":
             scene = Scene(data, name, True)
             if not measure.is_network and term.factors[0].effect.actor_statistic is None:
                 scene.hidden = ("missing_start",)
             rows = actor_rows([term.factors], scene, "actor_statistic")
-            rate_parts.append(Part(rows=rows, positions=[k]))
+            rate_parts.append(RoleTerms(rows=rows, positions=[k]))
     measure.n_parts, measure.parts = len(parts), parts
     measure.n_rate_parts, measure.rate_parts = len(rate_parts), rate_parts
     return measure
@@ -200,7 +200,7 @@ def _is_gained(measure: Measure, i: int, j: int) -> bool:
 
 
 @internal
-def _sum_network_part(measure: Measure, part: Part) -> None:
+def _sum_network_part(measure: Measure, part: RoleTerms) -> None:
     rows = part.rows
     frame = rows.frame
     frame.summing = part.summing
@@ -254,7 +254,7 @@ def _compare_behaviours(measure: Measure) -> None:
 
 
 @internal
-def _sum_behaviour_part(measure: Measure, part: Part) -> None:
+def _sum_behaviour_part(measure: Measure, part: RoleTerms) -> None:
     rows = part.rows
     sign = -1.0 if part.summing == GAINED_TIES else 1.0
     for i in range(measure.n):

@@ -27,7 +27,7 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Smooth:
+class SmoothRequest:
     """`s(...)` or `re(...)`. `subject` is "time", "sender", "receiver", or None for an effect."""
 
     kind: str
@@ -50,7 +50,7 @@ class ModelTerm:
     role: str = "eval"
     fixed: float | None = None
     period: int | None = None
-    smooth: Smooth | None = None
+    smooth: SmoothRequest | None = None
     implicit: bool = False
     dummy_mean: float = 0.0
 

@@ -11,11 +11,11 @@ from siena_like.data import Panel
 from siena_like.data.rules.stayers import stayers_panel
 from siena_like.effects import registry
 from siena_like.errors import DataError, ModelError
-from siena_like.formula import Formula, Term, parse, suggest
+from siena_like.formula import Formula, WrittenTerm, parse, suggest
 from siena_like.formula.modifiers import arguments_of
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.notes import coding_notes, presence_notes
-from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Smooth, Specification
+from siena_like.model.terms.parts import Equation, Factor, ModelTerm, SmoothRequest, Specification
 
 __all__ = ["Specification", "among_stayers", "as_formulas", "as_panels", "specify"]
 
@@ -149,7 +149,7 @@ class _Parts:
     wrappers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)  # fix, s and re
 
 
-def _term(written: Term, scope: Scope) -> ModelTerm:
+def _term(written: WrittenTerm, scope: Scope) -> ModelTerm:
     error, parts = scope.formula.error, _Parts()
     _collect(written, "eval", scope, parts)
     if len(parts.wrappers) > 1:
@@ -183,7 +183,7 @@ def _term(written: Term, scope: Scope) -> ModelTerm:
     if "by" in given and not subject:
         raise error("In this model only s(time) takes by=.", written.span)
     by = term if subject and multiplied else None
-    smooth = Smooth(name, subject, given.get("k"), by)
+    smooth = SmoothRequest(name, subject, given.get("k"), by)
     return ModelTerm(written.text, (), smooth=smooth) if subject else replace(term, smooth=smooth)
 
 
@@ -193,7 +193,7 @@ def _subject(name: str, given: dict[str, Any]) -> str | None:
     return inner if name == "re" or (name, inner) == ("s", "time") else None
 
 
-def _collect(term: Term, role: str, scope: Scope, parts: _Parts) -> None:
+def _collect(term: WrittenTerm, role: str, scope: Scope, parts: _Parts) -> None:
     error = scope.formula.error
     parts.roles.append(role)
     for call in term.factors:

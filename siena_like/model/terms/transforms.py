@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from siena_like.errors import ModelError
-from siena_like.formula import Argument, Formula, Term, suggest
+from siena_like.formula import Argument, Formula, WrittenTerm, suggest
 from siena_like.formula.syntax import Span
 from siena_like.numerics import Floats
 
@@ -33,7 +33,7 @@ def read_variable(
     while True:
         if isinstance(argument, str):
             return argument, tuple(transforms), span
-        if not isinstance(argument, Term) or len(argument.factors) != 1:
+        if not isinstance(argument, WrittenTerm) or len(argument.factors) != 1:
             raise formula.error("The name of a variable is expected here.", span)
         call = argument.factors[0]
         if not call.called:

@@ -20,14 +20,14 @@ from siena_like.messages import some, warn
 from siena_like.results.gof import auxiliary
 from siena_like.results.gof.custom import custom_statistic
 from siena_like.results.gof.result import GoodnessOfFit
-from siena_like.results.gof.stacks import BehaviourPeriod, NetworkPeriod, Networks, Stack
+from siena_like.results.gof.stacks import BehaviourRules, NetworkRules, Networks, Stack
 from siena_like.results.inference.hypotheses import convergence_notes
 from siena_like.results.simulations import check_output, periods_of, simulations
 
 _BATCH_BYTES = 32 * 2**20
 _KEPT_BYTES = 128 * 2**20
 
-_Rules = dict[str, list[NetworkPeriod | BehaviourPeriod]]
+_Rules = dict[str, list[NetworkRules | BehaviourRules]]
 _Batch = dict[str, list[Stack]]
 
 # The simulations of the latest test, while its fit lives, so that the next statistic is quick.
@@ -200,9 +200,9 @@ def _rules(fit: Fitted) -> _Rules:
             followed &= panel.present[k + 1]
         for variable, own in rules.items():
             if variable in panel.networks:
-                own.append(NetworkPeriod(panel.networks[variable], k, ~followed))
+                own.append(NetworkRules(panel.networks[variable], k, ~followed))
             else:
-                own.append(BehaviourPeriod(panel.attributes[variable], k, ~followed))
+                own.append(BehaviourRules(panel.attributes[variable], k, ~followed))
     return rules
 
 

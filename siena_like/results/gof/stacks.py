@@ -81,7 +81,7 @@ class Networks:
 Stack: TypeAlias = Networks | Floats
 
 
-class NetworkPeriod:
+class NetworkRules:
     """RSiena's rules: a dyad missing at either end has no tie, and one that is structurally
     fixed at either end has its fixed value (the earlier, if both), observed and simulated alike.
 
@@ -115,7 +115,7 @@ class NetworkPeriod:
         return held
 
 
-class BehaviourPeriod:
+class BehaviourRules:
     """A value that is missing at either end is missing, observed and simulated alike."""
 
     def __init__(self, attribute: Any, k: int, unfollowed: NDArray[np.bool_]) -> None:

@@ -15,7 +15,7 @@ from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.fitted import Fitted
-from siena_like.formula import Term, parse
+from siena_like.formula import WrittenTerm, parse
 from siena_like.messages import warn
 from siena_like.numerics import Floats
 from siena_like.results.alignment import Row, align, identify, select
@@ -258,10 +258,10 @@ def likelihood_ratio_test(first: Fitted, second: Fitted) -> ChiSquareTest:
 def _effects(fit: Fitted) -> set[str]:
     """The terms of a fit, without the wrappers that only free or restrict a coefficient."""
 
-    def core(term: Term) -> Term:
+    def core(term: WrittenTerm) -> WrittenTerm:
         call = term.factors[0]
         wrapped = len(term.factors) == 1 and call.name in _WRAPPERS and call.args
-        return core(call.args[0]) if wrapped and isinstance(call.args[0], Term) else term
+        return core(call.args[0]) if wrapped and isinstance(call.args[0], WrittenTerm) else term
 
     terms = [core(term) for formula in fit.formulas for term in parse(formula).terms]
     keys = {identify(term.text)[0] for term in terms} - {identify("density")[0]}

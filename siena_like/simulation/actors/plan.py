@@ -36,7 +36,7 @@ _FEW_ALTERS = 100
 
 
 @dataclass(frozen=True)
-class Classes:
+class AlterClasses:
     """Actors that are alike in some attributes and in their structural block."""
 
     of_sender: NDArray[np.int64]
@@ -50,7 +50,7 @@ class Classes:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Plan:
     """The engine's columns: `live` and `dropped` are computed in each ministep, `folded` once.
 
     A dropped column counts only for the loss of a tie. A ministep either has a `wide` frame
@@ -60,7 +60,7 @@ class Layout:
     live: list[Product]
     dropped: list[Product]
     folded: list[Product]
-    classes: Classes
+    classes: AlterClasses
     values: Floats
     open: NDArray[np.bool_]
     counts_far: bool
@@ -69,7 +69,7 @@ class Layout:
 
 def lay_out(
     equation: Equation, data: PeriodData, pairwise: bool, constrained: bool, path: str | None = None
-) -> Layout:
+) -> Plan:
     """`path` is "wide" or "far" to choose the kind of ministep, which tests compare."""
     name, behaviours = equation.variable, data.specification.behaviours
     gaining, dropped = (
@@ -103,12 +103,12 @@ def lay_out(
     blocks = fixed.row_blocks[classes.senders, None] == fixed.column_blocks[classes.receivers]
     is_open = np.zeros(values.shape[1:], bool)
     is_open[:, : len(classes.receivers)] = blocks & ~fixed.columns[classes.receivers]
-    return Layout(live, dropped, folded, classes, values, is_open, counts_far, wide)
+    return Plan(live, dropped, folded, classes, values, is_open, counts_far, wide)
 
 
 def _classes(
     products: Sequence[Product], fixed: DyadSet | None, data: PeriodData, name: str
-) -> Classes:
+) -> AlterClasses:
     n, m = data.panel.networks[name].shape
     senders, receivers = [np.zeros(n)], [np.zeros(m)]
     if fixed is not None and fixed.any():
@@ -116,7 +116,7 @@ def _classes(
         receivers.append(np.where(fixed.columns, -np.inf, fixed.column_blocks))
     for factor in (factor for product in products for factor in product):
         if factor.named("dyadic"):
-            return Classes(np.arange(n), np.arange(m), np.arange(n), np.arange(m))
+            return AlterClasses(np.arange(n), np.arange(m), np.arange(n), np.arange(m))
         for attribute, transforms in factor.named("attribute"):
             covariate = data.covariate(attribute, transforms, statistic=False)
             of_actors = data.panel.attributes[attribute].node_set == "actors"
@@ -126,7 +126,7 @@ def _classes(
                 receivers += [covariate.values, covariate.missing.astype(float)]
     of_sender, first_senders = _distinct(senders)
     of_receiver, first_receivers = _distinct(receivers)
-    return Classes(of_sender, of_receiver, first_senders, first_receivers)
+    return AlterClasses(of_sender, of_receiver, first_senders, first_receivers)
 
 
 def _distinct(keys: list[Floats]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

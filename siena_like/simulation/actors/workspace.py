@@ -26,7 +26,7 @@ from siena_like.simulation.actors.behaviour import Conduct
 from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint
 from siena_like.simulation.actors.engine import Period, Variable
 from siena_like.simulation.actors.field import Field
-from siena_like.simulation.actors.plan import Layout, acting, lay_out
+from siena_like.simulation.actors.plan import Plan, acting, lay_out
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.rates import EVERYBODY, NOBODY, THOSE_INVOLVED, Rates
 from siena_like.simulation.actors.sampling import Random, tree_width
@@ -212,7 +212,7 @@ class Workspace:
         )
 
     def _choice(
-        self, scene: Scene, terms: dict[int, ModelTerm], layout: Layout
+        self, scene: Scene, terms: dict[int, ModelTerm], layout: Plan
     ) -> tuple[Choice, Floats]:
         # A creation effect is an evaluation effect that is taken back for the loss of a tie.
         gains, losses = {"eval": 1.0, "creation": 1.0}, {"endow": 1.0, "creation": -1.0}
@@ -265,7 +265,7 @@ class Workspace:
         ]
 
 
-def _field(layout: Layout, scene: Scene, alter: list[int]) -> Field:
+def _field(layout: Plan, scene: Scene, alter: list[int]) -> Field:
     of_receiver, stride = layout.classes.of_receiver, layout.open.shape[1]
     m, sizes = len(of_receiver), np.bincount(of_receiver)
     widths = np.array([tree_width(size) for size in sizes.tolist()])

@@ -94,7 +94,7 @@ def _simulate(
         )
     rates = rate_fields(model, line, coefficients)
     window = (end - start) / 64 if rates["clocked"] else np.inf
-    process = engine.Process(
+    process = engine.EventProcess(
         **rates,
         early=np.zeros(len(model.slots)),
         late=np.zeros(len(model.slots)),

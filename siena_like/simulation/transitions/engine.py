@@ -39,7 +39,7 @@ class Curve(Record):
     y: Floats
 
 
-class Process(Record):
+class EventProcess(Record):
     """Rates, their tree, and the events so far. Leaf `dyad * most_exits + way` is one transition.
 
     coefficients: transitions x slots
@@ -85,7 +85,7 @@ def _interpolate(curve: Curve, x: float) -> tuple[float, int]:
 
 @internal
 def _highest_rate(
-    net: LiveNetwork, process: Process, dyad: int, transition: int, since: float, until: float
+    net: LiveNetwork, process: EventProcess, dyad: int, transition: int, since: float, until: float
 ) -> float:
     """A bound on the rate over a stretch of time, which is the rate itself if the two are equal."""
     s, r = dyad // net.n, dyad % net.n
@@ -117,7 +117,7 @@ def _highest_rate(
 
 
 @inline
-def _refresh(net: LiveNetwork, process: Process, dyad: int) -> None:
+def _refresh(net: LiveNetwork, process: EventProcess, dyad: int) -> None:
     state, tree = wide(net.state[dyad]), process.tree
     at_risk = net.present[dyad // net.n] and net.present[dyad % net.n]
     for way in range(process.most_exits):
@@ -133,7 +133,7 @@ def _refresh(net: LiveNetwork, process: Process, dyad: int) -> None:
 
 
 @inline
-def _pick(process: Process, share: float) -> int:
+def _pick(process: EventProcess, share: float) -> int:
     tree, node = process.tree, 1
     rest = share * tree[1]
     while node < process.leaves:
@@ -145,7 +145,7 @@ def _pick(process: Process, share: float) -> int:
 
 
 @inline
-def _open_window(net: LiveNetwork, process: Process, scale: float) -> None:
+def _open_window(net: LiveNetwork, process: EventProcess, scale: float) -> None:
     process.window *= scale
     process.horizon = min(
         max(process.now + process.window, np.nextafter(process.now, np.inf)), process.end
@@ -155,7 +155,7 @@ def _open_window(net: LiveNetwork, process: Process, scale: float) -> None:
 
 
 @jit
-def run(net: LiveNetwork, process: Process, n_events: int, random: np.random.Generator) -> int:
+def run(net: LiveNetwork, process: EventProcess, n_events: int, random: np.random.Generator) -> int:
     """Go on until there are `n_events` events, or time is up."""
     while process.n_events < n_events:
         advance(net, process.now)

@@ -17,7 +17,7 @@ from siena_like.formula import suggest
 from siena_like.model.parameters import Kind
 from siena_like.model.risk_sets.binding import FUNCTION_CODES, slot_clocks
 from siena_like.model.risk_sets.build import tally
-from siena_like.model.risk_sets.replay import Moments
+from siena_like.model.risk_sets.replay import Instants
 from siena_like.model.states.parts import FUNCTIONS, Part, StateModel
 from siena_like.numerics import Floats
 from siena_like.simulation.transitions import engine
@@ -142,7 +142,7 @@ def _attribute_values(model: StateModel, line: Timeline, slot: int) -> Floats:
         [line.presence.enter, *(track.times for track in line.attributes.values())]
     )
     times = np.unique(np.clip(times, *line.window))
-    moments = Moments(count=len(times), times=times, starts=np.zeros(len(times) + 1))
+    moments = Instants(count=len(times), times=times, starts=np.zeros(len(times) + 1))
     found = tally(alone, empty, moments, _MOST_VALUES, 4 * _MOST_VALUES)
     if found is None:
         raise ModelError(f"{covariate.label} takes too many values to simulate a curve of it.")
