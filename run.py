@@ -20,14 +20,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 EXAMPLE = ("fit", "classroom_logit")
 PARALLEL = ("-n", "2", "--dist", "loadfile")
+CHECKED = ("tests/effects", "tests/native/test_checked.py")
 # The compiler, the readers, the data classes, and a fit by each method.
 QUICK = ("native", "formula", "data", "io", "results/test_storage.py", "results/test_fit.py")
 
 
-def run(*command, cwd=ROOT):
+def run(*command, cwd=ROOT, **more):
     # The environment's own copy of the package is the one under test.
     variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    status = subprocess.call([str(part) for part in command], cwd=cwd, env=variables)
+    status = subprocess.call([str(part) for part in command], cwd=cwd, env=variables | more)
     if status:
         sys.exit(status)
 
@@ -75,6 +76,8 @@ def example():
 
 def test(*arguments):
     run(set_up("test"), "-m", "pytest", *(arguments or PARALLEL))
+    if not arguments:  # once more, with every index of the compiled code checked
+        run(set_up("test"), "-m", "pytest", *PARALLEL, *CHECKED, SIENA_LIKE_CHECK_INDICES="1")
 
 
 def check():

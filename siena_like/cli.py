@@ -5,8 +5,6 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import io
-import json
-import math
 import os
 import sys
 import tomllib
@@ -18,6 +16,7 @@ from typing import TYPE_CHECKING, Any, cast
 import siena_like as sl
 from siena_like.errors import DataError, ModelError, SienaLikeError
 from siena_like.estimators.methods import METHODS, RUN_OPTIONS, methods_for, shown_in
+from siena_like.files import as_json
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,7 +132,7 @@ def _fit(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         facts = {"method": fit.method, "formulas": fit.formulas, "converged": fit.converged}
         facts |= {"terms": fit.tidy().to_dict("records"), "notes": fit.estimate.notes}
-        _print_json(facts | {"info": fit.estimate.info})
+        print(as_json(facts | {"info": fit.estimate.info}, indent=2))
     elif arguments.format == "csv":
         _print_frame(fit.tidy(), "csv")
     else:
@@ -289,7 +288,7 @@ def _print_frame(frame: pd.DataFrame, format: str) -> None:
     from siena_like.display.grid import Grid, spreadsheet_text
 
     if format == "json":
-        _print_json(frame.to_dict("records"))
+        print(as_json(frame.to_dict("records"), indent=2))
     elif format == "csv":
         safe = frame.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
         print(safe.to_csv(index=False, lineterminator="\n"), end="")
@@ -297,16 +296,3 @@ def _print_frame(frame: pd.DataFrame, format: str) -> None:
         rows = [[str(cell) for cell in row] for row in frame.itertuples(index=False)]
         lines = Grid(list(frame.columns), rows, left=range(frame.shape[1])).text().splitlines()
         print("\n".join([lines[0], *lines[2:-1]]))  # rules as wide as the longest line would wrap
-
-
-def _print_json(value: Any) -> None:
-    def plain(item: Any) -> Any:
-        if isinstance(item, dict):
-            return {str(key): plain(part) for key, part in item.items()}
-        if isinstance(item, list | tuple):
-            return [plain(part) for part in item]
-        if hasattr(item, "tolist"):
-            return plain(item.tolist())
-        return None if isinstance(item, float) and not math.isfinite(item) else item
-
-    print(json.dumps(plain(value), indent=2, ensure_ascii=False, allow_nan=False))

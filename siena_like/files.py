@@ -1,15 +1,14 @@
 """Writing files so that they are either complete or as they were."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
+import json
 import os
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from siena_like.errors import DataError
 
@@ -76,3 +75,10 @@ def _naming_failure(path: FilePath) -> Iterator[None]:
         yield
     except OSError as error:
         raise DataError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def as_json(value: Any, indent: int) -> str:
+    """With null for NaN and infinity, which JSON lacks."""
+    loose = json.dumps(value, default=lambda item: item.tolist())
+    strict = json.loads(loose, parse_constant=lambda _: None)
+    return json.dumps(strict, indent=indent, ensure_ascii=False)

@@ -1,7 +1,5 @@
 """What RSiena found as an `Estimate`, whether it ran now, was recorded or was saved from R."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Jobs for the R bridge, and batches of RSiena's observed and simulated statistics."""
 
-from __future__ import annotations
-
 import dataclasses
 import hashlib
 import json

@@ -1,7 +1,5 @@
 """Runs jobs in a child R process, so that a crash, a hang or Ctrl-C cannot take Python down."""
 
-from __future__ import annotations
-
 import importlib.util
 import os
 import shutil

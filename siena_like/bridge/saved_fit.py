@@ -1,7 +1,5 @@
 """A `sienaFit` that was saved from R. R is not needed."""
 
-from __future__ import annotations
-
 import os
 import re
 from dataclasses import dataclass, replace

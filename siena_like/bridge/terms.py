@@ -1,7 +1,5 @@
 """RSiena's rows of effects as terms of a formula."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from siena_like.bridge.model import RFactor

@@ -1,7 +1,5 @@
 """What the changes between RSiena's versions mean for a model, and for a saved fit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The base of data objects that cannot change once they are checked."""
 
-from __future__ import annotations
-
 from typing import Any, Self
 
 import numpy as np

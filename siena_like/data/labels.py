@@ -1,7 +1,5 @@
 """Matching actors by label, so that 7, "7" and 7.0 are one actor."""
 
-from __future__ import annotations
-
 import re
 from decimal import Decimal
 from typing import Any

@@ -1,7 +1,5 @@
 """Arrays, data frames, sparse matrices and graphs as one kind of labelled matrix."""
 
-from __future__ import annotations
-
 import os
 import sys
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Networks and attributes of one group of actors, observed at the same waves."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Real

@@ -1,7 +1,5 @@
 """When each actor is part of the network."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The states that a tie can be in, and the transitions allowed between them."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterable, Mapping

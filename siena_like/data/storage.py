@@ -1,7 +1,5 @@
 """A panel as JSON values and plain arrays, for files that hold no pickle."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -3,8 +3,6 @@
 `python -m siena_like.effects.catalogue docs/effects.md` writes the page's tables again.
 """
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 from typing import Any

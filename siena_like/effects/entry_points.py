@@ -4,8 +4,6 @@ Each entry point is `(term, ego, low, high)`, so the engines are compiled once a
 causes a compilation of its own.
 """
 
-from __future__ import annotations
-
 import threading
 from typing import Any
 
@@ -15,7 +13,7 @@ from numba.core.errors import NumbaError
 from siena_like.effects.declaration import Kernel, python_function
 from siena_like.effects.kernel import Term, out_ties
 from siena_like.errors import ModelError
-from siena_like.native.compiler import copy_function, entry_point, kernel_body
+from siena_like.native.compiler import copy_function, entry_point, general, kernel_body
 from siena_like.native.digest import digest, is_ours
 from siena_like.native.loops import few
 from siena_like.native.vectors import LANES, spread, store
@@ -34,15 +32,15 @@ def near(t: Term, i: int, low: int, high: int) -> None:
 def pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
     for s in few(low, high, 1):
-        row[s] = declared(t, i, alters[s] + 0, int(s < ties))
+        row[s] = declared(t, i, general(alters[s]), int(s < ties))
 
 
 def ego_pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
     for s in few(low, min(ties, high), 1):
-        row[s] = declared(t, i, alters[s] + 0, 1)
+        row[s] = declared(t, i, general(alters[s]), 1)
     if high > ties:
-        value = spread(declared(t, i, alters[high - 1] + 0, 0))
+        value = spread(declared(t, i, general(alters[high - 1]), 0))
         for s in few(max(low, ties), high, LANES):
             store(row, s, value)
 
@@ -50,7 +48,7 @@ def ego_pairs(t: Term, i: int, low: int, high: int) -> None:
 def added_pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
     for s in few(low, high, 1):
-        row[s] += declared(t, i, alters[s] + 0, int(s < ties))
+        row[s] += declared(t, i, general(alters[s]), int(s < ties))
 
 
 def wide_pairs(t: Term, i: int, low: int, high: int) -> None:

@@ -1,7 +1,5 @@
 """The one list of effects. A name may have a declaration for each kind of dependent variable."""
 
-from __future__ import annotations
-
 import importlib
 import pkgutil
 import threading

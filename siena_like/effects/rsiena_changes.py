@@ -3,8 +3,6 @@
 `python -m siena_like.effects.rsiena_changes docs/rsiena-versions.md` writes the table of the docs.
 """
 
-from __future__ import annotations
-
 import enum
 import math
 import re

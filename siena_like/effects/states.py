@@ -4,8 +4,6 @@ Each is declared by the ties that it looks at. The engines derive from that both
 the dyads whose value an event can change.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 

@@ -1,7 +1,5 @@
 """An estimate with what gave it, and what a method must supply to make and use one."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,7 +1,5 @@
 """Names the terms that the data cannot determine."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The wrappers of terms, with their arguments checked. Each model gives them its own meaning."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Writing and reading names in formulas, and finding the name that was meant."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """Text to a `Formula`: reading calls and arguments, and expanding '*', ':' and parentheses."""
 
-from __future__ import annotations
-
 import functools
 import math
 import re

@@ -1,7 +1,5 @@
 """The first pass over a formula: limits, quotation marks, parentheses and stray characters."""
 
-from __future__ import annotations
-
 import re
 
 from siena_like.errors import FormulaError

@@ -1,7 +1,5 @@
 """A tree of operators over names and calls, built by formulaic. Nothing here is evaluated."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

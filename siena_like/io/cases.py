@@ -1,7 +1,5 @@
 """Reference cases: formulas and RSiena's answers in JSON, with the data in an NPZ beside it."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections import defaultdict

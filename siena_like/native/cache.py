@@ -6,8 +6,6 @@ that its code depends on, so it is never stale and needs no index. The name is s
 allows 260 characters for a path.
 """
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import pickle
@@ -26,6 +24,7 @@ from numba.core.serialize import dumps
 
 from siena_like.files import replacing
 from siena_like.native.digest import Digest, digest
+from siena_like.native.pointers import CHECKED
 
 
 class DigestCache(NullCache):
@@ -74,10 +73,11 @@ class DigestCache(NullCache):
 def _toolchain() -> tuple[Any, ...]:
     """What turns source into machine code. No digest reaches our additions to numba."""
     ours = hashlib.sha256()
-    for name in ("loops.py", "records.py", "vectors.py"):
+    for name in ("compiler.py", "loops.py", "pointers.py", "records.py", "vectors.py"):
         ours.update(Path(__file__).with_name(name).read_bytes())
     versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-    return versions, config.BOUNDSCHECK, int(config.OPT), ours.hexdigest()
+    settings = vars(config)
+    return versions, CHECKED, settings["BOUNDSCHECK"], int(settings["OPT"]), ours.hexdigest()
 
 
 @cache

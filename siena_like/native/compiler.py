@@ -10,6 +10,7 @@ import numba
 import numba.extending
 
 from siena_like.native.cache import DigestCache
+from siena_like.native.pointers import CHECKED
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,14 +44,27 @@ def intrinsic(function: Callable[..., Any]) -> Any:
     return numba.extending.intrinsic(function)
 
 
+@intrinsic
+def general(typing_context: Any, value: Any) -> Any:
+    """An integer of any width as int64, or a constant as a variable.
+
+    numba compiles a function again for each type of argument, and each constant is its own type.
+    """
+    kind = numba.boolean if isinstance(value, numba.types.Boolean) else numba.int64
+    return kind(kind), lambda context, builder, signature, args: args[0]
+
+
 def entry_point(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile `function` now, with the C calling convention; the result has an `address`."""
+    """Compile `function` now, with the C calling convention. `call` takes its `address`."""
     from numba.core.ccallback import CFunc
 
-    options = {"error_model": "numpy", "forceinline": True}
+    options = {"error_model": "numpy", "forceinline": True, "boundscheck": CHECKED or None}
     compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, options)
     compiled._cache = DigestCache(function)
     compiled.compile()
+    if CHECKED:  # the C wrapper would swallow the error
+        inner = compiled.native_name.removeprefix("cfunc.")
+        compiled._wrapper_address = compiled._library.get_pointer_to_function(inner)
     return compiled
 
 
@@ -66,6 +80,7 @@ def copy_function(function: Any, name: str, **replaced: Any) -> Any:
 
 def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     decorator: Any = numba.njit
+    options["boundscheck"] = CHECKED or None
     return decorator(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 

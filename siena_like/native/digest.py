@@ -1,7 +1,5 @@
 """A hash of all the code and constants that a function's machine code is made from."""
 
-from __future__ import annotations
-
 import dis
 import enum
 import hashlib

@@ -1,7 +1,5 @@
 """Loops of few rounds in compiled code: over the start of a record's array, or over numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +10,7 @@ from numba.core.imputils import RefType, impl_ret_untracked, iternext_impl, lowe
 from numba.extending import models, register_model
 
 from siena_like.native.compiler import intrinsic
+from siena_like.native.pointers import element
 
 _WORD = ir.IntType(64)
 
@@ -73,7 +72,7 @@ def _next_item(context: Any, builder: Any, signature: Any, args: Any, result: An
     valid = builder.icmp_signed("<", position, iterator.size)
     result.set_valid(valid)
     with builder.if_then(valid):
-        item = builder.load(builder.gep(iterator.data, [position]))
+        item = builder.load(element(builder, iterator.data, position))
         result.yield_(context.cast(builder, item, kind.pointer.dtype, kind.yield_type))
         builder.store(_opaque(builder, builder.add(position, _WORD(1))), iterator.position)
 

@@ -2,8 +2,8 @@
 
 numba passes an array as seven words and counts references to it, which costs more than a small
 kernel does. A `Record` is one word, and its array fields are bare pointers: they have no length
-and no bounds check. Only fields declared `Changing...` can be assigned in compiled code; the
-compiler may keep all others in registers.
+and no bounds check (but see pointers.py). Only fields declared `Changing...` can be assigned in
+compiled code; the compiler may keep all others in registers.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from typing import Annotated, Any, ClassVar, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -29,6 +29,7 @@ from numba.extending import (
 from numpy.typing import NDArray
 
 from siena_like.native.compiler import intrinsic
+from siena_like.native.pointers import CHECKED, Pointer, fail_if, shifted, sized
 
 Floats: TypeAlias = Annotated[NDArray[np.float64], types.float64]
 Ints: TypeAlias = Annotated[NDArray[np.int32], types.int32]
@@ -65,7 +66,8 @@ class Record:
         cls._numba_type_ = RecordType(cls.__name__, fields)
 
     def __init__(self, **values: Any) -> None:
-        words = np.zeros(len(self._numba_type_.fields) + 16, np.int64)[8:]  # a cache line apart
+        # The sizes of the arrays follow the fields.
+        words = np.zeros(2 * len(self._numba_type_.fields) + 16, np.int64)[8:]  # a cache line apart
         vars(self).update(_words=words, _lists={}, address=_address(words))
         for name, value in values.items():
             setattr(self, name, value)
@@ -89,6 +91,9 @@ class Record:
             value = np.ascontiguousarray(value, dtype=kind.dtype.name)
             word = _address(value)
         state["_words"][position] = word
+        if isinstance(kind, Pointer):
+            size = len(value) if isinstance(value, list) else value.size
+            state["_words"][len(self._numba_type_.fields) + position] = size
         state[name] = value
 
     def __reduce__(self) -> Any:
@@ -114,9 +119,9 @@ def _field_type(hint: Any) -> tuple[Any, bool]:
         base, mark = typing.get_args(hint)
         if isinstance(mark, str):
             return _field_type(base)[0], True
-        return types.CPointer(mark), False
+        return Pointer(mark), False
     if typing.get_origin(hint) is list:
-        return types.CPointer(typing.get_args(hint)[0]._numba_type_), False
+        return Pointer(typing.get_args(hint)[0]._numba_type_), False
     if hint in (int, float):
         return types.int64 if hint is int else types.float64, False
     return hint._numba_type_, False
@@ -144,6 +149,9 @@ class _RecordFields(AttributeTemplate):
 def _field_pointer(context: Any, builder: Any, record: RecordType, value: Any, name: str) -> Any:
     position, kind, _ = record.fields[name]
     words = builder.bitcast(value, _WORD.as_pointer())
+    if CHECKED:
+        fail_if(builder, cgutils.is_null(builder, words), f"'{name}' is of a record never set.")
+    kind = types.CPointer(kind.dtype) if isinstance(kind, Pointer) else kind
     word = builder.gep(words, [_WORD(position)], inbounds=True)
     return builder.bitcast(word, context.get_value_type(kind).as_pointer())
 
@@ -153,6 +161,10 @@ def _get_field(context: Any, builder: Any, record: RecordType, value: Any, name:
     loaded = builder.load(_field_pointer(context, builder, record, value, name))
     if not record.fields[name][2]:
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if CHECKED and isinstance(record.fields[name][1], Pointer):
+        place = _WORD(len(record.fields) + record.fields[name][0])
+        size = builder.load(builder.gep(builder.bitcast(value, _WORD.as_pointer()), [place]))
+        return sized(builder, loaded, size)
     return loaded
 
 
@@ -171,7 +183,7 @@ def offset(typing_context: Any, pointer: Any, count: Any) -> Any:
     """The array field `pointer` from element `count` on."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.gep(args[0], [args[1]])
+        return shifted(builder, *args)
 
     return pointer(pointer, types.int64), generate
 
@@ -181,8 +193,16 @@ def call(typing_context: Any, address: Any, record: Any, a: Any, b: Any, c: Any)
     """Call the entry point at `address` with a record and three integers."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        prototype = ir.FunctionType(ir.VoidType(), [value.type for value in args[1:]])
-        builder.call(builder.inttoptr(args[0], prototype.as_pointer()), args[1:])
+        if CHECKED:  # by numba's own convention, which carries exceptions
+            convention, kinds = context.call_conv, signature.args[1:]
+            prototype = convention.get_function_type(types.void, kinds)
+            callee = builder.inttoptr(args[0], prototype.as_pointer())
+            status, _ = convention.call_function(builder, callee, types.void, kinds, args[1:])
+            with builder.if_then(status.is_error, likely=False):
+                convention.return_status_propagate(builder, status)
+        else:
+            prototype = ir.FunctionType(ir.VoidType(), [value.type for value in args[1:]])
+            builder.call(builder.inttoptr(args[0], prototype.as_pointer()), args[1:])
         return context.get_dummy_value()
 
     return types.void(types.int64, record, types.int64, types.int64, types.int64), generate

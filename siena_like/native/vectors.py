@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from siena_like.native.compiler import intrinsic
 from siena_like.native.loops import short_loop
+from siena_like.native.pointers import element
 
 LANES = 8
 INT_LANES = 16
@@ -54,7 +55,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _at(builder: Any, pointer: Any, position: Any, kind: Any = _DOUBLES) -> Any:
-    return builder.bitcast(builder.gep(pointer, [position]), kind.as_pointer())
+    return builder.bitcast(element(builder, pointer, position, kind.count), kind.as_pointer())
 
 
 @intrinsic
@@ -137,19 +138,19 @@ def widen(typing_context: Any, pointer: Any, position: Any) -> Any:
     return _VECTOR(pointer, types.int64), generate
 
 
-def _element(builder: Any, pointer: Any, position: Any) -> Any:
-    value = builder.load(builder.gep(pointer, [position]))
+def _integer(builder: Any, pointer: Any, position: Any) -> Any:
+    value = builder.load(element(builder, pointer, position))
     return builder.sext(value, _WORDS.element) if value.type == _INDEX else value
 
 
 def _lane_positions(builder: Any, positions: Any, start: Any) -> list[Any]:
     places = (builder.add(start, start.type(lane)) for lane in range(LANES))
-    return [_element(builder, positions, place) for place in places]
+    return [_integer(builder, positions, place) for place in places]
 
 
 def _collect(builder: Any, pointer: Any, positions: list[Any]) -> Any:
     # Single loads: the processor's own gather is slower on many, and missing on others.
-    values = [builder.load(builder.gep(pointer, [position])) for position in positions]
+    values = [builder.load(element(builder, pointer, position)) for position in positions]
     vector = ir.VectorType(values[0].type, LANES)(ir.Undefined)
     for lane, value in enumerate(values):
         vector = builder.insert_element(vector, value, _INDEX(lane))
@@ -172,7 +173,7 @@ def gather_by(typing_context: Any, pointer: Any, keys: Any, positions: Any, star
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         positions = _lane_positions(builder, *args[2:])
-        return _collect(builder, args[0], [_element(builder, args[1], p) for p in positions])
+        return _collect(builder, args[0], [_integer(builder, args[1], p) for p in positions])
 
     return _VECTOR(pointer, keys, positions, types.int64), generate
 
@@ -203,10 +204,10 @@ def sum_byte_rows(
         total, matrix, stride, rows, count = args
         running = cgutils.alloca_once_value(builder, _BYTES([0] * BYTE_LANES))
         with short_loop(builder, count) as position:
-            row = builder.sext(builder.load(builder.gep(rows, [position])), stride.type)
+            row = builder.sext(builder.load(element(builder, rows, position)), stride.type)
             piece = builder.load(_at(builder, matrix, builder.mul(row, stride), _BYTES), align=1)
             builder.store(builder.add(builder.load(running), piece), running)
-        builder.store(builder.load(running), builder.bitcast(total, _BYTES.as_pointer()), align=1)
+        builder.store(builder.load(running), _at(builder, total, stride.type(0), _BYTES), align=1)
         return context.get_dummy_value()
 
     return types.void(total, matrix, types.int64, rows, types.int64), generate

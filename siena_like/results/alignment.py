@@ -1,7 +1,5 @@
 """Lining up the parameters of several fits, for tables, plots and meta-analysis."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,7 +1,5 @@
 """Standard errors, tests against zero and intervals of an estimate, as plain arrays."""
 
-from __future__ import annotations
-
 import math
 from numbers import Real
 from statistics import NormalDist

@@ -1,7 +1,5 @@
 """Simulating from a fit, and handing simulated states to the user."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Sequence
 from typing import Any

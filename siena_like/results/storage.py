@@ -4,8 +4,6 @@ A file is a zip archive of `fit.json` and NumPy `.npy` arrays. It holds no pickl
 file runs no code. Files of every earlier version must stay readable: tests/results/saved has them.
 """
 
-from __future__ import annotations
-
 import dataclasses
 import json
 import os

@@ -1,7 +1,5 @@
 """Runs tasks on a Dask client or a `concurrent.futures` executor, with data that they share."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import pickle

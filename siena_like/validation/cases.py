@@ -1,7 +1,5 @@
 """Cases with RSiena's recorded answers, in the format of the reference cases."""
 
-from __future__ import annotations
-
 import json
 from collections import Counter
 from pathlib import Path

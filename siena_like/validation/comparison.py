@@ -1,7 +1,5 @@
 """Our fits beside RSiena's, and whether they agree."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Mapping

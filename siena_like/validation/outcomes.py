@@ -1,7 +1,5 @@
 """Runs one model of a report with every method that suits it, and with RSiena."""
 
-from __future__ import annotations
-
 import dataclasses
 import warnings
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The report's page: a list of blocks, written as HTML or as Markdown."""
 
-from __future__ import annotations
-
 import html
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence

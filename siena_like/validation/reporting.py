@@ -1,12 +1,9 @@
 """The report: many models, each with our methods and with RSiena, as one page."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime
 import importlib.metadata
 import json
-import math
 import os
 import platform
 from collections.abc import Callable, Generator, Sequence
@@ -16,7 +13,7 @@ from typing import Any
 
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.methods import RSIENA
-from siena_like.files import write_files
+from siena_like.files import as_json, write_files
 from siena_like.validation import page, studies
 from siena_like.validation.outcomes import DISAGREES, FAILED, Outcome, Settings, run_model
 from siena_like.validation.rsiena_fit import DEFAULT_TIMEOUT
@@ -155,7 +152,7 @@ def _write(folder: Path, outcomes: list[Outcome], total: int, seed: int) -> None
     texts = {
         "html": page.as_html(blocks),
         "md": page.as_markdown(blocks),
-        "json": json.dumps(_finite(content), indent=1, allow_nan=False) + "\n",
+        "json": as_json(content, indent=1) + "\n",
     }
     write_files(
         {folder / f"report.{k}": text.encode(errors="replace") for k, text in texts.items()}
@@ -172,15 +169,6 @@ def _as_json(outcome: Outcome) -> dict[str, Any]:
         for method, one in outcome.measured.items()
     }
     return found | (json.loads(comparison.to_json()) if comparison else {}) | {"runs": runs}
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no NaN."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _environment(outcomes: list[Outcome]) -> dict[str, str]:

@@ -1,7 +1,5 @@
 """Fits a model in RSiena, and keeps RSiena's answers by a hash of data, model and version."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import json

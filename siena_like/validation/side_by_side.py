@@ -1,7 +1,5 @@
 """Fits one model with our methods and with RSiena, and measures each fit."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import sys

@@ -1,7 +1,5 @@
 """The report's two fixed sections: the paper's Glasgow table, and the logit against the truth."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterator, Sequence

@@ -6,12 +6,6 @@ from numpy.testing import assert_allclose
 
 import siena_like as sl
 from siena_like.estimators.estimate import Estimate
-from siena_like.results.interpretation.selection import (
-    influence_table,
-    plot_influence,
-    plot_selection,
-    selection_table,
-)
 
 RANDOM = np.random.default_rng(5)
 DRINK = np.array([[1, 2, 2], [2, 2, 3], [4, 3, 4], [1, 1, 2], [3, 4, 3], [2, 1, 1]], float)
@@ -44,7 +38,7 @@ COEVOLUTION = fit_at(
 
 
 def test_selection_adds_the_effects_of_the_attribute():
-    table = selection_table(COEVOLUTION, "drink")
+    table = sl.Fit.selection_table(COEVOLUTION, "drink")
     assert_allclose(table, 0.1 * CENTRED[:, None] - 0.2 * CENTRED**2 + 1.5 * SIMILARITY)
     assert list(table.index) == [1, 2, 3, 4]
     assert (table.index.name, table.columns.name) == ("ego's drink", "alter's drink")
@@ -55,11 +49,11 @@ def test_selection_takes_transforms_products_and_given_levels():
     ages = np.array([11, 25.5])
     centred, logs = ages - AGE.mean(), np.log(ages) - np.log(AGE).mean()
     expected = 2 * logs + 0.5 * np.outer(centred, centred)
-    assert_allclose(selection_table(fit, "age", levels=ages), expected)
+    assert_allclose(sl.Fit.selection_table(fit, "age", levels=ages), expected)
 
 
 def test_selection_by_category():
-    table = selection_table(fit_at(friends={"sameX(town)": 0.7}), "town")
+    table = sl.Fit.selection_table(fit_at(friends={"sameX(town)": 0.7}), "town")
     assert set(table.index) == {"a", "$b$", "c"}
     assert_allclose(table, 0.7 * np.eye(3))
 
@@ -67,7 +61,7 @@ def test_selection_by_category():
 def test_standard_errors_use_the_covariance_and_take_fixed_terms_as_known():
     terms = {"egoX(age)": 1, "altX(age)": 1, "simX(age)": 1}
     fit = fit_at(fixed=["simX(age)"], friends=terms)
-    table = selection_table(fit, "age", levels=[10, 30], std_errors=True)
+    table = sl.Fit.selection_table(fit, "age", levels=[10, 30], std_errors=True)
     ego, alter = 10 - AGE.mean(), 30 - AGE.mean()
     assert table.loc[10, 30] == pytest.approx(
         np.sqrt(0.04 * (ego**2 + alter**2) + 0.02 * ego * alter)
@@ -77,37 +71,37 @@ def test_standard_errors_use_the_covariance_and_take_fixed_terms_as_known():
 def test_terms_that_are_left_out_are_named():
     fit = fit_at(friends={"altX(age)": 1, "egoX(age):recip": 1, "endow(simX(age))": 1})
     with pytest.warns(sl.SienaLikeWarning, match=r"out egoX\(age\):recip, endow\(simX\(age\)\)\."):
-        assert selection_table(fit, "age").attrs["terms"] == ["altX(age)"]
+        assert sl.Fit.selection_table(fit, "age").attrs["terms"] == ["altX(age)"]
 
 
 def test_influence_adds_shape_and_similarity():
     expected = 0.3 * CENTRED - 0.1 * CENTRED**2 + 4 * SIMILARITY
-    assert_allclose(influence_table(COEVOLUTION), expected)
+    assert_allclose(sl.Fit.influence_table(COEVOLUTION), expected)
 
 
 def test_influence_of_one_network_among_several():
     terms = {"linear": 1, "totAlt(friends)": 0.5, "avAlt(advice)": 2, "indeg(friends)": 3}
     fit = fit_at(drink=terms)
     with pytest.raises(sl.ModelError, match="network= as one of 'friends', 'advice'"):
-        influence_table(fit)
+        sl.Fit.influence_table(fit)
     with pytest.warns(sl.SienaLikeWarning, match=r"out indeg\(friends\), avAlt\(advice\)\."):
-        table = influence_table(fit, network="friends", degree=30)
+        table = sl.Fit.influence_table(fit, network="friends", degree=30)
     assert_allclose(table, CENTRED + 0.5 * 30 * np.outer(CENTRED, CENTRED))
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: selection_table(COEVOLUTION, "drinks"), "Did you mean 'drink'"),
-        (lambda: selection_table(COEVOLUTION, "age"), "no effect of 'age' alone"),
-        (lambda: selection_table(COEVOLUTION, "drink", "advice"), "one of 'friends'"),
-        (lambda: selection_table(COEVOLUTION, "drink", levels=["x"]), "must be numbers"),
-        (lambda: selection_table(COEVOLUTION, "town", levels=["x"]), "levels of 'town' are"),
-        (lambda: selection_table(COEVOLUTION, "drink", group=2), "from 1 to 1"),
-        (lambda: selection_table(fit_at("ctmc", friends={"recip": 1}), "age"), "not 'ctmc'"),
-        (lambda: influence_table(fit_at(friends={"recip": 1})), "no dependent behaviour"),
-        (lambda: influence_table(fit_at(drink={"quad": 1})), "no effect of the alters'"),
-        (lambda: influence_table(COEVOLUTION, degree=0), "degree is a whole number"),
+        (lambda: sl.Fit.selection_table(COEVOLUTION, "drinks"), "Did you mean 'drink'"),
+        (lambda: sl.Fit.selection_table(COEVOLUTION, "age"), "no effect of 'age' alone"),
+        (lambda: sl.Fit.selection_table(COEVOLUTION, "drink", "advice"), "one of 'friends'"),
+        (lambda: sl.Fit.selection_table(COEVOLUTION, "drink", levels=["x"]), "must be numbers"),
+        (lambda: sl.Fit.selection_table(COEVOLUTION, "town", levels=["x"]), "levels of 'town' are"),
+        (lambda: sl.Fit.selection_table(COEVOLUTION, "drink", group=2), "from 1 to 1"),
+        (lambda: sl.Fit.selection_table(fit_at("ctmc", friends={"recip": 1}), "age"), "not 'ctmc'"),
+        (lambda: sl.Fit.influence_table(fit_at(friends={"recip": 1})), "no dependent behaviour"),
+        (lambda: sl.Fit.influence_table(fit_at(drink={"quad": 1})), "no effect of the alters'"),
+        (lambda: sl.Fit.influence_table(COEVOLUTION, degree=0), "degree is a whole number"),
     ],
 )
 def test_what_cannot_be_tabulated_is_refused(call, message):
@@ -119,9 +113,9 @@ def test_plots_draw_a_line_for_each_row():
     pyplot = pytest.importorskip("matplotlib.pyplot")
     by_town = fit_at(friends={"sameX(town)": 0.7})
     for figure, table in (
-        (plot_selection(COEVOLUTION, "drink"), selection_table(COEVOLUTION, "drink")),
-        (plot_selection(by_town, "town"), selection_table(by_town, "town")),
-        (plot_influence(COEVOLUTION), influence_table(COEVOLUTION)),
+        (sl.Fit.plot_selection(COEVOLUTION, "drink"), sl.Fit.selection_table(COEVOLUTION, "drink")),
+        (sl.Fit.plot_selection(by_town, "town"), sl.Fit.selection_table(by_town, "town")),
+        (sl.Fit.plot_influence(COEVOLUTION), sl.Fit.influence_table(COEVOLUTION)),
     ):
         assert_allclose([line.get_ydata() for line in figure.axes[0].lines], table)
         assert figure.axes[0].get_xlabel() == table.columns.name

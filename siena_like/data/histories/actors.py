@@ -1,7 +1,5 @@
 """The actors of a history: who they are, when they are present, and their attributes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Contacts, which are moments and no changes of state, joined into spells."""
 
-from __future__ import annotations
-
 import datetime
 import re
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Tables of events or spells, and a starting network, read into checked arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """A history as the arrays that models read, and its cross-sections."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Who is active in a period, and when that changes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

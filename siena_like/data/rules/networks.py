@@ -1,7 +1,5 @@
 """A network's waves as the simulations take them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce

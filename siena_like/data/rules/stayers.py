@@ -4,8 +4,6 @@ A period has those who are present at both its waves. Making the others inactive
 as in RSiena they could still be chosen, and those lost steps would raise the rate.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

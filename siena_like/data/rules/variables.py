@@ -1,7 +1,5 @@
 """Centring, imputation, ranges and similarity means of attributes and dyadic covariates."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

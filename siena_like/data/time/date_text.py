@@ -1,7 +1,5 @@
 """Dates as people and programs spell them. A set of texts is read as a whole, in one spelling."""
 
-from __future__ import annotations
-
 import datetime
 import re
 import unicodedata

@@ -4,8 +4,6 @@ Labels are split into fields (dates, numbers, months, seasons, ...) and must agr
 Their order is clear if every sensible reading of the fields gives the same one.
 """
 
-from __future__ import annotations
-
 import datetime
 import math
 import re

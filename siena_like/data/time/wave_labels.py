@@ -1,7 +1,5 @@
 """Waves that come with labels (a mapping's keys, a table's columns), lined up with a panel's."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any

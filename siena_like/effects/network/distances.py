@@ -14,6 +14,7 @@ from siena_like.effects.kernel import (
 )
 from siena_like.effects.network.paths import add_steps, add_steps_from, count_two_steps
 from siena_like.native import inline
+from siena_like.native.compiler import general
 from siena_like.native.loops import few
 
 _DIRECT = 2
@@ -51,7 +52,7 @@ def already_reached(t: Term, i: int) -> None:
             marks[h] += 1
     add_steps_from(t, x.incoming, reached, count, -1.0)
     for k in few(direct, count, 1):
-        add(t, reached[k] + 0, -1.0)
+        add(t, general(reached[k]), -1.0)
     for j in out_ties(x, i):
         only_through = 0
         for h in out_ties(x, j):

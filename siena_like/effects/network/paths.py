@@ -15,6 +15,7 @@ from siena_like.effects.kernel import (
     place,
 )
 from siena_like.native import inline
+from siena_like.native.compiler import general
 from siena_like.native.loops import few, first
 from siena_like.native.records import Flags, Ints, offset
 from siena_like.native.vectors import (
@@ -61,7 +62,7 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
         _add_bytes(t, tally, value)
     elif t.frame.wide:
         for k in few(0, count, 1):
-            for j in members(lists, owners[k] + 0):
+            for j in members(lists, general(owners[k])):
                 t.row[j] += value
     else:
         known = t.frame.count
@@ -143,7 +144,7 @@ def _add_listed(t: Term, actors: Ints, length: int, value: float) -> None:
     frame = t.frame
     size = frame.count
     for k in few(0, length, 1):
-        slot, size = place(frame, actors[k] + 0, size)
+        slot, size = place(frame, general(actors[k]), size)
         t.row[slot] += value
     frame.count = size
 

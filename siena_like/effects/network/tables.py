@@ -1,7 +1,5 @@
 """Numbers that kernels look up instead of computing: weights of degrees, and means of the data."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

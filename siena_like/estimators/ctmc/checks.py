@@ -1,7 +1,5 @@
 """What the data cannot determine: found before the fit as errors, and after it as warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import combinations
 

@@ -1,7 +1,5 @@
 """The dyads of each period with their covariates, and their grouping."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple

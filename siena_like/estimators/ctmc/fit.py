@@ -1,7 +1,5 @@
 """Maximum likelihood for ties that are Markov chains, with covariates held through each period."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The exact log-likelihood of grouped dyads, whose log rates are linear in the parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Newton's method for a likelihood that need not be concave or have its maximum at finite rates."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One network's Markov chain: its states, its parameters, and the log rates that they make."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

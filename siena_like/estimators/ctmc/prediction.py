@@ -1,7 +1,5 @@
 """What a fitted chain expects of each dyad, and draws from that."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Fits the logit of one network."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """From formulas and panels to the logit's estimate."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

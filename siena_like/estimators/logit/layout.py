@@ -1,7 +1,5 @@
 """The parameters of one network's logit, and the columns that go with them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The binomial likelihood of a table."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 

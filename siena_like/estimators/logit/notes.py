@@ -1,7 +1,5 @@
 """What the summary of a logit says below its table."""
 
-from __future__ import annotations
-
 from siena_like.estimators.logit.equation import EquationFit
 from siena_like.estimators.logit.options import Options
 

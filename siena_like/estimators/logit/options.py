@@ -1,7 +1,5 @@
 """The options of the logit, checked."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from numbers import Real

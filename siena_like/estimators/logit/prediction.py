@@ -1,7 +1,5 @@
 """Tie probabilities and simulated networks from a fitted logit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Covariances that allow for dyads that share an actor, and for the sampling of empty dyads."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

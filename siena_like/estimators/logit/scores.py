@@ -1,7 +1,5 @@
 """The score and information of each period, for score tests and tests of time heterogeneity."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any

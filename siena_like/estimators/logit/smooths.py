@@ -1,7 +1,5 @@
 """What `s(...)`, `re(...)` and a smooth baseline mean in the panel logit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Quick logit estimates for other estimators to start from."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

@@ -1,7 +1,5 @@
 """The unpenalised coefficients, or the reason why they cannot be estimated."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

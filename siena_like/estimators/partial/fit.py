@@ -1,7 +1,5 @@
 """Fits a history by partial likelihood."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from siena_like.data.histories.history import History

@@ -1,7 +1,5 @@
 """The design of a history as a table, for a look or for other software."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Reads the options, and builds the model and the risk sets that they ask for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Bounds the work of a search. It counts ministeps, not time, so that a seed gives one result."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,11 +1,10 @@
 """Names the parameters that the data do not determine, and the likely cause."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.estimators.saom.moments import Moments
+from siena_like.messages import listed
 from siena_like.numerics import Floats
 
 # A statistic that equals the observed value this often, and errs on one side only, is at a bound.
@@ -22,7 +21,7 @@ def names_of(moments: Moments, which: NDArray[np.bool_]) -> str:
 
 
 def _named(moments: Moments, positions: NDArray[np.int64]) -> str:
-    return names_of(moments.process.names[k] for k in positions)
+    return listed(moments.process.names[k] for k in positions)
 
 
 def not_identified(moments: Moments) -> str | None:
@@ -31,8 +30,8 @@ def not_identified(moments: Moments) -> str | None:
     idle = information <= 1e-20
     if idle.any():
         return (
-            f"{names_of(moments, idle)} is not identified: its change statistic is zero whenever an "
-            "actor chooses. An attribute may be constant, or the configuration impossible here."
+            f"{names_of(moments, idle)} is not identified: its change statistic is zero whenever "
+            "an actor chooses. An attribute may be constant, or the configuration impossible here."
         )
     if moments.n <= 2 * moments.process.local.shape[1]:
         return None

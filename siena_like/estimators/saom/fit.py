@@ -1,7 +1,5 @@
 """The method of moments for the actor-oriented model, from formulas to an `Estimate`."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The Newton step towards the solution, from all the batches that were simulated near it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

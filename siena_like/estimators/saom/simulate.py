@@ -1,7 +1,5 @@
 """Simulations of the actor-oriented model at an estimate, or at values that a user gives."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -4,8 +4,6 @@ Small batches give damped Newton steps until the solution is near. Larger ones t
 a last batch of fresh simulations at the estimate tests convergence and gives the standard errors.
 """
 
-from __future__ import annotations
-
 import math
 from contextlib import nullcontext
 from dataclasses import dataclass

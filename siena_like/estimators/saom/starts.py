@@ -1,7 +1,5 @@
 """Start values, and the reading of parameter values that a user gives."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from numbers import Real

@@ -4,8 +4,6 @@ The estimated error of a standard error is no guide then: it is smallest in the 
 the tail. The kurtosis is still high in those, and also where one simulation dominates.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from siena_like.estimators.saom.diagnosis import names_of

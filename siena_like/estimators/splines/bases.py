@@ -1,7 +1,5 @@
 """Bases of penalised terms, each rotated so that its penalty matrix is diagonal."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Fitted smooths as the JSON values and arrays that an Estimate keeps, and back."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, cast

@@ -10,8 +10,6 @@ matrices. That expansion misses how H moves with b. Near the optimum the missing
 to first order (the `drift`), so that the iteration stops at the exact optimum of the criterion.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Example data: one simulated panel in the package, and public ones downloaded on first use."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches

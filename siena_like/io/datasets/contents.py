@@ -1,7 +1,5 @@
 """The coding of each example data set. A function's arguments are the options of `load`."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Where the files of the example data are: in the package, in the user's folder, or downloaded."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import tomllib

@@ -1,7 +1,5 @@
 """Which change statistics a network's terms need, and where in a model each term applies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -4,8 +4,6 @@ The change statistics of such a dyad depend only on a class of its sender and a 
 receiver. So one row stands for each pair of classes, less the near dyads that were visited.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 
 import numpy as np

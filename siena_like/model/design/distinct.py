@@ -1,7 +1,5 @@
 """Finds equal rows of numbers, in memory that grows with the distinct ones."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

@@ -1,7 +1,5 @@
 """The design of the panel logit as a data frame."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -16,6 +16,7 @@ from siena_like.model.kernels.rows import (
     open_ties,
 )
 from siena_like.native import inline, jit
+from siena_like.native.compiler import general
 from siena_like.numerics import Floats
 
 Actors = NDArray[np.int32]
@@ -38,19 +39,19 @@ def evaluate(rows: Rows, senders: Actors, receivers: Actors, far: bool, values: 
     """
     frame, low = rows.frame, 0
     while low < len(senders):
-        i, high = senders[low] + 0, _end_of_run(senders, low)
+        i, high = general(senders[low]), _end_of_run(senders, low)
         open_ties(rows, i)
         if not far:
             # The wanted alters take the first slots, so that no others need to be filled.
             for d in range(low, high):
-                include(frame, receivers[d] + 0)
+                include(frame, general(receivers[d]))
             wanted = frame.count
             add_near(rows, i)
             fill(rows, i, 0, wanted)
         for d in range(low, high):
             slot = frame.count
             if far:
-                fill_far(rows, i, receivers[d] + 0)
+                fill_far(rows, i, general(receivers[d]))
             else:
                 slot = frame.slot[receivers[d]]
             for k in range(rows.n_columns):
@@ -64,7 +65,7 @@ def look_up(graph: Graph, senders: Actors, receivers: Actors, marks: Flags, foun
     """Write whether each dyad is a tie. `marks` is scratch, all False."""
     low = 0
     while low < len(senders):
-        i, high = senders[low] + 0, _end_of_run(senders, low)
+        i, high = general(senders[low]), _end_of_run(senders, low)
         for j in out_ties(graph, i):
             marks[j] = True
         for d in range(low, high):
@@ -84,7 +85,7 @@ def list_near(
     """
     frame, size = rows.frame, 0
     for done in range(len(egos)):
-        i = egos[done] + 0
+        i = general(egos[done])
         open_frame(rows, i)
         for j in out_ties(extra, i):
             include(frame, j)

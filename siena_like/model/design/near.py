@@ -1,7 +1,5 @@
 """The dyads that must be visited, because they are not like others of their actors' classes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 

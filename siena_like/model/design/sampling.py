@@ -1,7 +1,5 @@
 """Keeps every dyad with a tie at either end of a period, and a weighted sample of the rest."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The data of each period in the form that kernels read. Everything is built once, when needed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -9,6 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from siena_like import data
+from siena_like.data.rules.networks import NetworkPeriod
+from siena_like.data.rules.variables import Behaviour, GroupCovariate
 from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
 from siena_like.model.kernels.graphs import dyadic_record, dyads_record, fixed_graph
 from siena_like.model.terms.parts import Specification
@@ -38,7 +38,7 @@ class PeriodData:
     def kind(self, name: str) -> str:
         return str(self.panel.networks[name].kind)
 
-    def network(self, name: str) -> data.NetworkPeriod:
+    def network(self, name: str) -> NetworkPeriod:
         return self.once(("net", name), lambda: data.network_period(self.panel, name, self.period))
 
     def dyad_set(self, name: str, *parts: str) -> data.DyadSet:
@@ -70,10 +70,10 @@ class PeriodData:
 
         return self.once(("graph", name, without), build)
 
-    def behaviour(self, name: str) -> data.Behaviour:
+    def behaviour(self, name: str) -> Behaviour:
         if ("behaviour", name) not in self._pooled:
             self._pooled["behaviour", name] = data.behaviour(list(self.specification.panels), name)
-        return cast(data.Behaviour, self._pooled["behaviour", name][self.group])
+        return cast(Behaviour, self._pooled["behaviour", name][self.group])
 
     def behaviour_record(self, name: str, wave: int = 0) -> Covariate:
         """A new record of a behaviour at the start (0) or end (1), for changes to be made in."""
@@ -121,7 +121,7 @@ class PeriodData:
 
 def pooled_covariate(
     specification: Specification, name: str, transforms: tuple[str, ...]
-) -> list[data.Covariate]:
+) -> list[GroupCovariate]:
     """An attribute in each group, as an effect with these transforms takes it."""
     transform = transformer(name, transforms)
     return data.covariate(specification.panels, name, transform, transforms == COMPARED)

@@ -1,7 +1,5 @@
 """The values of effects for imagined actors, from the same kernels that fit the model."""
 
-from __future__ import annotations
-
 import ctypes
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Binds a model of tie states to a history, as a live network at the history's start."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -130,7 +128,7 @@ class _Binder:
     model: StateModel
     line: Timeline
     sets: dict[tuple[int, ...], live.TieSet] = field(default_factory=dict)
-    attributes: dict[Any, tuple[kernel.FactorProduct, Track, Any]] = field(default_factory=dict)
+    attributes: dict[Any, tuple[kernel.Covariate, Track, Any]] = field(default_factory=dict)
     dyadic: dict[str, kernel.DyadicCovariate] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
 
@@ -223,7 +221,7 @@ class _Binder:
             term.d = self.dyadic[name]
         return term
 
-    def _attribute(self, name: str, transforms: tuple[str, ...]) -> kernel.FactorProduct:
+    def _attribute(self, name: str, transforms: tuple[str, ...]) -> kernel.Covariate:
         """Centred and imputed as in a panel, over all the values that the actors take."""
         if (name, transforms) not in self.attributes:
             track, transform = self.line.attributes[name], transformer(name, transforms)
@@ -242,7 +240,7 @@ class _Binder:
             mean_gap = 2 * known @ (2 * np.arange(size) - size + 1) / (size * (size - 1))
             opening = np.isinf(track.times)
             values = centred[opening]
-            record = kernel.FactorProduct(
+            record = kernel.Covariate(
                 values=values,
                 levels=values,
                 skip=np.zeros(len(values), np.uint8),

@@ -1,7 +1,5 @@
 """The risk sets of a history: what could have happened at each event, with its covariates."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -60,10 +58,10 @@ def event_transitions(line: Timeline) -> Positions:
     return table[line.changes.sources, line.changes.targets]
 
 
-def moments_of(line: Timeline) -> replay.Moments:
+def moments_of(line: Timeline) -> replay.Instants:
     changes = line.changes
     opens = (np.diff(changes.times, prepend=-np.inf) > 0) | (np.diff(changes.rounds, prepend=0) > 0)
-    return replay.Moments(
+    return replay.Instants(
         count=opens.sum(),
         times=changes.times[opens],
         starts=np.append(np.flatnonzero(opens), len(opens)),
@@ -79,7 +77,7 @@ def sampled_risk(
     net, notes = live_network(model, line, watching=False)
     size, cells = len(line.changes.times) * (controls + 1), 2 << (controls + 1).bit_length()
     slots = np.zeros((size, len(model.slots)))
-    sample = replay.Sample(
+    sample = replay.SampledRows(
         controls=controls,
         stratified=stratified,
         mask=cells - 1,
@@ -111,7 +109,7 @@ def readings_for_full_risk(model: StateModel, line: Timeline) -> float:
 
 
 def tally(
-    model: StateModel, line: Timeline, moments: replay.Moments, most_patterns: int, most_runs: int
+    model: StateModel, line: Timeline, moments: replay.Instants, most_patterns: int, most_runs: int
 ) -> tuple[Floats, Positions, Positions, list[str]] | None:
     """Patterns, runs, each event's pattern and notes; None if there are more than allowed."""
     net, notes = live_network(model, line, watching=True)

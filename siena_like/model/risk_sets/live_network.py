@@ -12,7 +12,7 @@ import numpy as np
 from numba import types
 
 from siena_like.effects.kernel import Covariate, Term
-from siena_like.native.compiler import inline, internal, intrinsic, jit
+from siena_like.native.compiler import general, inline, internal, intrinsic, jit
 from siena_like.native.loops import first
 from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, call, offset
 
@@ -179,7 +179,7 @@ def _touch_actor(net: LiveNetwork, actor: int, outgoing: int, incoming: int) -> 
 def touch_all(net: LiveNetwork) -> None:
     if net.n_queued < net.n * (net.n - 1) >> net.undirected:
         for actor in range(net.n):
-            _touch_actor(net, actor, net.n, net.n - net.n)
+            _touch_actor(net, actor, net.n, general(0))
 
 
 @inline

@@ -1,7 +1,5 @@
 """Finds terms that no data could tell apart, by trying the model on a small arbitrary network."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 

@@ -1,7 +1,5 @@
 """The state-dependent covariates of all dyads of one fixed network, by sparse matrix algebra."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

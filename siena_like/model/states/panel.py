@@ -1,7 +1,5 @@
 """The covariates of a model of tie states for all dyads of a panel's period."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

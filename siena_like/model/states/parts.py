@@ -1,7 +1,5 @@
 """A model for the transitions of ties: covariates of a dyad, and how they enter each log rate."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np

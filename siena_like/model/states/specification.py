@@ -1,7 +1,5 @@
 """The meaning of a formula's terms for the transitions of ties."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from typing import Any
 

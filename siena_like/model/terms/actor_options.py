@@ -1,7 +1,5 @@
 """The options that are part of an actor-oriented model, for our simulations and RSiena's."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

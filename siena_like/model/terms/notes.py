@@ -1,7 +1,5 @@
 """What a summary says about how categories are coded, who takes part and RSiena's defaults."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np

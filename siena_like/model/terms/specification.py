@@ -1,7 +1,5 @@
 """Resolves formulas against the registry and the data, and refuses what does not fit."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

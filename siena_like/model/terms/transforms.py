@@ -1,7 +1,5 @@
 """The functions that a formula may apply to an attribute, as in `egoX(log(age))`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The auxiliary statistics that are built in, with RSiena's definitions and default levels."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

@@ -1,7 +1,5 @@
 """The user's own function as an auxiliary statistic."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Choosing the variables and periods of a test, and running the simulations for it."""
 
-from __future__ import annotations
-
 import itertools
 import weakref
 from collections.abc import Callable, Iterator, Sequence

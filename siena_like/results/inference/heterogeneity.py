@@ -1,7 +1,5 @@
 """The test of Lospinoso and others (2011) that parameters are equal over periods or groups."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Sequence
 

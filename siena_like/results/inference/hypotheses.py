@@ -1,7 +1,5 @@
 """Wald and likelihood-ratio tests."""
 
-from __future__ import annotations
-
 import dataclasses
 import re
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """Score tests of terms that were not estimated, with one-step estimates."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence

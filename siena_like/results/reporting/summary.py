@@ -1,7 +1,5 @@
 """The printed summary of a fit."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from siena_like.display.grid import Grid, check_digits, number, p_value

@@ -1,7 +1,5 @@
 """Several fits side by side, for a paper."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Mapping, Sequence

@@ -18,7 +18,7 @@ from siena_like.effects.kernel import (
 )
 from siena_like.model.kernels.graphs import add_tie, copy_graph, remove_tie
 from siena_like.model.statistics.measures import Measure, measure_variable
-from siena_like.native.compiler import inline, internal, jit
+from siena_like.native.compiler import general, inline, internal, jit
 from siena_like.native.loops import few, first
 from siena_like.native.records import ChangingFloat, ChangingInt, Flags, Floats, Longs, Record
 from siena_like.native.vectors import LANES, lane_sum, load, spread, store
@@ -295,7 +295,7 @@ def _set_tie(period: Period, graph: Graph, i: int, j: int, value: bool) -> bool:
 
 @internal
 def _isolate(period: Period, graph: Graph, i: int) -> None:
-    absent = i < 0
+    absent = general(False)
     while graph.outgoing.degree[i]:
         _set_tie(period, graph, i, _last_member(graph.outgoing, i), absent)
     while graph.one_mode and graph.incoming.degree[i]:
@@ -305,7 +305,7 @@ def _isolate(period: Period, graph: Graph, i: int) -> None:
 @internal
 def _restore_ties(period: Period, variable: Variable, i: int) -> bool:
     """Give i the ties of the start: a joiner those with active actors, a leaver at the end all."""
-    graph, start, present, fits = variable.graph, variable.start, i >= 0, True
+    graph, start, present, fits = variable.graph, variable.start, general(True), True
     for j in out_ties(start, i):
         if not graph.one_mode or period.active[j] or not period.active[i]:
             fits &= _set_tie(period, graph, i, j, present)

@@ -16,7 +16,7 @@ import numpy as np
 
 from siena_like.effects.kernel import contains, include, out_ties
 from siena_like.model.kernels.rows import add_near, close_frame, fill_local, open_ties
-from siena_like.native.compiler import inline, internal
+from siena_like.native.compiler import general, inline, internal
 from siena_like.native.loops import few
 from siena_like.native.records import offset
 from siena_like.native.vectors import (
@@ -159,7 +159,7 @@ def _weigh_losses(choice: Choice, i: int) -> Any:
             utility = utility - spread(choice.theta[k]) * load(rows.columns[k].row, s)
         weight = blend(ties - s, exp(utility), zero)
         for lane in few(0, 0 if choice.fixed.empty else min(LANES, ties - s), 1):
-            if contains(choice.fixed, i, frame.alters[s + lane] + 0):
+            if contains(choice.fixed, i, general(frame.alters[s + lane])):
                 weight = blend(lane, weight, blend(lane + 1, zero, weight))
         store(choice.weights, s, load(choice.weights, s) + weight)
         losses = losses + weight

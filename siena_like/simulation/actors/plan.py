@@ -1,7 +1,5 @@
 """Decides how each term of a network is computed in one period. Threads share the result."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass

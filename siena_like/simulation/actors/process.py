@@ -1,7 +1,5 @@
 """An actor-oriented process: a specification with its options, and the list of its parameters."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Builds the memory in which one thread simulates one period."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

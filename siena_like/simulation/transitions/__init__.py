@@ -1,7 +1,5 @@
 """Exact simulation of the process in which ties move between states."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Turns a model and the values of its parameters into the rates that the engine reads."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
