@@ -128,3 +128,16 @@ def test_importing_the_package_loads_nothing_heavy():
 
 def test_every_public_name_exists():
     assert [name for name in sl.__all__ if not hasattr(sl, name)] == []
+
+
+@pytest.mark.parametrize(
+    ("plain", "other"),
+    [
+        ("fix(creation(recip), 1)", "creation(fix(recip, 1))"),
+        ("fix(recip:egoX(age), 1)", "fix(recip, value=1):egoX(age)"),
+        ("s(transTrip, k=5)", "s(transTrip, 5)"),
+        ("s(time, by=recip)", "s(time):recip"),
+    ],
+)
+def test_spellings_of_a_wrapper_mean_the_same(panel, plain, other):
+    assert terms(f"friendship ~ {plain}", panel) == terms(f"friendship ~ {other}", panel)
