@@ -91,9 +91,9 @@ def without_r(monkeypatch, tmp_path_factory):
 @pytest.fixture(scope="session")
 def change_statistics():
     """`change_statistics(formula, panel, period)`: terms x senders x receivers."""
-    from siena_like.model.kernels.binding import Scene
+    from siena_like.model.kernels.binding import Scene, network_rows
     from siena_like.model.kernels.period_data import period_data
-    from siena_like.model.kernels.rows import fill_table, network_rows
+    from siena_like.model.kernels.rows import fill_table
     from siena_like.model.terms.specification import specify
 
     def compute(formula, panel, period=0, wide=False):

@@ -71,7 +71,8 @@ def rsiena_function(
             for name, value in kwargs.items():
                 if name not in known and not takes_any:
                     raise error(unknown_argument(title, name))
-                if name in unused.split() or (name in synonyms and value is None):
+                is_blank = value is None or (isinstance(value, str) and not value)
+                if name in unused.split() or (name in synonyms and is_blank):
                     continue
                 if synonyms.get(name) in kwargs:
                     raise error(f"{title}: {name} is another name for {synonyms[name]}. Give one.")

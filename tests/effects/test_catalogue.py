@@ -43,7 +43,7 @@ def test_kinds_and_methods_narrow_the_table():
     partial = set(effects_table(method="partial")["name"])
     assert {"sendBalance", "sameX"} <= partial
     assert "avSim" not in partial
-    with pytest.raises(ModelError, match="kind must be one of directed"):
+    with pytest.raises(ModelError, match="kind is 'directed'"):
         effects_table(kind="bipartite")
 
 

@@ -47,11 +47,15 @@ def edited(value, **elements):
     return RValue([new.get(name, old) for name, old in value.items()], value.attributes)
 
 
+def read_fit(*where):
+    return sl.Fit(**vars(siena_fit.read_siena_fit(*where)))
+
+
 @pytest.fixture
 def read_edited(monkeypatch):
     def read(path, name, **elements):
         monkeypatch.setattr(siena_fit, "load_r", lambda *_: edited(load_r(path, name), **elements))
-        return siena_fit.read_siena_fit(path)
+        return read_fit(path)
 
     return read
 
@@ -63,7 +67,7 @@ def notes(fit):
 @pytest.mark.filterwarnings("ignore:totSim in this fit")
 @pytest.mark.parametrize("name", ["degrees", "parameters", "undirected"])
 def test_the_formulas_of_an_old_fit_give_the_statistics_that_it_holds(name):
-    fit = siena_fit.read_siena_fit(OLD, name)
+    fit = read_fit(OLD, name)
     ours = sl.statistics(fit.formulas, classroom())
     theirs = pd.DataFrame(fit.estimate.arrays["targets"].T, index=fit.params.index)
     assert len(ours) == sum("rate[" not in term for term in fit.estimate.terms)
@@ -71,7 +75,7 @@ def test_the_formulas_of_an_old_fit_give_the_statistics_that_it_holds(name):
 
 
 def test_an_old_fit_is_repeated_by_its_formulas_and_not_by_the_bare_effect():
-    old = siena_fit.read_siena_fit(OLD, "degrees")
+    old = read_fit(OLD, "degrees")
     assert old.formulas == ["friendship ~ density + recip + transTrip + outPopSqrt(p=1)"]
     assert "outPopSqrt is read as outPopSqrt(p=1)" in notes(old)
     options = {"method": "saom", "seed": 1, "n_jobs": 1, **old.options}
@@ -84,15 +88,15 @@ def test_an_old_fit_is_repeated_by_its_formulas_and_not_by_the_bare_effect():
 
 def test_an_effect_that_no_formula_says_gets_a_warning():
     with pytest.warns(sl.SienaLikeWarning, match="totSim in this fit is not today's") as caught:
-        fit = siena_fit.read_siena_fit(OLD, "parameters")
+        fit = read_fit(OLD, "parameters")
     assert len(caught) == 1 and str(caught[0].message) in fit.estimate.notes
     assert str(fit.summary()).isascii()
 
 
 @pytest.mark.filterwarnings("ignore:totSim in this fit")
 def test_a_loaded_fit_keeps_the_options_that_belong_to_its_model(read_edited):
-    assert siena_fit.read_siena_fit(OLD, "undirected").options["model_type"] == {"ties": 3}
-    assert siena_fit.read_siena_fit(OLD, "parameters").options["max_degree"] == {"friendship": 20}
+    assert read_fit(OLD, "undirected").options["model_type"] == {"ties": 3}
+    assert read_fit(OLD, "parameters").options["max_degree"] == {"friendship": 20}
     algorithm = load_r(CURRENT, "coevolution")["x"]
     absorbing = RValue(np.array([2.0]), algorithm["behModelType"].attributes)
     fit = read_edited(CURRENT, "coevolution", x=edited(algorithm, behModelType=absorbing))
@@ -130,14 +134,14 @@ def test_a_fit_older_than_the_table_gets_a_warning(read_edited):
 
 
 def test_the_overall_ratio_of_a_fit_that_lacks_it_is_computed(read_edited):
-    saved = siena_fit.read_siena_fit(CURRENT, "network")
+    saved = read_fit(CURRENT, "network")
     without = read_edited(CURRENT, "network", **{"tconv.max": None})
     ratios = [fit.estimate.info["convergence_ratio"] for fit in (saved, without)]
     assert without.converged and ratios[1] == pytest.approx(ratios[0], rel=1e-6)
 
 
 def test_the_first_gwesp_is_todays_with_another_parameter_and_scale(read_edited):
-    today = siena_fit.read_siena_fit(CURRENT, "network")
+    today = read_fit(CURRENT, "network")
     old = read_edited(CURRENT, "network", version=["1.1-232"])
     k = today.estimate.terms.index("gwespFF(p=50)")
     ratio = old.params.iloc[k] / today.params.iloc[k]

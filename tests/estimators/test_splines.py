@@ -170,8 +170,8 @@ def test_too_many_coefficients_are_refused_before_any_work():
         ([0, 1, 1, 0], 10, EstimationError, "three distinct"),
         ([], 10, EstimationError, "three distinct"),
         ([0, 1, 2, np.nan], 10, EstimationError, "missing"),
-        ([0, 1, 2], 3, ModelError, "k must"),
-        ([0, 1, 2], 5.5, ModelError, "k must"),
+        ([0, 1, 2], 3, ModelError, "k is a whole"),
+        ([0, 1, 2], 5.5, ModelError, "k is a whole"),
     ],
 )
 def test_unusable_bases_are_refused(x, k, error, message):

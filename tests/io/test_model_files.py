@@ -87,7 +87,7 @@ def test_a_history(save):
         (OWN.replace("ties", "tyes"), r"\[data.networks.y\].*'tyes'.*Did you mean 'ties'"),
         (OWN.replace("times", "colour"), r"\[data\].*'colour' is not known"),
         (OWN.replace("method", "seed"), r"'seed'.*under \[options\]"),
-        (OWN.replace("SAOM", "siena"), "logit, ctmc, saom, partial"),
+        (OWN.replace("SAOM", "siena"), "Use one of logit, saom"),
         (OWN.replace("missing = 9", "header = 1"), "header must be true or false"),
         (OWN.replace("w1.csv", "w3.csv"), r"\[data.networks.y\].*w3.csv.*no such file"),
         (OWN.replace('name = "drink"', 'names = ["sex", "x"]'), "two files give.*'sex'"),

@@ -91,8 +91,8 @@ def test_the_coding_of_two_categories_is_stated(panel):
         ("drinking ~ quad:avSim(friendship)", "cannot interact"),
         ("friendship ~ endow(nbrDist2)", "cannot be used"),
         ("friendship ~ recip:period(3)", "from 1 to 2"),
-        ("friendship ~ fix(recip)", "fix.term, value"),
-        ("friendship ~ fix(recip, 0):egoX(age)", "whole term"),
+        ("friendship ~ fix(recip)", "Write fix as in"),
+        ("friendship ~ s(transTrip):egoX(age)", "must enclose all effects"),
     ],
 )
 def test_a_fault_is_named_and_marked(panel, formula, words):

@@ -4,11 +4,16 @@ import json
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from siena_like import rsiena
 
 HERE = Path(__file__).parent
 RELEASES = {p.stem: json.loads(p.read_text(encoding="utf-8")) for p in HERE.glob("*.json")}
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+# In `rsiena`, None stands for these released defaults, so that a ready-made object keeps its own.
+UNLESS_GIVEN = {"centered": "True", "allowOnly": "True", "covar1": "''", "covar2": "''"}
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +34,8 @@ def breaks(old, new):
             yield f"lost {name}"
         elif kind in BY_POSITION and (now[name][0] != place or now[name][1] not in BY_POSITION):
             yield f"moved {name}"
+        elif now[name][2] == "None" and UNLESS_GIVEN.get(name) == default:
+            continue
         elif default not in (None, now[name][2]):
             yield f"changed the default of {name}"
     known = {name for name, _, _ in old}
@@ -63,3 +70,20 @@ def test_every_released_flag_option_effect_and_key_is_there(release, today):
         for topic, old in RELEASES[release]["words"].items()
     }
     assert {topic: words for topic, words in lost.items() if words} == {}
+
+
+def test_none_means_the_released_default():
+    waves = np.random.default_rng(0).integers(2, size=(6, 6, 3))
+    data = rsiena.sienaDataCreate(
+        y=rsiena.sienaDependent(waves),
+        a=rsiena.coCovar(np.arange(6)),
+        b=rsiena.varCovar(waves[0, :, :2]),
+        c=rsiena.coDyadCovar(waves[:, :, 0]),
+        d=rsiena.varDyadCovar(waves[:, :, :2]),
+    )
+    assert data.networks["y"].allow_only
+    assert all(x.centered for x in (*data.attributes.values(), *data.dyadic.values()))
+    effects = rsiena.includeEffects(rsiena.getEffects(data), "egoX", interaction1="a")
+    dummy = {"timeDummy": "2", "interaction1": "a"}
+    blank = rsiena.includeTimeDummy(effects, "egoX", **dummy, covar1="", covar2="")
+    assert str(blank) == str(rsiena.includeTimeDummy(effects, "egoX", **dummy)) != str(effects)

@@ -35,7 +35,7 @@ def test_predicted_ties_add_up_to_the_observed_ones(logit):
 
 
 def test_what_a_fit_cannot_do_is_explained(saom, make_fit):
-    with pytest.raises(ModelError, match="average the networks"):
+    with pytest.raises(ModelError, match="Average the networks"):
         saom.predict()
     with pytest.raises(ModelError, match="holds none"):
         make_fit({"recip": (1, 1)}).simulate()

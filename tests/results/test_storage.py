@@ -95,7 +95,7 @@ def test_an_absent_file(tmp_path):
 @pytest.mark.parametrize(
     ("method", "term"), [("logit", "recip"), ("ctmc", "sameX(gender)"), ("saom", "recip")]
 )
-@pytest.mark.parametrize("place", ['"{}"', "~ {}"], ids=["term", "formula"])
+@pytest.mark.parametrize("place", ['"{}', "~ {}"], ids=["term", "formula"])
 def test_a_fit_whose_terms_were_edited_says_so(method, term, place, tmp_path):
     old, new = (place.format(text).encode() for text in (term, "egoX(gender)"))
     with (

@@ -83,7 +83,7 @@ def calls(ans, monkeypatch, tmp_path):
 
 def used(result):
     """Some arguments are only looked at by the next call of a script."""
-    if isinstance(result, rsiena.variables.Variable):
+    if isinstance(result, rsiena.variables.SienaVariable):
         getEffects(sienaDataCreate(y=sienaDependent(waves), x=result))
     elif isinstance(result, rsiena.estimation.Algorithm):
         siena07(result, data=data, effects=effects)

@@ -59,7 +59,7 @@ def test_symmetric_scale_halves_all_but_inertia(random_panel):
     assert list(whole.params.index)[2:] == ["baseline[2]", "inertia[1]", "inertia[2]"]
     assert_allclose(halved.params, whole.params * [0.5, 0.5, 0.5, 1, 1])
     assert_allclose(halved.bse, whole.bse * [0.5, 0.5, 0.5, 1, 1])
-    assert "Δβ / 2" in halved.summary()
+    assert "half of each contrast" in halved.summary()
     assert 'shrinks structural effects toward zero; method="saom"' in halved.summary()
 
 

@@ -24,8 +24,8 @@ def waves(random_panel):
         ("net ~ recip", {"controls": "5"}, "controls is"),
         ("net ~ recip", {"controls": 5, "seed": -1}, "seed is"),
         ("net ~ recip", {"baseline": "smooth"}, "at least three periods"),
-        ("net ~ s(inPop, df=3)", {}, "no option 'df'"),
-        ("net ~ s(inPop, k=2)", {}, "k must be"),
+        ("net ~ s(inPop, df=3)", {}, "Write s as in"),
+        ("net ~ s(inPop, k=2)", {}, "k is a whole number from 4"),
     ],
 )
 def test_bad_models(random_panel, formula, options, words):

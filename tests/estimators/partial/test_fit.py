@@ -159,9 +159,9 @@ def test_near_separation_is_a_warning():
         ("y ~ recip:period(2)", {}, sl.FormulaError, "no periods"),
         ("z ~ recip", {}, sl.FormulaError, "named 'y'"),
         ("y ~ 1", {}, sl.ModelError, "needs a term"),
-        ("y ~ recip", {"controls": 0}, sl.ModelError, "controls must be"),
-        ("y ~ recip", {"controls": 2.5}, sl.ModelError, "controls must be"),
-        ("y ~ recip", {"baseline": "period"}, sl.ModelError, "baseline must be"),
+        ("y ~ recip", {"controls": 0}, sl.ModelError, "controls is a whole"),
+        ("y ~ recip", {"controls": 2.5}, sl.ModelError, "controls is a whole"),
+        ("y ~ recip", {"baseline": "period"}, sl.ModelError, "baseline is 'common'"),
     ],
 )
 def test_bad_models_are_explained(history, formula, options, error, words):

@@ -68,7 +68,8 @@ def diverging(panel):
     mutual = np.maximum(waves, waves.transpose(0, 2, 1))
     mutual[1, 3:6] = np.nan
     shuffled = waves.copy()
-    shuffled[1] = np.roll(waves[1], 7, axis=(0, 1))
+    # No tie is kept. With as many as chance keeps, a finite rate may solve the equations.
+    shuffled[1] = np.roll(waves[1], 7, axis=(0, 1)) * (1 - waves[0])
     mirrored = levels.copy()
     mirrored[:, 1] = np.nanmax(levels) + np.nanmin(levels) - levels[:, 0]
     return {
