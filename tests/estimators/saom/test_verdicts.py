@@ -103,5 +103,9 @@ def test_a_diverging_fit_ends_after_bounded_work(panel, monkeypatch, case, condi
     assert fitted(ordinary).converged
     with pytest.warns(sl.ConvergenceWarning, match=r"rate\[.\]' .*diverges|never reaches"):
         failed, on_threads = fitted(data), fitted(data, 3)
-    assert not failed.converged and ministeps[1] < 12 * ministeps[0]
+    # The work of an ordinary fit is in proportion to the observed changes.
+    changes = [
+        np.nansum(abs(np.diff(p.networks["y"].to_numpy(), axis=0))) for p in (ordinary, data)
+    ]
+    assert not failed.converged and ministeps[1] / changes[1] < 12 * ministeps[0] / changes[0]
     np.testing.assert_array_equal(failed.params, on_threads.params)
