@@ -18,7 +18,7 @@ def before(t, i, j, tie):
 
 
 def undeclared(t, i, j, tie):
-    return out_degree(t.w, j)
+    return out_degree(t.w2, j)
 
 
 @pytest.mark.parametrize("method", ["logit", "saom"])
