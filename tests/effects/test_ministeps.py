@@ -10,7 +10,8 @@ import pytest
 from siena_like.model.kernels.binding import Reach, is_static, reach
 from siena_like.model.terms.specification import specify
 from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.simulator import Simulator, draw_seeds
+from siena_like.simulation.actors.simulator import Simulator
+from siena_like.simulation.batches import draw_seeds
 
 from .support import cases, kernel_values, terms_of
 

@@ -17,7 +17,8 @@ import siena_like as sl
 from siena_like.bridge.jobs import MomentsJob, rsiena_moments
 from siena_like.estimators.saom.starts import given_values, to_theta
 from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.simulator import Simulator, draw_seeds
+from siena_like.simulation.actors.simulator import Simulator
+from siena_like.simulation.batches import draw_seeds
 
 SIX = {"recip": 2.0, "transTrip": 0.25, "inPop": 0.02, "outAct": -0.06, "sameX(group)": 0.6}
 EIGHT = SIX | {"nbrDist2": -0.03, "egoX(age)": 0.1}

@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from siena_like.arguments import seed_or_fresh, whole_number
+from siena_like.arguments import whole_number
 from siena_like.data import Panel
 from siena_like.errors import ModelError
 from siena_like.estimators.equations import Equations, NamedEquations
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.fitted import Ends, Fitted
+from siena_like.estimators.moments.fitting import moment_arrays, seeds_after, seeds_from
+from siena_like.estimators.moments.sample import Moments
 from siena_like.estimators.saom import starts
-from siena_like.estimators.saom.fit import moment_arrays
-from siena_like.estimators.saom.moments import Moments
+from siena_like.estimators.saom.model import ActorModel
 from siena_like.messages import warn
 from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.simulator import Seeds, Simulator, draw_seeds
+from siena_like.simulation.actors.simulator import Simulator
 
 _FEWEST_FOR_TESTS = 100
 
@@ -26,10 +27,7 @@ _FEWEST_FOR_TESTS = 100
 def simulate_estimate(fit: Fitted, n: int, seed: int | None) -> Ends:
     """The ends of `n` simulations. With no seed they begin with the fit's own last ones."""
     estimate, process = fit.estimate, Process(fit.formulas, fit.data, fit.options)
-    own = estimate.arrays.get("seeds") if seed is None else None
-    seeds = _seeds(process, n, estimate.info.get("seed", 0) + 1 if own is not None else seed)
-    if own is not None:
-        seeds[: len(own)] = own[:n]
+    seeds = seeds_after(estimate, process, n, seed)
     theta = estimate.arrays.get("theta")
     if theta is None:
         theta = _theta(process, estimate)
@@ -53,7 +51,7 @@ def simulate_parameters(
     for restriction in process.restrictions:
         warn(restriction)
     simulator = Simulator(process, 1, options.get("executor"))
-    return simulator.ends(_theta(process, params), _seeds(process, n, seed))
+    return simulator.ends(_theta(process, params), seeds_from(process, n, seed))
 
 
 def equations(fit: Fitted, formulas: list[str], n: int | None, seed: int | None) -> NamedEquations:
@@ -86,11 +84,12 @@ def moments_at(
     process = Process(formulas, panels, options, estimating=False)
     theta = _theta(process, values)
     with Simulator(process, options.get("n_jobs")) as simulator:
-        batch = simulator.run(theta, _seeds(process, n, seed))
+        batch = simulator.run(theta, seeds_from(process, n, seed))
     free = np.flatnonzero(~process.is_clock)
     reported = theta.copy()
     reported[process.is_rate] = np.exp(theta[process.is_rate])
-    arrays = moment_arrays(process, Moments(process, free, theta, batch), reported)
+    moments = Moments(ActorModel(process), free, theta, batch)
+    arrays = moment_arrays(moments, np.where(process.is_rate, reported, 1.0))
     return Estimate(
         method="saom",
         variables=tuple(parameter.variable for parameter in process.parameters),
@@ -120,8 +119,3 @@ def _theta(process: Process, params: Any) -> Floats:
         names = ", ".join(process.names[k] for k in np.flatnonzero(needed))
         raise ModelError(f"params lacks a value for: {names}.")
     return starts.to_theta(process, np.where(np.isnan(values), 1.0, values))
-
-
-def _seeds(process: Process, n: int, seed: int | None) -> Seeds:
-    n = whole_number("The number of simulations", n, 1)
-    return draw_seeds(np.random.default_rng(seed_or_fresh(seed)), n, process)

@@ -205,7 +205,7 @@ def test_simulate_needs_every_value(panel):
 
 
 def test_the_progress_bar_counts_simulations(panel, capsys, monkeypatch):
-    monkeypatch.setattr("siena_like.estimators.saom.fit._PROGRESS_DELAY", 0)
+    monkeypatch.setattr("siena_like.estimators.moments.fitting._PROGRESS_DELAY", 0)
     sl.fit("y ~ recip", panel, "saom", seed=1, progress=True)
     assert "simulations" in capsys.readouterr().err
     sl.fit("y ~ recip", panel, "saom", seed=1)

@@ -11,7 +11,8 @@ from scipy import linalg, sparse, stats
 import siena_like as sl
 from siena_like.estimators.saom.starts import given_values, to_theta
 from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.simulator import Runaway, Simulator, draw_seeds
+from siena_like.simulation.actors.simulator import Simulator
+from siena_like.simulation.batches import Runaway, draw_seeds
 
 plain = runpy.run_path(str(Path(__file__).with_name("plain_model.py")))
 PlainModel, all_dyads, STATISTICS = plain["PlainModel"], plain["all_dyads"], plain["STATISTICS"]

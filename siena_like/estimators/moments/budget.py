@@ -1,15 +1,16 @@
-"""Bounds the work of a search. It counts ministeps, not time, so that a seed gives one result."""
+"""Bounds the work of a search. It counts steps, not time, so that a seed gives one result."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 
 from siena_like.numerics import Floats
-from siena_like.simulation.actors.simulator import Batch, Runaway, Seeds, Simulator
+from siena_like.simulation.batches import Batch, BatchSimulator, Runaway, Seeds
 
 # Simulations that cost this many ordinary ones are run in parts, with a look at the budget between.
 _COSTLY, _PARTS_OF_BUDGET, _SMALLEST_PART = 2.5, 16, 8
@@ -22,9 +23,11 @@ class Exhausted(Exception):
 class Budget:
     """Runs simulations and charges for them. Its unit is an ordinary simulation of these data."""
 
-    def __init__(self, simulator: Simulator, ordinary_ministeps: float, allowed: float) -> None:
+    def __init__(
+        self, simulator: BatchSimulator[Any], ordinary_steps: float, allowed: float
+    ) -> None:
         self._simulator, self._allowed = simulator, allowed
-        self._ordinary = ordinary_ministeps
+        self._ordinary = ordinary_steps
         self._each = 1.0
         self.simulations = 0
         self._share_spent = 0.0
@@ -56,7 +59,7 @@ class Budget:
             batch = self._simulator.run(theta, seeds)
         except Runaway as error:
             # How far the other simulations got depends on the threads, so it is taken as half way.
-            cost = error.ministeps / self._ordinary + len(seeds) * self._each / 2
+            cost = error.steps / self._ordinary + len(seeds) * self._each / 2
             self._share_spent += cost / self._allowed
             raise
         self._each = float(np.sum(batch.steps)) / self._ordinary / len(seeds)

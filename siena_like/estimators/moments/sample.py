@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.estimators.moments.model import MomentModel
 from siena_like.numerics import Floats
-from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.simulator import Batch
+from siena_like.simulation.batches import Batch
 
 
 class Moments:
@@ -21,16 +21,16 @@ class Moments:
     """
 
     def __init__(
-        self, process: Process, free: NDArray[np.int64], theta: Floats, batch: Batch
+        self, model: MomentModel, free: NDArray[np.int64], theta: Floats, batch: Batch
     ) -> None:
-        self.process, self.free, self.theta, self.batch = process, free, theta, batch
+        self.model, self.free, self.theta, self.batch = model, free, theta, batch
         self.n = self.n_derivative = len(batch)
         self._mean, self._mean_scores = batch.statistics.mean(axis=0), batch.scores.mean(axis=0)
         self._statistics = batch.statistics - self._mean
         self._scores = batch.scores - self._mean_scores
         self._cross = self._covariances(self._statistics, self._scores)
         self._score_covariances = self._covariances(self._scores, self._scores)
-        self.deviation = self.total(self._mean - process.targets)
+        self.deviation = self.total(self._mean - model.targets)
         self.covariance = self._sum_blocks(self._covariances(self._statistics, self._statistics))
         self.derivative = self._sum_blocks(self._cross)
         self.information = self._sum_blocks(self._score_covariances)
@@ -48,18 +48,10 @@ class Moments:
     @cached_property
     def deviations(self) -> Floats:
         """Each simulation's statistics less the observed ones, summed over periods."""
-        totals = np.zeros((self.n, len(self.process.parameters)))
-        for p, local in enumerate(self.process.local):
-            totals[:, local] += self.batch.statistics[:, p] - self.process.targets[p]
+        totals = np.zeros((self.n, len(self.model.names)))
+        for p, local in enumerate(self.model.local):
+            totals[:, local] += self.batch.statistics[:, p] - self.model.targets[p]
         return totals[:, self.free]
-
-    @cached_property
-    def rates(self) -> Floats:
-        """The basic rates for each unit of the data's time, in the order of the parameters."""
-        rates = np.exp(self.theta[self.process.is_rate])
-        if self.process.conditioned:
-            rates *= (self.batch.times.mean(axis=0) ** self.process.time_powers).ravel()
-        return np.asarray(rates)
 
     @cached_property
     def t_ratios(self) -> Floats:
@@ -93,12 +85,9 @@ class Moments:
         return np.asarray((self.covariance - explained) * self.n / (self.n - size - 1) ** 2)
 
     @cached_property
-    def ministeps(self) -> dict[str, float]:
-        """About how many ministeps each variable takes: the variance of its basic rates' scores."""
-        variances = np.einsum("pkk->k", self._score_covariances)
-        rates = [self.process.parameters[k] for k in self.process.local[0]]
-        pairs = zip(rates, variances.tolist(), strict=True)
-        return {rate.variable: max(count, 1.0) for rate, count in pairs if rate.term is None}
+    def score_variances(self) -> Floats:
+        """For each local parameter, summed over periods. That of a log rate counts its events."""
+        return np.asarray(np.einsum("pkk->k", self._score_covariances))
 
     @cached_property
     def inverse_derivative(self) -> Floats:
@@ -115,18 +104,32 @@ class Moments:
         inverse = self.inverse_derivative
         variance = inverse @ self.covariance @ inverse.T
         total = np.zeros(len(self.free))
-        wide = np.zeros((2, len(self.free), len(self.process.parameters)))
+        wide = np.zeros((2, len(self.free), len(self.model.names)))
         wide[:, :, self.free] = inverse, variance
-        for p, local in enumerate(self.process.local):
+        for p, local in enumerate(self.model.local):
             u = np.einsum("sl,kl->sk", self._statistics[:, p], wide[0][:, local])
             v = np.einsum("sl,kl->sk", self._scores[:, p], wide[1][:, local])
             total += (u * (u - 2 * v)).var(axis=0)
         return np.asarray(np.sqrt(total / self.n_derivative) / (2 * np.diagonal(variance)))
 
+    def errors(self, units: Floats) -> tuple[Floats, Floats]:
+        """The covariance and Monte Carlo error of all parameters, 0 for those that are not free.
+
+        `units` are the derivatives of the parameters as reported by those of `theta`.
+        """
+        slope = self.inverse_derivative * units[self.free, None]
+        covariance, mc_error = np.zeros((len(units), len(units))), np.zeros(len(units))
+        covariance[np.ix_(self.free, self.free)] = slope @ self.covariance @ slope.T
+        # The distance to the exact solution: what this batch shows of it, and this batch's noise.
+        noise = np.einsum("kl,lm,km->k", slope, self.adjusted_covariance, slope)
+        shown = slope @ self.adjusted_deviation
+        mc_error[self.free] = np.sqrt(shown**2 + np.maximum(noise, 0.0))
+        return covariance, mc_error
+
     def total(self, by_period: Floats) -> Floats:
         """Periods x local parameters, summed for each free parameter."""
-        size = len(self.process.parameters)
-        sums = np.bincount(self.process.local.ravel(), by_period.ravel(), size)
+        size = len(self.model.names)
+        sums = np.bincount(self.model.local.ravel(), by_period.ravel(), size)
         return sums[self.free].astype(float)
 
     @cached_property
@@ -150,7 +153,7 @@ class Moments:
         return np.array([np.einsum("sk,sl->kl", a[:, p], b[:, p]) for p in periods]) / (self.n - 1)
 
     def _sum_blocks(self, blocks: Floats) -> Floats:
-        local, size = self.process.local, len(self.process.parameters)
+        local, size = self.model.local, len(self.model.names)
         total = np.zeros((size, size))
         np.add.at(total, (local[:, :, None], local[:, None, :]), blocks)
         return total[np.ix_(self.free, self.free)]

@@ -7,16 +7,18 @@ a last batch of fresh simulations at the estimate tests convergence and gives th
 import math
 from contextlib import nullcontext
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.estimators.saom import diagnosis, starts, tails
-from siena_like.estimators.saom.budget import Budget, Exhausted
-from siena_like.estimators.saom.moments import Moments
-from siena_like.estimators.saom.newton import NONLINEARITY, distance, nearby, newton_step
+from siena_like.estimators.moments import diagnosis, tails
+from siena_like.estimators.moments.budget import Budget, Exhausted
+from siena_like.estimators.moments.model import WIDEST_STEP, MomentModel
+from siena_like.estimators.moments.newton import NONLINEARITY, distance, nearby, newton_step
+from siena_like.estimators.moments.sample import Moments
 from siena_like.numerics import Floats
-from siena_like.simulation.actors.simulator import Runaway, Simulator, draw_seeds
+from siena_like.simulation.batches import BatchSimulator, Runaway, draw_seeds
 
 LARGEST_T_RATIO = 0.1
 LARGEST_RATIO = 0.25
@@ -27,8 +29,6 @@ _MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.07
 _LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 12_000, 14, 8
 # The budget is that many ordinary simulations. A check that all but passes may overdraw it.
 _SHARE_WHEN_CLOSE = 1.5
-# A step may change the log-odds of a ministep by about this much, and a log rate by that much.
-_WIDEST_STEP, _WIDEST_RATE_STEP = 0.6, 0.7
 # Batches this near to the estimate, in standard deviations, add to its derivative.
 _SAME_DERIVATIVE = 0.4
 
@@ -51,30 +51,30 @@ class _Unsolvable(Exception):
 class Solver:
     def __init__(
         self,
-        simulator: Simulator,
+        model: MomentModel,
+        simulator: BatchSimulator[Any],
         free: NDArray[np.int64],
         generator: np.random.Generator,
         n_final: int,
     ) -> None:
-        self._process, self._free = simulator.process, free
+        self._model, self._process, self._free = model, simulator.process, free
         self._generator, self._n_final = generator, n_final
-        self._rate_limits = starts.rate_limits(self._process)
-        self._small = max(40, 4 * self._process.local.shape[1])
+        self._small = max(40, 4 * model.local.shape[1])
         self._near: list[Moments] = []
         self._first: Moments | None = None
         self._current: Moments | None = None
-        self._radius = _WIDEST_STEP
+        self._radius = WIDEST_STEP
         self._searched = 0
         self._longest_search = max(_LONGEST_SEARCH, 60 * self._small, 100 * len(free))
         allowed = self._longest_search + _MOST_CHECKS * (n_final - FEWEST_FINAL_SIMULATIONS)
-        self._budget = Budget(simulator, starts.ordinary_ministeps(self._process), allowed)
+        self._budget = Budget(simulator, model.ordinary_steps, allowed)
 
     def solve(self, candidates: list[Floats]) -> Solution:
         """Begin at the first of `candidates`, and at the next if that fails soon: a poor start can
         look like a model without a solution."""
         problem = None
         for theta in candidates:
-            self._near, self._radius, self._searched = [], _WIDEST_STEP, 0
+            self._near, self._radius, self._searched = [], WIDEST_STEP, 0
             earlier = self._current
             try:
                 self._begin(theta)
@@ -100,9 +100,7 @@ class Solver:
     ) -> Moments:
         """`most` is the share of the budget that may be spent by the end of this batch."""
         batch = self._budget.run(theta, draw_seeds(self._generator, n, self._process), most)
-        return Moments(
-            self._process, self._free, theta, earlier.batch + batch if earlier else batch
-        )
+        return Moments(self._model, self._free, theta, earlier.batch + batch if earlier else batch)
 
     def _begin(self, theta: Floats) -> None:
         try:
@@ -138,7 +136,10 @@ class Solver:
             self._raise_if_diverging(current)
             self._near = nearby(self._near, current)
             step = newton_step(self._near)
-            if step.error <= wanted and self._length(step.change, current) <= self._radius:
+            if (
+                step.error <= wanted
+                and self._model.step_length(step.change, current) <= self._radius
+            ):
                 return self._moved(current.theta, step.change)
             slow = step.error > 0.8 * best
             best, stalled = (best, stalled + 1) if step.error > 0.9 * best else (step.error, 0)
@@ -155,7 +156,7 @@ class Solver:
         """Take as much of the step as brings the statistics no further from their targets."""
         whitening = current.damped_whitening
         before = float(np.linalg.norm(whitening @ current.adjusted_deviation))
-        length = self._length(step, current)
+        length = self._model.step_length(step, current)
         for _ in range(6):
             self._searched += size
             share = min(1.0, self._radius / max(length, 1e-12))
@@ -169,7 +170,7 @@ class Solver:
                 slack = 3 * math.sqrt(len(step) / size)
                 if after < before + slack or own < 0.7 * before and after < 2 * before:
                     self._current = trial
-                    self._radius = min(_WIDEST_STEP, 1.5 * self._radius)
+                    self._radius = min(WIDEST_STEP, 1.5 * self._radius)
                     return
                 failure = ""
             self._radius = 0.4 * share * length
@@ -177,7 +178,7 @@ class Solver:
         if failure:
             raise _Unsolvable(failure + self._drift())
         self._current = self._simulate(current.theta, current.n, current)
-        self._radius = _WIDEST_STEP / 4
+        self._radius = WIDEST_STEP / 4
 
     def _check(self, theta: Floats) -> bool:
         """Simulate afresh at `theta`, and say whether it has converged."""
@@ -227,19 +228,6 @@ class Solver:
         """The error of a t-ratio at which the check, with its own noise, usually passes."""
         return min(0.03, 0.115 / math.sqrt(len(self._free)))
 
-    def _length(self, step: Floats, moments: Moments) -> float:
-        """How much a step changes a ministep, in the units of `_WIDEST_STEP`."""
-        is_rate = self._process.is_rate[self._free]
-        terms = np.where(is_rate, 0.0, step)
-        variables = np.array([self._process.parameters[k].variable for k in self._free])
-        length = np.abs(step[is_rate]).max(initial=0.0) * _WIDEST_STEP / _WIDEST_RATE_STEP
-        for name, steps in moments.ministeps.items():
-            own = np.where(variables == name, terms, 0.0)
-            length = max(
-                length, math.sqrt(max(float(own @ moments.information @ own), 0.0) / steps)
-            )
-        return float(length)
-
     def _moved(self, theta: Floats, step: Floats) -> Floats:
         moved = theta.copy()
         moved[self._free] += step
@@ -247,8 +235,7 @@ class Solver:
 
     def _raise_if_diverging(self, moments: Moments) -> None:
         assert self._first is not None
-        problem = diagnosis.rate_too_high(moments, self._rate_limits)
-        if problem := problem or diagnosis.run_off(moments, self._first):
+        if problem := self._model.diverging(moments, self._first):
             raise _Unsolvable(problem)
         if diagnosis.at_bound(moments):
             if moments.n < 200:
@@ -258,7 +245,7 @@ class Solver:
 
     def _out_of_work(self) -> str:
         assert self._current is not None
-        rising = diagnosis.rate_unusual(self._current, starts.ordinary_rates(self._process))
+        rising = self._model.suspect(self._current)
         stopped = (
             "The search was stopped after many times the work of an ordinary fit; to go on, fit "
             "again from this result."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siena_like.estimators.saom.moments import Moments, inverse_root
+from siena_like.estimators.moments.sample import Moments, inverse_root
 from siena_like.numerics import Floats
 
 # The share of a Newton step that is taken to be its error.

@@ -3,25 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.estimators.saom.moments import Moments
+from siena_like.estimators.moments.sample import Moments
 from siena_like.messages import listed
 from siena_like.numerics import Floats
 
 # A statistic that equals the observed value this often, and errs on one side only, is at a bound.
 _SHARE_AT_BOUND = 0.8
 _COLLINEAR = 1e-9
-# How much one term may add to the log-odds of a typical ministep, beyond its start value.
-_FARTHEST_LOG_ODDS = 12.0
-_UNUSUAL_RATE = 3.0  # times what the observed change suggests
-_RATE_ADVICE = "Check the Jaccard index, or let the model differ by period with period()."
 
 
 def names_of(moments: Moments, which: NDArray[np.bool_]) -> str:
-    return _named(moments, moments.free[which])
-
-
-def _named(moments: Moments, positions: NDArray[np.int64]) -> str:
-    return listed(moments.process.names[k] for k in positions)
+    return listed(moments.model.names[k] for k in moments.free[which])
 
 
 def not_identified(moments: Moments) -> str | None:
@@ -29,11 +21,8 @@ def not_identified(moments: Moments) -> str | None:
     information = np.diagonal(moments.information)
     idle = information <= 1e-20
     if idle.any():
-        return (
-            f"{names_of(moments, idle)} is not identified: its change statistic is zero whenever "
-            "an actor chooses. An attribute may be constant, or the configuration impossible here."
-        )
-    if moments.n <= 2 * moments.process.local.shape[1]:
+        return f"{names_of(moments, idle)} is not identified: {moments.model.why_idle}"
+    if moments.n <= 2 * moments.model.local.shape[1]:
         return None
     for matrix, varying in ((moments.information, ~idle), (moments.covariance, ~moments.constant)):
         scale = np.sqrt(np.diagonal(matrix))[varying]
@@ -81,37 +70,8 @@ def _usually_zero(deviations: Floats) -> list[Floats]:
     return []
 
 
-def rate_too_high(moments: Moments, limits: Floats) -> str | None:
-    is_rate = moments.process.is_rate
-    high = np.flatnonzero(is_rate)[moments.rates > limits[is_rate]]
-    if not len(high):
-        return None
-    return (
-        f"{_named(moments, high)} diverges: the waves differ more than this model allows at any "
-        f"rate. {_RATE_ADVICE}"
-    )
-
-
-def rate_unusual(moments: Moments, ordinary: Floats) -> str | None:
-    """The rate that is furthest above the `ordinary` one, which the observed change suggests."""
-    rates = np.flatnonzero(moments.process.is_rate)
-    excess = moments.rates / ordinary[rates]
-    k = excess.argmax()
-    if excess[k] < _UNUSUAL_RATE:
-        return None
-    return (
-        f"{_named(moments, rates[[k]])} probably diverges: it has risen to {moments.rates[k]:.3g}, "
-        f"where the observed change suggests {ordinary[rates[k]]:.3g}. {_RATE_ADVICE}"
-    )
-
-
-def run_off(moments: Moments, first: Moments) -> str | None:
-    """Terms that have moved further from the first batch than any finite estimate lies."""
-    process = moments.process
-    steps = np.array([first.ministeps[process.parameters[k].variable] for k in moments.free])
-    typical_change = np.sqrt(np.diagonal(first.information) / steps)
-    moved = np.abs(moments.theta - first.theta)[moments.free] * typical_change
-    far = (moved > _FARTHEST_LOG_ODDS) & ~process.is_rate[moments.free]
+def runs_off(moments: Moments, far: NDArray[np.bool_]) -> str | None:
+    """The verdict on free parameters that have moved further than any finite estimate lies."""
     if not far.any():
         return None
     return (

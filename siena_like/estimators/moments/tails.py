@@ -6,8 +6,8 @@ the tail. The kurtosis is still high in those, and also where one simulation dom
 
 import numpy as np
 
-from siena_like.estimators.saom.diagnosis import names_of
-from siena_like.estimators.saom.moments import Moments
+from siena_like.estimators.moments.diagnosis import names_of
+from siena_like.estimators.moments.sample import Moments
 from siena_like.numerics import Floats
 
 # A normal statistic has a kurtosis of 3, and a count of triplets up to about 10.
@@ -26,13 +26,13 @@ def exploding(batches: list[Moments]) -> str | None:
         return None
     k = int(kurtosis.argmax())
     deviations = np.concatenate([batch.deviations[:, k] for batch in batches])
-    extreme, observed = int(np.abs(deviations).argmax()), own.total(own.process.targets)[k]
+    extreme, observed = int(np.abs(deviations).argmax()), own.total(own.model.targets)[k]
     message = (
         f"Exploding simulations give the statistic of {names_of(own, kurtosis == kurtosis[k])} a "
         f"heavy tail (kurtosis {kurtosis[k]:.0f}): one of {len(deviations):,} reached "
         f"{observed + deviations[extreme]:.6g}, where the data have {observed:.6g}."
     )
-    rest = Moments(own.process, own.free, own.theta, own.batch[np.arange(own.n) != extreme])
+    rest = Moments(own.model, own.free, own.theta, own.batch[np.arange(own.n) != extreme])
     factor = _standard_error(rest, k) / _standard_error(own, k)
     if abs(factor - 1) > 0.1:
         message += f" Without it that term's standard error would be {factor:.2g} times as large."
