@@ -52,6 +52,7 @@ METHODS = {
             "actors",
             is_actor_oriented=True,
         ),
+        Method("pseudo", "Actor-oriented model from both waves, without simulation", "network"),
         Method("ctmc", "Exact panel likelihood", "states", shown_in=("report",)),
         Method("partial", "Partial likelihood of an event history", "states", "History", False, ()),
     )

@@ -9,7 +9,6 @@ from siena_like.numerics import Floats
 
 Expansion = tuple[float, Floats, Floats]  # value, gradient and Hessian
 
-_MAX_ITERATIONS = 100
 _LONGEST_STEP = 5.0  # of a coefficient times its scale
 _FLAT = 1e-6  # a gain in log-likelihood too small to matter
 
@@ -31,15 +30,17 @@ def maximise(
     scales: Floats,
     ridge: float = 0.0,
     tolerance: float = 1e-8,
+    patience: int = 100,
 ) -> Optimum:
     """Newton's method with step halving, until a step times `scales` is under `tolerance`.
 
     Under separation the steps stay long while their gains vanish, and so name the terms at fault.
+    `patience` bounds the steps, and the halvings of each.
     """
     penalty = ridge * scales**2
     at, flat_steps, step = start, 0, np.zeros(len(start))
     value, gradient, hessian = expand(at)
-    for _ in range(_MAX_ITERATIONS):
+    for _ in range(patience):
         slope = gradient - penalty * at
         step = _solve(np.diag(penalty) - hessian, slope, scales)
         length, gain = np.abs(step * scales).max(initial=0.0), float(slope @ step) / 2
@@ -49,7 +50,7 @@ def maximise(
         if flat_steps == 3:
             return Optimum(at, value, -hessian, False, step)
         floor = value - penalty @ at**2 / 2 - 1e-12 * abs(value)
-        for halvings in range(40):
+        for halvings in range(2 * patience // 5):
             trial = at + step * min(1.0, _LONGEST_STEP / length) / 2**halvings
             expansion = expand(trial)
             if expansion[0] - penalty @ trial**2 / 2 >= floor:

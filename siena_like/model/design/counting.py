@@ -98,7 +98,7 @@ def class_pairs(dyads: PeriodDyads, apart: Collection[str] = ()) -> ClassPairs |
     of_receiver = [np.arange(m, dtype=float)] if "receiver" in apart else []
     reaching_far = (product for product in dyads.products if reach(product) is not Reach.NEAR)
     for factor in dict.fromkeys(factor for product in reaching_far for factor in product):
-        keys = _keys(dyads, factor)
+        keys = class_keys(dyads, factor)
         if keys is None:
             return None
         of_sender += keys[0]
@@ -113,7 +113,7 @@ def class_pairs(dyads: PeriodDyads, apart: Collection[str] = ()) -> ClassPairs |
     return pairs if not VISITED_DYADS or 4 * pairs.size < grid.size else None
 
 
-def _keys(dyads: PeriodDyads, factor: Factor) -> tuple[list[Floats], list[Floats]] | None:
+def class_keys(dyads: PeriodDyads, factor: Factor) -> tuple[list[Floats], list[Floats]] | None:
     """What a factor's far value depends on, for each sender and for each receiver."""
     depends = factor.effect.depends
     if depends is Depends.NOTHING:

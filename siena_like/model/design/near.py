@@ -47,7 +47,7 @@ class NearDyads:
         """The cells of these senders, in chunks that keep their order and split none of them."""
         if self._pairs is None:
             return self._in_frames(egos)
-        return ((i, j) for i, j, _ in _cells(self._pairs, egos))
+        return ((i, j) for i, j, _ in cells_in_rows(self._pairs, egos))
 
     def chunks(self, egos: Actors) -> Iterator[tuple[Actors, Actors, Chunk]]:
         """The cells, each time with the chunk of those that are not left out."""
@@ -56,7 +56,7 @@ class NearDyads:
                 yield i, j, self._dyads.chunk(i, j)
             return
         rows, numbers = self._reverse
-        for i, j, places in _cells(self._pairs, egos):
+        for i, j, places in cells_in_rows(self._pairs, egos):
             yield i, j, self._dyads.chunk(i, j, reverse=rows[numbers[places]])
 
     @cached_property
@@ -70,7 +70,7 @@ class NearDyads:
         places = np.arange(pairs.nnz, dtype=pairs.indices.dtype)
         turned = csr_array((places, pairs.indices, pairs.indptr), shape=pairs.shape).T.tocsr()
         numbers = np.empty(pairs.nnz, np.int32)
-        for j, i, own in _cells(turned, np.arange(pairs.shape[0], dtype=np.int32)):
+        for j, i, own in cells_in_rows(turned, np.arange(pairs.shape[0], dtype=np.int32)):
             numbers[turned.data[own]] = distinct.number(self._dyads.senders_values(j, i))
         return distinct.rows, numbers
 
@@ -89,7 +89,9 @@ class NearDyads:
         return sparse_from(self._dyads.network.shape, i, j, np.ones(len(i), bool))
 
 
-def _cells(matrix: csr_array, egos: Actors) -> Iterator[tuple[Actors, Actors, NDArray[np.int64]]]:
+def cells_in_rows(
+    matrix: csr_array, egos: Actors
+) -> Iterator[tuple[Actors, Actors, NDArray[np.int64]]]:
     """In chunks, the cells in some rows of a matrix, with their places in it."""
     first = matrix.indptr[egos]
     count = matrix.indptr[egos + 1] - first

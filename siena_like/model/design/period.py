@@ -82,6 +82,8 @@ class PeriodDyads:
     A dyad is left out if it is missing or structurally fixed at either end, or has an absent
     actor; `with_missing` keeps the missing ones, as imputed. An undirected pair counts once, with
     the mean of its two actors' change statistics.
+
+    With `graphs`, which replace networks of the start, it counts once for each of its actors.
     """
 
     def __init__(
@@ -90,6 +92,7 @@ class PeriodDyads:
         variable: str,
         products: Sequence[Product],
         with_missing: bool = False,
+        graphs: dict[str, Graph] | None = None,
     ) -> None:
         self.data, self.variable, self.products = data, variable, products
         self.network = data.panel.networks[variable]
@@ -98,8 +101,8 @@ class PeriodDyads:
         self.is_unchanged = not self.observed.distance
         self.keeps_ties = self.observed.up_only or self.is_unchanged
         self.keeps_gaps = self.observed.down_only or self.is_unchanged
-        self.undirected = self.network.kind == "undirected"
-        self.scene = Scene(data, variable)
+        self.undirected = self.network.kind == "undirected" and graphs is None
+        self.scene = Scene(data, variable, graphs=graphs or {})
         self.rows = network_rows(products, self.scene)
         self.excluded = excluded_dyads(data.panel, variable, data.period, with_missing)
         self.grid = OpenCells(self.excluded)

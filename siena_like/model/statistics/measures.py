@@ -217,15 +217,22 @@ def _sum_network_part(measure: Measure, part: RoleTerms) -> None:
             for s in range(frame.ties):
                 gained = part.summing == ALL_TIES or _is_gained(measure, i, frame.alters[s])
                 frame.counted[s] = gained
-        high = frame.ties
-        add_near(rows, i)
-        # Ego effects are read from slot 0, so an actor without ties needs it filled too.
-        fill(rows, i, 0, max(high, 1))
-        for k in range(rows.n_columns):
-            measure.result[part.positions[k]] += sign * _actor_share(rows.columns[k], i, high)
-        for s in range(high):
-            frame.counted[s] = 0.0
-        close_frame(rows)
+        add_shares(part, i, sign, measure.result)
+
+
+@inline
+def add_shares(part: RoleTerms, i: int, sign: float, result: Floats) -> None:
+    """Add ego's share of each statistic, given a frame with its counted ties, and close that."""
+    rows = part.rows
+    high = rows.frame.ties
+    add_near(rows, i)
+    # Ego effects are read from slot 0, so an actor without ties needs it filled too.
+    fill(rows, i, 0, max(high, 1))
+    for k in range(rows.n_columns):
+        result[part.positions[k]] += sign * _actor_share(rows.columns[k], i, high)
+    for s in range(high):
+        rows.frame.counted[s] = 0.0
+    close_frame(rows)
 
 
 @inline

@@ -39,6 +39,9 @@ _CONSTRAINT_WORDS = {
     "disjoint": "no dyad has a tie in both '{0}' and '{1}'",
     "at least one": "every dyad has a tie in '{0}' or '{1}'",
 }
+# For each relation: the (own, other) values at which the first network's tie is held, then the
+# second's.
+_HELD = {"higher": ((1, 1), (0, 0)), "disjoint": ((0, 1), (0, 1)), "at least one": ((1, 0), (1, 0))}
 
 
 @dataclass(frozen=True)
@@ -193,6 +196,15 @@ class Process:
         """Whether the variable can only go up, and only go down, in this period."""
         number = self.specification.periods.index((period.group, period.period))
         return tuple(directions(self.specification.panels, name)[number].tolist())
+
+    def held_ties(self, name: str) -> list[tuple[str, int, int]]:
+        """(network, own, other): a tie stays at `own` while it is at `other` in that network."""
+        return [
+            (pair[1 - side], own, other)
+            for kind, *pair in self.constraints
+            for side, (own, other) in enumerate(_HELD[kind])
+            if pair[side] == name
+        ]
 
     def _without_idle_intercept(self, equation: Equation) -> Equation:
         name, panels = equation.variable, self.specification.panels

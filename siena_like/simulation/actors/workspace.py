@@ -29,9 +29,6 @@ from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.rates import EVERYBODY, NOBODY, THOSE_INVOLVED, Rates
 from siena_like.simulation.actors.sampling import Random, tree_width
 
-# For each relation: the (own, other) values at which the first network's tie is held, then the
-# second's.
-_HELD = {"higher": ((1, 1), (0, 0)), "disjoint": ((0, 1), (0, 1)), "at least one": ((1, 0), (1, 0))}
 # A period that takes more ministeps than this for each actor and each observed change has no end.
 _STEPS_PER_ACTOR, _STEPS_PER_CHANGE = 500, 100
 
@@ -256,10 +253,8 @@ class Workspace:
 
     def _constraints(self, name: str) -> list[Constraint]:
         return [
-            Constraint(graph=self.graphs[pair[1 - side]], own=own, other=other)
-            for kind, *pair in self.process.constraints
-            for side, (own, other) in enumerate(_HELD[kind])
-            if pair[side] == name
+            Constraint(graph=self.graphs[holder], own=own, other=other)
+            for holder, own, other in self.process.held_ties(name)
         ]
 
 

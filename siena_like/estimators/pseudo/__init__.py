@@ -1,0 +1,6 @@
+"""The actor-oriented model from the rates of change at both ends of each period. See docs/pseudo.md."""
+
+from siena_like.estimators.fitted import Estimator
+from siena_like.estimators.pseudo.fit import Options, equations, fit_pseudo, simulate
+
+ESTIMATOR = Estimator(Options, fit_pseudo, simulate, equations=equations)
