@@ -234,6 +234,7 @@ def _model(arguments: argparse.Namespace) -> Model:
     kept, method = read.options, arguments.method or read.method
     if method in METHODS and method != (read.method or methods_for(read.data)[0]):
         unused = set(RUN_OPTIONS) - set(METHODS[method].option_names)
+        unused.update(METHODS[method].estimator.idle_options(kept | options))
         kept = {name: value for name, value in kept.items() if name not in unused}
     return dataclasses.replace(read, method=method, options=kept | options)
 

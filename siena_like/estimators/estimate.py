@@ -26,6 +26,7 @@ class Info(TypedDict, total=False):
     controls: int | str  # this and the next two: the options of a partial likelihood, as used
     baseline: str
     constraint: str | None
+    covariates: str  # of a ctmc fit, if they are "moving"
     seed: int
     conditional: bool
     n_simulations: int  # at the estimate

@@ -38,6 +38,7 @@ class Estimator:
     simulate: (fit, n, seed), the ends of the periods
     predict: the probabilities of ties
     equations: (fit, formulas, n, seed), those of a model that holds the fit's, at its estimates
+    idle_options: those of some options that the others leave without a use
     """
 
     options: type
@@ -45,6 +46,7 @@ class Estimator:
     simulate: Callable[[Fitted, int, int | None], Ends] | None = None
     predict: Callable[[Fitted], pd.DataFrame] | None = None
     equations: Callable[[Fitted, list[str], int | None, int | None], NamedEquations] | None = None
+    idle_options: Callable[[Mapping[str, Any]], list[str]] = lambda options: []
 
 
 def panels_of(fit: Fitted, purpose: str) -> list[Panel]:

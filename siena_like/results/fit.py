@@ -153,7 +153,7 @@ class Fit(Fitted):
         `statistic` is "indegree", "outdegree", "triad_census", "geodesic", "behaviour", or a
         function of the state of each `variable`, with networks in the form `output`. `join` sums
         over the periods. `directed` makes geodesics follow the ties' direction, and `ties` lists
-        the states that count as a tie. Without a seed, a saom fit's own simulations are repeated.
+        the states that count as a tie. Without a seed, a simulated fit repeats its own.
         """
         from siena_like.results.gof.run import goodness_of_fit
 

@@ -17,7 +17,7 @@ from siena_like.numerics.rank import dependencies
 
 # At this correlation, the sum of two estimates is three times as uncertain as their difference.
 _HIGH_CORRELATION = 0.8
-_WIDE = 1.0  # standard error of the effect on a log rate of one standard deviation of a covariate
+WIDE = 1.0  # standard error of the effect on a log rate of one standard deviation of a covariate
 
 
 def check_counts(chain: Chain, periods: Sequence[ChainPeriod], counts: Floats) -> None:
@@ -130,7 +130,7 @@ def weak_identification(chain: Chain, groups: Sequence[Groups], covariance: Floa
         correlation = covariance[p, q] / errors.prod()
         if (
             sign * other_sign * correlation > _HIGH_CORRELATION
-            or errors.max() * spread[covariate] > _WIDE
+            or errors.max() * spread[covariate] > WIDE
         ):
             weak.append(
                 f"{terms.labels[p]} and {terms.labels[q]} (standard errors {errors[0]:.2f} and "

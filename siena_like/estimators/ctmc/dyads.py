@@ -1,14 +1,17 @@
 """The dyads of each period with their covariates, and their grouping."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from siena_like.data import Network, Panel, network_period
+from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.data.rules.networks import excluded_dyads
 from siena_like.errors import ModelError
 from siena_like.estimators.ctmc.exponential import Indices
@@ -51,17 +54,26 @@ class ChainPeriod:
         """The states at the start, with missing ones carried forward."""
         return network_period(self.panel, self.variable, self.k).start
 
+    def keeps(self, observed: bool) -> Callable[[Indices], NDArray[np.bool_]]:
+        """A function that marks `dyads(observed)` in the rows of some senders."""
+        left_out = excluded_dyads(self.panel, self.variable, self.k, with_missing=not observed)
+        network, everyone = self.network, np.arange(self.network.shape[1])
+
+        def keep(senders: Indices) -> NDArray[np.bool_]:
+            column = senders[:, None]
+            kept = ~left_out.contains(column, everyone)
+            if network.one_mode:
+                kept &= column < everyone if network.kind == "undirected" else column != everyone
+            return kept
+
+        return keep
+
     def dyads(self, observed: bool = True) -> Iterator[DyadBatch]:
         """The dyads that are free to change: all, or those observed at both ends."""
-        network, start = self.network, self.start
-        last = network.waves[self.k + 1]
-        left_out = excluded_dyads(self.panel, self.variable, self.k, with_missing=not observed)
-        everyone = np.arange(network.shape[1])
+        start, last = self.start, self.network.waves[self.k + 1]
+        keeps = self.keeps(observed)
         for senders, values in self.covariates():
-            column = senders[:, None]
-            keep = ~left_out.contains(column, everyone)
-            if network.one_mode:
-                keep &= column < everyone if network.kind == "undirected" else column != everyone
+            keep = keeps(senders)
             rows, receivers = np.nonzero(keep)
             yield DyadBatch(
                 senders[rows],
@@ -70,6 +82,33 @@ class ChainPeriod:
                 last.values[senders].toarray()[keep].astype(np.intp),
                 np.column_stack([values[keep], np.ones(len(rows))]),
             )
+
+    def end_with(self, senders: Indices, receivers: Indices, states: NDArray[Any]) -> csr_array:
+        """The network at the end, if these are the ties among the dyads that are free to change."""
+        drawn = sparse_from(self.network.shape, senders, receivers, states.astype(np.int8))
+        ties = self._kept_ties + drawn
+        return csr_array(ties + drawn.T) if self.network.kind == "undirected" else ties
+
+    @cached_property
+    def _kept_ties(self) -> csr_array:
+        """The ties that cannot move: as fixed at the end, or else as they were at the start."""
+        first, last = self.network.waves[self.k : self.k + 2]
+        present = self.panel.present[self.k] & self.panel.present[self.k + 1]
+        start, shape = self.start, self.network.shape
+        i, j = cells_of(start)
+        away = ~present[i] | (~present[j] if self.network.one_mode else False)
+        stay = (away | first.fixed.contains(i, j)) & ~last.fixed.contains(i, j)
+        kept = sparse_from(shape, i[stay], j[stay], start.data[stay])
+        i, j = cells_of(last.values)
+        fixed = last.fixed.contains(i, j)
+        return kept + sparse_from(shape, i[fixed], j[fixed], last.values.data[fixed])
+
+    def count_ends(self, ends: Iterable[csr_array]) -> Floats:
+        """For each network at the end, the observed dyads by their start state and that end."""
+        size, observed = len(self.network.states), self.keeps(True)(np.arange(self.start.shape[0]))
+        starts = size * self.start.toarray()[observed].astype(np.intp)
+        counts = [np.bincount(starts + end.toarray()[observed], minlength=size**2) for end in ends]
+        return np.reshape(counts, (-1, size, size)).astype(float)
 
     def groups(self) -> Groups:
         """The observed dyads, counted by covariates, start state and end state."""

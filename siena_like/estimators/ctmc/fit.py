@@ -33,11 +33,8 @@ class _ChainFit(NamedTuple):
 
 def fit_ctmc(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
     """Fit each formula's network; given the start of a period, the networks are independent."""
-    chains, baseline = specify_chains(formulas, panels, options), options.baseline
-    treatment = "It counts toward the common rates." if baseline == "common" else _RATES_VANISH
-    notes = [m for chain in chains for m in require_change(panels, chain.variable, treatment)]
-    for message in notes if baseline != "common" else ():
-        warn(message)
+    chains = specify_chains(formulas, panels, options)
+    notes = unchanged_periods(chains, options.baseline)
     fits = [_fit_chain(chain) for chain in chains]
     for chain, fit in zip(chains, fits, strict=True):
         prefix = f"{chain.variable}: " if len(chains) > 1 else ""
@@ -48,7 +45,8 @@ def fit_ctmc(formulas: Sequence[str], panels: Sequence[Panel], options: Options)
             warn(prefix + caution)
     notes.append(
         "Rates are per unit of the panel's times. Covariates are held at their values at the start "
-        "of each period, which shrinks structural effects when much changes between waves."
+        "of each period, which shrinks structural effects when much changes between waves; "
+        "covariates='moving' does not."
     )
     fixed = ~np.isnan(np.concatenate([chain.fixed for chain in chains]))
     covariance = block_diag(*(fit.maximum.covariance for fit in fits))
@@ -73,7 +71,17 @@ def fit_ctmc(formulas: Sequence[str], panels: Sequence[Panel], options: Options)
     )
 
 
-def _fit_chain(chain: Chain) -> _ChainFit:
+def unchanged_periods(chains: Sequence[Chain], baseline: str) -> list[str]:
+    """Notes on the periods without change, which are warnings if those have rates of their own."""
+    treatment = "It counts toward the common rates." if baseline == "common" else _RATES_VANISH
+    notes = [m for c in chains for m in require_change(c.panels, c.variable, treatment)]
+    for message in notes if baseline != "common" else ():
+        warn(message)
+    return notes
+
+
+def checked_likelihood(chain: Chain) -> tuple[Likelihood, Floats, Floats]:
+    """With the counts [period, from, to] and the design's Gram matrix, which it can learn from."""
     periods = periods_of(chain)
     groups = [period.groups() for period in periods]
     counts = np.array([part.by_start(part.counts) for part in groups])
@@ -81,17 +89,23 @@ def _fit_chain(chain: Chain) -> _ChainFit:
     likelihood = Likelihood(groups, chain.maps(), chain.moves)
     gram = likelihood.gram()
     checks.check_design(chain, gram)
-    maximum = maximise(likelihood, _start(chain, likelihood, counts), np.isnan(chain.fixed), gram)
+    return likelihood, counts, gram
+
+
+def _fit_chain(chain: Chain) -> _ChainFit:
+    likelihood, counts, gram = checked_likelihood(chain)
+    start = crude_values(chain, likelihood, counts)
+    maximum = maximise(likelihood, start, np.isnan(chain.fixed), gram)
     return _ChainFit(
         maximum,
         int(counts.sum()),
         *checks.runaways(chain, maximum),
-        checks.weak_identification(chain, groups, maximum.covariance),
-        _notes(chain, counts),
+        checks.weak_identification(chain, likelihood.periods, maximum.covariance),
+        chain_notes(chain, counts),
     )
 
 
-def _start(chain: Chain, likelihood: Likelihood, counts: Floats) -> Floats:
+def crude_values(chain: Chain, likelihood: Likelihood, counts: Floats) -> Floats:
     """No effects but the fixed ones, and baseline rates as if no dyad changed twice in a period."""
     start, (sources, targets) = np.nan_to_num(chain.fixed), chain.moves.T
     spans = np.array([part.span for part in likelihood.periods])
@@ -104,7 +118,7 @@ def _start(chain: Chain, likelihood: Likelihood, counts: Floats) -> Floats:
     return start
 
 
-def _notes(chain: Chain, counts: Floats) -> list[str]:
+def chain_notes(chain: Chain, counts: Floats) -> list[str]:
     effects = PanelCovariates(chain.terms, chain.panels, chain.variable).effects.values()
     notes = [*chain.terms.notes, *coding_notes(effects, chain.panels)]
     for term in chain.terms.formula.terms:

@@ -1,6 +1,6 @@
 """One network's Markov chain: its states, its parameters, and the log rates that they make."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,8 @@ from siena_like.data.rules.networks import has_change
 from siena_like.data.states import StateSpace, state_space
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.ctmc.exponential import Indices
+from siena_like.estimators.fitted import Fitted
+from siena_like.estimators.methods import RUN_OPTIONS
 from siena_like.formula import Formula, parse
 from siena_like.model.parameters import Kind
 from siena_like.model.states.construction import check_construction
@@ -29,14 +31,43 @@ class Options:
     baseline: one rate for each transition ("common"), for each transition and period ("period"),
         or for each transition with one factor for each later period ("proportional")
     transitions: the allowed direct changes, "adjacent" or (from, to) pairs; all by default
+    covariates: held at the "start" of each period, or "moving" with every change
+    The others are for "moving", and are as for `saom`.
     """
 
     constraint: str | None = "symmetric"
     baseline: str = "common"
     transitions: Any = None
+    covariates: str = "start"
+    seed: int | None = None
+    start: Any = None
+    n_jobs: int | None = None
+    executor: Any = None
+    n_simulations: int | None = None
+    progress: bool | None = None
 
     def __post_init__(self) -> None:
         one_of("With method='ctmc', baseline", self.baseline, ("common", "period", "proportional"))
+        one_of("covariates", self.covariates, ("start", "moving"))
+
+
+def idle_options(options: Mapping[str, Any]) -> list[str]:
+    """Those of the given options that have no use, because nothing is simulated."""
+    if options.get("covariates") == "moving":
+        return []
+    return [name for name in (*RUN_OPTIONS, "start", "executor") if options.get(name) is not None]
+
+
+def is_moving(fit: Fitted) -> bool:
+    return fit.options.get("covariates") == "moving"
+
+
+def require_start(fit: Fitted, purpose: str, advice: str) -> None:
+    if is_moving(fit):
+        raise ModelError(
+            f"{purpose} needs a fit with covariates='start'. With moving covariates a dyad's rates "
+            f"change with the rest of the network, so there is no formula for it. {advice}"
+        )
 
 
 @dataclass(frozen=True)
@@ -76,6 +107,15 @@ class Chain:
         maps[:, :-1, :, :n_terms] = linear
         maps[:, -1, :, n_terms:] = self.baselines
         return list(maps)
+
+    def slot_maps(self) -> Floats:
+        """The same by the slots of `terms`: [period, transition, slot, parameter]."""
+        n_periods, n_moves, _ = self.baselines.shape
+        maps = np.zeros((n_periods, n_moves, len(self.terms.slots) + 1, len(self.labels)))
+        for column, part in enumerate(self.terms.linear):
+            maps[:, :, part.slot, column] = part.weights
+        maps[:, :, -1, len(self.terms.linear) :] = self.baselines
+        return maps
 
 
 def specify_chains(

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from siena_like.data.dyads import cells_of, sparse_from
 from siena_like.estimators.ctmc.dyads import ChainPeriod, DyadBatch, distinct_rows, periods_of
 from siena_like.estimators.ctmc.exponential import Indices, transition_rows
-from siena_like.estimators.ctmc.model import Chain, Options, specify_chains
+from siena_like.estimators.ctmc.model import Chain, Options, require_start, specify_chains
 from siena_like.estimators.fitted import Ends, Fitted
 from siena_like.limits import check_dense
 from siena_like.numerics import Floats
@@ -59,6 +58,7 @@ def predict(fit: Fitted) -> pd.DataFrame:
 
     `start` and `y` are the observed states. `probability` is that of any state but the first.
     """
+    require_start(fit, "Prediction", "Average the networks of fit.simulate().")
     check_dense(fit.estimate.info["n_obs"], "A table of predictions")
     frames = []
     for fitted in fitted_periods(fit):
@@ -103,14 +103,12 @@ class _Sampler(NamedTuple):
     senders: Indices
     receivers: Indices
     thresholds: Floats
-    kept: csr_array
-    undirected: bool
+    period: ChainPeriod
 
     def draw(self, random: np.random.Generator) -> csr_array:
         states = (random.random(len(self.senders)) < self.thresholds).sum(axis=0, dtype=np.int8)
         ties = np.flatnonzero(states)
-        drawn = sparse_from(self.kept.shape, self.senders[ties], self.receivers[ties], states[ties])
-        return csr_array(self.kept + drawn + drawn.T) if self.undirected else self.kept + drawn
+        return self.period.end_with(self.senders[ties], self.receivers[ties], states[ties])
 
 
 def _sampler(fitted: FittedPeriod) -> _Sampler:
@@ -120,19 +118,4 @@ def _sampler(fitted: FittedPeriod) -> _Sampler:
         above = np.cumsum(rows[:, :0:-1], axis=1)[:, ::-1]
         parts.append((dyads.senders, dyads.receivers, above[kinds]))
     senders, receivers, above = map(np.concatenate, zip(*parts, strict=True))
-    undirected = period.network.kind == "undirected"
-    return _Sampler(senders, receivers, above.T.copy(), _kept_ties(period), undirected)
-
-
-def _kept_ties(period: ChainPeriod) -> csr_array:
-    """The ties that cannot move: as fixed at the end, or else as they were at the start."""
-    first, last = period.network.waves[period.k : period.k + 2]
-    present = period.panel.present[period.k] & period.panel.present[period.k + 1]
-    start, shape = period.start, period.network.shape
-    i, j = cells_of(start)
-    away = ~present[i] | (~present[j] if period.network.one_mode else False)
-    stay = (away | first.fixed.contains(i, j)) & ~last.fixed.contains(i, j)
-    kept = sparse_from(shape, i[stay], j[stay], start.data[stay])
-    i, j = cells_of(last.values)
-    fixed = last.fixed.contains(i, j)
-    return kept + sparse_from(shape, i[fixed], j[fixed], last.values.data[fixed])
+    return _Sampler(senders, receivers, above.T.copy(), period)

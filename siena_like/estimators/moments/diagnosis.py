@@ -102,5 +102,5 @@ def weakly_identified(moments: Moments, error: Floats) -> str | None:
         return None
     return (
         f"The standard error of {names_of(moments, weak)} is uncertain by more than 20%: the data "
-        "say little about it. Raise n_simulations, or use a score test."
+        f"say little about it. {moments.model.if_weak}"
     )

@@ -39,6 +39,10 @@ class MomentModel(Protocol):
     def why_idle(self) -> str:
         """What it means that a term has no influence on the process."""
 
+    @property
+    def if_weak(self) -> str:
+        """What to do about a standard error that the simulations cannot pin down."""
+
     def step_length(self, step: Floats, moments: Moments) -> float:
         """How much a step in the free parameters changes an event, in the units of WIDEST_STEP."""
 

@@ -69,6 +69,10 @@ class Solver:
         allowed = self._longest_search + _MOST_CHECKS * (n_final - FEWEST_FINAL_SIMULATIONS)
         self._budget = Budget(simulator, model.ordinary_steps, allowed)
 
+    @property
+    def n_simulations(self) -> int:
+        return self._budget.simulations
+
     def solve(self, candidates: list[Floats]) -> Solution:
         """Begin at the first of `candidates`, and at the next if that fails soon: a poor start can
         look like a model without a solution."""
@@ -93,7 +97,7 @@ class Solver:
                 break
         theta = self._current.theta if self._current else candidates[0]
         explosion = None if problem else self._explosion()
-        return Solution(theta, self._current, problem, self._budget.simulations, explosion)
+        return Solution(theta, self._current, problem, self.n_simulations, explosion)
 
     def _simulate(
         self, theta: Floats, n: int, earlier: Moments | None = None, most: float = 1.0

@@ -26,6 +26,7 @@ class ActorModel:
         "its change statistic is zero whenever an actor chooses. An attribute may be constant, or "
         "the configuration impossible here."
     )
+    if_weak = "Raise n_simulations, or use a score test."
 
     def __init__(self, process: Process) -> None:
         self.process = process

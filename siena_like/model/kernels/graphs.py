@@ -29,6 +29,7 @@ from siena_like.native.vectors import BYTE_LANES, aligned_zeros, load, store
 _MATRIX_DYADS = 256 * 256
 # Up to this many dyads every list has room for all alters, and never moves.
 _ROOMY_DYADS = 40_000
+_ROOM_PER_TIE = 16
 _DYADIC_MATRIX_DYADS = 4_000_000
 
 
@@ -45,6 +46,18 @@ def empty_graph(shape: tuple[int, int], kind: str, ties: int) -> Graph:
     outgoing = _growing_lists(n, m, ties)
     incoming = outgoing if kind == "undirected" else _growing_lists(m, n, ties)
     return _graph(shape, kind, outgoing, incoming)
+
+
+def roomy_graph(ties: Any, kind: str) -> Graph:
+    """A graph of these ties that can change, and has room for all dyads."""
+    graph = empty_graph(ties.shape, kind, ties.shape[0] * ties.shape[1] // _ROOM_PER_TIE)
+    _copy(graph, fixed_graph(ties, kind))
+    return graph
+
+
+@jit
+def _copy(target: Graph, source: Graph) -> None:
+    copy_graph(target, source)
 
 
 def dyads_record(dyads: DyadSet) -> Dyads:
@@ -126,7 +139,8 @@ def _fixed_lists(compressed: Any, owners: int, others: int) -> Lists:
 
 
 def _growing_lists(owners: int, others: int, ties: int) -> Lists:
-    size = owners * others if owners * others <= _ROOMY_DYADS else 16 * (ties + 4 * owners)
+    roomy = owners * others <= _ROOMY_DYADS
+    size = owners * others if roomy else _ROOM_PER_TIE * (ties + 4 * owners)
     return Lists(
         start=np.zeros(owners, np.int64),
         degree=aligned_zeros(owners, np.int32),

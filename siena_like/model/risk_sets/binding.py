@@ -1,6 +1,6 @@
 """Binds a model of tie states to a history, as a live network at the history's start."""
 
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -69,99 +69,112 @@ def live_network(
     A network that is `watching` queues the dyads that each event affects, and needs memory for all
     dyads. One that is not lists its ties by state, for sampling.
     """
-    n, space, changes = len(line.actors), line.space, line.changes
-    binder = _Binder(model, line)
-    products = [binder.product(covariate) for covariate in model.covariates]
-    ties = sparse.coo_array(
-        sparse.triu(line.initial) if space.kind == "undirected" else line.initial
-    )
-    most = ties.nnz + len(changes.times)
-    dense = watching or n * n <= _DENSE_DYADS
-    cells = n * n if dense else 1 << (2 * most).bit_length()
-    timed = any(factor.text == "recipTime" for factor in model.factors)
-    n_states = len(space.states)
-    room = np.bincount(np.concatenate([ties.data, changes.targets]), minlength=n_states)
-    present = line.presence.at(-np.inf, n)
-    roster = np.argsort(~present, kind="stable")
-    sources, targets = np.transpose(space.transitions)
-    net = live.LiveNetwork(
-        n=n,
-        words=binder.words,
-        undirected=space.kind == "undirected",
-        dense=dense,
-        mask=cells - 1,
-        keys=np.zeros(0 if dense else cells, np.int64),
-        state=np.zeros(cells, np.uint8),
-        timed=timed,
-        changed=np.full(cells * timed, line.origin),
-        n_present=present.sum(),
-        present=present,
-        roster=roster,
-        roster_place=np.argsort(roster),
-        held=np.zeros(n, np.int32),
-        n_states=n_states,
-        size=np.zeros(n_states, np.int64),
-        listing=not watching,
-        list_start=np.cumsum(room) - room,
-        members=np.zeros(room.sum() + 1, np.int64),
-        place=np.zeros(0 if watching else cells, np.int32),
-        exit_start=np.searchsorted(sources, np.arange(n_states + 1)),
-        targets=targets,
-        n_sets=len(binder.sets),
-        sets=binder.sets.values(),
-        n_slots=len(model.slots),
-        slots=np.transpose(model.slots).ravel(),
-        products=products,
-        schedule=binder.schedule(),
-        watching=watching,
-        reach=reach_of(model),
-        queue=np.zeros(cells * watching, np.int64),
-        queued=np.zeros(cells * watching, np.uint8),
-    )
-    dyads = ties.row.astype(np.int64) * n + ties.col
-    live.load_ties(net, dyads, ties.data.astype(np.int64), line.origin)
+    binder = _HistoryBinder(model, line)
+    present = line.presence.at(-np.inf, len(line.actors))
+    net = binder.network(line.initial, present, watching, line.changes.targets, line.origin)
     return net, list(binder.notes)
 
 
-@dataclass
-class _Binder:
-    model: StateModel
-    line: Timeline
-    sets: dict[tuple[int, ...], live.TieSet] = field(default_factory=dict)
-    attributes: dict[Any, tuple[kernel.Covariate, Track, Any]] = field(default_factory=dict)
-    dyadic: dict[str, kernel.DyadicCovariate] = field(default_factory=dict)
-    notes: dict[str, None] = field(default_factory=dict)
+class Binder(ABC):
+    """Makes a live network. A subclass knows the data, and so the covariates that are no counts."""
 
-    @property
-    def words(self) -> int:
-        return (len(self.line.actors) + 63) // 64
+    def __init__(self, model: StateModel, shape: tuple[int, int]) -> None:
+        self.model, self.shape = model, shape
+        self.size = max(shape)
+        self.words = (self.size + 63) // 64
+        self.sets: dict[tuple[int, ...], live.TieSet] = {}
 
-    @cached_property
-    def scope(self) -> Scope:
-        line = self.line
-        return Scope(self.model.formula, line.name, line.space.kind, (_outline(line),), ())
+    def network(
+        self, initial: Any, present: Any, watching: bool, later: Any = (), origin: float = 0.0
+    ) -> live.LiveNetwork:
+        """`later` are the states that events will lead to, which only a list of ties needs."""
+        model, space, (n, m) = self.model, self.model.space, self.shape
+        products = [self._product(covariate) for covariate in model.covariates]
+        ties = sparse.coo_array(sparse.triu(initial) if space.kind == "undirected" else initial)
+        dense = watching or n * m <= _DENSE_DYADS
+        cells = n * m if dense else 1 << (2 * (ties.nnz + len(later))).bit_length()
+        timed = any(factor.text == "recipTime" for factor in model.factors)
+        n_states = len(space.states)
+        room = np.bincount(np.append(ties.data, later).astype(np.intp), minlength=n_states)
+        roster = np.argsort(~present, kind="stable")
+        sources, targets = np.transpose(space.transitions)
+        net = live.LiveNetwork(
+            n=n,
+            m=m,
+            words=self.words,
+            undirected=space.kind == "undirected",
+            dense=dense,
+            mask=cells - 1,
+            keys=np.zeros(0 if dense else cells, np.int64),
+            state=np.zeros(cells, np.uint8),
+            timed=timed,
+            changed=np.full(cells * timed, origin),
+            n_present=present.sum(),
+            present=present,
+            roster=roster,
+            roster_place=np.argsort(roster),
+            held=np.zeros(self.size, np.int32),
+            n_states=n_states,
+            size=np.zeros(n_states, np.int64),
+            listing=not watching,
+            list_start=np.cumsum(room) - room,
+            members=np.zeros(room.sum() + 1, np.int64),
+            place=np.zeros(0 if watching else cells, np.int32),
+            exit_start=np.searchsorted(sources, np.arange(n_states + 1)),
+            targets=targets,
+            n_sets=len(self.sets),
+            sets=self.sets.values(),
+            n_slots=len(model.slots),
+            slots=np.transpose(model.slots).ravel(),
+            products=products,
+            schedule=self._schedule(),
+            watching=watching,
+            reach=self._reach(),
+            queue=np.zeros(cells * watching, np.int64),
+            queued=live.ALL * self._frozen() if watching else (),
+        )
+        dyads = ties.row.astype(np.int64) * m + ties.col
+        live.load_ties(net, dyads, ties.data.astype(np.int64), origin)
+        return net
 
-    def product(self, covariate: FactorProduct) -> live.Product:
-        factors = [factor for factor in covariate.factors if not factor.is_clock]
+    @abstractmethod
+    def _bind(self, gauge: live.Gauge, factor: StateFactor) -> None:
+        """Complete the gauge of a factor that counts no ties."""
+
+    @abstractmethod
+    def _schedule(self) -> live.Schedule: ...
+
+    @abstractmethod
+    def _reach(self) -> int: ...
+
+    @abstractmethod
+    def _frozen(self) -> Any:
+        """For each dyad, whether it never changes."""
+
+    def _product(self, covariate: FactorProduct) -> live.Product:
+        factors = [factor for factor in covariate.factors if self._is_gauged(factor)]
         symmetric = all(factor.declared and factor.declared.is_triadic for factor in factors)
         return live.Product(
             size=len(factors),
             gauges=[self._gauge(factor) for factor in factors],
-            averaged=self.line.space.kind == "undirected" and not symmetric,
+            averaged=self.model.space.kind == "undirected" and not symmetric,
         )
+
+    def _is_gauged(self, factor: StateFactor) -> bool:
+        return True
+
+    def _stored(self, states: tuple[int, ...]) -> Any:
+        """The states of the tie set that counts `states`, or the others if those hold the first."""
+        return np.isin(range(len(self.model.space.states)), states) != (0 in states)
 
     def _gauge(self, factor: StateFactor) -> live.Gauge:
         gauge = live.Gauge(function=FUNCTION_CODES[factor.function])
         declared = factor.declared
-        if declared is PERIOD:
-            message = "A history has no periods. For an effect that changes, use s(time, by=...)."
-            raise self.model.formula.error(message, factor.call.span)
         if declared is None or factor.states is None:
-            gauge.measure, gauge.term = live.ATTRIBUTE_EFFECT, self._term(factor)
+            self._bind(gauge, factor)
             return gauge
         gauge.complement = 0 in factor.states
-        stored = np.isin(range(len(self.line.space.states)), factor.states) != gauge.complement
-        gauge.stored = stored
+        gauge.stored = stored = self._stored(factor.states)
         if declared.measure == "reverse":
             gauge.measure = live.REVERSE
             return gauge
@@ -176,7 +189,7 @@ class _Binder:
         return gauge
 
     def _tie_set(self, stored: Any, needs_bits: bool) -> live.TieSet:
-        n, key = len(self.line.actors), tuple(stored.tolist())
+        n, key = self.size, tuple(stored.tolist())
         if key not in self.sets:
             degrees = np.zeros((2, n), np.int32)
             self.sets[key] = live.TieSet(stored=stored, out_degree=degrees[0], in_degree=degrees[1])
@@ -191,6 +204,35 @@ class _Binder:
             ties.has_bits = 1
             ties.out_bits, ties.in_bits = np.zeros((2, n * self.words), np.int64)
         return ties
+
+
+class _HistoryBinder(Binder):
+    def __init__(self, model: StateModel, line: Timeline) -> None:
+        super().__init__(model, (len(line.actors),) * 2)
+        self.line = line
+        self.attributes: dict[Any, tuple[kernel.Covariate, Track, Any]] = {}
+        self.dyadic: dict[str, kernel.DyadicCovariate] = {}
+        self.notes: dict[str, None] = {}
+
+    @cached_property
+    def scope(self) -> Scope:
+        line = self.line
+        return Scope(self.model.formula, line.name, line.space.kind, (_outline(line),), ())
+
+    def _is_gauged(self, factor: StateFactor) -> bool:
+        return not factor.is_clock
+
+    def _reach(self) -> int:
+        return reach_of(self.model)
+
+    def _frozen(self) -> Any:
+        return np.eye(self.size, dtype=bool).ravel()
+
+    def _bind(self, gauge: live.Gauge, factor: StateFactor) -> None:
+        if factor.declared is PERIOD:
+            message = "A history has no periods. For an effect that changes, use s(time, by=...)."
+            raise self.model.formula.error(message, factor.call.span)
+        gauge.measure, gauge.term = live.ATTRIBUTE_EFFECT, self._term(factor)
 
     def _term(self, factor: StateFactor) -> kernel.Term:
         formula = self.model.formula
@@ -269,7 +311,7 @@ class _Binder:
         if count:
             self.notes[f"Missing values of {name} ({count:,}) were replaced by its mean."] = None
 
-    def schedule(self) -> live.Schedule:
+    def _schedule(self) -> live.Schedule:
         presence = self.line.presence
         # An actor is still there at the moment of leaving.
         moves = [(presence.enter, live.ENTRY), (np.nextafter(presence.leave, np.inf), live.EXIT)]

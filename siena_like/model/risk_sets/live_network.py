@@ -12,17 +12,53 @@ import numpy as np
 from numba import types
 
 from siena_like.effects.kernel import Covariate, Term
+from siena_like.model.kernels.binding import Rows
+from siena_like.model.kernels.graphs import add_tie, remove_tie
+from siena_like.model.kernels.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import general, inline, internal, intrinsic, jit
-from siena_like.native.loops import first
+from siena_like.native.loops import few, first
 from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, call, offset
 
-REVERSE, SENDER_DEGREE, RECEIVER_DEGREE, TWO_PATHS, ATTRIBUTE_EFFECT = range(5)
+REVERSE, SENDER_DEGREE, RECEIVER_DEGREE, TWO_PATHS, ATTRIBUTE_EFFECT, TABULATED, CONSTANT = range(7)
 IDENTITY, LOG1P, SQRT = range(3)
 ENTRY, EXIT = -1, -2  # the schedule's other targets are attributes
 # Whose covariates a change of the tie a->b can alter.
 FROM_A, FROM_B, TO_A, TO_B, B_TO_A = 1, 2, 4, 8, 16
+ALL = -1  # as marks: every slot of every exit
 # In compiled code int() keeps a small integer small, and each width is compiled separately.
 wide: Any = np.int64
+
+
+class Fan(Record):
+    """The dyads whose count changes with a tie a->b: they share the actor a, or with `at_head` b.
+
+    Their other actors are the bits that are set both in the row of `partners` for the tie's other
+    end, and in the row of `among` for the shared actor. A stride of 0 makes one row serve all.
+    `marks` has those of a dyad in each state.
+    """
+
+    at_head: int
+    as_sender: int
+    partners: Longs
+    partner_stride: int
+    among: Longs
+    among_stride: int
+    marks: Longs
+
+
+class Table(Record):
+    """Effects of the actor-oriented model for all dyads: columns x senders x receivers.
+
+    They are taken on the graph of `rows`, which holds the ties whose state is `stored`. A change
+    makes all senders `stale`, or with `ego_only` just its two ends. `marks` are columns x states.
+    """
+
+    stored: Flags
+    rows: Rows
+    values: Floats
+    ego_only: int
+    stale: Flags
+    marks: Longs
 
 
 class TieSet(Record):
@@ -34,10 +70,15 @@ class TieSet(Record):
     has_bits: int
     out_bits: Longs
     in_bits: Longs
+    n_fans: int
+    fans: list[Fan]
 
 
 class Gauge(Record):
-    """One factor of a covariate. With `complement` it counts the ties outside its tie set."""
+    """One factor of a covariate. With `complement` it counts the ties outside its tie set.
+
+    An actor has `surplus` more possible partners than there are others present.
+    """
 
     measure: int
     function: int
@@ -47,7 +88,9 @@ class Gauge(Record):
     receiver_degree: Ints
     sender_bits: Longs
     receiver_bits: Longs
+    surplus: int
     term: Term
+    values: Floats
 
 
 class Product(Record):
@@ -69,7 +112,7 @@ class Schedule(Record):
 
 
 class LiveNetwork(Record):
-    """A dyad is `sender * n + receiver`, with the lower actor first if undirected.
+    """A dyad is `sender * m + receiver`, with the lower actor first if undirected.
 
     keys, state, changed, place: a hash table of the dyads that ever left the first state, or with
         `dense` a cell for every dyad
@@ -77,10 +120,15 @@ class LiveNetwork(Record):
         `listing` which they are (those of state q begin at `list_start[q]`)
     exit_start, targets: the transitions out of state q are `exit_start[q]` to `exit_start[q + 1]`
     queue: with `watching`, the dyads whose covariates may have changed since it was last emptied
+    queued: their marks, with bit `way * n_slots + slot` for each slot of an exit to read again.
+        A dyad that is marked from the start, as a self-tie is, never enters the queue
+    marks: those of the dyad that last left the queue
+    reach: the whole rows and columns that a change queues, beside what fans and tables do
     slots: for each transition and slot, its position in `products` or -1
     """
 
     n: int
+    m: int
     words: int
     undirected: int
     dense: int
@@ -104,6 +152,8 @@ class LiveNetwork(Record):
     targets: Ints
     n_sets: int
     sets: list[TieSet]
+    n_tables: int
+    tables: list[Table]
     n_slots: int
     slots: Ints
     products: list[Product]
@@ -112,7 +162,8 @@ class LiveNetwork(Record):
     reach: int
     n_queued: ChangingInt
     queue: Longs
-    queued: Flags
+    queued: Longs
+    marks: ChangingInt
 
 
 @intrinsic
@@ -131,7 +182,7 @@ def scramble(key: int) -> int:
 
 @inline
 def dyad_of(net: LiveNetwork, s: int, r: int) -> int:
-    return r * net.n + s if net.undirected and r < s else s * net.n + r
+    return r * net.m + s if net.undirected and r < s else s * net.m + r
 
 
 @inline
@@ -157,12 +208,12 @@ def reverse_changed(net: LiveNetwork, s: int, r: int) -> float:
 
 
 @inline
-def _touch(net: LiveNetwork, s: int, r: int) -> None:
+def _touch(net: LiveNetwork, s: int, r: int, marks: int = ALL) -> None:
     dyad = dyad_of(net, s, r)
-    if s != r and not net.queued[dyad]:
-        net.queued[dyad] = 1
+    if marks and not net.queued[dyad]:
         net.queue[net.n_queued] = dyad
         net.n_queued += 1
+    net.queued[dyad] |= marks
 
 
 @internal
@@ -177,17 +228,84 @@ def _touch_actor(net: LiveNetwork, actor: int, outgoing: int, incoming: int) -> 
 
 @internal
 def touch_all(net: LiveNetwork) -> None:
-    if net.n_queued < net.n * (net.n - 1) >> net.undirected:
-        for actor in range(net.n):
-            _touch_actor(net, actor, net.n, general(0))
+    if net.n_queued < net.n * (net.m - 1) >> net.undirected:
+        for s in range(net.n):
+            for r in range(net.m):
+                _touch(net, s, r)
+
+
+@internal
+def _touch_fans(net: LiveNetwork, ties: TieSet, a: int, b: int) -> None:
+    for fan in first(ties.fans, ties.n_fans):
+        shared, far = (b, a) if fan.at_head else (a, b)
+        partners = offset(fan.partners, far * fan.partner_stride)
+        among = offset(fan.among, shared * fan.among_stride)
+        for word in few(0, net.words, 1):
+            bits = partners[word] & among[word]
+            while bits:
+                other = 64 * word + _count_bits((bits & -bits) - 1)
+                bits &= bits - 1
+                s, r = (shared, other) if fan.as_sender else (other, shared)
+                _touch(net, s, r, fan.marks[state_of(net, s, r)])
+
+
+@internal
+def _touch_readers(net: LiveNetwork, s: int, r: int, old: int, new: int) -> None:
+    for ties in first(net.sets, net.n_sets):
+        if ties.n_fans and ties.stored[old] != ties.stored[new]:
+            _touch_fans(net, ties, s, r)
+            if net.undirected:
+                _touch_fans(net, ties, r, s)
+    for table in first(net.tables, net.n_tables):
+        if table.stored[old] == table.stored[new]:
+            continue
+        if table.stored[new]:
+            add_tie(table.rows.graph, s, r)
+        else:
+            remove_tie(table.rows.graph, s, r)
+        if table.ego_only:
+            table.stale[s] = 1
+            table.stale[r if table.rows.graph.one_mode else s] = 1
+        else:
+            for ego in range(net.n):
+                table.stale[ego] = 1
+
+
+@internal
+def update_tables(net: LiveNetwork) -> None:
+    """Compute the stale rows anew, and queue the dyads whose values differ."""
+    for table in first(net.tables, net.n_tables):
+        rows = table.rows
+        for ego in range(net.n):
+            if not table.stale[ego]:
+                continue
+            table.stale[ego] = 0
+            open_frame(rows, ego)
+            fill(rows, ego, general(0), net.m)
+            for k in few(0, rows.n_columns, 1):
+                held, row = offset(table.values, (k * net.n + ego) * net.m), rows.columns[k].row
+                differences = 0
+                for alter in range(net.m):
+                    differences += held[alter] != row[alter]
+                for alter in range(net.m if differences else 0):
+                    if held[alter] != row[alter]:
+                        held[alter] = row[alter]
+                        state = state_of(net, ego, alter)
+                        _touch(net, ego, alter, table.marks[k * net.n_states + state])
+            close_frame(rows)
 
 
 @inline
 def next_touched(net: LiveNetwork) -> int:
     net.n_queued -= 1
     dyad = net.queue[net.n_queued]
-    net.queued[dyad] = 0
+    net.marks, net.queued[dyad] = net.queued[dyad], 0
     return dyad
+
+
+@inline
+def is_marked(net: LiveNetwork, way: int, slot: int) -> int:
+    return net.marks >> ((way * net.n_slots + slot) & 63) & 1
 
 
 @inline
@@ -228,7 +346,8 @@ def set_state(net: LiveNetwork, s: int, r: int, state: int, time: float) -> None
     cell = cell_of(net, dyad)
     if counted:
         _count_tie(net, s, r, -counted)
-    gained = int(state != 0) - int(net.state[cell] != 0)
+    old = wide(net.state[cell])
+    gained = int(state != 0) - int(old != 0)
     net.held[s] += gained
     net.held[r] += gained
     net.state[cell] = state
@@ -244,6 +363,7 @@ def set_state(net: LiveNetwork, s: int, r: int, state: int, time: float) -> None
             _touch(net, r, s)
         _touch_actor(net, s, net.reach & FROM_A, net.reach & TO_A)
         _touch_actor(net, r, net.reach & FROM_B, net.reach & TO_B)
+        _touch_readers(net, s, r, old, state)
 
 
 @internal
@@ -287,7 +407,7 @@ def advance(net: LiveNetwork, time: float) -> None:
 @jit
 def load_ties(net: LiveNetwork, dyads: Longs, states: Longs, time: float) -> None:
     for k in range(len(dyads)):
-        set_state(net, dyads[k] // net.n, dyads[k] % net.n, states[k], time)
+        set_state(net, dyads[k] // net.m, dyads[k] % net.m, states[k], time)
     if net.watching:
         touch_all(net)
 
@@ -324,6 +444,10 @@ def _product(net: LiveNetwork, product: Product, s: int, r: int) -> float:
             term.frame.alters[0] = r
             call(term.kernel, term, s, 0, 1)
             value = term.row[0]
+        elif measure == TABULATED:
+            value = gauge.values[s * net.m + r]
+        elif measure == CONSTANT:
+            value = gauge.values[0]
         elif measure == REVERSE:
             value = 1.0 * (gauge.stored[state_of(net, r, s)] != gauge.complement)
         elif measure == TWO_PATHS:
@@ -332,20 +456,24 @@ def _product(net: LiveNetwork, product: Product, s: int, r: int) -> float:
             degree = (
                 gauge.sender_degree[s] if measure == SENDER_DEGREE else gauge.receiver_degree[r]
             )
-            value = 1.0 * (net.n_present - 1 - degree if gauge.complement else degree)
+            partners = net.n_present - 1 + gauge.surplus
+            value = 1.0 * (partners - degree if gauge.complement else degree)
         result *= transformed(gauge.function, value)
     return result
+
+
+@inline
+def read_slot(net: LiveNetwork, s: int, r: int, transition: int, slot: int) -> float:
+    position = net.slots[transition * net.n_slots + slot]
+    if position < 0:
+        return 0.0
+    product = net.products[position]
+    value = _product(net, product, s, r)
+    return (value + _product(net, product, r, s)) / 2 if product.averaged else value
 
 
 @internal
 def read_slots(net: LiveNetwork, s: int, r: int, transition: int, row: Floats) -> None:
     """Write the value of each slot, without its clock, for one transition of one dyad."""
     for slot in range(net.n_slots):
-        position = net.slots[transition * net.n_slots + slot]
-        value = 0.0
-        if position >= 0:
-            product = net.products[position]
-            value = _product(net, product, s, r)
-            if product.averaged:
-                value = (value + _product(net, product, r, s)) / 2
-        row[slot] = value
+        row[slot] = read_slot(net, s, r, transition, slot)

@@ -72,11 +72,8 @@ class PanelCovariates:
                 found = table[0].T if flipped else table[0]
                 if kind != "two-mode":
                     found[np.arange(len(senders)), senders] = 0
-            elif factor.declared is PERIOD:
-                chosen = list(self.periods).index((group, period)) + 1 == factor.call.args[0]
-                found = np.full((1, 1), chosen - 1 / len(self.periods))
             elif factor.states is None:
-                found = np.full((1, 1), data.panel.times[period])
+                found = np.full((1, 1), self.constant(factor, group, period))
             else:
                 found = counts[factor.states].rows(factor.declared, senders, flipped)
             return self._transformed(factor, found)
@@ -94,6 +91,13 @@ class PanelCovariates:
                         product = product * known[factor]
                     block[:, :, column] += product
             yield senders, block
+
+    def constant(self, factor: StateFactor, group: int, period: int) -> float:
+        """A time dummy, or the time at which the period starts."""
+        if factor.declared is not PERIOD:
+            return float(self.periods[group, period].panel.times[period])
+        chosen = list(self.periods).index((group, period)) + 1 == factor.call.args[0]
+        return chosen - 1 / len(self.periods)
 
     def _transformed(self, factor: StateFactor, values: Floats) -> Floats:
         if factor.function is None:

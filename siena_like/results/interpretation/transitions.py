@@ -12,14 +12,18 @@ import pandas as pd
 from siena_like.display import canvas
 from siena_like.errors import ModelError
 from siena_like.estimators.ctmc.likelihood import Groups
+from siena_like.estimators.ctmc.model import is_moving, require_start
 from siena_like.estimators.ctmc.prediction import FittedPeriod, fitted_periods
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.numerics import Floats
 from siena_like.results.coefficients import normal_quantile
+from siena_like.results.simulations import simulations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_SIMULATIONS = 1000  # of a fit with moving covariates: its own last ones
 
 
 def transition_probabilities(fit: Fitted, time: float | None = None) -> pd.DataFrame:
@@ -29,10 +33,11 @@ def transition_probabilities(fit: Fitted, time: float | None = None) -> pd.DataF
     """
     if time is not None and not (isinstance(time, Real) and 0 < time < np.inf):
         raise ModelError(f"time must be a positive number, not {time!r}.")
+    if time is not None:
+        require_start(fit, "A probability after a given time", "Leave out time=.")
     rows = {}
-    for fitted, groups in _periods(fit):
-        states, sizes = fitted.chain.space.states, groups.counts.sum(axis=1, keepdims=True)
-        expected = groups.by_start(sizes * fitted.probabilities(groups.values, groups.starts, time))
+    for fitted, _, expected, _ in _counts(fit, time):
+        states = fitted.chain.space.states
         for state, row in zip(states, expected, strict=True):
             if row.any():
                 key = fitted.chain.variable, fitted.number, state
@@ -48,11 +53,8 @@ def transition_counts(fit: Fitted) -> pd.DataFrame:
     `std_dev` is that of the count under the model, and `residual` the difference in those units.
     """
     rows = []
-    for fitted, groups in _periods(fit):
-        states, sizes = fitted.chain.space.states, groups.counts.sum(axis=1, keepdims=True)
-        p = fitted.probabilities(groups.values, groups.starts)
-        observed, expected = groups.by_start(groups.counts), groups.by_start(sizes * p)
-        spread = np.sqrt(groups.by_start(sizes * p * np.maximum(1 - p, 0)))
+    for fitted, observed, expected, spread in _counts(fit):
+        states = fitted.chain.space.states
         rows += [
             (
                 *_place(fitted),
@@ -92,6 +94,7 @@ def sojourn_times(fit: Fitted, alpha: float = 0.05) -> pd.DataFrame:
 
     A state that cannot be left has an infinite time.
     """
+    require_start(fit, "A sojourn time", "transition_rates() has the rates at each period's start.")
     rows = []
     for fitted, groups in _periods(fit):
         for i, values, shares in _by_start(groups):
@@ -156,6 +159,25 @@ def _periods(fit: Fitted) -> list[tuple[FittedPeriod, Groups]]:
         )
     panels_of(fit, "A table of transitions")
     return [(fitted, fitted.period.groups()) for fitted in fitted_periods(fit)]
+
+
+def _counts(
+    fit: Fitted, time: float | None = None
+) -> Iterator[tuple[FittedPeriod, Floats, Floats, Floats]]:
+    """Dyads by start and end state: observed, expected, and their standard deviation."""
+    periods = _periods(fit)
+    runs = list(simulations(fit, _SIMULATIONS, None)) if is_moving(fit) else []
+    for fitted, groups in periods:
+        if runs:
+            ends = (run[fitted.chain.variable][fitted.number - 1] for run in runs)
+            counts = fitted.period.count_ends(ends)
+            expected, spread = counts.mean(axis=0), counts.std(axis=0, ddof=1)
+        else:
+            sizes = groups.counts.sum(axis=1, keepdims=True)
+            p = fitted.probabilities(groups.values, groups.starts, time)
+            expected = groups.by_start(sizes * p)
+            spread = np.sqrt(groups.by_start(sizes * p * np.maximum(1 - p, 0)))
+        yield fitted, groups.by_start(groups.counts), expected, spread
 
 
 def _by_start(groups: Groups) -> Iterator[tuple[int, Floats, Floats]]:

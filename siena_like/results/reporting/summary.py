@@ -66,6 +66,8 @@ def under_headings(variables: Sequence[str], rows: Sequence[Sequence[str]]) -> l
 def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
     titles = {name: own.title for name, own in METHODS.items()}
     titles[RSIENA] = "RSiena, method of moments"
+    if estimate.info.get("covariates") == "moving":
+        titles["ctmc"] = "Tie transitions with moving covariates, method of moments"
     method = f"{titles.get(estimate.method, 'Fit')} ({estimate.method})"
     if estimate.info.get("conditional") is not None:
         method += ", conditional" if estimate.info["conditional"] else ", unconditional"

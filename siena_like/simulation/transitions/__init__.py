@@ -13,7 +13,6 @@ from siena_like.data.histories.history import History, history_of, timeline_of
 from siena_like.data.histories.timeline import Timeline
 from siena_like.errors import ModelError
 from siena_like.formula import parse, suggest
-from siena_like.limits import MAX_DENSE_CELLS
 from siena_like.messages import warn
 
 __all__ = ["simulate_history"]
@@ -83,29 +82,12 @@ def _simulate(
     from siena_like.simulation.transitions.rates import rate_fields
 
     sources, targets = np.transpose(line.space.transitions).astype(np.int8)
-    n, exits, (start, end) = len(line.actors), int(np.bincount(sources).max()), line.window
-    leaves, room = 1 << (n * n * exits - 1).bit_length(), int(n_events or _MOST_EVENTS)
-    if max(2 * leaves, room) > MAX_DENSE_CELLS:
-        raise ModelError(
-            f"The simulator keeps a rate for every dyad, and cannot hold {n:,} actors with "
-            f"{room:,} events. Use fewer."
-        )
+    (start, end), room = line.window, int(n_events or _MOST_EVENTS)
     rates = rate_fields(model, line, coefficients)
     window = (end - start) / 64 if rates["clocked"] else np.inf
-    process = engine.EventProcess(
-        **rates,
-        early=np.zeros(len(model.slots)),
-        late=np.zeros(len(model.slots)),
-        most_exits=exits,
-        leaves=leaves,
-        tree=np.zeros(2 * leaves),
-        end=end,
-        now=start,
-        horizon=min(start + window, end),
-        window=window,
-        times=np.zeros(room),
-        **{name: np.zeros(room, np.int32) for name in ("senders", "receivers", "transitions")},
-    )
+    clock = {"end": end, "now": start, "horizon": min(start + window, end), "window": window}
+    shape, allowed = (len(line.actors),) * 2, line.space.transitions
+    process = engine.event_process(shape, allowed, len(model.slots), room, **rates, **clock)
     net, notes = live_network(model, line, watching=True)
     status = engine.FULL
     while status == engine.FULL and process.n_events < room:

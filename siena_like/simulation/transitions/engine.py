@@ -7,22 +7,31 @@ an upper bound of its rate over a window of time, and a proposal is kept with th
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
+from siena_like.errors import ModelError
+from siena_like.limits import MAX_DENSE_CELLS
 from siena_like.model.risk_sets.live_network import (
+    ALL,
     LiveNetwork,
     advance,
+    is_marked,
     next_touched,
+    read_slot,
     read_slots,
     reverse_changed,
     set_state,
     touch_all,
     transformed,
+    update_tables,
     wide,
 )
 from siena_like.native.compiler import inline, internal, jit
-from siena_like.native.loops import first
-from siena_like.native.records import ChangingFloat, ChangingInt, Floats, Ints, Record
+from siena_like.native.loops import few, first
+from siena_like.native.records import ChangingFloat, ChangingInt, Floats, Ints, Record, offset
+from siena_like.simulation.actors.sampling import draw_leaf, set_leaf, tree_width
 
 NO_CLOCK, TIME, ELAPSED = range(3)
 FULL, ENDED, OVERFLOW = range(3)
@@ -45,6 +54,12 @@ class EventProcess(Record):
     coefficients: transitions x slots
     sender_terms, receiver_terms: transitions x actors; the baseline and the random effects
     early, late: the slots' values at the two ends of a stretch of time
+    highest: the total rate that counts as an overflow
+    scoring: for a panel's period, with no clocks, curves, random effects, entries or exits
+    scores: with `scoring`, transitions x (slots and a constant): the derivatives of the path's log
+        density by the coefficients, were the present rates to hold until the end
+    readings: with `scoring`, for each leaf the transition and the slots' values behind its rate
+    times, senders, receivers, transitions: with `recording`, the events
     """
 
     coefficients: Floats
@@ -60,16 +75,49 @@ class EventProcess(Record):
     most_exits: int
     leaves: int
     tree: Floats
+    highest: float
     end: float
     now: ChangingFloat
     horizon: ChangingFloat
     window: ChangingFloat
     rejected: ChangingInt
     n_events: ChangingInt
+    scoring: int
+    scores: Floats
+    readings: Floats
+    recording: int
     times: Floats
     senders: Ints
     receivers: Ints
     transitions: Ints
+
+
+def event_process(
+    shape: tuple[int, int], moves: Any, n_slots: int, room: int, **fields: Any
+) -> EventProcess:
+    """A process whose rates are all 0, with `room` to record events."""
+    exits = int(np.bincount([source for source, _ in moves]).max())
+    leaves = tree_width(shape[0] * shape[1] * exits)
+    readings = shape[0] * shape[1] * exits * (n_slots + 1) * fields.get("scoring", 0)
+    if max(2 * leaves, room, readings) > MAX_DENSE_CELLS:
+        events = f" with {room:,} events" * bool(room)
+        raise ModelError(
+            f"The simulator keeps a rate for every dyad, and cannot hold {shape[0]:,} "
+            f"actors{events}. Use fewer."
+        )
+    return EventProcess(
+        early=np.zeros(n_slots),
+        late=np.zeros(n_slots),
+        most_exits=exits,
+        leaves=leaves,
+        tree=np.zeros(2 * leaves),
+        scores=np.zeros((len(moves), n_slots + 1)),
+        readings=np.zeros(readings),
+        recording=room > 0,
+        times=np.zeros(room),
+        **{name: np.zeros(room, np.int32) for name in ("senders", "receivers", "transitions")},
+        **{"highest": np.inf} | fields,
+    )
 
 
 @internal
@@ -88,11 +136,11 @@ def _highest_rate(
     net: LiveNetwork, process: EventProcess, dyad: int, transition: int, since: float, until: float
 ) -> float:
     """A bound on the rate over a stretch of time, which is the rate itself if the two are equal."""
-    s, r = dyad // net.n, dyad % net.n
+    s, r = dyad // net.m, dyad % net.m
     early, late = process.early, process.late
     read_slots(net, s, r, transition, early)
     total = process.sender_terms[transition * net.n + s]
-    total += process.receiver_terms[transition * net.n + r]
+    total += process.receiver_terms[transition * net.m + r]
     for slot in range(net.n_slots):
         late[slot] = early[slot]
         if process.clocks[slot] != NO_CLOCK:
@@ -117,31 +165,59 @@ def _highest_rate(
 
 
 @inline
+def _score(net: LiveNetwork, process: EventProcess, leaf: int, weight: float) -> None:
+    reading = offset(process.readings, leaf * (net.n_slots + 1))
+    scores = offset(process.scores, int(reading[net.n_slots]) * (net.n_slots + 1))
+    for slot in few(0, net.n_slots, 1):
+        scores[slot] += weight * reading[slot]
+    scores[net.n_slots] += weight
+
+
+@inline
+def _refresh_scored(net: LiveNetwork, process: EventProcess, dyad: int) -> None:
+    """Read only the marked slots, and replace each rate's part in the scores."""
+    s, r, state = dyad // net.m, dyad % net.m, wide(net.state[dyad])
+    size, left = net.n_slots, process.end - process.now
+    for way in few(0, process.most_exits, 1):
+        transition, leaf = net.exit_start[state] + way, dyad * process.most_exits + way
+        if net.marks != ALL and not net.marks >> (way * size & 63) & (1 << min(size, 63)) - 1:
+            continue
+        _score(net, process, leaf, left * process.tree[process.leaves + leaf])
+        rate = 0.0
+        if transition < net.exit_start[state + 1]:
+            reading = offset(process.readings, leaf * (size + 1))
+            total = process.sender_terms[transition * net.n + s]
+            for slot in few(0, size, 1):
+                if is_marked(net, way, slot):
+                    reading[slot] = read_slot(net, s, r, transition, slot)
+                total += process.coefficients[transition * size + slot] * reading[slot]
+            rate, reading[size] = np.exp(total), transition
+            _score(net, process, leaf, -left * rate)
+        set_leaf(process.tree, process.leaves, leaf, rate)
+
+
+@inline
 def _refresh(net: LiveNetwork, process: EventProcess, dyad: int) -> None:
-    state, tree = wide(net.state[dyad]), process.tree
-    at_risk = net.present[dyad // net.n] and net.present[dyad % net.n]
+    state = wide(net.state[dyad])
+    at_risk = net.present[dyad // net.m] and net.present[dyad % net.m]
     for way in range(process.most_exits):
         transition, rate = net.exit_start[state] + way, 0.0
         if at_risk and transition < net.exit_start[state + 1]:
             rate = _highest_rate(net, process, dyad, transition, process.now, process.horizon)
-        node = process.leaves + dyad * process.most_exits + way
-        if tree[node] != rate:
-            tree[node] = rate
-            while node > 1:
-                node >>= 1
-                tree[node] = tree[2 * node] + tree[2 * node + 1]
+        leaf = dyad * process.most_exits + way
+        if process.tree[process.leaves + leaf] != rate:
+            set_leaf(process.tree, process.leaves, leaf, rate)
 
 
-@inline
-def _pick(process: EventProcess, share: float) -> int:
-    tree, node = process.tree, 1
-    rest = share * tree[1]
-    while node < process.leaves:
-        node *= 2
-        if rest >= tree[node] and tree[node + 1] > 0:
-            rest -= tree[node]
-            node += 1
-    return node - process.leaves
+@jit
+def settle(net: LiveNetwork, process: EventProcess) -> None:
+    """Bring the rates up to date with the network."""
+    update_tables(net)
+    while net.n_queued:
+        if process.scoring:
+            _refresh_scored(net, process, next_touched(net))
+        else:
+            _refresh(net, process, next_touched(net))
 
 
 @inline
@@ -159,14 +235,13 @@ def run(net: LiveNetwork, process: EventProcess, n_events: int, random: np.rando
     """Go on until there are `n_events` events, or time is up."""
     while process.n_events < n_events:
         advance(net, process.now)
-        while net.n_queued:
-            _refresh(net, process, next_touched(net))
+        settle(net, process)
         total = process.tree[1]
         loose = process.clocked and (not total < np.inf or process.rejected > net.n * net.n)
         if loose and process.now + process.window / 2 > process.now:
             _open_window(net, process, 0.5)
             continue
-        if not total < np.inf:
+        if not total < process.highest:
             return OVERFLOW
         pause = min(net.schedule.times[net.schedule.position], process.horizon)
         # A wait too short for the digits of the time still keeps the events in order.
@@ -180,7 +255,7 @@ def run(net: LiveNetwork, process: EventProcess, n_events: int, random: np.rando
                 _open_window(net, process, 2.0 if 8 * process.rejected < net.n * net.n else 1.0)
             continue
         process.now = time
-        leaf = _pick(process, random.random())
+        leaf = draw_leaf(process.tree, process.leaves, random.random())
         dyad = leaf // process.most_exits
         transition = net.exit_start[net.state[dyad]] + leaf % process.most_exits
         if process.clocked:
@@ -188,9 +263,12 @@ def run(net: LiveNetwork, process: EventProcess, n_events: int, random: np.rando
             if random.random() * process.tree[process.leaves + leaf] >= rate:
                 process.rejected += 1
                 continue
-        event, s, r = process.n_events, dyad // net.n, dyad % net.n
-        process.times[event], process.transitions[event] = time, transition
-        process.senders[event], process.receivers[event] = s, r
+        event, s, r = process.n_events, dyad // net.m, dyad % net.m
+        if process.recording:
+            process.times[event], process.transitions[event] = time, transition
+            process.senders[event], process.receivers[event] = s, r
+        if process.scoring:
+            _score(net, process, leaf, 1.0)
         process.n_events += 1
         set_state(net, s, r, wide(net.targets[transition]), time)
     return FULL

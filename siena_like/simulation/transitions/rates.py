@@ -31,12 +31,14 @@ def rate_fields(model: StateModel, line: Timeline, coefficients: Any) -> dict[st
     values = _by_label(model, coefficients, baselines)
     linear = np.zeros((len(baselines), len(model.slots)))
     for part in model.linear:
-        value = _number(part.label, values.get(part.label, part.fixed))
+        value = finite_number(part.label, values.get(part.label, part.fixed))
         if part.fixed is not None and value != part.fixed:
             raise ModelError(f"{part.label} is fixed, but was given the value {value:g}.")
         linear[:, part.slot] += value * np.array(part.weights)
     terms = {end: np.zeros((len(baselines), n)) for end in ("sender", "receiver")}
-    terms["sender"] += np.array([[_number(label, values.get(label, 0))] for label in baselines])
+    terms["sender"] += np.array(
+        [[finite_number(label, values.get(label, 0))] for label in baselines]
+    )
     for part in model.random:
         effects = np.outer(part.weights, _actor_effects(part.label, values[part.label], line))
         for end in terms:
@@ -59,12 +61,11 @@ def rate_fields(model: StateModel, line: Timeline, coefficients: Any) -> dict[st
     }
 
 
-def _by_label(model: StateModel, given: Any, baselines: list[str]) -> dict[str, Any]:
-    parts = (*model.linear, *model.smooths, *model.random)
-    labels = [part.label for part in parts]
+def values_by_label(given: Any, labels: list[str], argument: str) -> dict[str, Any]:
+    """A mapping whose names are some of `labels`, however they are spaced."""
     if not isinstance(given, Mapping | pd.Series):
-        raise ModelError(f"coefficients must map these terms to values: {', '.join(labels)}.")
-    known = {"".join(label.split()): label for label in labels + baselines}
+        raise ModelError(f"{argument} must map these terms to values: {', '.join(labels)}.")
+    known = {"".join(label.split()): label for label in labels}
     values = {}
     for name, value in given.items():
         if "".join(str(name).split()) not in known:
@@ -73,13 +74,19 @@ def _by_label(model: StateModel, given: Any, baselines: list[str]) -> dict[str, 
                 f"Its parameters are {', '.join(known.values())}."
             )
         values[known["".join(str(name).split())]] = value
+    return values
+
+
+def _by_label(model: StateModel, given: Any, baselines: list[str]) -> dict[str, Any]:
+    parts = (*model.linear, *model.smooths, *model.random)
+    values = values_by_label(given, [part.label for part in parts] + baselines, "coefficients")
     lacking = [part.label for part in parts if part.label not in values and part.fixed is None]
     if lacking:
         raise ModelError(f"coefficients has no value for {', '.join(lacking)}.")
     return values
 
 
-def _number(label: str, value: Any) -> float:
+def finite_number(label: str, value: Any) -> float:
     if not isinstance(value, int | float | np.number) or not np.isfinite(value):
         raise ModelError(f"The coefficient of {label} must be a finite number, not {value!r}.")
     return float(value)
@@ -91,7 +98,7 @@ def _actor_effects(label: str, values: Any, line: Timeline) -> Floats:
         values = values.iloc[order_of(values.index, line.actors, label)]
     if np.shape(values) != (len(line.actors),):
         raise ModelError(f"{label} needs an effect for each of the {len(line.actors)} actors.")
-    return np.array([_number(label, value) for value in values])
+    return np.array([finite_number(label, value) for value in values])
 
 
 def _curve(
