@@ -154,10 +154,14 @@ class Binder(ABC):
     def _product(self, covariate: FactorProduct) -> live.Product:
         factors = [factor for factor in covariate.factors if self._is_gauged(factor)]
         symmetric = all(factor.declared and factor.declared.is_triadic for factor in factors)
+        gauges = [self._gauge(factor) for factor in factors]
+        averaged = self.model.space.kind == "undirected" and not symmetric
+        plain = [g.function == live.IDENTITY and g.measure != live.ATTRIBUTE_EFFECT for g in gauges]
         return live.Product(
-            size=len(factors),
-            gauges=[self._gauge(factor) for factor in factors],
-            averaged=self.model.space.kind == "undirected" and not symmetric,
+            size=len(gauges),
+            gauges=gauges,
+            averaged=averaged,
+            plain=plain == [True] and not averaged,
         )
 
     def _is_gauged(self, factor: StateFactor) -> bool:

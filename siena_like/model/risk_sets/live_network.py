@@ -58,6 +58,7 @@ class Table(Record):
     values: Floats
     ego_only: int
     stale: Flags
+    any_stale: ChangingInt
     marks: Longs
 
 
@@ -94,9 +95,12 @@ class Gauge(Record):
 
 
 class Product(Record):
+    """One that is `plain` is a single gauge with no kernel or function, and is not averaged."""
+
     size: int
     gauges: list[Gauge]
     averaged: int
+    plain: int
 
 
 class Schedule(Record):
@@ -263,6 +267,7 @@ def _touch_readers(net: LiveNetwork, s: int, r: int, old: int, new: int) -> None
             add_tie(table.rows.graph, s, r)
         else:
             remove_tie(table.rows.graph, s, r)
+        table.any_stale = 1
         if table.ego_only:
             table.stale[s] = 1
             table.stale[r if table.rows.graph.one_mode else s] = 1
@@ -275,8 +280,8 @@ def _touch_readers(net: LiveNetwork, s: int, r: int, old: int, new: int) -> None
 def update_tables(net: LiveNetwork) -> None:
     """Compute the stale rows anew, and queue the dyads whose values differ."""
     for table in first(net.tables, net.n_tables):
-        rows = table.rows
-        for ego in range(net.n):
+        rows, egos, table.any_stale = table.rows, net.n * table.any_stale, 0
+        for ego in range(egos):
             if not table.stale[ego]:
                 continue
             table.stale[ego] = 0
@@ -417,7 +422,7 @@ def _two_paths(net: LiveNetwork, gauge: Gauge, s: int, r: int) -> int:
     near = offset(gauge.sender_bits, s * net.words)
     far = offset(gauge.receiver_bits, r * net.words)
     both = 0
-    for word in range(net.words):
+    for word in few(0, net.words, 1):
         both += _count_bits(near[word] & far[word])
     if not gauge.complement:
         return both
@@ -434,30 +439,33 @@ def transformed(function: int, value: float) -> float:
     return np.log1p(value) if function == LOG1P else np.sqrt(value)
 
 
+@inline
+def _count(net: LiveNetwork, gauge: Gauge, s: int, r: int) -> float:
+    """The value of any gauge that calls no kernel."""
+    measure = gauge.measure
+    if measure == TWO_PATHS:
+        return 1.0 * _two_paths(net, gauge, s, r)
+    if measure == REVERSE:
+        return 1.0 * (gauge.stored[state_of(net, r, s)] != gauge.complement)
+    if measure == TABULATED:
+        return gauge.values[s * net.m + r]
+    if measure == CONSTANT:
+        return gauge.values[0]
+    degree = gauge.sender_degree[s] if measure == SENDER_DEGREE else gauge.receiver_degree[r]
+    return 1.0 * (net.n_present - 1 + gauge.surplus - degree if gauge.complement else degree)
+
+
 @internal
 def _product(net: LiveNetwork, product: Product, s: int, r: int) -> float:
     result = 1.0
     for gauge in first(product.gauges, product.size):
-        measure = gauge.measure
-        if measure == ATTRIBUTE_EFFECT:
+        if gauge.measure == ATTRIBUTE_EFFECT:
             term = gauge.term
             term.frame.alters[0] = r
             call(term.kernel, term, s, 0, 1)
             value = term.row[0]
-        elif measure == TABULATED:
-            value = gauge.values[s * net.m + r]
-        elif measure == CONSTANT:
-            value = gauge.values[0]
-        elif measure == REVERSE:
-            value = 1.0 * (gauge.stored[state_of(net, r, s)] != gauge.complement)
-        elif measure == TWO_PATHS:
-            value = 1.0 * _two_paths(net, gauge, s, r)
         else:
-            degree = (
-                gauge.sender_degree[s] if measure == SENDER_DEGREE else gauge.receiver_degree[r]
-            )
-            partners = net.n_present - 1 + gauge.surplus
-            value = 1.0 * (partners - degree if gauge.complement else degree)
+            value = _count(net, gauge, s, r)
         result *= transformed(gauge.function, value)
     return result
 
@@ -468,6 +476,8 @@ def read_slot(net: LiveNetwork, s: int, r: int, transition: int, slot: int) -> f
     if position < 0:
         return 0.0
     product = net.products[position]
+    if product.plain:
+        return _count(net, product.gauges[0], s, r)
     value = _product(net, product, s, r)
     return (value + _product(net, product, r, s)) / 2 if product.averaged else value
 

@@ -97,6 +97,7 @@ class LivePeriod(Binder):
                 values=values,
                 ego_only=all(own.depends is Depends.EGO and not own.near for own in declared),
                 stale=np.ones(self.shape[0], np.uint8),
+                any_stale=1,
                 marks=np.ravel([self._marks(factor) for factor in factors]),
             )
             tables.append(table)

@@ -197,6 +197,17 @@ def test_a_direct_change_that_the_data_do_not_need_is_named():
     assert (abs(found.params - without.params) / without.bse).max() < 0.3
 
 
+def test_a_rate_is_zero_with_no_such_change_and_estimated_with_one():
+    waves = np.maximum.accumulate(waves_of())
+    with pytest.warns(sl.ConvergenceWarning, match=r"zero: log_rate\[1->0\], log_rate\[2->1\]"):
+        assert moving(FORMULA, panel_of(waves)).converged
+    waves[(2, *np.argwhere(waves[1] == 1)[0])] = 0
+    with pytest.warns(sl.SienaLikeWarning) as caught:
+        found = moving(FORMULA, panel_of(waves))
+    assert "zero: log_rate[2->1]." in str(caught[0].message)
+    assert found.bse["log_rate[1->0]"] == pytest.approx(1, abs=0.25)  # of the log of one event
+
+
 def test_a_period_without_change_has_no_rates():
     waves = waves_of()[[0, 0, 1]]
     with pytest.warns(sl.SienaLikeWarning) as caught:

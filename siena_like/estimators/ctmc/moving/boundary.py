@@ -16,6 +16,7 @@ Mask = NDArray[np.bool_]
 # The solver needs a rate of exactly 0: the score of a tiny one has a mean that no sample shows.
 _LOG_OF_ZERO = -1e4
 _SHOWN_DROP = 30.0  # from the start value, for the log of a rate of 0 as it is reported
+_LEAST_SHORTFALL = 0.25  # in a statistic, to which a change that needs the rate adds about 1
 
 
 def solve_with_zeros(
@@ -57,5 +58,5 @@ def _needed(solution: Solution, model: TransitionModel, zero: Mask) -> Mask:
         return np.zeros_like(zero)
     own = Moments(model, np.flatnonzero(zero), solution.theta, solution.moments.batch)
     needed = zero.copy()
-    needed[zero] = own.t_ratios < -LARGEST_RATIO
+    needed[zero] = (own.t_ratios < -LARGEST_RATIO) & (own.deviation < -_LEAST_SHORTFALL)
     return needed
