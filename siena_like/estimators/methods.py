@@ -20,7 +20,7 @@ class Method:
 
     terms: the effects that it takes. "network": those of a network's ties. "actors": behaviour and
         rate effects too. "states": the covariates of tie states, and network effects
-    is_actor_oriented: whether it estimates RSiena's model, and so is held to RSiena's numbers
+    is_actor_oriented: whether it estimates RSiena's model
     shown_in: where it is fitted beside RSiena without being asked for
     """
 
@@ -52,7 +52,7 @@ METHODS = {
             "actors",
             is_actor_oriented=True,
         ),
-        Method("pseudo", "Actor-oriented model from both waves, without simulation", "network"),
+        Method("pseudo", "Actor-oriented model without simulation", "network", "Panel", True),
         Method("ctmc", "Exact panel likelihood", "states", shown_in=("report",)),
         Method("partial", "Partial likelihood of an event history", "states", "History", False, ()),
     )

@@ -216,6 +216,10 @@ class Comparison:
             others = [method for method in self.fits if not is_actor_oriented(method)]
             if others:
                 notes.append(f"{' and '.join(others)}: a different model, which need not agree.")
+            for method in sorted(self.fits.keys() - {RSIENA, "saom", *others}):
+                notes.append(
+                    f"{method}: the same model by another estimator, which need not agree."
+                )
             for method in others:
                 if self.fits[method].options.get("constraint", "symmetric") is None:
                     notes.append(f"{method} has constraint=None, so it is not on RSiena's scale.")

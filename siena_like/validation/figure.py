@@ -15,7 +15,13 @@ from siena_like.results.coefficients import normal_quantile
 from siena_like.validation.comparison import MAX_DIFFERENCE, Comparison, title_of
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-_COLOURS = {"rsiena": "#000000", "saom": "#0072b2", "logit": "#d55e00", "ctmc": "#009e73"}
+_COLOURS = {
+    "rsiena": "#000000",
+    "saom": "#0072b2",
+    "logit": "#d55e00",
+    "ctmc": "#009e73",
+    "pseudo": "#e69f00",
+}
 _BY_PERIOD = r"(rate|inertia|baseline|log_rate)\[.*\]"
 _TOP, _LINE, _LETTER, _LONGEST_LABEL = 52, 7, 7, 44
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from siena_like.data.histories.history import History
 from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
-from siena_like.estimators.methods import RSIENA, methods_for, shown_in
+from siena_like.estimators.methods import METHODS, RSIENA, methods_for, shown_in
 from siena_like.io.cases import Case
 from siena_like.io.model_file import Model, read_model
 from siena_like.model.terms.actor_options import MODEL_OPTIONS
@@ -102,7 +102,10 @@ def _fit_panel(
 ) -> None:
     shared = {name: model.options[name] for name in MODEL_OPTIONS if name in model.options}
     seed, panels = model.options.get("seed", settings.seed), cast(Any, model.data)
-    routed: dict[str, dict[str, Any]] = {method: {} for method in shown_in("report")}
+    routed: dict[str, dict[str, Any]] = {
+        method: {name: shared[name] for name in shared if name in METHODS[method].option_names}
+        for method in shown_in("report")
+    }
     routed["saom"] = {"seed": seed, **shared}
     beyond_rsiena = None
     try:

@@ -47,7 +47,7 @@ def compare(
     """Fit the model with our methods and with RSiena, and set the results side by side.
 
     Args:
-        methods: Of those for panels. By default `saom`, and `logit` where it suits.
+        methods: Of those for panels. By default `saom`, and `logit` and `pseudo` where they suit.
         seed: For `saom` and for RSiena.
         n3, timeout, backend, answers: As for `run_rsiena`.
         options: Options of `fit`; each goes to the methods that have it. `conditional`,

@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from siena_like.display.grid import Grid, number
@@ -136,29 +138,27 @@ def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
         f"{study['about']} These are the recorded results of validation/studies/logit_truth.py, "
         f"from {study['replications']} panels at each rate. They do not depend on the models above."
     )
-    controls = {(row["rate"], row["term"]): row for row in study.get("saom_rows", ())}
+    others = {
+        method: {(row["model"], row["rate"], row["term"]): row for row in study[f"{method}_rows"]}
+        for method in ("pseudo", "saom")
+    }
     header = ["Term", "Kind", "Truth", "Mean", "Bias", "Coverage", "Right sign", "False positives"]
     header += ["Dyadic: coverage", "Dyadic: false pos."]
-    header += ["saom: bias", "saom: coverage"] if controls else []
+    header += [f"{method}: {what}" for method in others for what in ("bias", "coverage")]
     rows: list[list[str]] = []
-    for rate in dict.fromkeys(row["rate"] for row in study["rows"]):
-        rows += [[]] * bool(rows) + [[f"Rate {rate:g}"]]
-        for row in (row for row in study["rows"] if row["rate"] == rate):
-            cells = [
-                row["term"],
-                row["kind"],
-                *(_figure(row[k]) for k in ("truth", "mean", "bias")),
-            ]
+    for (model, rate), own in groupby(study["rows"], itemgetter("model", "rate")):
+        rows += [[]] * bool(rows) + [[f"With {model}, rate {rate:g}"]]
+        for row in own:
+            cells = [row["term"], row["kind"]]
+            cells += [_figure(row[k]) for k in ("truth", "mean", "bias")]
             cells += [_share(row[k]) for k in ("coverage", "sign_agreement", "false_positives")]
             cells += [_share(row[f"dyadic_{k}"]) for k in ("coverage", "false_positives")]
-            if control := controls.get((rate, row["term"])):
-                cells += [_figure(control["bias"]), _share(control["coverage"])]
-            rows.append(cells + [""] * (len(header) - len(cells)))
-    control_note = (
-        f"saom, as a control, was fitted to {study.get('saom_replications')} of the panels."
-    )
-    notes = [control_note] if controls else []
-    yield Grid(header, rows, notes=notes, left=(0, 1))
+            for found in others.values():
+                other = found.get((model, rate, row["term"]), {})
+                cells += [_figure(other.get("bias")), _share(other.get("coverage"))]
+            rows.append(cells)
+    note = f"saom, as a control, was fitted to {study['saom_replications']} of the panels."
+    yield Grid(header, rows, notes=[note], left=(0, 1))
 
 
 def _figure(value: float | None) -> str:

@@ -1,6 +1,6 @@
-"""Time and memory of the logit on sparse panels of growing size: mean degree 8, three waves.
+"""Time and memory of logit or pseudo on sparse panels of growing size: mean degree 8, three waves.
 
-    python validation/benchmarks/logit_scale.py [--variant NAME] [--actors 1000 10000 100000]
+    python validation/benchmarks/logit_scale.py [--method pseudo] [--variant NAME] [--actors N ...]
 
 Each size runs in a process of its own. Time is CPU time from formula to table, once the code is
 compiled; memory is the peak of the whole process, with the making of the data.
@@ -64,8 +64,9 @@ def sparse_panel(n: int, variant: str) -> sl.Panel:
     return sl.Panel({"net": network}, attributes, presence=presence)
 
 
-def measure(n: int, variant: str) -> dict:
+def measure(n: int, variant: str, method: str) -> dict:
     formula, options = VARIANTS[variant]
+    options = options | {"method": method}
     sl.fit(formula, sparse_panel(400, variant), **options)
     panel = sparse_panel(n, variant)
     started = time.process_time()
@@ -76,8 +77,8 @@ def measure(n: int, variant: str) -> dict:
     return {
         "actors": n,
         "mean_degree": round(np.mean([w.values.nnz for w in panel.networks["net"].waves]) / n, 2),
-        "dyads": fit.estimate.info["n_obs"],
-        "rows": fit.estimate.info["n_rows"],
+        "dyads": fit.estimate.info.get("n_obs"),
+        "rows": fit.estimate.info.get("n_rows"),
         "seconds": round(seconds, 2),
         "peak_mb": round(peak / (2**20 if sys.platform == "darwin" else 2**10)),
         "converged": fit.converged,
@@ -86,16 +87,19 @@ def measure(n: int, variant: str) -> dict:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--method", choices=("logit", "pseudo"), default="logit")
     parser.add_argument("--variant", choices=VARIANTS, default="exact")
     parser.add_argument("--actors", type=int, nargs="+", default=[1_000, 10_000, 100_000])
     given, seconds, met = parser.parse_args(), {}, True
     for n in given.actors:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            row = pool.submit(measure, n, given.variant).result()
+            row = pool.submit(measure, n, given.variant, given.method).result()
         seconds[n] = row["seconds"]
         if n / 10 in seconds:
             row["growth"] = round(seconds[n] / seconds[n // 10], 1)
-        linear = given.variant == "continuous" or row.get("growth", 0) <= 20
+        linear = (given.variant, given.method) == ("continuous", "logit") or row.get(
+            "growth", 0
+        ) <= 20
         met = met and row["converged"] and row["peak_mb"] < 4096 and linear
         print(json.dumps(row), flush=True)
     return 0 if met else 1

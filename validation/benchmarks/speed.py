@@ -1,10 +1,10 @@
-"""The CPU time of one default RSiena run against a converged saom fit and a logit fit.
+"""The CPU time of one default RSiena run against converged saom, pseudo and logit fits.
 
     python validation/benchmarks/speed.py [--json FILE] [--no-rsiena] [CASE ...]
 
 All are measured in this run, one after the other. RSiena's time is one call of siena07 at its
 default settings, converged or not. Ours run from the formula to the table with compiled code
-loaded: saom on one thread (the mean over --seeds seeds), the logit as the median of its repeats.
+loaded: saom on one thread (the mean over --seeds seeds), the others as the median of 9 repeats.
 Two threads are set against one in wall time, so run this on an idle machine.
 """
 
@@ -37,6 +37,8 @@ COLUMNS = {
     "rsiena": "RSiena s",
     "saom": "saom s",
     "saom_ratio": "RSiena/saom",
+    "pseudo": "pseudo s",
+    "pseudo_ratio": "RSiena/pseudo",
     "logit": "logit s",
     "logit_ratio": "RSiena/logit",
     "threads": "Gain from 2 threads",
@@ -66,15 +68,18 @@ def measure(path: Path, seeds: int, with_rsiena: bool) -> dict:
         "threads": sum(wall for *_, wall in one) / sum(wall for *_, wall in two),
         "agreeing": sum(Comparison({"rsiena": recorded, "saom": fit}).agrees for fit, *_ in one),
     }
-    try:
-        timed(case, "logit")
-        row["logit"] = statistics.median(timed(load_case(path), "logit")[1] for _ in range(9))
-    except ModelError:
-        pass  # the logit takes no behaviour, rate or endowment effects
+    for method in ("pseudo", "logit"):
+        try:
+            timed(case, method)
+            row[method] = statistics.median(timed(load_case(path), method)[1] for _ in range(9))
+        except ModelError:
+            pass  # these take no behaviour or rate effects
     if with_rsiena:
         theirs = run_rsiena(case.formulas, case.panels, max_runs=1, **case.options)
         row["rsiena"] = theirs.seconds
-        row |= {f"{m}_ratio": theirs.seconds / row[m] for m in ("saom", "logit") if m in row}
+        row |= {
+            f"{m}_ratio": theirs.seconds / row[m] for m in ("saom", "pseudo", "logit") if m in row
+        }
     return row
 
 

@@ -10,7 +10,7 @@ def model_notes(options: Options, mended: bool) -> list[str]:
         if options.constraint
         else "Scale: the contrasts, each the effect on making a tie less that on breaking it.",
         "These are not RSiena's estimates: this approximation shrinks structural effects toward "
-        'zero; method="saom" does not.',
+        'zero; method="saom" does not, nor does method="pseudo", which needs no simulation.',
         "Other effects can be biased too, and tests can find effects that are not there.",
     ]
     if options.cov == "dyadic":

@@ -11,9 +11,9 @@ from siena_like.errors import ConvergenceWarning, EstimationError, ModelError
 from siena_like.estimators.equations import Equations, NamedEquations
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.fitted import Ends, Fitted
-from siena_like.estimators.identification import runaways, separation
+from siena_like.estimators.identification import runaways
 from siena_like.estimators.pseudo.network import NetworkModel
-from siena_like.estimators.saom.starts import cautious_values, rate_limits
+from siena_like.estimators.saom.starts import rate_limits
 from siena_like.messages import listed, warn
 from siena_like.model.design.columns import require_network_terms
 from siena_like.model.terms.notes import version_notes
@@ -46,9 +46,9 @@ def fit_pseudo(formulas: Sequence[str], panels: Sequence[Panel], options: Option
     problems, notes = [], []
     for name in process.networks:
         model = NetworkModel(process, name)
-        found, optimum = model.refine(_prepared(model, process))
+        found, optimum = model.estimate()
         own, free = model.positions, model.positions[model.free]
-        values[own], fixed[free] = _reported(model, found), False
+        values[own], fixed[free] = model.reported(found), False
         high = own[model.is_rate & (values[own] > limits[own])]
         problems += _problems(model, optimum, [process.names[k] for k in high])
         by_period, square = model.equations(found), np.ix_(model.free, model.free)
@@ -83,14 +83,14 @@ def starting_values(process: Process) -> Floats:
     for name in process.networks:
         try:
             model = NetworkModel(process, name, exact=False)
-            guess = _prepared(model, process)
+            model.prepare(guess := model.guess())
             found, optimum = model.solve(guess, tolerance=1e-2)
         except EstimationError:
             continue
         own = model.positions
         is_sound = optimum.converged and optimum.loglik > -1
-        is_sound &= bool((_reported(model, found) < limits[own] / 2)[model.is_rate].all())
-        values[own] = _reported(model, found if is_sound else guess)
+        is_sound &= bool((model.reported(found) < limits[own] / 2)[model.is_rate].all())
+        values[own] = model.reported(found if is_sound else guess)
     return values
 
 
@@ -108,9 +108,8 @@ def equations(fit: Fitted, formulas: list[str], n: int | None, seed: int | None)
     whole = Equations(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
     for name in process.networks:
         model = NetworkModel(process, name)
-        own, periods = model.positions, [table.number for table in model.tables]
-        at = _internal(model, np.where(np.isnan(model.fixed), values[own], model.fixed))
-        model.prepare(at)
+        own, periods = model.positions, np.array([table.number for table in model.tables])
+        model.prepare(at := model.internal(values))
         found = model.equations(at)
         whole.deviation[np.ix_(periods, own)] = found.deviation
         whole.covariance[np.ix_(periods, own, own)] = found.covariance
@@ -134,43 +133,31 @@ def _process(
     return process
 
 
-def _prepared(model: NetworkModel, process: Process) -> Floats:
-    guess = model.guess(_internal(model, cautious_values(process)[model.positions]))
-    model.prepare(guess)
-    return guess
-
-
-def _internal(model: NetworkModel, values: Floats) -> Floats:
-    return np.log(values, where=model.is_rate, out=values.copy())
-
-
-def _reported(model: NetworkModel, parameters: Floats) -> Floats:
-    return np.exp(parameters, where=model.is_rate, out=parameters.copy())
-
-
 def _problems(model: NetworkModel, optimum: Optimum, diverging: list[str]) -> list[str]:
-    is_solved = optimum.loglik > -_SOLVED
     if diverging:
         return [
             f"{listed(diverging)} diverges: the waves differ more than this model allows at any "
             "rate. Check the Jaccard index, or let the model differ by period with period()."
         ]
-    if optimum.converged and is_solved:
+    if optimum.converged and optimum.loglik > -_SOLVED:
         return []
-    if optimum.runaway is None:
-        flattest = np.linalg.eigh(optimum.information / np.outer(model.scales, model.scales))[1]
-        involved = runaways(flattest[:, 0], np.ones(len(flattest)))
-    else:
-        involved = runaways(optimum.runaway, model.scales)
-    names = [model.labels[model.free[k]] for k in involved]
-    if optimum.runaway is not None and optimum.loglik > -1e-3:
-        raise separation(
-            names, "Remove the term, give it a value with fix(), or merge rare categories."
-        )
+    step = optimum.runaway
+    if step is None:
+        scaled = optimum.information / np.outer(model.scales, model.scales)
+        step = np.linalg.eigh(scaled)[1][:, 0] / model.scales  # where the equations are flattest
+    involved = model.free[runaways(step, model.scales)]
+    if optimum.runaway is not None and optimum.loglik > -1e-3 and not model.is_rate[involved[0]]:
+        raise model.separation(involved)
+    few_kept = " Very few ties are kept between waves." * bool(_weak_periods(model))
     return [
-        f"The equations have no solution near these values, most of all for {listed(names[:3])}. "
-        'Leave out or fix a term, or try method="saom".'
+        "The equations have no solution near these values, most of all for "
+        f"{listed(model.labels[k] for k in involved[:3])}.{few_kept} Leave out or fix a term, or "
+        'try method="saom".'
     ]
+
+
+def _weak_periods(model: NetworkModel) -> list[str]:
+    return [str(table.number + 1) for table in model.tables if table.kept < _FEW_KEPT]
 
 
 def _notes(model: NetworkModel, name: str) -> list[str]:
@@ -180,7 +167,7 @@ def _notes(model: NetworkModel, name: str) -> list[str]:
             f"'{name}' is large, so a fixed sample of its dyads stands for the rest. Another order "
             "of the actors would move the estimates by a fraction of a standard error."
         )
-    if periods := [str(table.number + 1) for table in model.tables if table.kept < _FEW_KEPT]:
+    if periods := _weak_periods(model):
         notes.append(
             f"'{name}' keeps few of its ties in period {', '.join(periods)}, where this "
             "approximation is at its weakest."

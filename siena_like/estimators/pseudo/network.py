@@ -1,20 +1,22 @@
 """Solves the equations of one network, over all periods."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.errors import EstimationError
 from siena_like.estimators.equations import Equations
-from siena_like.estimators.identification import require_independent
+from siena_like.estimators.identification import require_independent, separation
 from siena_like.estimators.pseudo.balance import Balance, Choices
 from siena_like.estimators.pseudo.table import Table, Terms
+from siena_like.estimators.saom.starts import cautious_values
 from siena_like.numerics import Floats
 from siena_like.numerics.newton import Expansion, Optimum, invert, maximise
 from siena_like.simulation.actors.process import Process
 
 _RIDGE = 0.25  # of the first guess: a normal prior with deviation 2 on a term's typical part
-_TOGGLES_PER_ACTOR, _FEWEST_TOGGLES = 10, 2_000
+_TOGGLES_PER_ACTOR, _FEWEST_TOGGLES = 10, 20_000
 _RATE_LEEWAY = np.log(1.5)
 _RATE_SCALE = 4.0  # keeps a step in a log rate near 1 at most
 
@@ -39,6 +41,8 @@ class NetworkModel:
         self.fixed = np.array([t.fixed for t in terms.values()] + [None] * len(rates), float)
         self.free = np.flatnonzero(np.isnan(self.fixed))
         self._local = [np.append(np.arange(len(terms)), len(terms) + k) for k in range(len(rates))]
+        self._plain = self.internal(cautious_values(process))
+        self._fewest_toggles = _FEWEST_TOGGLES if exact else _FEWEST_TOGGLES // 20
         gram, used = np.zeros((len(terms),) * 2), np.zeros(len(terms))
         for end, counted in ((e, b.counted) for t in self.tables for b in t.blocks for e in b.ends):
             weights = counted * end.may_change
@@ -50,9 +54,17 @@ class NetworkModel:
         sizes = np.sqrt(np.diag(gram) / np.maximum(used, 1))
         self.scales = np.append(sizes, [_RATE_SCALE] * len(rates))[self.free]
 
-    def guess(self, start: Floats) -> Floats:
-        """The effects at the given rates, if each changed dyad changed once, midway."""
-        start = np.where(np.isnan(self.fixed), start, self.fixed)
+    def internal(self, values: Floats) -> Floats:
+        """The parameters, from values of all the process's in which rates are not logarithms."""
+        own = np.where(np.isnan(self.fixed), values[self.positions], self.fixed)
+        return np.log(own, where=self.is_rate, out=own)
+
+    def reported(self, parameters: Floats) -> Floats:
+        return np.exp(parameters, where=self.is_rate, out=parameters.copy())
+
+    def guess(self) -> Floats:
+        """The effects at rough rates, if each changed dyad changed once, midway."""
+        start = self._plain
         is_effect = ~self.is_rate[self.free]
         effects, chosen = self.free[is_effect], np.zeros(len(self.terms.all))
         for table in self.tables:
@@ -73,10 +85,10 @@ class NetworkModel:
                     for end in block.ends:
                         choices = Choices(block, end, at[local])
                         value -= np.exp(at[local[-1]]) * share @ np.log(choices.totals)
-                        total, slopes = choices.flow(end.gains, block.weights * share[block.egos])
-                        gradient -= total
+                        slopes = choices.flow(end.gains, block.weights * share[block.egos])[1]
+                        gradient -= slopes[:, -1]
                         hessian -= slopes[:, :-1]
-            return value, gradient[effects], hessian[np.ix_(effects, effects)]
+            return float(value), gradient[effects], hessian[np.ix_(effects, effects)]
 
         found = maximise(expand, start[effects], self.scales[is_effect], _RIDGE, 0.2)
         return _with(start, effects, found.coefficients)
@@ -88,28 +100,36 @@ class NetworkModel:
                 [Choices(block, block.ends[side], rough[local]).rates for block in table.blocks]
                 for side in (0, 1)
             ]
-            table.toggle(rates, max(_FEWEST_TOGGLES, _TOGGLES_PER_ACTOR * table.data.n))
+            table.toggle(rates, max(self._fewest_toggles, _TOGGLES_PER_ACTOR * table.data.n))
         self.weigh(rough)
 
     def weigh(self, rough: Floats) -> None:
+        # Weights that followed a high rate would drive it higher still.
+        rough = np.where(self.is_rate, np.minimum(rough, self._plain + _RATE_LEEWAY), rough)
+        self._periods: list[tuple[Balance, NDArray[np.intp]]] = []  # frees the earlier weights
         pairs = zip(self.tables, self._local, strict=True)
         self._periods = [(Balance(table, rough[local]), local) for table, local in pairs]
 
-    def refine(self, guess: Floats) -> tuple[Floats, Optimum]:
+    def estimate(self) -> tuple[Floats, Optimum]:
         """Solve, and again with weights from that solution."""
+        self.prepare(guess := self.guess())
+        stuck = np.all([table.is_stuck() for table in self.tables], axis=0) & self.terms.is_free
+        if stuck.any():
+            raise self.separation(self.terms.balanced[stuck])
         found, optimum = self.solve(guess, tolerance=1e-2)
         for tolerance in [1e-2] * bool(len(self.terms.lagged)) + [1e-5]:
             if not optimum.converged:
                 break
-            # Weights that followed a high rate would drive it higher still.
-            self.weigh(np.where(self.is_rate, np.minimum(found, guess + _RATE_LEEWAY), found))
+            self.weigh(found)
             found, optimum = self.solve(found, tolerance)
         return found, optimum
 
     def solve(self, start: Floats, tolerance: float = 1e-5) -> tuple[Floats, Optimum]:
         """Newton's method, as the maximum of minus half the squared standardised residuals."""
         free, square = self.free, np.ix_(self.free, self.free)
-        spread = self.covariances(start).sum(axis=0)
+        spread = np.zeros((len(start),) * 2)
+        for balance, local in self._periods:
+            spread[np.ix_(local, local)] += balance.gram
         self._require_independent(spread, free)
         weights = invert(spread[square])
 
@@ -124,10 +144,16 @@ class NetworkModel:
         found = maximise(expand, start[free], self.scales, tolerance=tolerance, patience=25)
         return _with(start, free, found.coefficients), found
 
+    def separation(self, places: Iterable[int]) -> EstimationError:
+        advice = "Remove the term, give it a value with fix(), or merge rare categories."
+        return separation([self.labels[k] for k in places], advice, self._where)
+
     def equations(self, parameters: Floats) -> Equations:
         """For each period with a change."""
         residuals, derivative = self._balance(parameters)
-        return Equations(-residuals, self.covariances(parameters), -derivative)
+        covariances = self.covariances(parameters)
+        widen = _widening(covariances.sum(axis=0), self.covariance_by_ego(parameters))
+        return Equations(-residuals, widen @ covariances @ widen.T, -derivative)
 
     def covariances(self, parameters: Floats) -> Floats:
         found = np.zeros((len(self.tables), len(parameters), len(parameters)))
@@ -137,6 +163,19 @@ class NetworkModel:
             alone = ((group, period + step) not in places for step in (-1, 1))
             own[np.ix_(local, local)] = balance.covariance(parameters[local], *alone)
         return found
+
+    def covariance_by_ego(self, parameters: Floats) -> Floats:
+        """The covariance of the equations from the spread of the egos' own residuals."""
+        groups: dict[int, Floats] = {}
+        for balance, local in self._periods:
+            data = balance.table.data
+            own = groups.setdefault(data.group, np.zeros((data.n, len(parameters))))
+            for block, residuals, _ in balance.by_ego(parameters[local]):
+                own[np.ix_(block.actors, local)] += residuals
+        residuals = np.vstack(list(groups.values()))
+        residuals = residuals[residuals.any(axis=1)]
+        residuals -= residuals.mean(axis=0)
+        return residuals.T @ residuals
 
     def _balance(self, parameters: Floats) -> tuple[Floats, Floats]:
         residuals = np.zeros((len(self.tables), len(parameters)))
@@ -150,6 +189,21 @@ class NetworkModel:
     def _require_independent(self, gram: Floats, which: NDArray[np.intp]) -> None:
         names: Sequence[str] = [self.labels[k] for k in which]
         require_independent(gram[np.ix_(which, which)], names, self._where)
+
+
+def _widening(model: Floats, seen: Floats) -> Floats:
+    """The map that stretches the covariance `model` to `seen`, along the axes where that is wider.
+
+    The model's misses the noise that a dyad's surroundings add to the drift. The egos' residuals
+    hold that, but miss what neighbours share, and are few in a small network.
+    """
+    unit = np.sqrt(np.where(np.diag(model) > 0, np.diag(model), 1.0))
+    sizes, axes = np.linalg.eigh(model / np.outer(unit, unit))
+    roots, axes = np.sqrt(sizes[sizes > 1e-12]), axes[:, sizes > 1e-12]
+    whiten, restore = (axes / roots).T / unit, unit[:, None] * axes * roots
+    ratios, turn = np.linalg.eigh(whiten @ seen @ whiten.T)
+    more = np.sqrt(np.maximum(ratios, 1.0)) - 1
+    return np.eye(len(unit)) + restore @ (turn * more) @ turn.T @ whiten
 
 
 def _with(parameters: Floats, places: NDArray[np.intp], values: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The options of every actor at both ends of a period, with what each does to the statistics."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -17,13 +18,16 @@ from siena_like.model.design.period import PeriodDyads
 from siena_like.model.design.sampling import among
 from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import select
-from siena_like.model.statistics.toggles import Toggler
+from siena_like.model.statistics.toggles import EVERYBODY, Toggler, felt_by
 from siena_like.model.terms.parts import ModelTerm
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 
 # Up to this many dyads, in blocks that structural zeros leave open, every one is toggled.
 EXACT_DYADS = 40_000
+_MOST_EXAMPLES = 4_000_000
+_MOST_VISITS = 2e8  # of actors, where a toggle must look at them all
+_MISSING = ("missing_start", "missing_end")
 
 
 class Terms:
@@ -46,9 +50,11 @@ class Terms:
             read = {name for factor in terms[k].factors for name, _ in factor.named("network")}
             if read.isdisjoint(dependent):
                 owners.setdefault(
-                    (frozenset(terms[k].factors), len(terms[k].factors), terms[k].period), k
+                    (frozenset(Counter(terms[k].factors).items()), terms[k].period), k
                 )
         self.balanced = np.array(sorted(owners.values()), np.intp)
+        self.is_damped = np.array([_is_reversible(terms[k]) for k in self.balanced], bool)
+        self.is_free = np.array([terms[k].fixed is None for k in self.balanced], bool)
         self.lagged = np.setdiff1d(np.arange(len(terms)), self.balanced)
 
 
@@ -76,11 +82,13 @@ class End:
 class Block:
     """Whole egos. A row stands for `weights` dyads of an ego that are alike at both ends.
 
+    egos: each row's place in `actors`, whose rows begin at `pointers`
     counted: the weights of the dyads that are observed, and 0 for the others
     instruments: what weights a row in the equation of each lagged term, and last of the rate
     examples: senders, receivers, their rows and the dyads that they stand for
     """
 
+    actors: Actors
     egos: NDArray[np.intp]
     pointers: NDArray[np.intp]
     weights: Floats
@@ -128,6 +136,8 @@ class Table:
         """
         data, name, balanced = self.data, self.name, self.terms.balanced
         products, scales = [self.terms.all[k].factors for k in balanced], self._scales[balanced]
+        if any(felt_by(product, "directed") & EVERYBODY for product in products):
+            most = min(most, _MOST_VISITS / data.n)
         # As in RSiena's statistics, missing dyads are empty and fixed ones keep their start.
         known = select(data.network(name).start, data.dyad_set(name, *_MISSING), False)
         still = select(known, self._unobserved, True)
@@ -135,16 +145,25 @@ class Table:
             toggler = Toggler(products, data, name, select(ties, self._unobserved, False) + still)
             self.observed_change += (2 * side - 1) * scales * toggler.statistics
             flows = [
-                block.counted * own for block, own in zip(self.blocks, rates[side], strict=True)
+                (own * (block.counted > 0))[block.examples[2]] * block.examples[3]
+                for block, own in zip(self.blocks, rates[side], strict=True)
             ]
             unit = 0.0 if self.is_exact else _unit(np.concatenate(flows), most)
             for block, flow in zip(self.blocks, flows, strict=True):
                 i, j, rows, weights = block.examples
-                chances = np.minimum(flow[rows] / unit, 1) if unit else np.sign(block.counted[rows])
+                chances = np.minimum(flow / unit, 1) if unit else np.sign(block.counted[rows])
                 drawn = np.diff(np.floor(self._random.random() + np.cumsum(chances)), prepend=0) > 0
                 changes = scales * toggler.changes(i[drawn], j[drawn])
                 block.ends[side].toggled = rows[drawn], weights[drawn] / chances[drawn], changes
             self._spread([block.ends[side] for block in self.blocks], rates[side])
+
+    def is_stuck(self) -> Flags:
+        """The balanced statistics that stay as low, or as high, as they can be."""
+        changes = [end.toggled[2] for block in self.blocks for end in block.ends]
+        falls, rises = (
+            np.any([(sign * own > 1e-9).any(axis=0) for own in changes], 0) for sign in (-1, 1)
+        )
+        return ~(falls & rises) & (abs(self.observed_change) < 1e-9)
 
     def _spread(self, ends: Sequence[End], rates: Sequence[Floats]) -> None:
         for end in ends:
@@ -153,12 +172,12 @@ class Table:
             gram, cross = np.zeros(()), np.zeros(())
             for end, rate in zip(ends, rates, strict=True):
                 rows, weights, changes = end.toggled
-                known = _with_ones(end.gains[rows])
+                known = with_ones(end.gains[rows])
                 weighted = known.T * (weights * rate[rows] * (end.tie[rows] == tie))
                 gram, cross = gram + weighted @ known, cross + weighted @ changes
             slopes = np.linalg.lstsq(gram, cross, rcond=1e-10)[0]
             for end in ends:
-                end.changes[end.tie == tie] = _with_ones(end.gains[end.tie == tie]) @ slopes
+                end.changes[end.tie == tie] = with_ones(end.gains[end.tie == tie]) @ slopes
         for block, end in zip(self.blocks, ends, strict=True):
             rows, weights, changes = end.toggled
             shares = weights / block.weights[rows], rows, np.arange(len(rows) + 1)
@@ -184,13 +203,16 @@ class Table:
         flags = np.packbits([observed, *ties, *allowed[0], *allowed[1]], axis=0)[0]
         keys = np.column_stack([i, flags, *values] + [shared] * (self.sides == 2))
         rows = DistinctRows(keys.shape[1]).number(keys)
-        # An example of each row, drawn in proportion to the dyads that it stands for.
-        order = np.arange(len(i))
-        if not self.is_exact:
+        # Long choice sets keep one example of each row, drawn by the dyads that it stands for.
+        order, is_long = (
+            np.arange(len(i)),
+            self.data.n * len(i) > _MOST_EXAMPLES * (i[-1] - i[0] + 1),
+        )
+        if is_long:
             order = np.argsort(weights / self._random.exponential(size=len(i)))
         one = np.empty(rows.max() + 1, np.intp)
         one[rows[order]] = order
-        totals = np.bincount(rows, weights)
+        totals = np.bincount(rows, weights).astype(float)
         ends = []
         for tie, own, (may_add, may_drop) in zip(ties, values, allowed, strict=True):
             tie, own = tie[one], own[one]
@@ -200,17 +222,16 @@ class Table:
         instruments = np.zeros((len(one), 0))
         if len(terms.lagged):
             instruments = self._gains(shared[one], ends[0].tie)[:, terms.lagged]
-        examples = i, j, rows, weights
-        if not self.is_exact:
-            examples = i[one], j[one], rows[one], totals
+        examples = (i[one], j[one], rows[one], totals) if is_long else (i, j, rows, weights)
         is_first = np.diff(i[one], prepend=-1) > 0
         return Block(
+            i[one][is_first],
             np.cumsum(is_first) - 1,
             np.append(np.flatnonzero(is_first), len(one)),
             totals,
             totals * observed[one],
             (ends[0], ends[1]),
-            _with_ones(instruments),
+            with_ones(instruments),
             examples,
         )
 
@@ -229,10 +250,16 @@ class Table:
         return allowed
 
 
-_MISSING = ("missing_start", "missing_end")
+def _is_reversible(term: ModelTerm) -> bool:
+    """Whether a term's statistic moves with the sender's gain, as if time could run back.
+
+    The dyads in its equation can then be weighted, with next to no bias.
+    """
+    is_mutual = [factor.effect.name for factor in term.factors] in (["recip"], ["inPop"])
+    return is_mutual or not felt_by(term.factors, "directed")
 
 
-def _with_ones(columns: Floats) -> Floats:
+def with_ones(columns: Floats) -> Floats:
     return np.column_stack([columns, np.ones(len(columns))])
 
 

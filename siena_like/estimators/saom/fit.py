@@ -58,7 +58,7 @@ def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options)
 def _start_candidates(process: Process, start: Any) -> list[Floats]:
     cautious = starts.cautious_values(process)
     given = (
-        starts.logit_values(process)
+        starts.pseudo_values(process)
         if start is None
         else starts.given_values(process, start, "start=")
     )

@@ -15,8 +15,6 @@ from siena_like.model.parameters import Kind, kind_of
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Parameter, Process
 
-# The logit's estimates are smaller than the actor-oriented ones by about this factor.
-_LOGIT_SHRINKAGE = 1.6
 _LOGIT_ONLY = (Kind.INERTIA, Kind.BASELINE)  # passed over, so a logit's `params` can be a start
 _LOG_OF_ZERO = -1e4  # finite, so that sums with it are numbers; its exponential is exactly 0
 
@@ -117,12 +115,10 @@ def cautious_values(process: Process) -> Floats:
     return values
 
 
-def logit_values(process: Process) -> Floats:
-    from siena_like.estimators.logit.starts import starting_values
+def pseudo_values(process: Process) -> Floats:
+    from siena_like.estimators.pseudo.fit import starting_values  # which imports this module
 
-    found = starting_values(process.specification)
-    values = np.array([found.get((p.variable, p.label), np.nan) for p in process.parameters])
-    return _LOGIT_SHRINKAGE * values
+    return starting_values(process)
 
 
 def rate_limits(process: Process) -> Floats:

@@ -19,8 +19,8 @@ from siena_like.numerics import Floats
 
 Cells = tuple[Actors, Actors, Floats]  # senders, receivers, and how many dyads each stands for
 
-# Strata in a block: for degrees and numbers, and at most for categories.
-_STRATA, _MOST_CATEGORIES = 32, 1024
+# Strata in a block: to have several far alters to look at, for numbers, and for categories.
+_FEWEST_STRATA, _STRATA, _MOST_CATEGORIES = 8, 32, 1024
 _USUAL_NEAR = 64
 
 
@@ -77,7 +77,7 @@ def _strata(ends: Sequence[PeriodDyads], unobserved: DyadSet) -> tuple[Classes, 
     n_blocks = len(np.unique(blocks[receivers]))
     keys = [unobserved.columns.astype(float), unobserved.column_blocks.astype(float)]
     categories, numbers, is_known = _receiver_keys(ends)
-    mates, rough = [], []
+    mates, rough = list[csr_array](), list[Floats]()
 
     def size(*more: Floats) -> float:
         return len(Classes(receivers, blocks, [*keys, *more]).sizes) / n_blocks
@@ -95,12 +95,13 @@ def _strata(ends: Sequence[PeriodDyads], unobserved: DyadSet) -> tuple[Classes, 
         keys += numbers
     else:
         rough += numbers
-    # Bins of equal width give hubs and outliers strata of their own. Halve them while there is room.
+    # Bins of equal width give hubs and outliers strata of their own. Halve them while they fit.
     places = [(key - key.min()) / (np.ptp(key) * (1 + 1e-9) or 1) for key in rough]
     bins = [np.zeros(len(blocks)) for _ in rough]
-    if rough or not is_known:
-        places.append(np.arange(len(blocks)) / len(blocks))
-        bins.append(np.zeros(len(blocks)))
+    if is_known and not rough:
+        room = _FEWEST_STRATA
+    places.append(np.arange(len(blocks)) / len(blocks))
+    bins.append(np.zeros(len(blocks)))
     for width in (2, 4, 8, 16, 32):
         for k, place in enumerate(places):
             finer = [*bins[:k], np.floor(place * width), *bins[k + 1 :]]

@@ -46,7 +46,7 @@ _FELT_BY = {
         ),
         INTO_SENDER: "nbrDist2 nbrDist2twice gwdspFF outPop outPop.c outPopSqrt",
         INTO_RECEIVER: "inPop inPop.c inPopSqrt cycle4",
-        EVERYBODY: "avDeg",
+        EVERYBODY: "avDeg antiInIso antiInIso2 in2Plus in3Plus",
     }.items()
     for name in names.split()
 }

@@ -54,7 +54,7 @@ def _why_unknown(call: Call, kind: str) -> str:
     kinds = sorted({k for other in registry.lookup(name) for k in other.kinds} - {"states"})
     if name in _STATE_WRAPPERS or "state" in call.kwargs or (registry.lookup(name) and not kinds):
         return (
-            f"'{call.text}' belongs to models of tie states, not to the logit, its design or saom. "
+            f"'{call.text}' belongs to models of tie states, not to logit, pseudo or saom. "
             "Fit it with method='ctmc' for a panel, or method='partial' for a History."
         )
     here = "a behaviour" if kind == "behaviour" else f"a network that is {kind}"

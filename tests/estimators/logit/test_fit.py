@@ -8,9 +8,7 @@ from numpy.testing import assert_allclose
 import siena_like as sl
 from siena_like.estimators.logit import equation, robust, table
 from siena_like.estimators.logit.scores import score_parts
-from siena_like.estimators.logit.starts import starting_values
 from siena_like.model.design import counting, period
-from siena_like.model.terms.specification import specify
 
 FORMULAS = {
     "directed": "net ~ recip + dist2 + simX(score) + X(distance) + crprod(other) + "
@@ -219,19 +217,3 @@ def test_scores_by_period_equal_those_of_the_rows(random_panel, regression):
     assert names == list(values)
     assert_allclose(scores[0], rows[frame.period == 1].sum(axis=0) / scales, atol=1e-7)
     assert_allclose(np.linalg.inv(information.sum(axis=0)), covariance * np.outer(scales, scales))
-
-
-def test_starting_values_are_near_the_fit_and_skip_other_terms(random_panel):
-    panel = random_panel()
-    formula = "net ~ recip + endow(recip) + outRate + recip:period(2) + fix(cycle3, 0)"
-    values, fit = starting_values(specify(formula, panel)), sl.fit("net ~ recip", panel)
-    assert [label for _, label in values] == ["density", "recip", "fix(cycle3, 0)"]
-    assert_allclose(list(values.values()), [*fit.params.iloc[:2], 0], atol=0.02)
-
-
-def test_starting_values_survive_separation_and_collinearity(random_panel):
-    waves = random_panel(n_waves=2).networks["net"].to_numpy()
-    panel = sl.Panel({"net": waves}, {"v": np.arange(30) % 2}, {"future": waves[1]})
-    values = starting_values(specify("y ~ X(future) + sameX(v) + simX(v)", panel))
-    assert np.abs(list(values.values())).max() < 10
-    assert values["net", "X(future)"] > 2
