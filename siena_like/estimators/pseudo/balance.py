@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from siena_like.estimators.pseudo.table import Block, End, Table, Terms, with_ones
+from siena_like.estimators.pseudo.table import Block, End, Table, with_ones
 from siena_like.numerics import Floats
 
 _LARGEST_UTILITY = 150.0
@@ -76,17 +76,12 @@ class Balance:
         self._settling = max(-_SETTLING * np.log(table.kept), 0.05)
         # The weight of the end that is exact for a drift that settles at this speed.
         self._late = 1 / -np.expm1(-self._settling) - 1 / self._settling
-        choices = [[Choices(block, end, rough) for end in block.ends] for block in table.blocks]
         places = np.eye(len(rough))
         self._to_lagged = places[np.append(terms.lagged, -1)]
         self._to_damped = places[terms.balanced] * terms.is_damped[:, None]
-        self._to_plain = _overlap(choices, terms) @ places[terms.balanced]
-        self._weights = [self._weigh(*pair) for pair in choices]
-        self.gram = sum(
-            _gram(own, values)
-            for pair, weights in zip(choices, self._weights, strict=True)
-            for own, values in zip(pair, weights.values, strict=True)
-        )
+        self._to_plain = _overlap(table, rough) @ places[terms.balanced]
+        self.gram = np.zeros_like(places)
+        self._weights = [self._weigh(*(Choices(b, e, rough) for e in b.ends)) for b in table.blocks]
         # What the statistics changed by, beyond the toggles' mean effects at the two ends.
         rest = table.observed_change - sum(
             _changed(table, block) @ (block.ends[0].changes - block.ends[1].changes) / 2
@@ -160,6 +155,8 @@ class Balance:
             last * self._late
             + lagged * np.where(start.end.tie != end.end.tie, -late, late)[:, None],
         ]
+        self.gram += _gram(start, values[0]) + _gram(end, values[1])
+        *values, speeds, late = (np.asarray(x, table.precision) for x in (*values, speeds, late))
         return _Weights(values, speeds, late, block.by_ego(_changed(table, block), seen))
 
 
@@ -167,12 +164,13 @@ def _gram(choices: Choices, values: Floats) -> Floats:
     return (values.T * (choices.block.counted * choices.rates)) @ values
 
 
-def _overlap(choices: list[list[Choices]], terms: Terms) -> Floats:
+def _overlap(table: Table, rough: Floats) -> Floats:
     """The map to each undamped statistic less its regression on the free, damped ones.
 
     Without that, damping some equations and not others could leave the system nearly singular.
     """
-    gram = np.sum([_gram(own, own.end.changes) for pair in choices for own in pair], axis=0)
+    terms, ends = table.terms, ((block, end) for block in table.blocks for end in block.ends)
+    gram = np.sum([_gram(Choices(block, end, rough), end.changes) for block, end in ends], axis=0)
     unit = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
     damped, plain = terms.is_damped & terms.is_free, ~terms.is_damped
     gram, result = gram / np.outer(unit, unit), np.diag(1.0 * plain)

@@ -16,6 +16,7 @@ from siena_like.model.design.distinct import DistinctRows
 from siena_like.model.design.loops import Actors, Flags
 from siena_like.model.design.period import PeriodDyads
 from siena_like.model.design.sampling import among
+from siena_like.model.design.thinning import chances_for, systematic, thinned
 from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import select
 from siena_like.model.statistics.toggles import EVERYBODY, Toggler, felt_by
@@ -25,7 +26,9 @@ from siena_like.simulation.actors.process import Process
 
 # Up to this many dyads, in blocks that structural zeros leave open, every one is toggled.
 EXACT_DYADS = 40_000
-_MOST_EXAMPLES = 4_000_000
+# Beyond that about so many empty dyads are kept, but at least so many for each actor.
+_EMPTY_DYADS, _FEWEST_EMPTY = 150_000, 28
+_SINGLE_PRECISION = 10_000  # actors, from which on the large arrays take half the memory
 _MOST_VISITS = 2e8  # of actors, where a toggle must look at them all
 _MISSING = ("missing_start", "missing_end")
 
@@ -89,7 +92,7 @@ class Block:
     """
 
     actors: Actors
-    egos: NDArray[np.intp]
+    egos: NDArray[np.int32]
     pointers: NDArray[np.intp]
     weights: Floats
     counted: Floats
@@ -109,6 +112,7 @@ class Table:
         self.name, self.number, self.terms = name, number, terms
         data = self.data = process.periods[number]
         self.sides = 1 + (data.kind(name) == "undirected")
+        self.precision = np.float32 if data.n >= _SINGLE_PRECISION else np.float64
         self._scales = np.array([t.period_weights(len(process.periods))[number] for t in terms.all])
         self._columns = [terms.products.index(term.factors) for term in terms.all]
         self._held, self._max_degree = process.held_ties(name), process.max_degree.get(name)
@@ -148,13 +152,19 @@ class Table:
                 (own * (block.counted > 0))[block.examples[2]] * block.examples[3]
                 for block, own in zip(self.blocks, rates[side], strict=True)
             ]
-            unit = 0.0 if self.is_exact else _unit(np.concatenate(flows), most)
+            share = most / (sum(flow.sum() for flow in flows) or 1.0)
             for block, flow in zip(self.blocks, flows, strict=True):
                 i, j, rows, weights = block.examples
-                chances = np.minimum(flow / unit, 1) if unit else np.sign(block.counted[rows])
-                drawn = np.diff(np.floor(self._random.random() + np.cumsum(chances)), prepend=0) > 0
+                chances = np.sign(block.counted[rows])
+                if not self.is_exact:
+                    chances = chances_for(flow, np.zeros(len(flow), np.intp), share * flow.sum())
+                drawn = systematic(chances, self._random)
                 changes = scales * toggler.changes(i[drawn], j[drawn])
-                block.ends[side].toggled = rows[drawn], weights[drawn] / chances[drawn], changes
+                block.ends[side].toggled = (
+                    rows[drawn],
+                    weights[drawn] / chances[drawn],
+                    changes.astype(self.precision),
+                )
             self._spread([block.ends[side] for block in self.blocks], rates[side])
 
     def is_stuck(self) -> Flags:
@@ -167,7 +177,7 @@ class Table:
 
     def _spread(self, ends: Sequence[End], rates: Sequence[Floats]) -> None:
         for end in ends:
-            end.changes = np.zeros((len(end.tie), len(self.terms.balanced)))
+            end.changes = np.zeros((len(end.tie), len(self.terms.balanced)), self.precision)
         for tie in () if self.is_exact else (False, True):
             gram, cross = np.zeros(()), np.zeros(())
             for end, rate in zip(ends, rates, strict=True):
@@ -191,6 +201,12 @@ class Table:
         (i, j, weights), terms = cells, self.terms
         ties = self._ends[0].ties(i, j)
         values = [dyads.senders_values(i, j) for dyads in self._ends]
+        if not self.is_exact:
+            room = max(_FEWEST_EMPTY, _EMPTY_DYADS / self.data.n)
+            weights = thinned(i, weights, ties[0] | ties[1], values, room, self._random)
+            kept = np.flatnonzero(weights)
+            i, j, weights, ties = i[kept], j[kept], weights[kept], (ties[0][kept], ties[1][kept])
+            values = [own[kept] for own in values]
         allowed = [self._allowed(i, j, side, ties[side]) for side in (0, 1)]
         shared = values[0][:, :0]
         if len(terms.lagged):
@@ -203,15 +219,8 @@ class Table:
         flags = np.packbits([observed, *ties, *allowed[0], *allowed[1]], axis=0)[0]
         keys = np.column_stack([i, flags, *values] + [shared] * (self.sides == 2))
         rows = DistinctRows(keys.shape[1]).number(keys)
-        # Long choice sets keep one example of each row, drawn by the dyads that it stands for.
-        order, is_long = (
-            np.arange(len(i)),
-            self.data.n * len(i) > _MOST_EXAMPLES * (i[-1] - i[0] + 1),
-        )
-        if is_long:
-            order = np.argsort(weights / self._random.exponential(size=len(i)))
         one = np.empty(rows.max() + 1, np.intp)
-        one[rows[order]] = order
+        one[rows] = np.arange(len(i))
         totals = np.bincount(rows, weights).astype(float)
         ends = []
         for tie, own, (may_add, may_drop) in zip(ties, values, allowed, strict=True):
@@ -222,22 +231,21 @@ class Table:
         instruments = np.zeros((len(one), 0))
         if len(terms.lagged):
             instruments = self._gains(shared[one], ends[0].tie)[:, terms.lagged]
-        examples = (i[one], j[one], rows[one], totals) if is_long else (i, j, rows, weights)
         is_first = np.diff(i[one], prepend=-1) > 0
         return Block(
             i[one][is_first],
-            np.cumsum(is_first) - 1,
+            np.cumsum(is_first, dtype=np.int32) - 1,
             np.append(np.flatnonzero(is_first), len(one)),
             totals,
             totals * observed[one],
             (ends[0], ends[1]),
             with_ones(instruments),
-            examples,
+            (i, j, rows, weights),
         )
 
     def _gains(self, values: Floats, tie: Flags) -> Floats:
         signs = np.array([self.terms.up, -self.terms.down]) * self._scales
-        return values[:, self._columns] * signs[tie.view(np.uint8)]
+        return (values[:, self._columns] * signs[tie.view(np.uint8)]).astype(self.precision)
 
     def _allowed(self, i: Actors, j: Actors, side: int, tie: Flags) -> Flags:
         """Whether each tie could be made if it were absent, and broken if it were present."""
@@ -261,14 +269,3 @@ def _is_reversible(term: ModelTerm) -> bool:
 
 def with_ones(columns: Floats) -> Floats:
     return np.column_stack([columns, np.ones(len(columns))])
-
-
-def _unit(flows: Floats, most: float) -> float:
-    """The flow from which a row is always drawn, so that about `most` are drawn in all."""
-    flows = flows[flows > 0]
-    if len(flows) <= most:
-        return float(flows.min(initial=1.0))
-    unit = flows.sum() / most
-    for _ in range(8):
-        unit *= np.minimum(flows / unit, 1).sum() / most
-    return float(unit)

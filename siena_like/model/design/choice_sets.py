@@ -13,7 +13,7 @@ from siena_like.model.design import period
 from siena_like.model.design.counting import Classes, class_keys
 from siena_like.model.design.loops import Actors
 from siena_like.model.design.near import NearDyads, cells_in_rows
-from siena_like.model.design.period import PeriodDyads, batches, ranges
+from siena_like.model.design.period import PeriodDyads, ranges
 from siena_like.model.kernels.binding import Reach, reach
 from siena_like.numerics import Floats
 
@@ -21,7 +21,6 @@ Cells = tuple[Actors, Actors, Floats]  # senders, receivers, and how many dyads 
 
 # Strata in a block: to have several far alters to look at, for numbers, and for categories.
 _FEWEST_STRATA, _STRATA, _MOST_CATEGORIES = 8, 32, 1024
-_USUAL_NEAR = 64
 
 
 def all_cells(dyads: PeriodDyads) -> Iterator[Cells]:
@@ -45,11 +44,12 @@ def stratified_cells(
         listed.append(sparse_from((n, m), np.arange(n), np.arange(n), np.ones(n, bool)))
     first = np.searchsorted(strata.blocks, start.excluded.row_blocks)
     count = np.searchsorted(strata.blocks, start.excluded.row_blocks, side="right") - first
-    for part in batches(count[grid.senders] + _USUAL_NEAR, period.CHUNK):
-        egos = grid.senders[part]
+    done, size = 0, 16
+    while len(egos := grid.senders[done : done + size]):
         found = [pair for near in nears for pair in near.of(egos)]
         found += [cells[:2] for matrix in listed for cells in cells_in_rows(matrix, egos)]
-        near = np.unique(np.concatenate([i.astype(np.int64) * m + j for i, j in found]))
+        near = np.sort(np.concatenate([i.astype(np.int64) * m + j for i, j in found]))
+        near = near[np.diff(near, prepend=-1) > 0]  # several times quicker than numpy's unique
         i, j = np.divmod(near, m)
         senders, stratum = np.repeat(egos, count[egos]), ranges(first[egos], count[egos])
         place = strata.of[j] - first[i]
@@ -67,6 +67,7 @@ def stratified_cells(
         free = start.is_free(i, j)
         i, j = np.r_[i[free], senders].astype(np.int32), np.r_[j[free], receivers].astype(np.int32)
         order = np.argsort(i, kind="stable")
+        done, size = done + size, min(8 * size, 1 + size * period.CHUNK // (1 + len(i)))
         yield i[order], j[order], np.r_[np.ones(free.sum()), far][order]
 
 

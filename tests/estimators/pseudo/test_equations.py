@@ -107,12 +107,16 @@ def test_many_categories_are_counted_exactly(random_panel):
     assert_allclose(*totals)
 
 
-def test_a_sample_of_the_dyads_gives_nearly_the_exact_fit(simulated_panel, monkeypatch):
+@pytest.mark.parametrize("empty_dyads", [table._EMPTY_DYADS, 0])
+def test_a_sample_of_the_dyads_gives_nearly_the_exact_fit(
+    empty_dyads, simulated_panel, monkeypatch
+):
     truth = {"density": -2.2, "recip": 2, "gwespFF": 0.8, "nbrDist2": -0.1, "inPop": 0.02}
     truth |= {"outAct": -0.05, "sameX(sex)": 0.5, "simX(score)": 1, "altX(score)": 0.2}
     formula, panel = simulated_panel(truth, n=150, rate=5)
     exact = sl.fit(formula, panel, "pseudo")
     monkeypatch.setattr(table, "EXACT_DYADS", 0)
+    monkeypatch.setattr(table, "_EMPTY_DYADS", empty_dyads)
     sampled = sl.fit(formula, panel, "pseudo")
     assert "a fixed sample" in sampled.summary() and "a fixed sample" not in exact.summary()
     assert (abs(sampled.params - exact.params) < 0.5 * exact.bse).all()

@@ -161,10 +161,10 @@ def test_waves_with_nothing_in_common_are_not_passed_as_sound(waves):
 def test_tests_simulations_and_files(classroom, tmp_path):
     pseudo(FORMULA, classroom).save(tmp_path / "a.fit")
     fit = sl.load(tmp_path / "a.fit")
-    larger = pseudo(FORMULA + " + outAct", classroom).tidy().set_index("term").loc["outAct"]
-    assert fit.score_test("outAct").statistic == pytest.approx(
-        (larger.estimate / larger.std_error) ** 2, rel=0.4, abs=0.5
-    )
+    larger = pseudo(FORMULA + " + altX(age)", classroom).tidy().set_index("term").loc["altX(age)"]
+    step = fit.score_test("altX(age)").one_step.set_index("term").loc["altX(age)"]
+    assert step.one_step == pytest.approx(larger.estimate, abs=0.2 * larger.std_error)
+    assert pseudo("friendship ~ transTrip", classroom).score_test("recip").p_value < 1e-4
     assert fit.time_test().p_value > 0.01  # the classroom was simulated with constant effects
     ties = np.mean([ends["friendship"][1].sum() for ends in fit.simulate(100, seed=1)])
     assert ties == pytest.approx(classroom.networks["friendship"].to_numpy()[2].sum(), rel=0.1)
