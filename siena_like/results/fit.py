@@ -107,7 +107,7 @@ class Fit(Fitted):
         n: int = 3000,
         seed: int | None = None,
     ) -> ScoreTest:
-        """Test terms without estimating them, and give one-step estimates (saom and logit).
+        """Test terms without estimating them, and give one-step estimates (saom, pseudo, logit).
 
         `terms` are added to the formula of `variable`; a mapping adds to several formulas. By
         default the model's fixed terms are tested. A saom test runs `n` simulations.
@@ -124,7 +124,7 @@ class Fit(Fitted):
         n: int | None = None,
         seed: int | None = None,
     ) -> TimeTest:
-        """Test that the effects are equal in every "period" or "group" (saom and logit).
+        """Test that the effects are equal in every "period" or "group" (saom, pseudo, logit).
 
         A saom fit's own simulations are used, unless `n` or `seed` asks for new ones.
         """

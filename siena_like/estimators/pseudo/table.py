@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,7 +113,7 @@ class Table:
         self.name, self.number, self.terms = name, number, terms
         data = self.data = process.periods[number]
         self.sides = 1 + (data.kind(name) == "undirected")
-        self.precision = np.float32 if data.n >= _SINGLE_PRECISION else np.float64
+        self.precision: Any = np.float32 if data.n >= _SINGLE_PRECISION else np.float64
         self._scales = np.array([t.period_weights(len(process.periods))[number] for t in terms.all])
         self._columns = [terms.products.index(term.factors) for term in terms.all]
         self._held, self._max_degree = process.held_ties(name), process.max_degree.get(name)

@@ -44,7 +44,7 @@ def stratified_cells(
         listed.append(sparse_from((n, m), np.arange(n), np.arange(n), np.ones(n, bool)))
     first = np.searchsorted(strata.blocks, start.excluded.row_blocks)
     count = np.searchsorted(strata.blocks, start.excluded.row_blocks, side="right") - first
-    done, size = 0, 16
+    done, size = 0, 1 + period.CHUNK // m
     while len(egos := grid.senders[done : done + size]):
         found = [pair for near in nears for pair in near.of(egos)]
         found += [cells[:2] for matrix in listed for cells in cells_in_rows(matrix, egos)]

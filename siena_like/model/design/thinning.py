@@ -23,7 +23,7 @@ def thinned(
     A third of the sample goes by weight, and the rest to cells that stand out in some column of
     `values`, so that rare configurations are kept. Each sender's total weight stays as it is.
     """
-    egos = np.cumsum(np.diff(senders, prepend=senders[0]) > 0)
+    egos = np.cumsum(np.diff(senders, prepend=senders[0]) > 0, dtype=np.intp)
     open_weights = weights * ~needed
     if np.bincount(egos, ~needed).max() <= room:
         return weights

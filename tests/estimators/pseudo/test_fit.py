@@ -166,8 +166,8 @@ def test_tests_simulations_and_files(classroom, tmp_path):
     assert step.one_step == pytest.approx(larger.estimate, abs=0.2 * larger.std_error)
     assert pseudo("friendship ~ transTrip", classroom).score_test("recip").p_value < 1e-4
     assert fit.time_test().p_value > 0.01  # the classroom was simulated with constant effects
-    ties = np.mean([ends["friendship"][1].sum() for ends in fit.simulate(100, seed=1)])
-    assert ties == pytest.approx(classroom.networks["friendship"].to_numpy()[2].sum(), rel=0.1)
+    ties = np.mean([np.sum(ends["friendship"]) for ends in fit.simulate(100, seed=1)])
+    assert ties == pytest.approx(classroom.networks["friendship"].to_numpy()[1:].sum(), rel=0.1)
     assert fit.gof("indegree", n=100, seed=1).p_value > 0.01
 
 
