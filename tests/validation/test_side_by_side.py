@@ -30,7 +30,7 @@ def test_the_bundled_models_agree_with_their_recorded_answers(without_r, name):
     if name == "coevolution":
         assert "logit is left out" in comparison.to_text()
     else:
-        assert list(comparison.fits) == ["rsiena", "saom", "logit"]
+        assert list(comparison.fits) == ["rsiena", "saom", "logit", "pseudo"]
 
 
 def test_another_model_gets_no_recorded_answer(without_r):
