@@ -3,7 +3,7 @@
     python validation/studies/panel_bias.py [--share 1] [--output FOLDER]
 
 Each replication simulates the tie-transition process exactly, with covariates that follow every
-event, and observes it twice, at several spacings. "moving" fits that process; "start" and "logit"
+event, and observes it, at several spacings. "moving" fits that process; "start" and "logit"
 hold the covariates at the first observation. The table and the figure go to the output folder.
 """
 
@@ -38,6 +38,7 @@ class Design:
     spacings: dict[float, int]
     n_states: int = 2
     n_actors: int = 50
+    n_periods: int = 1
 
 
 # The spacings give Jaccard indices of about 0.8, 0.6, 0.4 and 0.2.
@@ -51,6 +52,10 @@ DESIGNS = {
         {"recip": 0.8, "transitive": 0.15},
         {"0->1": -2.3, "1->0": 0.3},
         {0.11: 400, 0.28: 240, 0.58: 160, 1.3: 120},
+    ),
+    # The bias of a consistent estimator falls as the data grow.
+    "structural, five waves": Design(
+        {"recip": 0.8, "transitive": 0.15}, {"0->1": -2.3, "1->0": 0.3}, {1.3: 60}, n_periods=4
     ),
     "three states": Design(
         ANCHOR_AND_PULL,
@@ -76,7 +81,7 @@ def replicate(name: str, seed: int, share: float = 1.0) -> Iterator[dict[str, An
         design.effects | {f"log_rate[{move}]": rate for move, rate in design.log_rates.items()},
         np.zeros((n, n)),
         list(range(design.n_states)),
-        end=BURN_IN + max(design.spacings),
+        end=BURN_IN + design.n_periods * max(design.spacings),
         transitions="adjacent",
         attributes={"group": np.arange(n) % 2, "score": np.linspace(-1.7, 1.7, n)},
         seed=seed,
@@ -86,8 +91,8 @@ def replicate(name: str, seed: int, share: float = 1.0) -> Iterator[dict[str, An
         contrasts.loc["pull - anchor"] = -1, 1
     truths = contrasts @ np.array(list(design.effects.values()))
     for spacing in (s for s, count in design.spacings.items() if seed < share * count):
-        panel = history.snapshots([BURN_IN, BURN_IN + spacing])
-        start, end = next(iter(panel.networks.values())).to_numpy() > 0
+        panel = history.snapshots(BURN_IN + spacing * np.arange(design.n_periods + 1))
+        start, end, *_ = next(iter(panel.networks.values())).to_numpy() > 0
         jaccard = (start & end).sum() / (start | end).sum()
         for method in STYLES if design.n_states == 2 else ("moving", "start"):
             values, covariance, warned = _fit(design, panel, method, seed)
@@ -141,7 +146,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame, path: Path) -> None:
-    designs = list(table.groupby("design"))
+    designs = [(name, rows) for name, rows in table.groupby("design") if rows.spacing.nunique() > 2]
     figure, axes = plots.panels(2 * len(designs), (4, 3.2), len(designs), sharex=True, sharey="row")
     for (name, rows), top, bottom in zip(designs, axes, axes[len(designs) :], strict=False):
         colors = dict(zip(rows.term.unique(), plots.COLORS, strict=False))
