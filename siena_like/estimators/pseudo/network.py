@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import block_diag, csr_array, eye_array
 
 from siena_like.errors import EstimationError
 from siena_like.estimators.equations import Equations
@@ -165,17 +166,25 @@ class NetworkModel:
         return found
 
     def covariance_by_ego(self, parameters: Floats) -> Floats:
-        """The covariance of the equations from the spread of the egos' own residuals."""
-        groups: dict[int, Floats] = {}
+        """The covariance of the equations from the spread of the egos' own residuals.
+
+        Those of actors with a mutual tie are pooled, since a clique's rise and fall together.
+        """
+        shares: dict[int, Floats] = {}
+        circles: dict[int, csr_array] = {}
         for balance, local in self._periods:
             data = balance.table.data
-            own = groups.setdefault(data.group, np.zeros((data.n, len(parameters))))
+            own = shares.setdefault(data.group, np.zeros((data.n, len(parameters))))
             for block, residuals, _ in balance.by_ego(parameters[local]):
                 own[np.ix_(block.actors, local)] += residuals
-        residuals = np.vstack(list(groups.values()))
-        residuals = residuals[residuals.any(axis=1)]
-        residuals -= residuals.mean(axis=0)
-        return residuals.T @ residuals
+            circle = circles.setdefault(data.group, eye_array(data.n, format="csr"))
+            circles[data.group] = circle + balance.table.mutual_ties()
+        residuals = np.vstack(list(shares.values()))
+        acting = residuals.any(axis=1)
+        residuals[acting] -= residuals[acting].mean(axis=0)
+        pooling = csr_array(block_diag(list(circles.values()))).sign()
+        pooled = pooling @ (residuals / np.sqrt(pooling.sum(axis=1))[:, None])
+        return pooled.T @ pooled
 
     def _balance(self, parameters: Floats) -> tuple[Floats, Floats]:
         residuals = np.zeros((len(self.tables), len(parameters)))
@@ -195,7 +204,7 @@ def _widening(model: Floats, seen: Floats) -> Floats:
     """The map that stretches the covariance `model` to `seen`, along the axes where that is wider.
 
     The model's misses the noise that a dyad's surroundings add to the drift. The egos' residuals
-    hold that, but miss what neighbours share, and are few in a small network.
+    hold that, but miss some of what actors share, and are few in a small network.
     """
     unit = np.sqrt(np.where(np.diag(model) > 0, np.diag(model), 1.0))
     sizes, axes = np.linalg.eigh(model / np.outer(unit, unit))

@@ -168,6 +168,13 @@ class Table:
                 )
             self._spread([block.ends[side] for block in self.blocks], rates[side])
 
+    def mutual_ties(self) -> csr_array:
+        """Between actors, at either end."""
+        if self.data.kind(self.name) == "two-mode":
+            return csr_array((self.data.n, self.data.n))
+        start, end = (ties.multiply(ties.T) for ties in self._ties(self.name))
+        return csr_array(start + end)
+
     def is_stuck(self) -> Flags:
         """The balanced statistics that stay as low, or as high, as they can be."""
         changes = [end.toggled[2] for block in self.blocks for end in block.ends]
