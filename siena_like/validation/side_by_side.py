@@ -57,6 +57,9 @@ def compare(
     shared = {name: options[name] for name in MODEL_OPTIONS if name in options}
     options = on_rsiena_terms(formula, panel, {**options, "seed": seed})
     routed = {m: {k: v for k, v in options.items() if k in METHODS[m].option_names} for m in chosen}
+    for method, own in routed.items():  # the seed was not meant for a fit that has no use for it
+        if "seed" in METHODS[method].estimator.idle_options(own):
+            del own["seed"]
     # Ours go first: they are quick, and a fault in the model should not wait for RSiena.
     found, notes = {}, []
     for method in chosen:

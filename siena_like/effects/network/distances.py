@@ -23,11 +23,13 @@ _DIRECT = 2
 @inline
 def count_at_distance_two(t: Term, i: int, paths: int) -> float:
     count_two_steps(t, t.x.outgoing, t.x.outgoing, i)
-    total = 0
+    # Ego and the alters are struck off first, which spares a branch for each path.
+    t.marks[i], total = 0, 0
+    for s in few(0, t.frame.ties, 1):
+        t.marks[t.frame.alters[s]] = 0
     for h in out_ties(t.x, i):
         for j in out_ties(t.x, h):
-            if t.marks[j] >= paths and j != i and not ego_has_tie(t, j):
-                total += not contains(t.x_missing, i, j)
+            total += (t.marks[j] >= paths) & (not contains(t.x_missing, i, j))
             t.marks[j] = 0
     return total
 

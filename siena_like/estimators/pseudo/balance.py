@@ -29,7 +29,7 @@ class Choices:
         self._basic = np.exp(parameters[-1])
         self._weights = _exp(end.gains @ self._effects) * end.may_change
         self.totals = 1 + np.add.reduceat(block.weights * self._weights, block.pointers[:-1])
-        self.chances = self._weights / self.totals[block.egos]
+        self.chances = self._weights / self.totals.take(block.egos)
         self.rates = self._basic * self.chances
 
     def speeds(self) -> Floats:
@@ -37,7 +37,7 @@ class Choices:
         end = self.end
         utility = -end.gains @ self._effects if end.returns is None else end.returns @ self._effects
         weights = _exp(utility) * end.may_return
-        others = np.maximum(self.totals[self.block.egos] - self._weights, 1.0)
+        others = np.maximum(self.totals.take(self.block.egos) - self._weights, 1.0)
         return self.rates + self._basic * weights / (others + weights)
 
     def flow(self, values: Floats, factors: Floats) -> tuple[Floats, Floats]:
@@ -127,7 +127,7 @@ class Balance:
                     lagged *= (1 + weights.late * (speed - weights.speeds[0]))[:, None]
                 balanced = self._balanced(changes, exprel(-weights.speeds[side])[rows])
                 parts = balanced * (direct + excess * (not is_last))[rows, None]
-                parts += lagged[rows] @ self._to_lagged
+                parts += (lagged @ self._to_lagged).take(rows, axis=0)
                 total += (parts.T * (dyads * (chance * (1 - chance))[rows])) @ parts
                 if is_first:
                     left = excess * (1 + forgotten * (not is_last)) * rates / (speed + 1e-300)
@@ -185,4 +185,4 @@ def _changed(table: Table, block: Block) -> Floats:
 
 
 def _exp(utility: Floats) -> Floats:
-    return np.exp(np.clip(utility, -_LARGEST_UTILITY, _LARGEST_UTILITY))
+    return np.exp(np.minimum(utility, _LARGEST_UTILITY))

@@ -1,8 +1,10 @@
 """The options of every actor at both ends of a period, with what each does to the statistics."""
 
+import copy
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -94,7 +96,7 @@ class Block:
 
     actors: Actors
     egos: NDArray[np.int32]
-    pointers: NDArray[np.intp]
+    pointers: NDArray[np.int32]
     weights: Floats
     counted: Floats
     ends: tuple[End, End]
@@ -103,7 +105,13 @@ class Block:
 
     def by_ego(self, factors: Floats, values: Floats) -> Floats:
         """The sums of `values` times `factors` over the rows of each ego."""
-        return csr_array((factors, np.arange(len(factors)), self.pointers)) @ values
+        summing = copy.copy(self._summing)  # which skips the constructor's checks
+        summing.data = factors
+        return summing @ values
+
+    @cached_property
+    def _summing(self) -> csr_array:
+        return csr_array((self.weights, np.arange(len(self.egos), dtype=np.int32), self.pointers))
 
 
 class Table:
@@ -177,11 +185,11 @@ class Table:
 
     def is_stuck(self) -> Flags:
         """The balanced statistics that stay as low, or as high, as they can be."""
-        changes = [end.toggled[2] for block in self.blocks for end in block.ends]
-        falls, rises = (
-            np.any([(sign * own > 1e-9).any(axis=0) for own in changes], 0) for sign in (-1, 1)
-        )
-        return ~(falls & rises) & (abs(self.observed_change) < 1e-9)
+        stuck = abs(self.observed_change) < 1e-9
+        for k in np.flatnonzero(stuck):
+            changes = np.concatenate([e.toggled[2][:, k] for b in self.blocks for e in b.ends])
+            stuck[k] = (changes > -1e-9).all() or (changes < 1e-9).all()
+        return stuck
 
     def _spread(self, ends: Sequence[End], rates: Sequence[Floats]) -> None:
         for end in ends:
@@ -200,7 +208,7 @@ class Table:
             rows, weights, changes = end.toggled
             shares = weights / block.weights[rows], rows, np.arange(len(rows) + 1)
             to_rows = csr_array(shares, (len(rows), len(end.tie))).T
-            end.changes += to_rows @ (changes - end.changes[rows])
+            end.changes += to_rows @ (changes - end.changes.take(rows, axis=0))
 
     def _ties(self, name: str) -> tuple[csr_array, csr_array]:
         return self.data.network(name).start, self.data.network(name).end
@@ -243,7 +251,7 @@ class Table:
         return Block(
             i[one][is_first],
             np.cumsum(is_first, dtype=np.int32) - 1,
-            np.append(np.flatnonzero(is_first), len(one)),
+            np.append(np.flatnonzero(is_first), len(one)).astype(np.int32),
             totals,
             totals * observed[one],
             (ends[0], ends[1]),

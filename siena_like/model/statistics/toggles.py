@@ -56,6 +56,7 @@ class Circle(Record):
     """Statistics that the same actors feel. `near_sender` and `near_receiver` list those."""
 
     terms: RoleTerms
+    others: int
     receiver: int
     common: int
     everybody: int
@@ -154,6 +155,7 @@ def _circle(
                 near[end].append(graph.outgoing)
     return Circle(
         terms=RoleTerms(rows=network_rows(products, scene), positions=positions),
+        others=bool(who),
         receiver=bool(who & RECEIVER and dependent.one_mode),
         common=bool(who & COMMON),
         everybody=bool(who & EVERYBODY),
@@ -239,7 +241,9 @@ def _toggle_each(network: Network, toggles: _Toggles) -> None:
         change = offset(toggles.changes, d * network.width)
         _toggle(network.graph, i, j)
         for circle in first(network.circles, network.n_circles):
-            for h in first(network.listed, _list_actors(network, circle, i, j)):
+            network.listed[0] = i
+            count = _list_actors(network, circle, i, j) if circle.others else 1
+            for h in first(network.listed, count):
                 _add_actor(circle, general(h), change)
                 for k in first(circle.terms.positions, circle.terms.rows.n_columns):
                     change[k] -= network.shares[h * network.width + k]
