@@ -179,9 +179,10 @@ class NetworkModel:
                 own[np.ix_(block.actors, local)] += residuals
             circle = circles.setdefault(data.group, eye_array(data.n, format="csr"))
             circles[data.group] = circle + balance.table.mutual_ties()
+        for own in shares.values():
+            acting = own.any(axis=1)
+            own[acting] -= own.sum(axis=0) / max(acting.sum(), 1)
         residuals = np.vstack(list(shares.values()))
-        acting = residuals.any(axis=1)
-        residuals[acting] -= residuals[acting].mean(axis=0)
         pooling = csr_array(block_diag(list(circles.values()))).sign()
         pooled = pooling @ (residuals / np.sqrt(pooling.sum(axis=1))[:, None])
         return pooled.T @ pooled

@@ -1,5 +1,8 @@
 """method="pseudo" as a user meets it."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -11,10 +14,6 @@ from siena_like.simulation.actors.process import Process
 
 FORMULA = "friendship ~ recip + transTrip + sameX(gender)"
 BASIC = {"density": -2.0, "recip": 2.0, "sameX(sex)": 0.6}
-REFERENCE = (
-    "baerveldt_groups glasgow_full glasgow_small kapferer_undirected knecht_leaver knecht_missing "
-    "mba_multiplex music_twomode s50_basic"
-)
 
 
 @pytest.fixture(scope="module")
@@ -51,18 +50,11 @@ def test_it_recovers_the_truth_with_honest_errors(kind, truth, rate, simulated_p
     assert 0.7 < np.sqrt((((values - true) / errors) ** 2).mean()) < 1.3
 
 
-def test_it_is_near_rsiena_on_the_reference_cases(reference_case):
-    distances = []
-    for case in map(reference_case, REFERENCE.split()):
-        fit = pseudo(case.formulas, case.panels, **case.options)
-        ours = fit.estimate.by_name
-        z = [
-            (ours[t["variable"], t["term"]] - t["estimate"]) / t["std_error"]
-            for t in case.rsiena["terms"]
-        ]
-        distances.append(np.sqrt(np.mean(np.square(z))))
-        assert fit.converged
-    assert np.exp(np.log(distances).mean()) <= 1.3
+def test_it_is_near_rsiena_on_the_reference_cases(shared):
+    study = runpy.run_path(str(Path(__file__).parents[3] / "validation/studies/distance.py"))
+    table = study["distances"](shared / "reference")
+    assert len(table) >= 9 and table.converged.all()
+    assert np.exp(np.log(table.pseudo).mean()) <= 1.3
 
 
 def test_it_has_the_terms_and_nearly_the_numbers_of_saom(classroom):
