@@ -33,13 +33,15 @@ from siena_like.native.records import Flags, Floats, Ints, Record, offset
 
 # Who besides the sender can feel a tie. The neighbours are those in any network that is read.
 RECEIVER, INTO_SENDER, INTO_RECEIVER, OUT_OF_EITHER, COMMON, EVERYBODY = (1 << k for k in range(6))
+IF_RETURNED = 1 << 6  # not even the sender feels a tie that is not returned
 NEIGHBOURS = RECEIVER | INTO_SENDER | INTO_RECEIVER | OUT_OF_EITHER
 # Where that is known to be fewer than the neighbours, which saves time, or more.
 _FELT_BY = {
     name: who
     for who, names in {
         0: "outAct outAct.c outActSqrt outTrunc outTrunc2 outInv outSqInv",
-        RECEIVER: "recip reciAct inAct inAct.c inActSqrt sameXRecip simRecipX XRecip",
+        RECEIVER: "reciAct inAct inAct.c inActSqrt",
+        RECEIVER | IF_RETURNED: "recip sameXRecip simRecipX XRecip",
         RECEIVER | COMMON: (
             "transTrip transTrip1 transTrip2 transMedTrip transRecTrip transTies transTriads "
             "cycle3 gwesp gwespFF gwespBB gwespFB gwespBF gwespRR sameXTransTrip simXTransTrip"
@@ -57,6 +59,7 @@ class Circle(Record):
 
     terms: RoleTerms
     others: int
+    if_returned: int
     receiver: int
     common: int
     everybody: int
@@ -119,6 +122,7 @@ def felt_by(product: Product, kind: str) -> int:
     for factor in product:
         who |= _felt_by(factor, kind, len(product) > 1)
     if kind == "undirected":  # each end is a sender
+        who &= ~IF_RETURNED
         who |= RECEIVER | NEIGHBOURS * bool(who & (INTO_SENDER | INTO_RECEIVER))
     return who
 
@@ -156,6 +160,7 @@ def _circle(
     return Circle(
         terms=RoleTerms(rows=network_rows(products, scene), positions=positions),
         others=bool(who),
+        if_returned=bool(who & IF_RETURNED),
         receiver=bool(who & RECEIVER and dependent.one_mode),
         common=bool(who & COMMON),
         everybody=bool(who & EVERYBODY),
@@ -241,6 +246,8 @@ def _toggle_each(network: Network, toggles: _Toggles) -> None:
         change = offset(toggles.changes, d * network.width)
         _toggle(network.graph, i, j)
         for circle in first(network.circles, network.n_circles):
+            if circle.if_returned and not has_tie(network.graph, j, i):
+                continue
             network.listed[0] = i
             count = _list_actors(network, circle, i, j) if circle.others else 1
             for h in first(network.listed, count):
