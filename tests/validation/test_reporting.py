@@ -36,7 +36,7 @@ def test_a_report_from_recorded_answers(without_r, tmp_path):
     assert result.statuses == {"classroom_saom": "agrees", "classroom_states": "not compared"}
     assert result.ok
     first, second = content(tmp_path)["models"]
-    assert list(first["runs"]) == ["rsiena", "saom", "logit", "ctmc"]
+    assert list(first["runs"]) == ["rsiena", "saom", "logit", "pseudo", "ctmc"]
     assert list(second["runs"]) == ["ctmc"]
     assert first["recorded"] and first["times_faster"] == {}
     page = result.path.read_text()
