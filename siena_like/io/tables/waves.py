@@ -3,10 +3,10 @@
 The rule is that of `data.time_order`. Here its doubts become warnings and errors.
 """
 
-import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import PurePath
 from typing import Any
 
@@ -48,7 +48,8 @@ def _sorted_names(
 def _file_labels(paths: Sequence[Any]) -> list[str]:
     """Paths without the folders that they share, and without endings such as .csv.gz."""
     parts = [PurePath(str(path)).parts for path in paths]
-    shared = len(os.path.commonprefix([folders[:-1] for folders in parts]))
+    levels = zip(*(own[:-1] for own in parts), strict=False)
+    shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
     names = [" ".join(own[shared:]) for own in parts]
     for endings in ("gz", "bz2", "xz"), ("csv", "tsv", "txt", "dat", "xlsx", "net", "rds"):
         split = [name.rpartition(".") for name in names]
