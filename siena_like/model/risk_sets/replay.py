@@ -9,13 +9,13 @@ from siena_like.model.risk_sets.live_network import (
     advance,
     dyad_of,
     next_touched,
-    read_slots,
     reverse_changed,
     scramble,
     set_state,
     state_of,
     wide,
 )
+from siena_like.model.risk_sets.readings import read_slots
 from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.records import ChangingInt, Floats, Ints, Longs, Record, offset
 

@@ -19,15 +19,13 @@ from siena_like.model.risk_sets.live_network import (
     advance,
     is_marked,
     next_touched,
-    read_slot,
-    read_slots,
     reverse_changed,
     set_state,
     touch_all,
-    transformed,
     update_tables,
     wide,
 )
+from siena_like.model.risk_sets.readings import read_slot, read_slots, transformed
 from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.loops import few, first
 from siena_like.native.records import ChangingFloat, ChangingInt, Floats, Ints, Record, offset

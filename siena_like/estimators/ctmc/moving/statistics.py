@@ -19,11 +19,11 @@ from siena_like.model.risk_sets.live_network import (
     LiveNetwork,
     is_marked,
     next_touched,
-    read_slot,
     set_state,
     update_tables,
     wide,
 )
+from siena_like.model.risk_sets.readings import read_slot
 from siena_like.model.states.parts import StateModel
 from siena_like.native.compiler import jit
 from siena_like.native.loops import few
