@@ -81,10 +81,15 @@ def test_a_dask_cluster_gives_the_same_result_when_a_worker_is_killed(fit, panel
     ):
         run, batches = Simulator.run, []
 
+        def holds_data():
+            from siena_like.simulation.executors import _received
+
+            return bool(_received)
+
         def run_and_kill(simulator, theta, seeds):
             batches.append(len(seeds))
             if len(batches) == 3:
-                holders = [worker for worker, keys in client.has_what().items() if keys]
+                holders = [worker for worker, held in client.run(holds_data).items() if held]
                 os.kill(client.run(os.getpid)[holders[0]], signal.SIGTERM)
             return run(simulator, theta, seeds)
 
