@@ -22,7 +22,8 @@ from numba.core import config, sigutils
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.serialize import dumps
 
-from siena_like.files import replacing
+from siena_like.errors import DataError
+from siena_like.files import make_folder, replacing
 from siena_like.native.digest import Digest, digest
 from siena_like.native.pointers import CHECKED
 
@@ -51,6 +52,9 @@ class DigestCache(NullCache):
             _toolchain(),
         )
         name = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        if shared := vars(config)["CACHE_DIR"]:  # one folder serves every copy of the package
+            with contextlib.suppress(DataError):
+                return make_folder(Path(shared, "siena_like")) / f"{name}.nbc"
         return Path(self._store.locator.get_cache_path(), f"{name}.nbc")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
