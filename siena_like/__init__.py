@@ -38,7 +38,7 @@ if TYPE_CHECKING:
         write_panel,
     )
     from siena_like.model.statistics.observed import statistics
-    from siena_like.results import Fit, coefplot, load, meta_analysis, plot_waves, table
+    from siena_like.results import Fit, coefplot, load, meta_analysis, plot_waves, pool, table
     from siena_like.simulation.transitions import simulate_history
 
 __version__ = "0.1.0"
@@ -67,6 +67,7 @@ __all__ = [
     "load",
     "meta_analysis",
     "plot_waves",
+    "pool",
     "read_attributes",
     "read_dyadic",
     "read_history",
@@ -89,7 +90,7 @@ _HOMES = dict.fromkeys(["io.datasets", "effects", "rsiena", "validation"], "") |
     "io": "read_attributes read_dyadic read_history read_network read_panel read_presence read_r "
     "write_panel",
     "model.statistics.observed": "statistics",
-    "results": "Fit coefplot load meta_analysis plot_waves table",
+    "results": "Fit coefplot load meta_analysis plot_waves pool table",
     "simulation.transitions": "simulate_history",
 }
 __getattr__ = on_first_use(__name__, _HOMES)

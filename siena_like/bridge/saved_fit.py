@@ -15,8 +15,9 @@ from siena_like.effects.rsiena_changes import Use
 from siena_like.errors import DataError
 from siena_like.estimators.estimate import Arrays, Info
 from siena_like.estimators.fitted import Fitted
-from siena_like.io.files.r_objects import RValue, load_r
-from siena_like.messages import warn
+from siena_like.io.files.r_objects import RValue, is_workspace, load_r
+from siena_like.io.files.text import read_bytes
+from siena_like.messages import some, warn
 from siena_like.model.parameters import Kind, is_rate
 
 _INTERACTIONS = ("unspInt", "behUnspInt", "contUnspInt")
@@ -38,6 +39,32 @@ def read_siena_fit(path: str | os.PathLike[str], name: str | None = None) -> Fit
             advice = f"Choose one with name=: {', '.join(fits)}." if fits else "Save one from R."
             raise DataError(f"{path} holds {len(fits)} sienaFit objects. {advice}")
         (found,) = fits.values()
+    return _translated(found, path)
+
+
+def read_siena_fits(path: str | os.PathLike[str], name: str | None = None) -> list[Fitted]:
+    """All results of `siena07` in a file: its own objects, or the members of its one list."""
+
+    def holds_fits(value: RValue) -> bool:
+        return any("sienaFit" in member.classes for _, member in value.items())
+
+    found = load_r(path, name)
+    if "sienaFit" in found.classes:
+        return [_translated(found, path)]
+    lists = [key for key, value in found.items() if not value.classes and holds_fits(value)]
+    if len(lists) > 1:
+        raise DataError(f"{path} holds several lists of fits. Choose with name=: {some(lists)}.")
+    if not lists and not holds_fits(found):
+        raise DataError(f"{path} holds no sienaFit, and no list of them.")
+    members = dict(found.items())[lists[0]] if lists else found
+    # In a list, unlike a workspace, what is no fit is an estimation that failed.
+    others = [key for key, value in members.items() if "sienaFit" not in value.classes]
+    if others and (lists or name or not is_workspace(read_bytes(path))):
+        raise DataError(f"In the list in {path}, element {some(others)} is no sienaFit.")
+    return [_translated(value, path) for _, value in members.items() if "sienaFit" in value.classes]
+
+
+def _translated(found: RValue, path: str | os.PathLike[str]) -> Fitted:
     try:
         translator = Translator(_version(found))
         fit = _fit(found, translator)

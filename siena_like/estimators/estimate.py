@@ -36,6 +36,12 @@ class Info(TypedDict, total=False):
     estimated: list[int]  # the parameters that have a statistic
     group_names: list[str]
     pooling: str  # the method of a meta-analysis
+    imputations: int  # of a pooled fit
+    chains: int  # this and the next four: of a posterior
+    n_draws: int  # kept, of each chain
+    max_r_hat: float
+    min_ess: float
+    random: list[int]  # the terms that vary between groups, as places in `group_draws`
     recorded: bool  # this and the rest: of a fit by RSiena
     version: str
     r: str
@@ -58,6 +64,14 @@ class Arrays(TypedDict, total=False):
     seeds: NDArray[Any]  # simulations x periods
     t_ratios: Floats  # of convergence, for each parameter
     mc_error: Floats  # for each parameter
+    within: Floats  # of a pooled fit: the mean of the fits' covariances
+    df: Floats  # of a pooled fit, for each parameter
+    missing_information: Floats  # the same
+    draws: Floats  # of a posterior: chains x draws x parameters
+    group_draws: Floats  # chains x draws x groups x terms
+    population_draws: Floats  # chains x draws x (1 + varying) x varying: means, then covariances
+    r_hat: Floats  # for each parameter
+    ess: Floats  # the same
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import enum
 import re
 
-_NUMBERED = re.compile(r"(rate|log_rate|baseline|inertia)\[.*\]|(inertia)")
+_NUMBERED = re.compile(r"(rate|log_rate|baseline|inertia|sd)\[.*\]|(inertia)")
 
 
 class Kind(enum.Enum):
@@ -12,9 +12,10 @@ class Kind(enum.Enum):
     LOG_RATE = "log_rate"  # of a transition between two states of a tie
     BASELINE = "baseline"
     INERTIA = "inertia"
+    SD = "sd"  # of a term between groups
 
     def label(self, which: int | str) -> str:
-        """For a period (from 1) or a transition, as in rate[2]."""
+        """For a period (from 1), a transition or a term, as in rate[2]."""
         return f"{self.value}[{which}]"
 
 

@@ -9,8 +9,10 @@ import numpy as np
 
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
-from siena_like.model.parameters import is_rate
+from siena_like.model.parameters import Kind, kind_of
 from siena_like.numerics import Floats
+
+_AS_NORMAL = 1e10  # degrees of freedom
 
 
 class Coefficients(NamedTuple):
@@ -28,10 +30,23 @@ def coefficients(estimate: Estimate, alpha: float = 0.05) -> Coefficients:
     values = np.array(estimate.values, dtype=float)
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = np.where(estimate.fixed, np.nan, np.sqrt(np.diagonal(estimate.covariance)))
-        # A rate of zero would mean that nothing changes, so the test has no meaning.
-        z = np.where([is_rate(term) for term in estimate.terms], np.nan, values / errors)
-    margin = normal_quantile(alpha) * errors
-    return Coefficients(values, errors, z, two_sided(z), values - margin, values + margin)
+        # Rates and standard deviations are positive, so the test has no meaning.
+        positive = [kind_of(term) in (Kind.RATE, Kind.SD) for term in estimate.terms]
+        z = np.where(positive, np.nan, values / errors)
+    margin, p_values = normal_quantile(alpha) * errors, two_sided(z)
+    if "df" in estimate.arrays:
+        from scipy.special import stdtr, stdtrit
+
+        df = np.minimum(estimate.arrays["df"], _AS_NORMAL)
+        margin, p_values = -stdtrit(df, alpha / 2) * errors, 2 * stdtr(df, -np.abs(z))
+    low, high = values - margin, values + margin
+    if "draws" in estimate.arrays:
+        draws = np.concatenate(estimate.arrays["draws"])
+        bounds = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
+        low, high = np.where(estimate.fixed, np.nan, bounds)
+        beyond = np.minimum((draws > 0).sum(axis=0), (draws < 0).sum(axis=0))
+        p_values = np.where(np.isnan(z), np.nan, (2 * beyond + 1) / (len(draws) + 1))
+    return Coefficients(values, errors, z, p_values, low, high)
 
 
 def two_sided(z: Floats) -> Floats:

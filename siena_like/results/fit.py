@@ -65,7 +65,7 @@ class Fit(Fitted):
         return float(self.estimate.info.get("aic", "nan"))
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Normal confidence intervals of level 1 - alpha."""
+        """Intervals of level 1 - alpha: normal, Student's if pooled, or of the posterior."""
         columns = coefficients(self.estimate, alpha)
         bounds = {"conf_low": columns.conf_low, "conf_high": columns.conf_high}
         return pd.DataFrame(bounds, index=self._index())
@@ -77,7 +77,10 @@ class Fit(Fitted):
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
         """A row for each parameter: estimate, standard error, z, p-value and interval."""
         labels = {"variable": list(self.estimate.variables), "term": list(self.estimate.terms)}
-        return pd.DataFrame(labels | coefficients(self.estimate, alpha)._asdict(), copy=False)
+        columns = labels | coefficients(self.estimate, alpha)._asdict()
+        if "df" in (arrays := self.estimate.arrays):
+            columns |= {key: arrays[key].copy() for key in ("df", "missing_information")}
+        return pd.DataFrame(columns, copy=False)
 
     def summary(self, alpha: float = 0.05, digits: int = 3) -> str:
         """The table of estimates, with convergence and the method's notes."""
@@ -333,3 +336,14 @@ def load(path: str | os.PathLike[str]) -> Fit:
     from siena_like.results.storage import read
 
     return Fit(**vars(read(path)))
+
+
+def pool(fits: Any, *, name: str | None = None) -> Fit:
+    """Combine fits of one model to imputed data sets, by Rubin's rules.
+
+    `fits` is a list of fits or of their files, or an rds or RData file with a list of `sienaFit`
+    objects; `name` picks one of several lists. The result holds no data.
+    """
+    from siena_like.results.inference.pooling import pool_fits
+
+    return Fit(**vars(pool_fits(fits, name)))

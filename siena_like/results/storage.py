@@ -66,7 +66,7 @@ def save(fit: Fitted, path: str | os.PathLike[str]) -> None:
 def read(path: str | os.PathLike[str]) -> Fitted:
     if not isinstance(path, str | os.PathLike):
         raise DataError(f"Give the path of a saved fit, not {type(path).__name__}.")
-    if Path(path).suffix.lower() in (".rds", ".rdata", ".rda") and not zipfile.is_zipfile(path):
+    if _is_from_r(path):
         from siena_like.bridge.saved_fit import read_siena_fit
 
         return read_siena_fit(path)
@@ -106,6 +106,19 @@ def read(path: str | os.PathLike[str]) -> Fitted:
         raise DataError(
             f"{path} is not a fit that `fit.save` wrote, or it is damaged ({error})."
         ) from error
+
+
+def read_all(path: str | os.PathLike[str], name: str | None = None) -> list[Fitted]:
+    """The fit in a saved file, or the several that an R file may hold."""
+    if not _is_from_r(path):
+        return [read(path)]
+    from siena_like.bridge.saved_fit import read_siena_fits
+
+    return read_siena_fits(path, name)
+
+
+def _is_from_r(path: str | os.PathLike[str]) -> bool:
+    return Path(path).suffix.lower() in (".rds", ".rdata", ".rda") and not zipfile.is_zipfile(path)
 
 
 def same_data(first: Any, second: Any) -> bool:

@@ -15,7 +15,8 @@ from siena_like.model.parameters import Kind, kind_of
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Parameter, Process
 
-_LOGIT_ONLY = (Kind.INERTIA, Kind.BASELINE)  # passed over, so a logit's `params` can be a start
+# Passed over, so that the `params` of a logit or of a multilevel fit can be a start.
+_OF_OTHER_METHODS = (Kind.INERTIA, Kind.BASELINE, Kind.SD)
 _LOG_OF_ZERO = -1e4  # finite, so that sums with it are numbers; its exponential is exactly 0
 
 # Values as users see them: rates are not logarithms. NaN stands for a value not given.
@@ -46,7 +47,7 @@ def given_values(process: Process, given: Any, argument: str) -> Floats:
     # A value for all rates of a variable yields to one for a single period.
     for name, value in sorted(named.items(), key=lambda item: "[" in str(item[0])):
         positions = [k for k in range(len(keys)) if _is_named(process, k, name)]
-        if not positions and kind_of(str(name).rpartition(": ")[2]) in _LOGIT_ONLY:
+        if not positions and kind_of(str(name).rpartition(": ")[2]) in _OF_OTHER_METHODS:
             continue
         if not positions:
             raise ModelError(

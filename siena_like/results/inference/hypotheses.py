@@ -35,9 +35,14 @@ class ChiSquareTest:
     df: float
     table: pd.DataFrame
     notes: tuple[str, ...] = ()
+    denominator_df: float = np.inf  # if finite, `statistic / df` is referred to Fisher's F
 
     @property
     def p_value(self) -> float:
+        if self.denominator_df < np.inf:
+            from scipy.special import fdtrc
+
+            return float(fdtrc(self.df, self.denominator_df, self.statistic / self.df))
         return chi_square_tail(self.statistic, self.df)
 
     def tidy(self) -> pd.DataFrame:
@@ -117,8 +122,30 @@ def wald_test(estimate: Estimate, hypotheses: Any, values: Any = None) -> ChiSqu
         "p_value": two_sided(z),
     }
     statistic = float(z @ np.linalg.solve(correlation, z))
-    notes = convergence_notes(estimate)
-    return ChiSquareTest("Wald test", statistic, len(z), pd.DataFrame(parts), notes)
+    notes, df = convergence_notes(estimate), np.inf
+    if "within" in estimate.arrays:
+        from scipy.special import stdtr
+
+        within = own @ estimate.arrays["within"][np.ix_(used, used)] @ own.T
+        m, shares = estimate.info["imputations"], 1 - np.diag(within) / errors**2
+        parts["p_value"] = 2 * stdtr((m - 1) / np.maximum(shares, 1e-5) ** 2, -np.abs(z))
+        statistic, df = _pooled_wald(combined - targets, within, covariance, m)
+        notes += (f"Pooled: chi-square / df is referred to F with {len(z)} and {df:.4g} df.",)
+    return ChiSquareTest("Wald test", statistic, len(z), pd.DataFrame(parts), notes, df)
+
+
+def _pooled_wald(distance: Floats, within: Floats, total: Floats, m: int) -> tuple[float, float]:
+    """The statistic known as D1, times its numerator's degrees of freedom, and the denominator's.
+
+    A few imputations cannot estimate a whole covariance matrix, so it is taken to be a multiple of
+    the one within them. For one hypothesis this is the t test of Rubin's rules.
+    """
+    k = len(distance)
+    increase = max(float(np.trace(np.linalg.solve(within, total))) / k - 1, 1e-5)
+    statistic, t = float(distance @ np.linalg.solve(within, distance)) / (1 + increase), k * (m - 1)
+    if t > 4 and k > 1:
+        return statistic, 4 + (t - 4) * (1 + (1 - 2 / t) / increase) ** 2
+    return statistic, t * (1 + 1 / k) * (1 + 1 / increase) ** 2 / 2
 
 
 def position_of(rows: Sequence[Row], name: str) -> int:

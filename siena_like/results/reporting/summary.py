@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from siena_like.display.grid import Grid, check_digits, number, p_value
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.methods import METHODS, RSIENA
@@ -15,8 +17,14 @@ FACTS = (
     ("convergence_ratio", "Overall convergence ratio", ".3f"),
     ("max_t_ratio", "Largest convergence t-ratio", ".3f"),
     ("n_simulations", "Simulations", ",.0f"),
+    ("chains", "Chains", ""),
+    ("n_draws", "Draws of each", ",.0f"),
+    ("max_r_hat", "Largest R-hat", ".4f"),
+    ("min_ess", "Smallest effective size", ",.0f"),
     ("seed", "Seed", ""),
 )
+# Key in `Estimate.arrays`, heading and decimals.
+_DIAGNOSTICS = (("r_hat", "R-hat", 3), ("ess", "ESS", 0), ("missing_information", "Miss. inf.", 2))
 # Fits saved by 0.1.0 hold these notes, which Windows cannot print and which claim too much.
 _RELEASED_NOTES = {
     "Scale: β = Δβ / 2 (symmetry constraint), the scale of RSiena's estimates. Inertia is not "
@@ -47,6 +55,9 @@ def summarise(estimate: Estimate, formulas: Sequence[str], alpha: float, digits:
         table["Conv. t"] = [number(round(t, 3)) for t in estimate.arrays["t_ratios"].tolist()]
     if "mc_error" in estimate.arrays:
         table["MC error"] = [number(e, digits + 1) for e in estimate.arrays["mc_error"].tolist()]
+    for key, heading, places in _DIAGNOSTICS:
+        if (found := dict(estimate.arrays).get(key)) is not None:
+            table[heading] = [number(round(v, places), places) for v in np.asarray(found).tolist()]
     rows = under_headings(estimate.variables, list(zip(*table.values(), strict=True)))
     return Grid(list(table), rows, _title(estimate, formulas), _notes(estimate))
 
@@ -71,6 +82,8 @@ def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
     method = f"{titles.get(estimate.method, 'Fit')} ({estimate.method})"
     if estimate.info.get("conditional") is not None:
         method += ", conditional" if estimate.info["conditional"] else ", unconditional"
+    if "imputations" in estimate.info:
+        method += f", pooled over {estimate.info['imputations']} imputations"
     lines = [method, *(" ".join(formula.split()) for formula in formulas)]
     if not estimate.converged:
         lines.append("NOT CONVERGED: do not report these estimates.")
