@@ -13,7 +13,7 @@ from numba.core.errors import NumbaError
 from siena_like.effects.declaration import Kernel, python_function
 from siena_like.effects.kernel import Term, out_ties
 from siena_like.errors import ModelError
-from siena_like.native.compiler import copy_function, entry_point, general, kernel_body
+from siena_like.native.compiler import copy_function, entry_point, general, inline
 from siena_like.native.digest import digest, is_ours
 from siena_like.native.loops import few
 from siena_like.native.vectors import LANES, spread, store
@@ -82,7 +82,7 @@ def address(template: Kernel, kernel: Kernel) -> int:
     with _lock:
         if key not in _compiled:
             name = f"{template.__name__}_{function.__name__.strip('<>')}_{digest(function)}"
-            body = kernel_body(copy_function(function, f"body_{name}"))
+            body = inline(copy_function(function, f"body_{name}"))
             try:
                 compiled = entry_point(copy_function(template, name, declared=body), _SIGNATURE)
             except NumbaError as error:

@@ -77,8 +77,8 @@ class DigestCache(NullCache):
 def _toolchain() -> tuple[Any, ...]:
     """What turns source into machine code. No digest reaches our additions to numba."""
     ours = hashlib.sha256()
-    for name in ("compiler.py", "loops.py", "pointers.py", "records.py", "vectors.py"):
-        ours.update(Path(__file__).with_name(name).read_bytes())
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        ours.update(path.read_bytes())
     versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
     settings = vars(config)
     return versions, CHECKED, settings["BOUNDSCHECK"], int(settings["OPT"]), ours.hexdigest()

@@ -30,6 +30,7 @@ class Digest:
             self._parts.append(function.__name__)
             return
         self._seen.add(id(function))
+        self._parts.append(getattr(function, "interface", ""))
         ours = is_ours(function)
         names, global_names = self._add_code(function.__code__, ours)
         reached = [function.__globals__[n] for n in global_names if n in function.__globals__]
@@ -80,6 +81,8 @@ class Digest:
             # Code that numba has compiled or stored already may hold older constants.
             fresh = not value.signatures and isinstance(value._cache, NullCache)
             return fresh or is_ours(value.py_func)
+        elif isinstance(value, types.FunctionType) and hasattr(value, "interface"):
+            parts.append(value.interface)  # a part has its own machine code
         elif isinstance(function := getattr(value, "_defn", value), types.FunctionType):
             if _package(function) in _LIBRARIES:
                 parts.append(f"{function.__module__}.{function.__qualname__}")

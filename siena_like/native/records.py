@@ -28,7 +28,7 @@ from numba.extending import (
 )
 from numpy.typing import NDArray
 
-from siena_like.native.compiler import intrinsic
+from siena_like.native.compiler import call_address, intrinsic
 from siena_like.native.pointers import CHECKED, Pointer, fail_if, shifted, sized
 
 Floats: TypeAlias = Annotated[NDArray[np.float64], types.float64]
@@ -114,6 +114,11 @@ def _address(array: NDArray[Any]) -> int:
     return int(array.__array_interface__["data"][0])
 
 
+def numba_type(hint: Any) -> Any:
+    """The type of an argument or a result with this annotation."""
+    return {None: types.none, bool: types.boolean}.get(hint) or _field_type(hint)[0]
+
+
 def _field_type(hint: Any) -> tuple[Any, bool]:
     if typing.get_origin(hint) is Annotated:
         base, mark = typing.get_args(hint)
@@ -194,12 +199,8 @@ def call(typing_context: Any, address: Any, record: Any, a: Any, b: Any, c: Any)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         if CHECKED:  # by numba's own convention, which carries exceptions
-            convention, kinds = context.call_conv, signature.args[1:]
-            prototype = convention.get_function_type(types.void, kinds)
-            callee = builder.inttoptr(args[0], prototype.as_pointer())
-            status, _ = convention.call_function(builder, callee, types.void, kinds, args[1:])
-            with builder.if_then(status.is_error, likely=False):
-                convention.return_status_propagate(builder, status)
+            callee = builder.inttoptr(args[0], cgutils.voidptr_t)
+            call_address(context, builder, callee, types.void(*signature.args[1:]), args[1:])
         else:
             prototype = ir.FunctionType(ir.VoidType(), [value.type for value in args[1:]])
             builder.call(builder.inttoptr(args[0], prototype.as_pointer()), args[1:])

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from siena_like.native.compiler import intrinsic
@@ -217,17 +217,6 @@ def _larger(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
 
-def _binary(operation: Any) -> Any:
-    @intrinsic
-    def apply(typing_context: Any, a: Any, b: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return operation(builder, *args)
-
-        return _VECTOR(_VECTOR, _VECTOR), generate
-
-    return apply
-
-
 def _reduction(operation: Any) -> Any:
     @intrinsic
     def apply(typing_context: Any, vector: Any) -> Any:
@@ -257,11 +246,14 @@ def _multiply(builder: Any, a: Any, b: Any) -> Any:
     return builder.fmul(a, b, flags=["contract"])
 
 
-def _define_operator(symbol: Any, compiled: Any) -> None:
-    # Not inline="always": numba then drops stores through pointers, which it takes for dead code.
-    @overload(symbol, jit_options={"forceinline": True})
-    def implement(a, b):  # type: ignore[no-untyped-def]  # numba compares these signatures
-        return (lambda a, b: compiled(a, b)) if a == b == _VECTOR else None
+def _define_operator(symbol: Any, operation: Any) -> None:
+    @type_callable(symbol)
+    def infer(context: Any) -> Any:
+        return lambda a, b: _VECTOR if a == b == _VECTOR else None
+
+    @lower_builtin(symbol, _VECTOR, _VECTOR)
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return operation(builder, *args)
 
 
 for _symbol, _operation in (
@@ -269,7 +261,7 @@ for _symbol, _operation in (
     (operator.sub, _subtract),
     (operator.mul, _multiply),
 ):
-    _define_operator(_symbol, _binary(_operation))
+    _define_operator(_symbol, _operation)
 
 lane_sum = _reduction(_add)
 

@@ -52,6 +52,47 @@ def test_the_cache_is_reused_until_another_file_changes(tmp_path):
     assert run_in(tmp_path) == ("6", True)
 
 
+PARTS = """
+from siena_like.native import jit
+from siena_like.native.parts import part
+
+@part
+def taken(x: int) -> int:
+    if x < 0:
+        raise ValueError("below zero")
+    return x + {}
+
+@part
+def broken(x: int) -> int:
+    return len(x)
+
+@jit
+def run(x):
+    return broken(x) if x > 5 else taken(x)
+"""
+
+
+def test_a_part_is_compiled_when_it_is_reached_and_again_when_it_changes(tmp_path):
+    (tmp_path / "caller.py").write_text(PARTS.format(1))
+    assert run_in(tmp_path) == ("2", True)
+    assert run_in(tmp_path) == ("2", False)
+    (tmp_path / "caller.py").write_text(PARTS.format(7))
+    assert run_in(tmp_path) == ("8", True)
+
+
+def test_errors_cross_from_a_part_to_python(tmp_path, monkeypatch):
+    (tmp_path / "with_parts.py").write_text(PARTS.format(1))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("siena_like.native.parts.PARTS", [])
+    from with_parts import run
+
+    with pytest.raises(ValueError, match="below zero"):
+        run(-1)
+    with pytest.raises(numba.TypingError, match="len"):
+        run(6)
+    assert run(2) == 3
+
+
 def test_code_runs_when_no_cache_can_be_written(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "helper.py").write_text(HELPER.format(1))

@@ -22,6 +22,7 @@ from siena_like.effects.kernel import (
 )
 from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.loops import few
+from siena_like.native.parts import part
 from siena_like.native.vectors import BYTE_LANES, aligned_zeros, load, store
 
 # Up to this many dyads a lookup table stays in the processor's cache; beyond it lists are quicker.
@@ -157,7 +158,7 @@ def _whole_pieces(size: int) -> int:
     return (size + LIST_PADDING - 1) // LIST_PADDING * LIST_PADDING
 
 
-@internal
+@part
 def _move_to_larger_room(lists: Lists, i: int) -> bool:
     room = _whole_pieces(3 * lists.capacity[i] // 2 + 1)
     if lists.used + room > lists.pool_size:
@@ -228,7 +229,7 @@ def _copy_lists(target: Lists, source: Lists, owners: int, others: int) -> bool:
     return True
 
 
-@internal
+@part
 def copy_graph(target: Graph, source: Graph) -> bool:
     """Make `target` equal to `source`, in the same order. False if it has too little room."""
     if not _copy_lists(target.outgoing, source.outgoing, source.n, source.m):

@@ -14,6 +14,7 @@ from siena_like.effects.kernel import (
     LOST_TIES,
     Covariate,
     Dyads,
+    Frame,
     Graph,
     contains,
     has_tie,
@@ -27,7 +28,8 @@ from siena_like.model.kernels.period_data import PeriodData, select
 from siena_like.model.kernels.rows import add_near, close_frame, fill, open_ties
 from siena_like.model.terms.parts import Equation
 from siena_like.native.compiler import inline, internal
-from siena_like.native.loops import first
+from siena_like.native.loops import few, first
+from siena_like.native.parts import part
 from siena_like.native.records import Flags, Floats, Longs, Record, call
 
 _ROLES = {"eval": ALL_TIES, "endow": LOST_TIES, "creation": GAINED_TIES}
@@ -140,7 +142,7 @@ def _describe_behaviour(measure: Measure, data: PeriodData, name: str, state: Co
     measure.fall = np.zeros(data.n)
 
 
-@internal
+@part
 def measure_variable(measure: Measure) -> bool:
     """Compute the statistics. False if a graph had too little room."""
     for k in range(measure.n_terms + 1):
@@ -148,18 +150,16 @@ def measure_variable(measure: Measure) -> bool:
     if measure.is_network:
         if not _compare_networks(measure):
             return False
-        for part in first(measure.parts, measure.n_parts):
-            _sum_network_part(measure, part)
+        for role in first(measure.parts, measure.n_parts):
+            _sum_network_part(measure, role)
     else:
-        _compare_behaviours(measure)
-        for part in first(measure.parts, measure.n_parts):
-            _sum_behaviour_part(measure, part)
+        _measure_behaviour(measure)
     for i in range(measure.n):
         measure.result[measure.n_terms] += measure.changes[i]
-        for part in first(measure.rate_parts, measure.n_rate_parts):
-            term = part.rows.terms[0]
+        for role in first(measure.rate_parts, measure.n_rate_parts):
+            term = role.rows.terms[0]
             call(term.kernel, term, i, 0, 1)
-            measure.result[part.positions[0]] += measure.changes[i] * term.row[0]
+            measure.result[role.positions[0]] += measure.changes[i] * term.row[0]
     return True
 
 
@@ -194,42 +194,52 @@ def _is_lost(measure: Measure, i: int, j: int) -> bool:
     return not has_tie(measure.current, i, j)
 
 
-@inline
-def _is_gained(measure: Measure, i: int, j: int) -> bool:
-    return not has_tie(measure.start, i, j) and not contains(measure.missing_start, i, j)
+@part
+def _count_lost(measure: Measure, frame: Frame, i: int) -> None:
+    # An imputed tie can be lost too, although the statistic's network lacks it.
+    for j in out_ties(measure.start, i):
+        slot = include(frame, j)
+        frame.counted[slot] = _is_lost(measure, i, j)
+    frame.ties = frame.count
+
+
+@part
+def _count_gained(measure: Measure, frame: Frame, i: int) -> None:
+    for s in few(0, frame.ties, 1):
+        j = frame.alters[s]
+        frame.counted[s] = not (
+            has_tie(measure.start, i, j) or contains(measure.missing_start, i, j)
+        )
 
 
 @internal
-def _sum_network_part(measure: Measure, part: RoleTerms) -> None:
-    rows = part.rows
+def _sum_network_part(measure: Measure, role: RoleTerms) -> None:
+    rows = role.rows
     frame = rows.frame
-    frame.summing = part.summing
-    sign = -1.0 if part.summing == LOST_TIES else 1.0
+    frame.summing = role.summing
+    sign = -1.0 if role.summing == LOST_TIES else 1.0
     for i in range(measure.n):
         open_ties(rows, i)
-        if part.summing == LOST_TIES:
-            # An imputed tie can be lost too, although the statistic's network lacks it.
-            for j in out_ties(measure.start, i):
-                slot = include(frame, j)
-                frame.counted[slot] = _is_lost(measure, i, j)
-            frame.ties = frame.count
+        if role.summing == LOST_TIES:
+            _count_lost(measure, frame, i)
+        elif role.summing == GAINED_TIES:
+            _count_gained(measure, frame, i)
         else:
-            for s in range(frame.ties):
-                gained = part.summing == ALL_TIES or _is_gained(measure, i, frame.alters[s])
-                frame.counted[s] = gained
-        add_shares(part, i, sign, measure.result)
+            for s in few(0, frame.ties, 1):
+                frame.counted[s] = 1.0
+        add_shares(role, i, sign, measure.result)
 
 
 @inline
-def add_shares(part: RoleTerms, i: int, sign: float, result: Floats) -> None:
+def add_shares(role: RoleTerms, i: int, sign: float, result: Floats) -> None:
     """Add ego's share of each statistic, given a frame with its counted ties, and close that."""
-    rows = part.rows
+    rows = role.rows
     high = rows.frame.ties
     add_near(rows, i)
     # Ego effects are read from slot 0, so an actor without ties needs it filled too.
     fill(rows, i, 0, max(high, 1))
     for k in range(rows.n_columns):
-        result[part.positions[k]] += sign * _actor_share(rows.columns[k], i, high)
+        result[role.positions[k]] += sign * _actor_share(rows.columns[k], i, high)
     for s in range(high):
         rows.frame.counted[s] = 0.0
     close_frame(rows)
@@ -250,20 +260,22 @@ def _actor_share(column: Column, i: int, high: int) -> float:
     return share
 
 
-@internal
-def _compare_behaviours(measure: Measure) -> None:
+@part
+def _measure_behaviour(measure: Measure) -> None:
     shown, levels = measure.shown, measure.behaviour.levels
     for i in range(measure.n):
         observed = not measure.unobserved[i]
         shown.levels[i] = levels[i]
         shown.values[i] = levels[i] - shown.mean if observed else 0.0
         measure.changes[i] = abs(levels[i] - measure.start_levels[i]) if observed else 0.0
+    for role in first(measure.parts, measure.n_parts):
+        _sum_behaviour_part(measure, role)
 
 
 @internal
-def _sum_behaviour_part(measure: Measure, part: RoleTerms) -> None:
-    rows = part.rows
-    sign = -1.0 if part.summing == GAINED_TIES else 1.0
+def _sum_behaviour_part(measure: Measure, role: RoleTerms) -> None:
+    rows = role.rows
+    sign = -1.0 if role.summing == GAINED_TIES else 1.0
     for i in range(measure.n):
         fall = measure.start_levels[i] - measure.behaviour.levels[i]
         measure.fall[i] = 0.0 if measure.unobserved[i] else sign * fall
@@ -273,10 +285,10 @@ def _sum_behaviour_part(measure: Measure, part: RoleTerms) -> None:
         for term in first(rows.terms, rows.n_terms):
             call(term.kernel, term, i, 0, 1)
         # Every factor holds ego's own value (or change) once, and an interaction holds it once.
-        own = measure.shown.values[i] if part.summing == ALL_TIES else min(-measure.fall[i], 0.0)
+        own = measure.shown.values[i] if role.summing == ALL_TIES else min(-measure.fall[i], 0.0)
         for k in range(rows.n_columns):
             column = rows.columns[k]
             share = column.factors[0].row[0]
             for f in range(1, column.size):
                 share = share * column.factors[f].row[0] / own if own != 0.0 else 0.0
-            measure.result[part.positions[k]] += sign * share
+            measure.result[role.positions[k]] += sign * share

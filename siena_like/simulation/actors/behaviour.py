@@ -6,8 +6,8 @@ import math
 
 from siena_like.effects.kernel import Covariate
 from siena_like.model.kernels.binding import Rows
-from siena_like.native.compiler import internal
 from siena_like.native.loops import few, first
+from siena_like.native.parts import part
 from siena_like.native.records import Floats, Record, call
 from siena_like.simulation.actors.sampling import Random, uniform
 
@@ -27,7 +27,7 @@ class Conduct(Record):
     down_only: int
 
 
-@internal
+@part
 def choose_step(conduct: Conduct, i: int, random: Random) -> int:
     rows, level = conduct.rows, conduct.state.levels[i]
     size = rows.n_columns

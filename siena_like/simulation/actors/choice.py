@@ -11,8 +11,9 @@ from typing import Any
 from siena_like.effects.kernel import Dyads, Graph, contains, has_tie, is_ego_tie, out_ties
 from siena_like.model.kernels.binding import Rows
 from siena_like.model.kernels.rows import close_frame, fill, open_frame
-from siena_like.native.compiler import inline, internal
+from siena_like.native.compiler import inline
 from siena_like.native.loops import few, first
+from siena_like.native.parts import part
 from siena_like.native.records import Floats, Ints, Longs, Record
 from siena_like.native.vectors import LANES, blend, exp, lane_sum, load, spread, store, where
 from siena_like.simulation.actors.field import Field
@@ -133,7 +134,7 @@ def signed_surprise(choice: Choice, s: int, slot: int, scale: float, is_tie: Any
     return signed
 
 
-@internal
+@part
 def choose_among_all(choice: Choice, i: int, random: Random) -> int:
     """The alter whose tie ego changes, or NO_CHANGE, or UNDEFINED if a weight is not finite."""
     rows, field, weights = choice.rows, choice.field, choice.weights
@@ -153,7 +154,8 @@ def choose_among_all(choice: Choice, i: int, random: Random) -> int:
             store(weights, s, weight)
             totals = totals + weight
         if listed_bars:
-            totals = _bar_listed(choice, i)
+            _bar_listed(choice, i)
+            totals = load(choice.lane_totals, 0)
         total = stay + lane_sum(totals)
         if not total >= LARGEST_TOTAL or shift > _SHIFT * _MOST_SHIFTS:
             break
@@ -173,8 +175,8 @@ def choose_among_all(choice: Choice, i: int, random: Random) -> int:
     return chosen
 
 
-@inline
-def _bar_listed(choice: Choice, i: int) -> Any:
+@part
+def _bar_listed(choice: Choice, i: int) -> None:
     if not choice.fixed.empty:
         for j in out_ties(choice.fixed.pairs, i):
             choice.weights[j] = 0.0
@@ -184,4 +186,4 @@ def _bar_listed(choice: Choice, i: int) -> Any:
     totals = spread(0.0)
     for s in few(0, choice.field.m, LANES):
         totals = totals + load(choice.weights, s)
-    return totals
+    store(choice.lane_totals, 0, totals)

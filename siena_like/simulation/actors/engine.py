@@ -20,6 +20,7 @@ from siena_like.model.kernels.graphs import add_tie, copy_graph, remove_tie
 from siena_like.model.statistics.measures import Measure, measure_variable
 from siena_like.native.compiler import general, inline, internal, jit
 from siena_like.native.loops import few, first
+from siena_like.native.parts import part
 from siena_like.native.records import ChangingFloat, ChangingInt, Flags, Floats, Longs, Record
 from siena_like.native.vectors import LANES, lane_sum, load, spread, store
 from siena_like.simulation.actors.behaviour import UNDEFINED_STEP, Conduct, choose_step
@@ -258,7 +259,7 @@ def _after_change(period: Period, i: int, j: int) -> None:
             reset_rates(rates, rates.stage)
 
 
-@internal
+@part
 def _change_composition(period: Period, stage: int) -> bool:
     """An actor joins, with the start ties to those present, or leaves and loses all ties."""
     i, joins = period.event_actors[stage - 1], period.event_joins[stage - 1]
@@ -316,17 +317,25 @@ def _restore_ties(period: Period, variable: Variable, i: int) -> bool:
     return fits
 
 
+@part
+def _set_back_absent(period: Period, variable: Variable) -> bool:
+    """As in RSiena, those who are absent at the end are set back to their start."""
+    fits = True
+    for i in few(0, period.n, 1):
+        if not period.active[i] and variable.is_network:
+            _isolate(period, variable.graph, i)
+            fits &= _restore_ties(period, variable, i)
+        elif not period.active[i]:
+            _set_level(variable, i, variable.measure.start_levels[i])
+    return fits
+
+
 @internal
 def _finish(period: Period) -> bool:
     fits = True
     for variable in first(period.variables, period.n_variables):
-        # As in RSiena, those who are absent at the end are set back to their start.
-        for i in few(0, period.n if period.n_events else 0, 1):
-            if not period.active[i] and variable.is_network:
-                _isolate(period, variable.graph, i)
-                fits &= _restore_ties(period, variable, i)
-            elif not period.active[i]:
-                _set_level(variable, i, variable.measure.start_levels[i])
+        if period.n_events:
+            fits &= _set_back_absent(period, variable)
         if not period.measuring:
             continue
         if variable.is_network:

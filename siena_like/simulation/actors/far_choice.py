@@ -16,8 +16,9 @@ import numpy as np
 
 from siena_like.effects.kernel import contains, include, out_ties
 from siena_like.model.kernels.rows import add_near, close_frame, fill_local, open_ties
-from siena_like.native.compiler import general, inline, internal
+from siena_like.native.compiler import general, inline
 from siena_like.native.loops import few
+from siena_like.native.parts import part
 from siena_like.native.records import offset
 from siena_like.native.vectors import (
     LANES,
@@ -48,7 +49,7 @@ from siena_like.simulation.actors.sampling import Random, uniform
 _LARGEST_CANCELLATION = 1e6
 
 
-@internal
+@part
 def choose_by_class(choice: Choice, i: int, random: Random) -> int:
     """Like `choose_among_all`, at a cost that does not grow with the number of actors."""
     rows, field = choice.rows, choice.field

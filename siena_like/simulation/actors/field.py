@@ -13,6 +13,7 @@ from siena_like.model.kernels.binding import Rows
 from siena_like.model.kernels.rows import fill
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
+from siena_like.native.parts import part
 from siena_like.native.records import Flags, Floats, Ints, Longs, Record, offset
 from siena_like.native.vectors import LANES, lane_sum, load, spread, store
 from siena_like.simulation.actors.sampling import Random, draw_leaf, set_leaf, sum_tree, uniform
@@ -75,8 +76,12 @@ def prepare_field(field: Field) -> None:
 def reset_field(field: Field) -> None:
     for s in range(0, field.cells, LANES):
         store(field.excess, s, spread(0.0))
-    if not field.counts_far:
-        return
+    if field.counts_far:
+        _weigh_alters(field)
+
+
+@part
+def _weigh_alters(field: Field) -> None:
     rows = field.alter_rows
     for j in few(0, field.m, 1):
         rows.frame.alters[j] = j
@@ -106,7 +111,7 @@ def _store_alter(field: Field, j: int, slot: int) -> float:
     return weight
 
 
-@internal
+@part
 def refresh_alters(field: Field, a: int, b: int) -> None:
     """Bring two alters up to date, after a change that may have touched them."""
     rows = field.alter_rows
@@ -177,7 +182,7 @@ def draw_far_alter(field: Field, i: int, slots: Ints, gross: float, random: Rand
     return chosen
 
 
-@internal
+@part
 def far_weight_by_visit(field: Field, i: int, slots: Ints) -> float:
     """The weight of the alters who have no slot, free of rounding errors from those who have."""
     total = 0.0

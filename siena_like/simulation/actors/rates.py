@@ -7,6 +7,7 @@ import math
 from siena_like.model.kernels.binding import Rows
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
+from siena_like.native.parts import part
 from siena_like.native.records import (
     ChangingFloat,
     ChangingInt,
@@ -81,7 +82,7 @@ def _set_total(rates: Rates) -> None:
         rates.total = rates.basic * weight
 
 
-@internal
+@part
 def refresh_rate(rates: Rates, i: int) -> None:
     if i >= rates.n or not rates.acts[rates.stage * rates.n + i]:
         return
@@ -109,7 +110,7 @@ def draw_actor(rates: Rates, random: Random) -> int:
     return int(rates.acting[int(uniform(random) * rates.n_acting)])
 
 
-@internal
+@part
 def draw_partner(rates: Rates, i: int, random: Random) -> int:
     """An actor other than i, by weight."""
     if not rates.n_terms:
@@ -144,7 +145,7 @@ def score_actor(rates: Rates, i: int) -> None:
         rates.scores[1 + k] += rates.values[i * rates.n_terms + k]
 
 
-@internal
+@part
 def score_partner(rates: Rates, i: int, j: int) -> None:
     """Complete the scores of a meeting, for which ego is drawn first and alter from the rest."""
     score_actor(rates, j)

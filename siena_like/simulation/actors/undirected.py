@@ -8,6 +8,7 @@ from siena_like.effects.kernel import has_tie, include, is_ego_tie, out_degree
 from siena_like.model.kernels.rows import close_frame, fill, open_frame
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
+from siena_like.native.parts import part
 from siena_like.native.records import Floats, offset
 from siena_like.native.vectors import LANES
 from siena_like.simulation.actors.choice import Choice, is_barred, may_create
@@ -49,7 +50,7 @@ def _add_scores(choice: Choice, i: int, j: int, gradient: Floats, slope: float) 
     field.excess[field.sender_row[i] + field.receiver_class[j]] += slope * gradient[n_columns]
 
 
-@internal
+@part
 def confirms(choice: Choice, j: int, i: int, gradients: Floats, random: Random) -> bool:
     """Whether j accepts the tie that i proposes."""
     probability = _logistic(_utility(choice, j, i, gradients))
@@ -58,7 +59,7 @@ def confirms(choice: Choice, j: int, i: int, gradients: Floats, random: Random) 
     return accepted
 
 
-@internal
+@part
 def pair_changes(
     choice: Choice, i: int, j: int, model_type: int, gradients: Floats, random: Random
 ) -> bool:
