@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from siena_like.arguments import one_of, seed_or_fresh, whole_number
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
 from siena_like.errors import DataError, ModelError
@@ -72,30 +73,46 @@ def design(formula: Formulas, data: Panels | History, **options: Any) -> pd.Data
 
 def simulate(
     formula: Formulas,
-    panel: Panels,
+    panel: Any,
     params: Fit | Mapping[str, float] | pd.Series,
     n: int = 1,
     *,
     seed: int | None = None,
     output: str = "array",
+    waves: int | None = None,
+    chained: bool | None = None,
     **options: Any,
 ) -> Any:
-    """Simulate the end of each period from its observed start, by the actor-oriented model.
+    """Simulate the end of each period by the actor-oriented model.
 
+    panel: a Panel or a list of them, whose periods begin at their observed waves; or a start: one
+        network (or a mapping from names to such), with the options `attributes` and `dyadic`
     params: a value for each term and for `rate[1]`, `rate[2]`... (or one `rate` for all), named as
         in `Fit.params`; or a Fit
-    output: "array", "sparse" or "networkx"
+    output: "array", "sparse" or "networkx"; or "panel", for a Panel from each run
+    waves: their number, with the start; by default the panel's, or 2
+    chained: start each period where the simulation of the one before ended
     options: `conditional` (False by default), `max_degree`, `model_type` and `executor`, as for
         `fit`
     """
+    from siena_like.estimators.saom import assumed
     from siena_like.estimators.saom.simulate import simulate_parameters
-    from siena_like.results.simulations import convert
+    from siena_like.results.simulations import OUTPUTS, convert, course_output, is_chained
 
-    panels = as_panels(panel)
-    for name in options.keys() - {*MODEL_OPTIONS, "executor"}:
+    for name in options.keys() - {*MODEL_OPTIONS, "executor", "attributes", "dyadic"}:
         raise ModelError(f"simulate has no option '{name}'.")
-    ends = simulate_parameters(as_formulas(formula), panels, options, params, n, seed)
-    return convert(ends, panels, output)
+    formulas, output = as_formulas(formula), one_of("output", output, OUTPUTS)
+    one_by_one = is_chained(chained, output) or not assumed.is_panels(panel)
+    if not one_by_one and waves is None and not options.keys() & {"attributes", "dyadic"}:
+        panels = as_panels(panel)
+        return convert(
+            simulate_parameters(formulas, panels, options, params, n, seed), panels, output
+        )
+    model = assumed.of_values(formulas, panel, params, waves, options)
+    course = model.course(None, waves, one_by_one)
+    thetas, n = assumed.on_course(course, model.theta[None]), whole_number("n", n, 1)
+    runs = assumed.runs(course, thetas, n, seed_or_fresh(seed), options.get("executor"))
+    return course_output(course, runs, output)
 
 
 def _as_data(data: Any) -> list[Panel] | History:

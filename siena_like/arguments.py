@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, TypeVar
 
+import numpy as np
+
 from siena_like.errors import ModelError
 from siena_like.messages import listed
 
@@ -28,6 +30,12 @@ def one_of(name: str, value: Any, choices: Iterable[Choice]) -> Choice:
     if not isinstance(value, str | None) or value not in allowed:
         raise ModelError(f"{name} is {listed(allowed, 'or')}, not {value!r}.")
     return allowed[allowed.index(value)]  # type: ignore[arg-type]
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ModelError(f"{name} is True or False, not {value!r}.")
+    return bool(value)
 
 
 def optional_seed(seed: Any) -> int | None:

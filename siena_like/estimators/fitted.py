@@ -10,6 +10,7 @@ from siena_like.data import Panel
 from siena_like.errors import ModelError
 from siena_like.estimators.equations import NamedEquations
 from siena_like.estimators.estimate import Estimate
+from siena_like.numerics import Floats
 
 Ends = Iterable[Mapping[str, Sequence[Any]]]  # [simulation][variable][period]
 
@@ -38,6 +39,8 @@ class Estimator:
     simulate: (fit, n, seed), the ends of the periods
     predict: the probabilities of ties
     equations: (fit, formulas, n, seed), those of a model that holds the fit's, at its estimates
+    draws: (estimate, process, n, generator), n x groups x parameters of the simulator, for an
+        actor-oriented method whose uncertainty is not the normal one of its covariance
     idle_options: those of some options that the others leave without a use
     """
 
@@ -46,6 +49,7 @@ class Estimator:
     simulate: Callable[[Fitted, int, int | None], Ends] | None = None
     predict: Callable[[Fitted], pd.DataFrame] | None = None
     equations: Callable[[Fitted, list[str], int | None, int | None], NamedEquations] | None = None
+    draws: Callable[[Estimate, Any, int, Any], Floats] | None = None
     idle_options: Callable[[Mapping[str, Any]], list[str]] = lambda options: []
 
 

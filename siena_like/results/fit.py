@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from siena_like.arguments import seed_or_fresh
 from siena_like.estimators.fitted import Fitted
 from siena_like.numerics import Floats
 from siena_like.results.coefficients import coefficients, parameter_names
@@ -177,15 +176,35 @@ class Fit(Fitted):
         )
 
     def simulate(
-        self, n: int = 1, *, seed: int | None = None, output: str = "array"
-    ) -> list[dict[str, list[Any]]]:
+        self,
+        n: int = 1,
+        *,
+        seed: int | None = None,
+        output: str = "array",
+        params: Any = None,
+        data: Any = None,
+        waves: int | None = None,
+        chained: bool | None = None,
+        uncertainty: bool | None = None,
+        executor: Any = None,
+    ) -> list[Any]:
         """Simulate each period from its observed start: `result[run][variable][period]`.
 
-        `output` is the form of the networks: "array", "sparse" or "networkx".
-        """
-        from siena_like.results.simulations import convert, simulations
+        `output` is "array", "sparse" or "networkx" for the form of the networks, or "panel" for a
+        Panel from each run (a list of them for groups). The rest is for actor-oriented fits:
 
-        return convert(simulations(self, n, seed_or_fresh(seed)), self.data, output)
+        params: other values for some parameters, such as {"recip": 0}
+        data: another Panel, or a mapping that replaces some variables of the fit's own
+        waves: the number of waves, which may go past the last observed one
+        chained: start each period where the simulation of the one before ended
+        uncertainty: give each run its own draw of the parameters
+        """
+        from siena_like.results.simulations import simulate_fit
+
+        wishes = {"params": params, "data": data, "waves": waves, "chained": chained}
+        return simulate_fit(
+            self, n, seed, output, uncertainty=uncertainty, executor=executor, **wishes
+        )
 
     def predict(self) -> pd.DataFrame:
         """The probability of each dyad's state at the end of each period (logit and ctmc)."""

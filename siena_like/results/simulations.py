@@ -1,19 +1,27 @@
 """Simulating from a fit, and handing simulated states to the user."""
 
+from __future__ import annotations
+
 import copy
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.random import default_rng
 from scipy import sparse
 
-from siena_like.arguments import one_of, optional_seed, whole_number
+from siena_like.arguments import flag, one_of, optional_seed, seed_or_fresh, whole_number
 from siena_like.errors import ModelError
 from siena_like.estimators.fitted import Ends, Fitted, panels_of
 from siena_like.estimators.methods import METHODS
 from siena_like.limits import MAX_DENSE_CELLS
 from siena_like.messages import listed
+
+if TYPE_CHECKING:
+    from siena_like.simulation.what_if.course import Course, Run
+
+OUTPUTS = ("array", "sparse", "networkx", "panel")
 
 
 def ability(fit: Fitted, name: str, purpose: str = "This", advice: str = "") -> Any:
@@ -37,6 +45,47 @@ def simulations(fit: Fitted, n: int, seed: int | None) -> Ends:
     panels_of(fit, "Simulation")
     simulate = ability(fit, "simulate", "Simulation")
     return simulate(fit, whole_number("n", n, 1), optional_seed(seed))
+
+
+def simulate_fit(
+    fit: Fitted,
+    n: int,
+    seed: int | None,
+    output: str,
+    *,
+    params: Any,
+    data: Any,
+    waves: int | None,
+    chained: bool | None,
+    uncertainty: bool | None,
+    executor: Any,
+) -> list[Any]:
+    one_of("output", output, OUTPUTS)
+    seed, wishes = seed_or_fresh(seed), (params, data, waves, chained, uncertainty, executor)
+    if output != "panel" and all(wish is None for wish in wishes):
+        return convert(simulations(fit, n, seed), fit.data, output)
+    from siena_like.estimators.saom import assumed
+
+    model = assumed.of_fit(fit, "A what-if simulation")
+    n = whole_number("n", n, 1)
+    course = model.course(data, waves, is_chained(chained, output))
+    drawn = model.is_posterior if uncertainty is None else flag("uncertainty", uncertainty)
+    thetas = assumed.on_course(course, model.thetas(n * drawn, default_rng([seed, 1])), params)
+    return course_output(course, assumed.runs(course, thetas, n, seed, executor), output)
+
+
+def is_chained(chained: bool | None, output: str) -> bool:
+    if chained is None:
+        return output == "panel"
+    if not flag("chained", chained) and output == "panel":
+        raise ModelError("Each wave of a panel follows from the one before. Leave out chained=.")
+    return bool(chained)
+
+
+def course_output(course: Course, runs: Iterable[Run], output: str) -> list[Any]:
+    if output != "panel":
+        return convert(runs, course.panels, output)
+    return [groups[0] if len(groups) == 1 else groups for groups in map(course.as_panels, runs)]
 
 
 def predict(fit: Fitted) -> pd.DataFrame:
@@ -64,7 +113,7 @@ def convert(runs: Ends, panels: Sequence[Any], output: str) -> list[dict[str, li
 
 
 def check_output(output: str) -> None:
-    one_of("output", output, ("array", "sparse", "networkx"))
+    one_of("output", output, OUTPUTS[:-1])
 
 
 def network_as(matrix: Any, network: Any, output: str) -> Any:

@@ -18,6 +18,12 @@ class Composition:
     joins: np.ndarray
     present_at_both: np.ndarray
 
+    def active_at(self, time: float) -> np.ndarray:
+        active = self.active.copy()
+        for event in np.flatnonzero(self.times < time):
+            active[self.actors[event]] = self.joins[event]
+        return active
+
 
 def composition(panel: Panel, k: int) -> Composition:
     """The composition of period k.

@@ -92,7 +92,7 @@ def tie_constraints(panel: Panel, names: Sequence[str]) -> list[tuple[str, str, 
         higher = disjoint = covering = True
         for x, y in zip(first.waves, second.waves, strict=True):
             unknown = x.missing | y.missing
-            in_a, in_b = (_outside(wave.values, unknown) > 0 for wave in (x, y))
+            in_a, in_b = (outside(wave.values, unknown) > 0 for wave in (x, y))
             both = in_a.multiply(in_b).nnz
             dyads = first.shape[0] * (first.shape[1] - first.one_mode) - unknown.count()
             higher &= both == in_b.nnz
@@ -118,7 +118,7 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
             if absent.any() and raw.missing.any():
                 previous = waves[k - 1] if k else None
                 waves[k], filled = _fill_absent(raw, waves[k], previous, absent, ~joined[k])
-                compared[k] = Wave(_outside(raw.values, filled), waves[k].missing, raw.fixed)
+                compared[k] = Wave(outside(raw.values, filled), waves[k].missing, raw.fixed)
     periods = []
     for k in range(panel.n_periods):
         steps, gone = _observed_steps(panel, name)[k], left_out(panel, k)
@@ -155,7 +155,7 @@ def _observed_steps(panel: Panel, name: str) -> list[np.ndarray]:
 def _steps(start: Wave, end: Wave, gone: np.ndarray) -> np.ndarray:
     """The changes among dyads that are observed and free at both waves."""
     ignored = start.missing | end.missing | start.fixed | end.fixed | _dyads_of(gone, start)
-    return _outside(end.values - start.values, ignored).data
+    return outside(end.values - start.values, ignored).data
 
 
 def _dyads_of(actors: np.ndarray, wave: Wave) -> DyadSet:
@@ -168,7 +168,7 @@ def _closed(wave: Wave, gone: np.ndarray) -> Wave:
     if not gone.any():
         return wave
     closed = _dyads_of(gone, wave)
-    return Wave(_outside(wave.values, closed), wave.missing.less_whole(closed), wave.fixed | closed)
+    return Wave(outside(wave.values, closed), wave.missing.less_whole(closed), wave.fixed | closed)
 
 
 def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
@@ -177,7 +177,7 @@ def _carry_forward(raw: Sequence[Wave]) -> list[Wave]:
     for wave in raw[1:]:
         if wave.missing.any():
             previous = waves[-1]
-            carried = _outside(_inside(previous.values, wave.missing), wave.fixed)
+            carried = outside(_inside(previous.values, wave.missing), wave.fixed)
             fixed = wave.fixed | wave.missing.intersection(previous.fixed, ignore=wave.fixed)
             wave = Wave(wave.values + carried, wave.missing, fixed)
         waves.append(wave)
@@ -195,12 +195,12 @@ def _fill_absent(
     blocks = raw.fixed.blocks_only()
     zeroed = _unanswered(raw.missing, not_yet, blocks)
     filled = _unanswered(raw.missing, absent, blocks)
-    values = _outside(wave.values, filled)
+    values = outside(wave.values, filled)
     fixed = wave.fixed
     if fixed.count() > blocks.count():
         fixed = blocks | (fixed - (filled | blocks))
     if previous is not None:
-        values = values + _outside(_inside(previous.values, filled), zeroed)
+        values = values + outside(_inside(previous.values, filled), zeroed)
         fixed = fixed | (filled.intersection(previous.fixed, ignore=fixed) - zeroed)
     return Wave(values, _still_missing(raw.missing, filled, blocks), fixed), filled
 
@@ -228,7 +228,7 @@ def _inside(matrix: csr_array, dyads: DyadSet) -> csr_array:
     return _where(matrix, dyads.contains(*cells_of(matrix)))
 
 
-def _outside(matrix: csr_array, dyads: DyadSet) -> csr_array:
+def outside(matrix: csr_array, dyads: DyadSet) -> csr_array:
     return _where(matrix, ~dyads.contains(*cells_of(matrix)))
 
 

@@ -103,17 +103,17 @@ def covariate(
     return result
 
 
-def behaviour(panels: Sequence[Panel], name: str) -> list[Behaviour]:
+def behaviour(panels: Sequence[Panel], name: str, must_vary: bool = True) -> list[Behaviour]:
     """The attribute as a dependent variable, for each group."""
     attributes = pooled_attribute(panels, name)
     places = [f" in group {g + 1}" if len(panels) > 1 else "" for g in range(len(panels))]
     return [
-        _behaviour(attribute, panel.n_waves, f"Behaviour {name!r}{place}")
+        _behaviour(attribute, panel.n_waves, f"Behaviour {name!r}{place}", must_vary)
         for panel, attribute, place in zip(panels, attributes, places, strict=True)
     ]
 
 
-def _behaviour(attribute: Attribute, n_waves: int, where: str) -> Behaviour:
+def _behaviour(attribute: Attribute, n_waves: int, where: str, must_vary: bool) -> Behaviour:
     if not attribute.changing or attribute.values.shape[1] != n_waves:
         raise DataError(f"{where} needs a value at each wave. Give it as actors x {n_waves} waves.")
     if attribute.categories is not None and len(attribute.categories) > 2:
@@ -133,7 +133,7 @@ def _behaviour(attribute: Attribute, n_waves: int, where: str) -> Behaviour:
             "Group it into a few ordered levels."
         )
     low, high = int(observed.min()), int(observed.max())
-    if low == high:
+    if low == high and must_vary:
         raise DataError(f"{where} is {low} for everyone at every wave, so it cannot be modelled.")
     if attribute.imputation is not None:
         values = np.where(missing, np.round(attribute.imputation.T), raw)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from siena_like.arguments import whole_number
 from siena_like.data import Panel
@@ -30,7 +31,7 @@ def simulate_estimate(fit: Fitted, n: int, seed: int | None) -> Ends:
     seeds = seeds_after(estimate, process, n, seed)
     theta = estimate.arrays.get("theta")
     if theta is None:
-        theta = _theta(process, estimate)
+        theta = theta_of(process, estimate)
     else:
         for name in (equation.variable for equation in process.equations):
             labels = (p.label for p in process.parameters if p.variable == name)
@@ -51,7 +52,7 @@ def simulate_parameters(
     for restriction in process.restrictions:
         warn(restriction)
     simulator = Simulator(process, 1, options.get("executor"))
-    return simulator.ends(_theta(process, params), seeds_from(process, n, seed))
+    return simulator.ends(theta_of(process, params), seeds_from(process, n, seed))
 
 
 def equations(fit: Fitted, formulas: list[str], n: int | None, seed: int | None) -> NamedEquations:
@@ -82,7 +83,7 @@ def moments_at(
     statistic. Its covariance is NaN.
     """
     process = Process(formulas, panels, options, estimating=False)
-    theta = _theta(process, values)
+    theta = theta_of(process, values)
     with Simulator(process, options.get("n_jobs")) as simulator:
         batch = simulator.run(theta, seeds_from(process, n, seed))
     free = np.flatnonzero(~process.is_clock)
@@ -103,8 +104,11 @@ def moments_at(
     )
 
 
-def _theta(process: Process, params: Any) -> Floats:
+def theta_of(process: Process, params: Any) -> Floats:
+    """The simulator's parameters from a fit or a mapping, which must give them all."""
     values = starts.given_values(process, params, "params")
+    if isinstance(params, Fitted):
+        values = values ** np.where(squared_rates(process, params) & ~process.is_clock, 0.5, 1.0)
     needed = np.isnan(values)
     if len(process.equations) == 1:
         needed &= ~process.is_clock
@@ -119,3 +123,11 @@ def _theta(process: Process, params: Any) -> Floats:
         names = ", ".join(process.names[k] for k in np.flatnonzero(needed))
         raise ModelError(f"params lacks a value for: {names}.")
     return starts.to_theta(process, np.where(np.isnan(values), 1.0, values))
+
+
+def squared_rates(process: Process, fit: Fitted) -> NDArray[np.bool_]:
+    """The rates that a fit reports as durations: those of a conditional pairwise model."""
+    chosen = fit.options.get("conditional")
+    clock = chosen if isinstance(chosen, str) else process.equations[0].variable
+    is_squared = bool(fit.estimate.info.get("conditional")) and process.is_pairwise(clock)
+    return process.is_rate & [is_squared and p.variable == clock for p in process.parameters]

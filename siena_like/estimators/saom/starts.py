@@ -84,7 +84,8 @@ def _is_named(process: Process, position: int, name: Any) -> bool:
     if isinstance(name, tuple):
         return name[0] == parameter.variable and _plain(str(name[-1])) in labels
     qualified = [_plain(f"{parameter.variable}:") + label for label in labels]
-    return _plain(str(name)) in qualified + (labels if len(process.equations) == 1 else [])
+    owners = {p.variable for p in process.parameters if p.label == parameter.label}
+    return _plain(str(name)) in qualified + (labels if len(owners) == 1 else [])
 
 
 def to_theta(process: Process, values: Floats) -> Floats:

@@ -145,7 +145,7 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
     for name, _ in factor.named("dyadic"):
         term.d = data.dyadic(name)
     if table := effect.table:
-        panels, where = data.specification.panels, (data.group, data.period)
+        panels, where = data.coding.specification.panels, (data.coding.group, data.coding.period)
         setting = Setting(term.p, data.size + 2, variable, factor.arguments, panels, *where)
         term.table = data.once((factor, variable), lambda: np.array(table(setting), float))
     return term

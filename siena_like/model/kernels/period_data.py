@@ -8,7 +8,7 @@ from scipy import sparse
 
 from siena_like import data
 from siena_like.data.rules.networks import NetworkPeriod
-from siena_like.data.rules.variables import Behaviour, GroupCovariate
+from siena_like.data.rules.variables import Behaviour, GroupCovariate, GroupDyadic
 from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
 from siena_like.model.kernels.graphs import dyadic_record, dyads_record, fixed_graph
 from siena_like.model.terms.parts import Specification
@@ -29,6 +29,11 @@ class PeriodData:
         self._own: dict[Any, Any] = {}
         self.n = len(self.panel.actors)
         self.size = max(self.n, *(net.shape[1] for net in self.panel.networks.values()))
+
+    @property
+    def coding(self) -> "PeriodData":
+        """The period whose data give the constants of effects, such as a mean degree."""
+        return self
 
     def once(self, key: Any, build: Callable[[], Value]) -> Value:
         if key not in self._own:
@@ -96,9 +101,7 @@ class PeriodData:
                     # RSiena's statistics see a missing behaviour as 0 before centring.
                     record.values = np.where(record.missing, -record.mean, record.values)
                 return record
-            if key not in self._pooled:
-                self._pooled[key] = pooled_covariate(self.specification, name, transforms)
-            source = self._pooled[key][self.group]
+            source = self.group_covariate(name, transforms)
             values, missing = source.values[self.period], source.missing[self.period]
             record = _covariate_record(source, values, values, missing, statistic)
             record.neutral = source.mean - source.center
@@ -108,15 +111,22 @@ class PeriodData:
 
     def dyadic(self, name: str) -> DyadicCovariate:
         def build() -> DyadicCovariate:
-            if ("dyadic", name) not in self._pooled:
-                panels = list(self.specification.panels)
-                self._pooled["dyadic", name] = data.dyadic_covariate(panels, name)
-            source = self._pooled["dyadic", name][self.group]
+            source = self.group_dyadic(name)
             changing = self.panel.dyadic[name].changing
             values, missing = source.values[self.period], source.missing[self.period]
             return dyadic_record(values, missing, source.mean, changing)
 
         return self.once(("dyadic", name), build)
+
+    def group_covariate(self, name: str, transforms: tuple[str, ...]) -> GroupCovariate:
+        if (key := ("covariate", name, transforms)) not in self._pooled:
+            self._pooled[key] = pooled_covariate(self.specification, name, transforms)
+        return cast(GroupCovariate, self._pooled[key][self.group])
+
+    def group_dyadic(self, name: str) -> GroupDyadic:
+        if (key := ("dyadic", name)) not in self._pooled:
+            self._pooled[key] = data.dyadic_covariate(list(self.specification.panels), name)
+        return cast(GroupDyadic, self._pooled[key][self.group])
 
 
 def pooled_covariate(

@@ -136,7 +136,7 @@ def _describe_network(
 def _describe_behaviour(measure: Measure, data: PeriodData, name: str, state: Covariate) -> None:
     missing = data.behaviour(name).missing
     measure.behaviour, measure.shown = state, data.behaviour_record(name)
-    measure.start_levels = measure.shown.levels.copy()
+    measure.start_levels = data.covariate(name, (), statistic=False).levels
     measure.unobserved = missing[data.period] | missing[data.period + 1]
     measure.shown.skip = measure.shown.missing = measure.unobserved
     measure.fall = np.zeros(data.n)

@@ -1,0 +1,1 @@
+"""Panels made from other panels, for simulations."""

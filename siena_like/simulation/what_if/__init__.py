@@ -1,0 +1,1 @@
+"""The actor-oriented process on data, or for periods, other than those of its fit."""
