@@ -1,4 +1,4 @@
-"""Records RSiena's answers for the cases of validation/recorded/fits. Needs R with RSiena.
+"""Records RSiena's answers for the cases of validation/recorded/fits and ml. Needs R with RSiena.
 
     python validation/record_fits.py [--again] [--reference FOLDER] [CASE ...]
 
@@ -105,11 +105,43 @@ CASES = {
 }
 
 
+# For maximum likelihood, in validation/recorded/ml. RSiena takes minutes for each.
+CASES |= {
+    "small_plain": case("One directed network", BASIC),
+    "small_missing": case(
+        "Missing ties at both waves", "friendship ~ density + recip + sameX(sex)"
+    ),
+    "small_behaviour": case(
+        "Selection and influence, with a missing behaviour value",
+        "friendship ~ density + recip + altX(drink)",
+        "drink ~ linear + quad + outdeg(friendship)",
+    ),
+    "small_clubs": case(
+        "A two-mode network", "clubs ~ density + inPop + egoX(sex)", kinds={"clubs": "two-mode"}
+    ),
+    "small_structural": case(
+        "Structural zeros and ones, and an endowment effect",
+        "friendship ~ density + recip + sameX(sex) + endow(sameX(sex))",
+    ),
+    "small_undirected": case(
+        "Undirected, model type 2",
+        "friendship ~ density + transTriads + sameX(sex)",
+        kinds={"friendship": "undirected"},
+    ),
+}
+
+
+def path_of(name: str) -> Path:
+    return (FOLDER.with_name("ml") if name.startswith("small_") else FOLDER) / f"{name}.json"
+
+
 def record(name: str, reference: Path) -> None:
-    path = FOLDER / f"{name}.json"
+    path = path_of(name)
+    # The time of a likelihood fit is compared with ours, so it has RSiena's default length.
+    settings = {"maxlike": True} if path.parent != FOLDER else {"n3": 3000}
     path.write_text(json.dumps(CASES[name], indent=1) + "\n")
     loaded = load_case(path, reference)
-    fit = run_rsiena(loaded.formulas, loaded.panels, n3=3000, **loaded.options)
+    fit = run_rsiena(loaded.formulas, loaded.panels, **settings, **loaded.options)
     print(name, fit.summary(), f"{fit.seconds:.0f} CPU seconds", sep="\n", flush=True)
     if not fit.converged:
         raise RuntimeError("RSiena did not converge")
@@ -128,7 +160,7 @@ def record_bundled(again: bool) -> None:
 
 
 def is_recorded(name: str) -> bool:
-    path = FOLDER / f"{name}.json"
+    path = path_of(name)
     return path.exists() and "rsiena" in json.loads(path.read_text())
 
 

@@ -1,4 +1,4 @@
-"""Writes the simulated data of validation/recorded/fits.
+"""Writes the simulated data of validation/recorded/fits and validation/recorded/ml.
 
     python validation/simulate_cases.py
 
@@ -146,7 +146,56 @@ def clubs(rng):
     return group(x, sex) | {"0/networks/clubs": np.array(found)}
 
 
+def small_plain(rng):
+    return group(*waves(rng, 20, 2, steps=4, extra=0.2))
+
+
+def small_missing(rng):
+    """Missing ties at both waves, and an actor who did not answer at the second."""
+    x, sex = waves(rng, 18, 2, steps=4, extra=0.3)
+    x[rng.random(x.shape) < 0.03] = x[1, 0] = np.nan
+    for wave in x:
+        np.fill_diagonal(wave, 0)
+    return group(x, sex)
+
+
+def small_behaviour(rng):
+    x, sex = waves(rng, 24, 2, steps=2)
+    z = rng.integers(1, 5, 24).astype(float)
+    now = z.copy()
+    for i in rng.integers(24, size=36):
+        options = np.array([v for v in now[i] + np.array([-1, 0, 1]) if 1 <= v <= 4])
+        now[i] = options[choose(rng, -0.3 * (options - 2.5) ** 2)]
+    drink = np.c_[z, now]
+    drink[0, 1] = np.nan
+    return group(x, sex, drink=drink)
+
+
+def small_clubs(rng):
+    member, found = np.zeros((20, 12)), []
+    for steps in (15, 3):
+        for i in rng.integers(20, size=steps * 20):
+            tie_step(rng, member, -1.1 + 0.08 * member.sum(0), i)
+        found.append(member.copy())
+    return {"0/networks/clubs": np.array(found), "0/attributes/sex": np.arange(20) % 2 + 1.0}
+
+
+def small_structural(rng):
+    x, sex = waves(rng, 20, 2, steps=4, extra=0.3)
+    kept = (rng.random((20, 20)) < 0.1) & ~np.eye(20, dtype=bool)
+    x[:, kept] = x[0, kept] + STRUCTURAL
+    return group(x, sex)
+
+
+def small_undirected(rng):
+    return group(*waves(rng, 20, 2, steps=2, undirected=True))
+
+
 if __name__ == "__main__":
+    small = [small_plain, small_missing, small_behaviour, small_clubs, small_structural]
+    for seed, make in enumerate([*small, small_undirected], 100):
+        arrays = make(np.random.default_rng(seed))
+        np.savez_compressed(FOLDER.with_name("ml") / f"{make.__name__}.npz", **arrays)
     makers = [plain, composition, structural, one_way, capped, undirected, groups, behaviour, clubs]
     for seed, make in enumerate(makers):
         arrays = make(np.random.default_rng(seed))

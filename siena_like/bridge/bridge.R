@@ -115,7 +115,8 @@ run_siena <- function(job, data, effects, seed, previous = NULL, ...) {
   algorithm <- call_rsiena("sienaAlgorithmCreate", list(silent = TRUE),
     projname = NULL, seed = seed, n3 = job$n3, cond = !is.null(job$condition_on),
     condname = if (is.null(job$condition_on)) "" else job$condition_on,
-    MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type), ...)
+    MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type),
+    maxlike = isTRUE(job$maxlike), ...)
   bound <- max(50, 3 * abs(effects$initialValue[effects$include]))
   fit <- function(...) {
     RSiena::siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE,

@@ -105,6 +105,7 @@ def translate(
     options: Mapping[str, Any],
     values: Mapping[tuple[str, str], float] | None = None,
     rename: Callable[[str, int], str] = numbered,
+    maxlike: bool = False,
 ) -> RModel:
     """The model for RSiena, with the variables that it uses and no others.
 
@@ -155,6 +156,8 @@ def translate(
     kinds = {name: first[name].kind for name in networks}
     no_cap = {name: max(p.networks[name].shape[1] for p in specification.panels) for name in kinds}
     usual_type = {name: 2 if kind == "undirected" else 1 for name, kind in kinds.items()}
+    if maxlike:
+        options = {**options, "conditional": False}
     chosen = ActorOptions(specification, options)
     if AS_IN_MANUAL in chosen.model_type.values():
         raise ModelError(f"For RSiena model_type is from 2 to 6, not {AS_IN_MANUAL!r}.")

@@ -43,6 +43,7 @@ class Info(TypedDict, total=False):
     min_ess: float
     random: list[int]  # the terms that vary between groups, as places in `group_draws`
     recorded: bool  # this and the rest: of a fit by RSiena
+    maxlike: bool
     version: str
     r: str
     backend: str

@@ -49,6 +49,8 @@ def recorded_fit(case: Case) -> Fit | None:
     covariance = np.where(np.eye(len(rows), dtype=bool), errors**2, np.nan)
     info: Info = {"version": answer["version"], "conditional": answer["conditional"]}
     info |= {"convergence_ratio": answer["convergence_ratio"], "n3": answer["phase3_runs"]}
+    if answer.get("maxlike"):
+        info["maxlike"] = True
     names = [(row["variable"], row["term"]) for row in rows]
     found = [row["estimate"] for row in rows], covariance, np.isnan(errors)
     notes = [recorded_note(answer["version"])]
@@ -69,4 +71,6 @@ def as_recorded(fit: Fit) -> dict[str, Any]:
         else:
             terms.append(entry | {"std_error": error, "target": float(target)})
     facts = {name: info[name] for name in ("version", "conditional", "convergence_ratio", "seed")}
+    if info.get("maxlike"):
+        facts |= {"maxlike": True, "run_seconds": info["run_seconds"]}
     return facts | {"phase3_runs": info["n3"], "terms": terms, "rates": rates}

@@ -36,6 +36,7 @@ def run_rsiena(
     conditional: bool | str | None = None,
     max_degree: int | Mapping[str, int] | None = None,
     model_type: int | Mapping[str, int] | None = None,
+    maxlike: bool = False,
     seed: int = 1,
     n3: int = 1000,
     max_runs: int = 6,
@@ -51,6 +52,7 @@ def run_rsiena(
 
     Args:
         conditional, max_degree, model_type: As for `fit(..., method="saom")`.
+        maxlike: Estimate by maximum likelihood, as `method="ml"` does. That takes minutes.
         n3: The number of simulations in RSiena's last phase.
         max_runs: The most runs of `siena07`.
         timeout: Seconds after which R is stopped.
@@ -64,14 +66,16 @@ def run_rsiena(
     settings = {one[0]: whole_number(*one, _LARGEST_SETTING) for one in given_settings}
     options = {"conditional": conditional, "max_degree": max_degree, "model_type": model_type}
     specification = specify(formula, panel)
-    model = translate(specification, options)
+    model = translate(specification, options, maxlike=maxlike)
+    settings["maxlike"] = bool(maxlike)
+    stem = "ml-" * bool(maxlike) + fingerprint(model)
     folder = None if answers is None else Path(answers).expanduser()
-    answer = None if folder is None or live else _recall(folder, model, n3, backend)
+    answer = None if folder is None or live else _recall(folder, stem, model, n3, backend)
     recorded = answer is not None
     answer = answer or _run(model, settings, timeout, backend)
     estimate = _estimate(model, answer, recorded)
     if folder is not None and estimate.converged and not recorded:
-        _keep(folder, model, answer)
+        _keep(folder, stem, model, answer)
     differences = version_differences(model, answer["rsiena"])
     for message in differences:
         warn(message)
@@ -103,6 +107,9 @@ def _estimate(model: RModel, answer: Mapping[str, Any], recorded: bool) -> Estim
     facts = ("conditional", "max_t_ratio", "convergence_ratio", "seed", "n3", "r", "backend")
     info = cast(Info, {name: answer[name] for name in facts})
     info |= {"version": answer["rsiena"], "recorded": recorded, "runs": runs}
+    if answer.get("maxlike"):
+        info["maxlike"] = True
+        notes.insert(1, "Estimated by maximum likelihood.")
     if not recorded:
         info |= {"run_seconds": answer["run_seconds"], "peak_bytes": answer["peak_bytes"]}
     arrays: Arrays = {
@@ -122,9 +129,9 @@ def installed_version(backend: str | None = None) -> str | None:
         return None
 
 
-def _recall(folder: Path, model: RModel, n3: int, backend: str | None) -> Any:
+def _recall(folder: Path, stem: str, model: RModel, n3: int, backend: str | None) -> Any:
     found = []
-    for path in folder.glob(f"{fingerprint(model)}-*.json"):
+    for path in folder.glob(f"{stem}-*.json"):
         try:
             answer = json.loads(path.read_text(encoding="utf-8"))
             complete = len(_estimate(model, answer, True).values) == len(model.parameters)
@@ -139,7 +146,7 @@ def _recall(folder: Path, model: RModel, n3: int, backend: str | None) -> Any:
     return next((answer for _, answer in newest_first if version in (None, answer["rsiena"])), None)
 
 
-def _keep(folder: Path, model: RModel, answer: dict[str, Any]) -> None:
+def _keep(folder: Path, stem: str, model: RModel, answer: dict[str, Any]) -> None:
     labelled = {"parameters": [parameter.key for parameter in model.parameters]} | answer
-    path = make_folder(folder) / f"{fingerprint(model)}-{answer['rsiena']}.json"
+    path = make_folder(folder) / f"{stem}-{answer['rsiena']}.json"
     write_files({path: json.dumps(labelled)})
