@@ -6,6 +6,7 @@ import math
 
 from siena_like.effects.kernel import Covariate
 from siena_like.model.kernels.binding import Rows
+from siena_like.native.compiler import inline
 from siena_like.native.loops import few, first
 from siena_like.native.parts import part
 from siena_like.native.records import Floats, Record, call
@@ -27,8 +28,9 @@ class Conduct(Record):
     down_only: int
 
 
-@part
-def choose_step(conduct: Conduct, i: int, random: Random) -> int:
+@inline
+def weigh_steps(conduct: Conduct, i: int) -> tuple[float, float, float]:
+    """The weights of a step down, of a step up and of none. Their sum is NaN if undefined."""
     rows, level = conduct.rows, conduct.state.levels[i]
     size = rows.n_columns
     for term in first(rows.terms, rows.n_terms):
@@ -44,14 +46,22 @@ def choose_step(conduct: Conduct, i: int, random: Random) -> int:
         down += conduct.theta[k] * rows.columns[k].row[0]
         up += conduct.theta[size + k] * rows.columns[k].row[1]
     if math.isnan(down + up):
-        return UNDEFINED_STEP
+        return math.nan, math.nan, math.nan
     if level <= conduct.lowest or conduct.up_only:
         down = -math.inf
     if level >= conduct.highest or conduct.down_only:
         up = -math.inf
     shift = max(0.0, max(down, up))
-    down, up = math.exp(down - shift), math.exp(up - shift)
-    total = down + up + math.exp(-shift)
+    return math.exp(down - shift), math.exp(up - shift), math.exp(-shift)
+
+
+@part
+def choose_step(conduct: Conduct, i: int, random: Random) -> int:
+    rows, size = conduct.rows, conduct.rows.n_columns
+    down, up, stay = weigh_steps(conduct, i)
+    total = down + up + stay
+    if math.isnan(total):
+        return UNDEFINED_STEP
     target = uniform(random) * total
     step = -1 if target < down else (1 if target < down + up else 0)
     for k in few(0, size, 1):

@@ -134,12 +134,12 @@ def signed_surprise(choice: Choice, s: int, slot: int, scale: float, is_tie: Any
     return signed
 
 
-@part
-def choose_among_all(choice: Choice, i: int, random: Random) -> int:
-    """The alter whose tie ego changes, or NO_CHANGE, or UNDEFINED if a weight is not finite."""
+@inline
+def weigh_alters(choice: Choice, i: int) -> tuple[Any, float, float]:
+    """Open ego's frame and fill `weights`. Returns their sums by lane, the weight of no change,
+    and the total of all."""
     rows, field, weights = choice.rows, choice.field, choice.weights
     is_tie, m, row = rows.frame.is_tie, field.m, field.sender_row[i]
-    target = uniform(random)
     open_frame(rows, i)
     fill(rows, i, 0, m)
     itself = i if rows.graph.one_mode else -1
@@ -161,6 +161,16 @@ def choose_among_all(choice: Choice, i: int, random: Random) -> int:
             break
         shift += _SHIFT
         stay = math.exp(-shift)
+    return totals, stay, total
+
+
+@part
+def choose_among_all(choice: Choice, i: int, random: Random) -> int:
+    """The alter whose tie ego changes, or NO_CHANGE, or UNDEFINED if a weight is not finite."""
+    rows, field = choice.rows, choice.field
+    is_tie, m, row = rows.frame.is_tie, field.m, field.sender_row[i]
+    target = uniform(random)
+    totals, stay, total = weigh_alters(choice, i)
     chosen = UNDEFINED
     if total < LARGEST_TOTAL:
         target = target * total - stay

@@ -133,7 +133,7 @@ def _reset(period: Period) -> bool:
         variable.distance = 0
         if not variable.is_network:
             for i in few(0, period.n, 1):
-                _set_level(variable, i, variable.measure.start_levels[i])
+                set_level(variable, i, variable.measure.start_levels[i])
         elif not copy_graph(variable.graph, variable.start):
             return False
     for variable in first(period.variables, period.n_variables):
@@ -174,7 +174,7 @@ def _run(period: Period) -> int:
             if not _change_composition(period, event):
                 return OUT_OF_ROOM
             continue
-        status = _ministep(period, _draw_variable(period, total))
+        status = _ministep(period, variables[draw_variable(period, total)])
         if status != DONE:
             return status
         if not timed and variables[period.conditioned].distance >= period.target:
@@ -182,14 +182,15 @@ def _run(period: Period) -> int:
 
 
 @inline
-def _draw_variable(period: Period, total: float) -> Variable:
-    chosen = period.variables[0]
+def draw_variable(period: Period, total: float) -> int:
+    chosen = 0
     if period.n_variables > 1:
         target = uniform(period.random) * total
-        for variable in first(period.variables, period.n_variables):
-            if target >= 0.0 and variable.rates.total > 0.0:
-                chosen = variable
-            target -= variable.rates.total
+        for number in few(0, period.n_variables, 1):
+            rate = period.variables[number].rates.total
+            if target >= 0.0 and rate > 0.0:
+                chosen = number
+            target -= rate
     return chosen
 
 
@@ -232,22 +233,22 @@ def _ministep(period: Period, variable: Variable) -> int:
         if step == UNDEFINED_STEP:
             return NOT_A_NUMBER
         level, start = variable.conduct.state.levels[i], variable.measure.start_levels[i]
-        _set_level(variable, i, level + step)
+        set_level(variable, i, level + step)
         if not variable.measure.unobserved[i]:
             variable.distance += int(abs(level + step - start) - abs(level - start))
-    _after_change(period, i, j)
+    after_change(period, i, j)
     return DONE
 
 
 @inline
-def _set_level(variable: Variable, i: int, level: float) -> None:
+def set_level(variable: Variable, i: int, level: float) -> None:
     state = variable.conduct.state
     state.levels[i] = level
     state.values[i] = level - state.mean
 
 
 @inline
-def _after_change(period: Period, i: int, j: int) -> None:
+def after_change(period: Period, i: int, j: int) -> None:
     for variable in first(period.variables, period.n_variables):
         rates = variable.rates
         if variable.is_network and variable.choice.field.n_alter:
@@ -326,7 +327,7 @@ def _set_back_absent(period: Period, variable: Variable) -> bool:
             _isolate(period, variable.graph, i)
             fits &= _restore_ties(period, variable, i)
         elif not period.active[i]:
-            _set_level(variable, i, variable.measure.start_levels[i])
+            set_level(variable, i, variable.measure.start_levels[i])
     return fits
 
 
