@@ -70,7 +70,9 @@ def as_recorded(fit: Fit) -> dict[str, Any]:
             rates[-1]["std_error"] = error
         else:
             terms.append(entry | {"std_error": error, "target": float(target)})
-    facts = {name: info[name] for name in ("version", "conditional", "convergence_ratio", "seed")}
+    facts: dict[str, Any] = {
+        name: info[name] for name in ("version", "conditional", "convergence_ratio", "seed")
+    }
     if info.get("maxlike"):
         facts |= {"maxlike": True, "run_seconds": info["run_seconds"]}
     return facts | {"phase3_runs": info["n3"], "terms": terms, "rates": rates}
