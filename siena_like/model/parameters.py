@@ -1,8 +1,14 @@
-"""The labels of the parameters that are no term of a formula."""
+"""The labels of the parameters that are no term of a formula, and the spellings of any."""
 
+import dataclasses
 import enum
+import functools
 import re
 
+from siena_like.errors import FormulaError
+from siena_like.formula import WrittenTerm, canonical, parse
+
+_SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
 _NUMBERED = re.compile(r"(rate|log_rate|baseline|inertia|sd)\[.*\]|(inertia)")
 
 
@@ -26,3 +32,28 @@ def kind_of(label: str) -> Kind:
 
 def is_rate(label: str) -> bool:
     return kind_of(label) is Kind.RATE
+
+
+def is_called(variable: str, label: str, name: str) -> bool:
+    """Whether `name` is a spelling of this label, alone or as "variable: label"."""
+    term = name.removeprefix(f"{variable}: ") if variable else name
+    return identify(term)[0] == identify(label)[0]
+
+
+@functools.lru_cache(maxsize=4096)
+def identify(label: str) -> tuple[str, str]:
+    """A key that all spellings of a parameter share, and its label without `fix(...)`."""
+    try:
+        (term,) = parse(f"y ~ {label}").terms
+    except (FormulaError, ValueError):
+        return "".join(label.split()), label
+    call = term.factors[0]
+    if len(term.factors) == 1 and call.name == "fix" and call.args:
+        term = call.args[0] if isinstance(call.args[0], WrittenTerm) else term
+    factors = tuple(
+        call
+        if call.args
+        else dataclasses.replace(call, name=_SAME_EFFECT.get(call.name, call.name))
+        for call in term.factors
+    )
+    return canonical(dataclasses.replace(term, factors=factors)), term.text

@@ -1,16 +1,13 @@
 """Lining up the parameters of several fits, for tables, plots and meta-analysis."""
 
 import dataclasses
-import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from siena_like.errors import FormulaError, ModelError
+from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
-from siena_like.formula import WrittenTerm, canonical, parse, suggest
-from siena_like.model.parameters import Kind, kind_of
-
-_SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
+from siena_like.formula import suggest
+from siena_like.model.parameters import Kind, identify, is_called, kind_of
 
 
 @dataclasses.dataclass
@@ -26,9 +23,7 @@ class Row:
         return f"{self.variable}: {self.term}" if self.variable else self.term
 
     def is_called(self, name: str) -> bool:
-        prefix = f"{self.variable}: "
-        term = name.removeprefix(prefix) if self.variable else name
-        return identify(term)[0] == identify(self.term)[0]
+        return is_called(self.variable, self.term, name)
 
 
 def named_estimates(
@@ -95,22 +90,3 @@ def row_labels(rows: Sequence[Row], labels: Mapping[str, str] | None) -> list[st
     return [
         next((str(label) for name, label in given if row.is_called(name)), row.term) for row in rows
     ]
-
-
-@functools.lru_cache(maxsize=4096)
-def identify(label: str) -> tuple[str, str]:
-    """A key that all spellings of a parameter share, and its label without `fix(...)`."""
-    try:
-        (term,) = parse(f"y ~ {label}").terms
-    except (FormulaError, ValueError):
-        return "".join(label.split()), label
-    call = term.factors[0]
-    if len(term.factors) == 1 and call.name == "fix" and call.args:
-        term = call.args[0] if isinstance(call.args[0], WrittenTerm) else term
-    factors = tuple(
-        call
-        if call.args
-        else dataclasses.replace(call, name=_SAME_EFFECT.get(call.name, call.name))
-        for call in term.factors
-    )
-    return canonical(dataclasses.replace(term, factors=factors)), term.text

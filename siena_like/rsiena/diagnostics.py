@@ -11,9 +11,8 @@ import numpy as np
 
 from siena_like.errors import ModelError
 from siena_like.messages import some, warn
-from siena_like.model.parameters import is_rate
+from siena_like.model.parameters import identify, is_rate
 from siena_like.model.terms.specification import as_panels
-from siena_like.results.alignment import identify
 from siena_like.results.coefficients import parameter_names
 from siena_like.results.fit import Fit
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function, unknown_argument

@@ -79,8 +79,8 @@ def draw_seeds(generator: np.random.Generator, n: int, process: Simulated) -> Se
     return generator.integers(0, 2**63, (n, len(process.periods)), dtype=np.int64)
 
 
-class BatchSimulator(ABC, Generic[AnyProcess]):
-    """Divides the work. A subclass simulates, and gives up when `_stop[0]` is set."""
+class TaskRunner(ABC, Generic[AnyProcess]):
+    """Runs tasks on threads or an executor. A subclass gives up when `_stop[0]` is set."""
 
     def __init__(
         self, process: AnyProcess, n_jobs: int | None = None, executor: Any = None
@@ -102,6 +102,31 @@ class BatchSimulator(ABC, Generic[AnyProcess]):
         self._stop[0] = 1
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
+
+    @abstractmethod
+    def run_task(self, task: Any) -> Any: ...
+
+    def _results(self, tasks: list[Any]) -> Iterator[Any]:
+        if self._workers:
+            yield from self._workers.map(_Remote.run, tasks)
+            return
+        # Even one thread is a worker, which leaves the main thread free to hear Ctrl-C.
+        self._pool = self._pool or ThreadPoolExecutor(self._threads)
+        futures = [self._pool.submit(self.run_task, task) for task in tasks]
+        try:
+            for future in futures:
+                while not wait([future], timeout=0.2).done:
+                    pass
+                yield future.result()
+        except Runaway:
+            self._stop[0] = 1
+            wait(futures)
+            self._stop[0] = 0
+            raise
+
+
+class BatchSimulator(TaskRunner[AnyProcess]):
+    """Divides simulations into tasks."""
 
     def run(self, theta: Floats, seeds: Seeds) -> Batch:
         n, periods = seeds.shape
@@ -153,24 +178,6 @@ class BatchSimulator(ABC, Generic[AnyProcess]):
         # Enough tasks to keep all threads busy to the end, but none too short to be worth it.
         tasks = np.clip(seconds / _SHORTEST_TASK, self._threads, _TASKS_PER_THREAD * self._threads)
         return max(pieces, -(-int(tasks) // periods))
-
-    def _results(self, tasks: list[tuple[Floats, int, Seeds]]) -> Iterator[Floats]:
-        if self._workers:
-            yield from self._workers.map(_Remote.run, tasks)
-            return
-        # Even one thread is a worker, which leaves the main thread free to hear Ctrl-C.
-        self._pool = self._pool or ThreadPoolExecutor(self._threads)
-        futures = [self._pool.submit(self.run_task, task) for task in tasks]
-        try:
-            for future in futures:
-                while not wait([future], timeout=0.2).done:
-                    pass
-                yield future.result()
-        except Runaway:
-            self._stop[0] = 1
-            wait(futures)
-            self._stop[0] = 0
-            raise
 
 
 class _Remote:

@@ -10,7 +10,7 @@ from typing import Any
 from siena_like.display.grid import Grid, number
 from siena_like.estimators.methods import RSIENA
 from siena_like.io.datasets.files import bundled
-from siena_like.results.alignment import identify
+from siena_like.model.parameters import identify
 from siena_like.validation.comparison import title_of
 from siena_like.validation.outcomes import Outcome
 from siena_like.validation.page import Block, Heading, Paragraph

@@ -16,7 +16,7 @@ from siena_like.estimators.moments.sample import Moments
 from siena_like.estimators.moments.solver import FEWEST_FINAL_SIMULATIONS, Solution
 from siena_like.messages import warn
 from siena_like.numerics import Floats
-from siena_like.simulation.batches import BatchSimulator, Seeds, Simulated, draw_seeds
+from siena_like.simulation.batches import Seeds, Simulated, TaskRunner, draw_seeds
 
 _PROGRESS_DELAY = 0.3  # seconds: a quick fit shows no bar
 
@@ -41,7 +41,9 @@ def seeds_after(estimate: Estimate, process: Simulated, n: int, seed: int | None
 
 
 @contextmanager
-def progress(simulator: BatchSimulator[Any], wanted: bool | None, title: str) -> Iterator[None]:
+def progress(
+    simulator: TaskRunner[Any], wanted: bool | None, title: str, unit: str = "simulations"
+) -> Iterator[None]:
     if wanted is None:
         wanted = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     if not wanted:
@@ -49,7 +51,7 @@ def progress(simulator: BatchSimulator[Any], wanted: bool | None, title: str) ->
         return
     from tqdm import tqdm
 
-    layout = "{l_bar}{bar}| {n:.0f}/{total:.0f} simulations [{elapsed}]"
+    layout = "{l_bar}{bar}| {n:.0f}/{total:.0f} " + unit + " [{elapsed}]"
     expected = 2 * FEWEST_FINAL_SIMULATIONS
     with tqdm(
         desc=title, total=expected, leave=False, delay=_PROGRESS_DELAY, bar_format=layout

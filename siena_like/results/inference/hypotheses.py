@@ -15,8 +15,9 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.fitted import Fitted
 from siena_like.formula import WrittenTerm, parse
 from siena_like.messages import warn
+from siena_like.model.parameters import identify
 from siena_like.numerics import Floats
-from siena_like.results.alignment import Row, align, identify, select
+from siena_like.results.alignment import Row, align, select
 from siena_like.results.coefficients import parameter_names, two_sided
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

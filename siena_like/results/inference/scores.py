@@ -13,9 +13,8 @@ from siena_like.estimators.equations import NamedEquations, independent, score
 from siena_like.estimators.estimate import Name
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.formula import parse, quote, suggest
-from siena_like.model.parameters import is_rate
+from siena_like.model.parameters import identify, is_rate
 from siena_like.model.terms.specification import specify
-from siena_like.results.alignment import identify
 from siena_like.results.coefficients import two_sided
 from siena_like.results.inference.hypotheses import ChiSquareTest, convergence_notes
 from siena_like.results.simulations import ability
