@@ -41,13 +41,9 @@ class Options:
 
 def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
     seed, process = seed_or_fresh(options.seed), Process(formulas, panels, vars(options))
-    process.warnings += _unchanged_periods(process)
-    for message in process.warnings:
-        warn(message)
-    fixed = np.array([bool(p.term and p.term.fixed is not None) for p in process.parameters])
-    fixed |= process.is_unchanged & ~process.is_clock
+    fixed = fixed_parameters(process)
     free = np.flatnonzero(~fixed & ~process.is_clock)
-    candidates = _start_candidates(process, options.start)
+    candidates = start_candidates(process, options.start)
     model, simulator = ActorModel(process), Simulator(process, options.n_jobs, options.executor)
     with simulator, progress(simulator, options.progress, "saom"):
         solver = Solver(model, simulator, free, np.random.default_rng(seed), options.n_simulations)
@@ -55,7 +51,21 @@ def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options)
     return _estimate(model, solution, fixed, seed)
 
 
-def _start_candidates(process: Process, start: Any) -> list[Floats]:
+def fixed_parameters(process: Process) -> NDArray[np.bool_]:
+    """Those that are not estimated. It gives the process's warnings."""
+    process.warnings += _unchanged_periods(process)
+    for message in process.warnings:
+        warn(message)
+    fixed = np.array([bool(p.term and p.term.fixed is not None) for p in process.parameters])
+    return fixed | process.is_unchanged & ~process.is_clock
+
+
+def notes_of(process: Process) -> list[str]:
+    notes = [*process.notes, *process.restrictions, *process.warnings]
+    return notes + version_notes(process.specification.equations)
+
+
+def start_candidates(process: Process, start: Any) -> list[Floats]:
     cautious = starts.cautious_values(process)
     given = (
         starts.pseudo_values(process)
@@ -83,12 +93,10 @@ def _estimate(
 ) -> Estimate:
     process, moments, values = model.process, solution.moments, solution.theta.copy()
     values[process.is_rate] = model.rates(moments) if moments else np.exp(values[process.is_rate])
-    notes = [*process.notes, *process.restrictions, *process.warnings]
-    notes += version_notes(process.specification.equations)
     info: Info = {"seed": seed, "conditional": process.conditioned is not None}
     names = [(parameter.variable, parameter.label) for parameter in process.parameters]
     units = np.where(process.is_rate, values, 1.0)
-    estimate = estimate_of(solution, "saom", names, values, units, fixed, notes, info)
+    estimate = estimate_of(solution, "saom", names, values, units, fixed, notes_of(process), info)
     if moments and process.conditioned:
         # As in RSiena, a conditional rate is the mean duration, and its error their deviation.
         clock = np.flatnonzero(process.is_clock)
