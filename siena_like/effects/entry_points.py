@@ -18,8 +18,7 @@ from siena_like.native.digest import digest, is_ours
 from siena_like.native.loops import few
 from siena_like.native.vectors import LANES, spread, store
 
-_SIGNATURE = types.void(Term._numba_type_, types.int64, types.int64, types.int64)
-_compiled: dict[tuple[Any, Any, str], Any] = {}
+_compiled: dict[tuple[Any, Any, Any, str], Any] = {}
 _lock = threading.Lock()
 
 declared: Any = None  # each copy of a template has the effect's function here
@@ -74,17 +73,18 @@ def steps(t: Term, i: int, low: int, high: int) -> None:
         t.row[s] = declared(t, i, 2 * s - 1)
 
 
-def address(template: Kernel, kernel: Kernel) -> int:
+def address(template: Kernel, kernel: Kernel, kind: type[Term] = Term) -> int:
     """The entry point of `template` around `kernel`, compiled or loaded on first use."""
     function = python_function(kernel)
     # A user may change a constant between two fits.
-    key = (template, function, "" if is_ours(function) else str(digest(function)))
+    key = (template, function, kind, "" if is_ours(function) else str(digest(function)))
     with _lock:
         if key not in _compiled:
             name = f"{template.__name__}_{function.__name__.strip('<>')}_{digest(function)}"
             body = inline(copy_function(function, f"body_{name}"))
+            signature = types.void(kind._numba_type_, types.int64, types.int64, types.int64)
             try:
-                compiled = entry_point(copy_function(template, name, declared=body), _SIGNATURE)
+                compiled = entry_point(copy_function(template, name, declared=body), signature)
             except NumbaError as error:
                 message = f"The kernel {function.__name__} cannot be compiled:\n{error}"
                 raise ModelError(message) from error

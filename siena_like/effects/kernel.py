@@ -11,7 +11,17 @@ import numpy as np
 
 from siena_like.native import inline
 from siena_like.native.loops import few, first
-from siena_like.native.records import ChangingInt, Flags, Floats, Ints, Longs, Record, offset
+from siena_like.native.records import (
+    ChangingInt,
+    Flags,
+    Floats,
+    Ints,
+    Longs,
+    OneInSingles,
+    Record,
+    Row,
+    offset,
+)
 from siena_like.native.vectors import INT_LANES, find
 
 # What a statistic sums over: all ties, the ties that were lost, or the ties that were gained.
@@ -110,8 +120,8 @@ class Frame(Record):
     alters: Ints
     slot: Ints
     counted: Floats
-    wide: int
-    is_tie: Floats
+    wide: OneInSingles
+    is_tie: Row
     small: int
     tally: Flags
     joined: Ints
@@ -133,7 +143,7 @@ class Term(Record):
     """
 
     frame: Frame
-    row: Floats
+    row: Row
     x: Graph
     x_start: Graph
     x_missing: Dyads

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import types
 from collections.abc import Callable
 from functools import cached_property
@@ -32,6 +33,28 @@ def jit(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A small function that becomes part of its compiled callers."""
     return cast(Function, _helper(function, forceinline=True, fastmath=False))
+
+
+def in_doubles_only(function: Function) -> Function:
+    """Like `inline`, for a path that a record `in_singles`, as first argument, never takes."""
+    vars(function)["helper"] = helper = inline(function)  # its type holds it only weakly
+    kind = numba.typeof(helper)
+
+    @numba.extending.type_callable(function)
+    def infer(context: Any) -> Any:
+        def result(*args: Any) -> Any:
+            return numba.void(*args) if args[0].single else kind.get_call_type(context, args, {})
+
+        vars(result)["__signature__"] = inspect.signature(function)
+        return result
+
+    @numba.extending.lower_builtin(function, numba.types.VarArg(numba.types.Any))
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not signature.args[0].single:
+            context.get_function(kind, signature)(builder, args)
+        return context.get_dummy_value()
+
+    return function
 
 
 def internal(function: Function) -> Function:

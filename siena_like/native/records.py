@@ -11,7 +11,8 @@ from __future__ import annotations
 import hashlib
 import inspect
 import typing
-from typing import Annotated, Any, ClassVar, TypeAlias
+from functools import cache
+from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
@@ -35,17 +36,21 @@ Floats: TypeAlias = Annotated[NDArray[np.float64], types.float64]
 Ints: TypeAlias = Annotated[NDArray[np.int32], types.int32]
 Longs: TypeAlias = Annotated[NDArray[np.int64], types.int64]
 Flags: TypeAlias = Annotated[NDArray[np.uint8], types.uint8]
+# These two are as `Floats` and `int`, except in the record that `in_singles` derives.
+Row: TypeAlias = Annotated[NDArray[Any], "row"]
+OneInSingles: TypeAlias = Annotated[int, "one in singles"]
 ChangingInt: TypeAlias = Annotated[int, "changing"]
 ChangingFloat: TypeAlias = Annotated[float, "changing"]
 
+AnyRecord = TypeVar("AnyRecord", bound="Record")
 _WORD = ir.IntType(64)
 
 
 class RecordType(types.Type):
     """The numba type of a record class. Its name changes with its layout."""
 
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any, bool]]) -> None:
-        self.fields = fields
+    def __init__(self, name: str, fields: dict[str, tuple[int, Any, str]], single: bool) -> None:
+        self.fields, self.single = fields, single
         layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
         super().__init__(f"{name}_{layout}")
 
@@ -60,10 +65,10 @@ class Record:
     _numba_type_: ClassVar[RecordType]
     address: int
 
-    def __init_subclass__(cls) -> None:
-        hints = inspect.get_annotations(cls, eval_str=True)
-        fields = {name: (k, *_field_type(hint)) for k, (name, hint) in enumerate(hints.items())}
-        cls._numba_type_ = RecordType(cls.__name__, fields)
+    def __init_subclass__(cls, single: bool = False) -> None:
+        hints = inspect.get_annotations(cls.__bases__[0] if single else cls, eval_str=True).items()
+        fields = {name: (k, *_field_type(hint, single)) for k, (name, hint) in enumerate(hints)}
+        cls._numba_type_ = RecordType(cls.__name__, fields, single)
 
     def __init__(self, **values: Any) -> None:
         # The sizes of the arrays follow the fields.
@@ -102,12 +107,23 @@ class Record:
     if not typing.TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            position, kind, _ = self._numba_type_.fields.get(name, (0, None, False))
+            position, kind, _ = self._numba_type_.fields.get(name, (0, None, ""))
             if kind is types.int64:
                 return int(self._words[position])
             if kind is types.float64:
                 return float(self._words.view(np.float64)[position])
             raise AttributeError(name)
+
+
+@cache
+def _derive_singles(kind: Any) -> Any:
+    derived: Any = type(kind.__name__, (kind,), {}, single=True)
+    return kind if derived._numba_type_ == kind._numba_type_ else derived
+
+
+def in_singles(kind: type[AnyRecord], single: bool = True) -> type[AnyRecord]:
+    """The record whose `Row` fields, at any depth, hold single-precision numbers."""
+    return _derive_singles(cast(Any, kind)) if single else kind
 
 
 def _address(array: NDArray[Any]) -> int:
@@ -119,17 +135,20 @@ def numba_type(hint: Any) -> Any:
     return {None: types.none, bool: types.boolean}.get(hint) or _field_type(hint)[0]
 
 
-def _field_type(hint: Any) -> tuple[Any, bool]:
+def _field_type(hint: Any, single: bool = False) -> tuple[Any, str]:
+    """The type of a field, and whether it is "changing", always "one", or neither."""
+    if hint == Row:
+        return Pointer(types.float32 if single else types.float64), ""
+    if hint == OneInSingles:
+        return types.int64, "one" if single else ""
     if typing.get_origin(hint) is Annotated:
         base, mark = typing.get_args(hint)
-        if isinstance(mark, str):
-            return _field_type(base)[0], True
-        return Pointer(mark), False
+        return (_field_type(base)[0], mark) if isinstance(mark, str) else (Pointer(mark), "")
     if typing.get_origin(hint) is list:
-        return Pointer(typing.get_args(hint)[0]._numba_type_), False
+        return Pointer(_field_type(typing.get_args(hint)[0], single)[0]), ""
     if hint in (int, float):
-        return types.int64 if hint is int else types.float64, False
-    return hint._numba_type_, False
+        return types.int64 if hint is int else types.float64, ""
+    return in_singles(hint, single)._numba_type_, ""
 
 
 register_model(RecordType)(models.OpaqueModel)
@@ -163,6 +182,8 @@ def _field_pointer(context: Any, builder: Any, record: RecordType, value: Any, n
 
 @lower_getattr_generic(RecordType)
 def _get_field(context: Any, builder: Any, record: RecordType, value: Any, name: str) -> Any:
+    if record.fields[name][2] == "one":
+        return _WORD(1)
     loaded = builder.load(_field_pointer(context, builder, record, value, name))
     if not record.fields[name][2]:
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
@@ -176,8 +197,8 @@ def _get_field(context: Any, builder: Any, record: RecordType, value: Any, name:
 @lower_setattr_generic(RecordType)
 def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     record, given = signature.args
-    _, kind, changing = record.fields[name]
-    if not changing:
+    _, kind, manner = record.fields[name]
+    if manner != "changing":
         raise TypeError(f"The field {name} cannot be assigned in compiled code.")
     target = _field_pointer(context, builder, record, args[0], name)
     builder.store(context.cast(builder, args[1], given, kind), target)

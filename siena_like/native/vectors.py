@@ -1,4 +1,4 @@
-"""Arithmetic on eight numbers at once.
+"""Arithmetic on eight doubles at once, or on sixteen singles.
 
 A ministep works on rows of a few dozen numbers, too short for the loops that LLVM vectorises by
 itself. LLVM splits these vectors on processors with narrower registers.
@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 import operator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from siena_like.native.compiler import intrinsic
@@ -21,10 +22,10 @@ from siena_like.native.loops import short_loop
 from siena_like.native.pointers import element
 
 LANES = 8
-INT_LANES = 16
+INT_LANES = SINGLE_LANES = 16
 BYTE_LANES = 64
-# `exp` keeps its argument within these. At the lower its exponent field, and so its result, is 0.
-_LOWEST_EXPONENT, _HIGHEST_EXPONENT = -709.0, 700.0
+# For doubles and singles: the range of `exp`, the degree of its series, all bits, the fraction's.
+_EXPONENTIALS = (-709.0, 700.0, 7, 64, 52), (-88.0, 80.0, 5, 32, 23)
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(64), LANES)
@@ -41,38 +42,69 @@ def aligned_zeros(size: int, dtype: Any = np.float64) -> NDArray[Any]:
 
 
 class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(f"vector{LANES}")
+    def __init__(self, name: str, machine: Any) -> None:
+        self.machine = machine
+        super().__init__(name)
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return _common(self, other) if isinstance(other, _VectorType) else None
 
 
-_VECTOR = _VectorType()
+_VECTOR = _VectorType("doubles", _DOUBLES)
+_SINGLES = _VectorType("singles", ir.VectorType(ir.FloatType(), SINGLE_LANES))
+# One number for all lanes. It takes the precision of the vector that it meets.
+_SPREAD = _VectorType("spread", ir.DoubleType())
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, _DOUBLES)
+        super().__init__(manager, kind, kind.machine)
 
 
-def _at(builder: Any, pointer: Any, position: Any, kind: Any = _DOUBLES) -> Any:
+def _common(*kinds: Any) -> _VectorType:
+    return _SINGLES if _SINGLES in kinds else _VECTOR
+
+
+def _held_by(pointer: Any) -> _VectorType:
+    return _SINGLES if pointer.dtype == types.float32 else _VECTOR
+
+
+@lower_cast(_VectorType, _VectorType)
+def _convert(context: Any, builder: Any, given: Any, wanted: Any, value: Any) -> Any:
+    if given != _SPREAD:
+        raise TypeError("Vectors of doubles and of singles do not mix.")
+    return _repeat(builder, builder.fptrunc(value, wanted.machine.element), wanted.machine)
+
+
+@intrinsic
+def lanes(typing_context: Any, pointer: Any) -> Any:
+    """How many numbers `load` takes from this array."""
+    count = _WORDS.element(_held_by(pointer).machine.count)
+    return types.int64(pointer), lambda context, builder, signature, args: count
+
+
+def _at(builder: Any, pointer: Any, position: Any, kind: Any) -> Any:
     return builder.bitcast(element(builder, pointer, position, kind.count), kind.as_pointer())
 
 
 @intrinsic
 def load(typing_context: Any, pointer: Any, position: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_at(builder, *args), align=8)
+    kind = _held_by(pointer)
 
-    return _VECTOR(pointer, types.int64), generate
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_at(builder, args[0], args[1], kind.machine), align=4)
+
+    return kind(pointer, types.int64), generate
 
 
 @intrinsic
 def store(typing_context: Any, pointer: Any, position: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _at(builder, *args[:2]), align=8)
+        builder.store(args[2], _at(builder, args[0], args[1], args[2].type), align=4)
         return context.get_dummy_value()
 
-    return types.void(pointer, types.int64, _VECTOR), generate
+    return types.void(pointer, types.int64, _held_by(pointer)), generate
 
 
 def _repeat(builder: Any, value: Any, kind: Any) -> Any:
@@ -83,11 +115,7 @@ def _repeat(builder: Any, value: Any, kind: Any) -> Any:
 @intrinsic
 def spread(typing_context: Any, value: Any) -> Any:
     """A vector with `value` in every lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _repeat(builder, args[0], _DOUBLES)
-
-    return _VECTOR(types.float64), generate
+    return _SPREAD(types.float64), lambda context, builder, signature, args: args[0]
 
 
 @intrinsic
@@ -110,7 +138,8 @@ def blend(typing_context: Any, count: Any, leading: Any, trailing: Any) -> Any:
         early = builder.icmp_signed("<", lanes, _repeat(builder, args[0], _WORDS))
         return builder.select(early, args[1], args[2])
 
-    return _VECTOR(types.int64, _VECTOR, _VECTOR), generate
+    kind = _common(leading, trailing)
+    return kind(types.int64, kind, kind), generate
 
 
 @intrinsic
@@ -118,24 +147,26 @@ def where(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
     """`chosen` in the lanes in which `condition` is not zero, and `other` in the rest."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        holds = builder.fcmp_ordered("!=", args[0], _DOUBLES([0.0] * LANES))
+        holds = builder.fcmp_ordered("!=", args[0], args[0].type(None))
         return builder.select(holds, args[1], args[2])
 
-    return _VECTOR(_VECTOR, _VECTOR, _VECTOR), generate
+    kind = _common(condition, chosen, other)
+    return kind(kind, kind, kind), generate
 
 
 @intrinsic
-def widen(typing_context: Any, pointer: Any, position: Any) -> Any:
-    """Eight bytes, or 32-bit integers, as numbers."""
+def widen(typing_context: Any, pointer: Any, position: Any, like: Any) -> Any:
+    """Bytes, or 32-bit integers, as a vector such as `load` takes from the array `like`."""
+    kind = _held_by(like)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        narrow = ir.VectorType(ir.IntType(pointer.dtype.bitwidth), LANES)
+        narrow = ir.VectorType(ir.IntType(pointer.dtype.bitwidth), kind.machine.count)
         loaded = builder.load(_at(builder, args[0], args[1], narrow), align=1)
         if narrow.element != _INDEX:
-            loaded = builder.zext(loaded, ir.VectorType(_INDEX, LANES))
-        return builder.sitofp(loaded, _DOUBLES)
+            loaded = builder.zext(loaded, ir.VectorType(_INDEX, narrow.count))
+        return builder.sitofp(loaded, kind.machine)
 
-    return _VECTOR(pointer, types.int64), generate
+    return kind(pointer, types.int64, like), generate
 
 
 def _integer(builder: Any, pointer: Any, position: Any) -> Any:
@@ -213,26 +244,6 @@ def sum_byte_rows(
     return types.void(total, matrix, types.int64, rows, types.int64), generate
 
 
-def _larger(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-
-def _reduction(operation: Any) -> Any:
-    @intrinsic
-    def apply(typing_context: Any, vector: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            value, distance = args[0], LANES // 2
-            while distance:
-                order = ir.VectorType(_INDEX, LANES)([lane ^ distance for lane in range(LANES)])
-                value = operation(builder, value, builder.shuffle_vector(value, value, order))
-                distance //= 2
-            return builder.extract_element(value, _INDEX(0))
-
-        return types.float64(_VECTOR), generate
-
-    return apply
-
-
 # An instruction without flags would get those of its function, which may allow reordering.
 def _add(builder: Any, a: Any, b: Any) -> Any:
     return builder.fadd(a, b, flags=["contract"])
@@ -249,11 +260,19 @@ def _multiply(builder: Any, a: Any, b: Any) -> Any:
 def _define_operator(symbol: Any, operation: Any) -> None:
     @type_callable(symbol)
     def infer(context: Any) -> Any:
-        return lambda a, b: _VECTOR if a == b == _VECTOR else None
+        def result(a: Any, b: Any) -> Any:
+            if isinstance(a, _VectorType) and isinstance(b, _VectorType):
+                return _SPREAD if a == b == _SPREAD else _common(a, b)
+            return None
 
-    @lower_builtin(symbol, _VECTOR, _VECTOR)
+        return result
+
+    @lower_builtin(symbol, _VectorType, _VectorType)
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return operation(builder, *args)
+        pairs = zip(args, signature.args, strict=True)
+        return operation(
+            builder, *(context.cast(builder, *p, signature.return_type) for p in pairs)
+        )
 
 
 for _symbol, _operation in (
@@ -263,30 +282,89 @@ for _symbol, _operation in (
 ):
     _define_operator(_symbol, _operation)
 
-lane_sum = _reduction(_add)
+
+def _shuffled(builder: Any, vector: Any, order: Iterable[int]) -> Any:
+    """The lanes that `order` lists. One below zero holds zero."""
+    picked = [lane if lane >= 0 else vector.type.count for lane in order]
+    indices = ir.VectorType(_INDEX, len(picked))(picked)
+    return builder.shuffle_vector(vector, vector.type(None), indices)
+
+
+def _folded(builder: Any, vector: Any, count: int) -> Any:
+    """`count` doubles with the same sum."""
+    while (half := vector.type.count // 2) >= count:
+        halves = (_shuffled(builder, vector, range(low, low + half)) for low in (0, half))
+        vector = _add(builder, *halves)
+    return builder.fpext(vector, ir.VectorType(ir.DoubleType(), count))
+
+
+@intrinsic
+def as_doubles(typing_context: Any, vector: Any) -> Any:
+    """A vector of doubles with the same sum."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _folded(builder, args[0], LANES)
+
+    return _VECTOR(_common(vector)), generate
+
+
+@intrinsic
+def lane_sum(typing_context: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_element(_folded(builder, args[0], 1), _INDEX(0))
+
+    return types.float64(_common(vector)), generate
+
+
+@intrinsic
+def sums_before(typing_context: Any, vector: Any) -> Any:
+    """In each lane, the sum of the lanes before it."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        count, distance = args[0].type.count, 1
+        sums = _shuffled(builder, args[0], range(-1, count - 1))
+        while distance < count:
+            sums = _add(builder, sums, _shuffled(builder, sums, range(-distance, count - distance)))
+            distance *= 2
+        return sums
+
+    return _common(vector)(_common(vector)), generate
+
+
+@intrinsic
+def count_at_most(typing_context: Any, vector: Any, bound: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        holds = builder.bitcast(builder.fcmp_ordered("<=", *args), ir.IntType(args[0].type.count))
+        return builder.ctpop(builder.zext(holds, _WORDS.element))
+
+    kind = _common(vector, bound)
+    return types.int64(kind, kind), generate
 
 
 @intrinsic
 def exp(typing_context: Any, vector: Any) -> Any:
-    """e to each lane's power, to a relative error below 1e-8. NaN stays NaN."""
+    """e to each lane's power, to a relative error below 1e-8; 1e-5 for singles. NaN stays NaN."""
+    kind = _common(vector)
+    # At the lowest argument the exponent field, and so the result, is 0.
+    lowest, highest, degree, width, fraction = _EXPONENTIALS[kind == _SINGLES]
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def constant(value: float) -> Any:
-            return _DOUBLES([value] * LANES)
+            return kind.machine([value] * kind.machine.count)
 
-        highest = constant(_HIGHEST_EXPONENT)
-        x = _larger(builder, constant(_LOWEST_EXPONENT), args[0])
-        x = builder.select(builder.fcmp_ordered(">", x, highest), highest, x)
+        x, words = args[0], ir.VectorType(ir.IntType(width), kind.machine.count)
+        x = builder.select(builder.fcmp_ordered(">", constant(lowest), x), constant(lowest), x)
+        x = builder.select(builder.fcmp_ordered(">", x, constant(highest)), constant(highest), x)
         # Adding this leaves in the low bits the exponent field of the nearest power of two.
-        rounder = constant(1.5 * 2**52 + 1023)
+        rounder = constant(1.5 * 2**fraction + 2 ** (width - fraction - 2) - 1)
         shifted = _add(builder, _multiply(builder, x, constant(1 / math.log(2))), rounder)
         doublings = _subtract(builder, shifted, rounder)
         rest = _subtract(builder, x, _multiply(builder, doublings, constant(math.log(2))))
-        series = constant(1 / math.factorial(7))
-        for k in reversed(range(7)):
+        series = constant(1 / math.factorial(degree))
+        for k in reversed(range(degree)):
             term = constant(1 / math.factorial(k))
             series = _add(builder, _multiply(builder, series, rest), term)
-        power = builder.shl(builder.bitcast(shifted, _WORDS), _WORDS([52] * LANES))
-        return builder.fmul(series, builder.bitcast(power, _DOUBLES))
+        power = builder.shl(builder.bitcast(shifted, words), words([fraction] * words.count))
+        return builder.fmul(series, builder.bitcast(power, kind.machine))
 
-    return _VECTOR(_VECTOR), generate
+    return kind(kind), generate

@@ -42,7 +42,7 @@ def signed_changes(process):
     return values * [signs[term.role] for term in equation.terms]
 
 
-@pytest.mark.parametrize("path", ["wide", "far"])
+@pytest.mark.parametrize("path", ["wide", "single", "far"])
 @pytest.mark.parametrize("covariates", [False, True], ids=["one class", "many classes"])
 @pytest.mark.parametrize("variant", cases.VARIANTS)
 @pytest.mark.parametrize("kind", cases.DEPENDENT)
@@ -67,9 +67,11 @@ def test_the_score_of_one_ministep_is_exact(kind, variant, covariates, path, mon
     means = (changes * weights).sum(axis=2) / (1 + weights.sum(axis=1))
     single = np.flatnonzero(batch.steps[:, 0] == 1)
     assert len(single) > 50
+    # Single precision has seven digits, of which sums over all alters keep five.
+    tolerance = 1e-5 * (1 + np.abs(changes).max(axis=(1, 2))) if path == "single" else 1e-6
     for run in single:
         # An undirected tie does not show which of the two chose it.
         egos, alters = (ends[run][name][0] != network.start).nonzero()
         assert not barred[egos, alters].any()
         expected = (changes[:, egos, alters] - means[:, egos]).T
-        assert np.isclose(batch.scores[run, 0, :size], expected, 1e-6, 1e-6).all(axis=1).any()
+        assert np.isclose(batch.scores[run, 0, :size], expected, 1e-6, tolerance).all(axis=1).any()

@@ -8,6 +8,7 @@ from siena_like.effects.kernel import (
     Term,
     add,
     both_count,
+    has_tie,
     in_degree,
     in_ties,
     is_ego_tie,
@@ -15,9 +16,10 @@ from siena_like.effects.kernel import (
     out_ties,
     same,
 )
-from siena_like.effects.network.paths import add_steps, add_two_steps, count_two_steps
+from siena_like.effects.network.paths import add_steps, add_two_steps, count_two_steps, mark
 from siena_like.effects.network.tables import ONE_OR_TWO
 from siena_like.native import inline
+from siena_like.native.loops import few
 
 CYCLES: dict[str, Any] = {
     "depends": Depends.NEIGHBOURHOOD,
@@ -75,7 +77,17 @@ def paths_to_shares(t: Term) -> None:
 
 
 def share_of_cycles(t: Term, i: int) -> None:
-    add_three_paths(t, i)
+    # A statistic needs the paths to ego's own alters only.
+    x, marks = t.x, t.marks
+    count_two_steps(t, x.outgoing, x.incoming, i)
+    for s in few(0, t.frame.ties, 1):
+        j, paths = t.frame.alters[s], 0
+        for k in in_ties(x, j):
+            paths += marks[k]
+        # Less the walks on which k is i, or j is h.
+        t.row[s] = paths - has_tie(x, i, j) * (marks[i] + in_degree(x, j) - 1)
+    for h in out_ties(x, i):
+        mark(t, x.incoming, h, 0)
     paths_to_shares(t)
 
 

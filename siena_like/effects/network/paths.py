@@ -15,7 +15,7 @@ from siena_like.effects.kernel import (
     place,
 )
 from siena_like.native import inline
-from siena_like.native.compiler import general
+from siena_like.native.compiler import general, in_doubles_only
 from siena_like.native.loops import few, first
 from siena_like.native.records import Flags, Ints, offset
 from siena_like.native.vectors import (
@@ -23,6 +23,7 @@ from siena_like.native.vectors import (
     LANES,
     blend,
     gather,
+    lanes,
     load,
     ramp,
     spread,
@@ -65,9 +66,14 @@ def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float
             for j in members(lists, general(owners[k])):
                 t.row[j] += value
     else:
-        known = t.frame.count
-        _count_joined(t.frame, _join(t.frame, 0, lists, owners, count))
-        _add_counts(t, known, value)
+        _add_joined(t, lists, owners, count, value)
+
+
+@in_doubles_only
+def _add_joined(t: Term, lists: Lists, owners: Ints, count: int, value: float) -> None:
+    known = t.frame.count
+    _count_joined(t.frame, _join(t.frame, 0, lists, owners, count))
+    _add_counts(t, known, value)
 
 
 @inline
@@ -76,7 +82,12 @@ def add_forked_steps(t: Term, one: Lists, two: Lists, other: Lists, i: int) -> N
     if t.frame.wide:
         add_two_steps(t, one, two, i)
         add_two_steps(t, one, other, i)
-        return
+    else:
+        _add_forked(t, one, two, other, i)
+
+
+@in_doubles_only
+def _add_forked(t: Term, one: Lists, two: Lists, other: Lists, i: int) -> None:
     frame, owners, count = t.frame, offset(one.members, one.start[i]), one.degree[i]
     known = frame.count
     _count_joined(frame, _join(frame, _join(frame, 0, two, owners, count), other, owners, count))
@@ -138,7 +149,7 @@ def _add_counts(t: Term, known: int, value: float) -> None:
             slots[alters[s + LANES - 1 - lane]] = s + LANES - 1 - lane
 
 
-@inline
+@in_doubles_only
 def _add_listed(t: Term, actors: Ints, length: int, value: float) -> None:
     """`add` for each of these actors, with the size of the narrow frame in a register."""
     frame = t.frame
@@ -152,14 +163,14 @@ def _add_listed(t: Term, actors: Ints, length: int, value: float) -> None:
 @inline
 def keep_listed(t: Term, lists: Lists, i: int) -> None:
     """In a small frame, set the row to zero for those who are not in i's list."""
-    for s in few(0, t.frame.count, LANES):
-        store(t.row, s, load(t.row, s) * widen(lists.matrix, i * lists.stride + s))
+    for s in few(0, t.frame.count, lanes(t.row)):
+        store(t.row, s, load(t.row, s) * widen(lists.matrix, i * lists.stride + s, t.row))
 
 
 @inline
 def _add_bytes(t: Term, counts: Flags, value: float) -> None:
-    for s in few(0, t.frame.count, LANES):
-        store(t.row, s, load(t.row, s) + spread(value) * widen(counts, s))
+    for s in few(0, t.frame.count, lanes(t.row)):
+        store(t.row, s, load(t.row, s) + spread(value) * widen(counts, s, t.row))
 
 
 @inline

@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from siena_like.effects.declaration import Depends, Setting, python_function
 from siena_like.effects.kernel import LIST_PADDING, Covariate, Frame, Graph, Term
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.terms.parts import Factor
-from siena_like.native.records import Floats, Record
+from siena_like.native.records import Floats, Record, Row, in_singles
 from siena_like.native.vectors import BYTE_LANES, aligned_zeros
 
 # Rows are longer than the number of alters, so that they can be read in whole vectors.
@@ -26,7 +27,7 @@ Product = tuple[Factor, ...]
 class Column(Record):
     """A product of terms. In a statistic, `actor` is the factor with an actor kernel, or -1."""
 
-    row: Floats
+    row: Row
     size: int
     factors: list[Term]
     scale: float
@@ -120,8 +121,9 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
     """A term with its data, and no kernel yet."""
     data, variable, effect = scene.data, scene.variable, factor.effect
     length = data.size + ROW_PADDING
-    term = Term(
-        row=aligned_zeros(length if frame else ROW_PADDING),
+    single = isinstance(frame, in_singles(Frame))
+    term = in_singles(Term, single)(
+        row=_row(length if frame else ROW_PADDING, single),
         work=aligned_zeros(length),
         marks=aligned_zeros(length, np.int32),
         listed=aligned_zeros(length, np.int32),
@@ -152,14 +154,19 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
 
 
 def network_rows(
-    products: Sequence[Product], scene: Scene, near: bool = True, wide: bool = False
+    products: Sequence[Product],
+    scene: Scene,
+    near: bool = True,
+    wide: bool = False,
+    single: bool = False,
 ) -> Rows:
     """Columns of change statistics, or of tie statistics if the scene is a statistic's.
 
     With `near=False` the `near` kernels are left out, which gives the values for far dyads.
+    A wide frame can have rows in `single` precision.
     """
     length = scene.data.size + ROW_PADDING
-    frame = Frame(
+    frame = in_singles(Frame, single)(
         alters=aligned_zeros(length, np.int32),
         slot=aligned_zeros(length, np.int32),
         counted=aligned_zeros(length),
@@ -172,7 +179,7 @@ def network_rows(
         frame.wide, frame.small = 1, scene.data.size <= _MOST_IN_A_BYTE
         frame.count = scene.graph(scene.variable).m
         frame.alters = frame.slot = np.arange(length, dtype=np.int32)
-        frame.is_tie = aligned_zeros(length)
+        frame.is_tie = _row(length, single)
         frame.tally = aligned_zeros(length + BYTE_LANES, np.uint8)
     terms: dict[tuple[Factor, bool, bool], Term] = {}
     columns = []
@@ -185,14 +192,14 @@ def network_rows(
                 terms[key] = bind_term(key[0], scene, frame)
                 terms[key].in_product = in_product
                 _set_network_kernels(terms[key], key[0], key[1], scene.statistic, near)
-        column = _column([terms[key] for key in keys], length)
+        column = _column([terms[key] for key in keys], length, single)
         if scene.statistic:
             kind = scene.data.kind(scene.variable)
             column.scale = float(np.prod([f.effect.statistic_factor(kind) for f in product]))
             column.actor = actor
         columns.append(column)
     local = [column for column, product in zip(columns, products, strict=True) if is_local(product)]
-    rows = _rows([term for term in terms.values() if term.kernel], columns, local)
+    rows = _rows([term for term in terms.values() if term.kernel], columns, local, single)
     rows.near = [term for term in terms.values() if term.near_kernel]
     rows.frame, rows.graph, rows.n_near = frame, scene.graph(scene.variable), len(rows.near)
     return rows
@@ -226,9 +233,9 @@ def _actor_factor(product: Product) -> int:
 def _set_network_kernels(
     term: Term, factor: Factor, by_actor: bool, statistic: bool, near: bool
 ) -> None:
-    effect = factor.effect
+    effect, address = factor.effect, partial(entry_points.address, kind=type(term))
     if by_actor and effect.actor_statistic:
-        term.actor_kernel = entry_points.address(entry_points.actor, effect.actor_statistic)
+        term.actor_kernel = address(entry_points.actor, effect.actor_statistic)
         return
     kernel, extra = effect.kernel, effect.near
     if statistic and effect.tie_statistic:
@@ -240,23 +247,31 @@ def _set_network_kernels(
         pairs, added = entry_points.wide_pairs, entry_points.added_wide_pairs
     if python_function(kernel).__code__.co_argcount == 2:
         if near:
-            term.near_kernel = entry_points.address(entry_points.near, kernel)
+            term.near_kernel = address(entry_points.near, kernel)
     elif extra and near:
-        term.near_kernel = entry_points.address(entry_points.near, extra)
-        term.kernel = entry_points.address(added, kernel)
+        term.near_kernel = address(entry_points.near, extra)
+        term.kernel = address(added, kernel)
     else:
-        term.kernel = entry_points.address(pairs, kernel)
+        term.kernel = address(pairs, kernel)
 
 
-def _column(factors: list[Term], length: int) -> Column:
-    row = factors[0].row if len(factors) == 1 else aligned_zeros(length)
-    return Column(row=row, size=len(factors), factors=factors, scale=1.0, actor=-1)
+def _row(length: int, single: bool) -> Row:
+    return aligned_zeros(length, np.float32 if single else np.float64)
 
 
-def _rows(terms: list[Term], columns: list[Column], local: Sequence[Column] = ()) -> Rows:
+def _column(factors: list[Term], length: int, single: bool = False) -> Column:
+    row = factors[0].row if len(factors) == 1 else _row(length, single)
+    return in_singles(Column, single)(
+        row=row, size=len(factors), factors=factors, scale=1.0, actor=-1
+    )
+
+
+def _rows(
+    terms: list[Term], columns: list[Column], local: Sequence[Column] = (), single: bool = False
+) -> Rows:
     products = [column for column in columns if column.size > 1]
     local_terms = {term for column in local for term in column.factors}
-    return Rows(
+    return in_singles(Rows, single)(
         n_terms=len(terms),
         n_local_terms=len(local_terms.intersection(terms)),
         terms=sorted(terms, key=lambda term: term not in local_terms),

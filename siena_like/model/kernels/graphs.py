@@ -172,40 +172,34 @@ def _move_to_larger_room(lists: Lists, i: int) -> bool:
 
 
 @inline
-def _append(lists: Lists, i: int, j: int) -> bool:
-    if lists.degree[i] == lists.capacity[i] and not _move_to_larger_room(lists, i):
+def _toggle(lists: Lists, i: int, j: int, present: bool) -> bool:
+    # Free of branches on `present`, which cannot be predicted.
+    degree = lists.degree[i]
+    if degree - present == lists.capacity[i] and not _move_to_larger_room(lists, i):
         return False
-    lists.members[lists.start[i] + lists.degree[i]] = j
-    lists.degree[i] += 1
-    _mark(lists, i, j, 1)
+    start, position = lists.start[i], min(position_in(lists, i, j), degree)
+    last = lists.members[start + degree - present]
+    lists.members[start + position] = j + present * (last - j)
+    lists.degree[i] = degree + 1 - 2 * present
+    if lists.stride:
+        lists.matrix[i * lists.stride + j] = not present
     return True
 
 
 @inline
-def _delete(lists: Lists, i: int, j: int) -> None:
-    position = lists.start[i] + position_in(lists, i, j)
-    lists.degree[i] -= 1
-    _mark(lists, i, j, 0)
-    lists.members[position] = lists.members[lists.start[i] + lists.degree[i]]
-
-
-@inline
-def _mark(lists: Lists, i: int, j: int, value: int) -> None:
-    if lists.stride:
-        lists.matrix[i * lists.stride + j] = value
+def toggle_tie(graph: Graph, i: int, j: int, present: bool) -> bool:
+    """Remove a tie that is `present`, or add it; both ways if undirected. False if out of room."""
+    return _toggle(graph.outgoing, i, j, present) and _toggle(graph.incoming, j, i, present)
 
 
 @internal
 def add_tie(graph: Graph, i: int, j: int) -> bool:
-    """Add a tie that is absent, both ways if undirected. False if out of room."""
-    return _append(graph.outgoing, i, j) and _append(graph.incoming, j, i)
+    return toggle_tie(graph, i, j, False)
 
 
 @internal
 def remove_tie(graph: Graph, i: int, j: int) -> None:
-    """Remove a tie that is present, both ways if undirected."""
-    _delete(graph.outgoing, i, j)
-    _delete(graph.incoming, j, i)
+    toggle_tie(graph, i, j, True)
 
 
 @internal

@@ -15,7 +15,7 @@ from siena_like.model.kernels.binding import Column, Rows
 from siena_like.native.compiler import inline, jit
 from siena_like.native.loops import few, first
 from siena_like.native.records import call, offset
-from siena_like.native.vectors import LANES, load, spread, store, widen
+from siena_like.native.vectors import LANES, lanes, load, spread, store, widen
 
 
 @inline
@@ -25,10 +25,10 @@ def open_ties(rows: Rows, i: int) -> None:
         frame.ties = out_degree(rows.graph, i)
         tied = offset(rows.graph.outgoing.matrix, i * rows.graph.outgoing.stride)
         if rows.graph.outgoing.stride:
-            for s in few(0, frame.count, LANES):
-                store(frame.is_tie, s, widen(tied, s))
+            for s in few(0, frame.count, lanes(frame.is_tie)):
+                store(frame.is_tie, s, widen(tied, s, frame.is_tie))
             return
-        for s in few(0, frame.count, LANES):
+        for s in few(0, frame.count, lanes(frame.is_tie)):
             store(frame.is_tie, s, spread(0.0))
         for j in out_ties(rows.graph, i):
             frame.is_tie[j] = 1.0
@@ -77,7 +77,7 @@ def fill_local(rows: Rows, i: int) -> None:
 @inline
 def _multiply(column: Column, low: int, high: int) -> None:
     row, left, right = column.row, column.factors[0].row, column.factors[1].row
-    for s in few(low, high, LANES):
+    for s in few(low, high, lanes(row)):
         product = load(left, s) * load(right, s)
         if column.size == 3:
             product = product * load(column.factors[2].row, s)
@@ -99,7 +99,7 @@ def close_frame(rows: Rows) -> None:
     frame = rows.frame
     count = frame.count
     for term in first(rows.near, rows.n_near):
-        for s in few(0, count + 1, LANES):
+        for s in few(0, count + 1, lanes(term.row)):
             store(term.row, s, spread(0.0))
     if not frame.wide:
         # What is left in `alters` beyond the count are actors too, and have no slot to lose.

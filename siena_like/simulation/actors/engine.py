@@ -16,15 +16,22 @@ from siena_like.effects.kernel import (
     members,
     out_ties,
 )
-from siena_like.model.kernels.graphs import add_tie, copy_graph, remove_tie
+from siena_like.model.kernels.graphs import copy_graph, toggle_tie
 from siena_like.model.statistics.measures import Measure, measure_variable
 from siena_like.native.compiler import general, inline, internal, jit
 from siena_like.native.loops import few, first
 from siena_like.native.parts import part
 from siena_like.native.records import ChangingFloat, ChangingInt, Flags, Floats, Longs, Record
-from siena_like.native.vectors import LANES, lane_sum, load, spread, store
+from siena_like.native.vectors import LANES, SINGLE_LANES, lane_sum, load, spread, store
 from siena_like.simulation.actors.behaviour import UNDEFINED_STEP, Conduct, choose_step
-from siena_like.simulation.actors.choice import NO_CHANGE, UNDEFINED, Choice, choose_among_all
+from siena_like.simulation.actors.choice import (
+    NO_CHANGE,
+    UNDEFINED,
+    Choice,
+    SingleChoice,
+    choose_among_all,
+    choose_in_singles,
+)
 from siena_like.simulation.actors.far_choice import choose_by_class
 from siena_like.simulation.actors.field import (
     finish_field,
@@ -51,7 +58,10 @@ DONE, STOPPED, OUT_OF_ROOM, ENDLESS, NOT_A_NUMBER = range(5)
 
 
 class Variable(Record):
-    """A dependent variable. `distance` is how far it is from its start, in observed values."""
+    """A dependent variable. `distance` is how far it is from its start, in observed values.
+
+    If `in_singles`, ego chooses by `single`, which adds to the `score_lanes` of `choice`.
+    """
 
     is_network: int
     rates: Rates
@@ -61,6 +71,8 @@ class Variable(Record):
     start: Graph
     missing: Dyads
     choice: Choice
+    in_singles: int
+    single: SingleChoice
     scores: Floats
     model_type: int
     gradients: Floats
@@ -106,6 +118,8 @@ def simulate_period(
         for variable in first(period.variables, period.n_variables):
             if variable.is_network:
                 prepare_field(variable.choice.field)
+            if variable.in_singles:
+                _round_parameters(variable.choice, variable.single)
     for row in range(len(seeds)):
         period.random.state = seeds[row]
         status = _run(period) if _reset(period) else OUT_OF_ROOM
@@ -120,6 +134,14 @@ def simulate_period(
         output[row, period.n_statistics + period.n_scores] = period.time
         output[row, period.n_statistics + period.n_scores + 1] = period.steps
     return DONE
+
+
+@inline
+def _round_parameters(choice: Choice, single: SingleChoice) -> None:
+    for k in few(0, single.rows.n_columns, 1):
+        single.theta[k] = choice.theta[k]
+    for cell in few(0, choice.field.cells, 1):
+        single.folded[cell] = choice.folded[cell]
 
 
 @internal
@@ -140,6 +162,8 @@ def _reset(period: Period) -> bool:
         reset_rates(variable.rates, np.int64(0))  # type: ignore[arg-type]
         if variable.is_network:
             reset_field(variable.choice.field)
+            for s in few(0, variable.in_singles * variable.choice.field.cells, SINGLE_LANES):
+                store(variable.single.excess, s, spread(0.0))
             for k in few(0, variable.choice.rows.n_columns, 1):
                 store(variable.choice.score_lanes, k * LANES, spread(0.0))
     return True
@@ -207,7 +231,9 @@ def _ministep(period: Period, variable: Variable) -> int:
             if not pair_changes(choice, i, j, variable.model_type, variable.gradients, random):
                 return DONE
         else:
-            if choice.field.counts_far:
+            if variable.in_singles:
+                j = choose_in_singles(variable.single, i, random)
+            elif choice.field.counts_far:
                 j = choose_by_class(choice, i, random)
             else:
                 j = choose_among_all(choice, i, random)
@@ -219,12 +245,10 @@ def _ministep(period: Period, variable: Variable) -> int:
         needs_consent = variable.model_type == CONFIRMATION and not tie
         if needs_consent and not confirms(choice, j, i, variable.gradients, random):
             return DONE
-        if tie:
-            remove_tie(graph, i, j)
-        elif not add_tie(graph, i, j):
+        if not toggle_tie(graph, i, j, tie):
             return OUT_OF_ROOM
         if period.conditioned >= 0 and not contains(variable.missing, i, j):
-            away = 1 if tie == has_tie(variable.start, i, j) else -1
+            away = 2 * (tie == has_tie(variable.start, i, j)) - 1
             variable.distance += away * (1 + graph.undirected)
     else:
         step = choose_step(variable.conduct, i, random)
@@ -285,9 +309,7 @@ def _last_member(lists: Lists, i: int) -> int:
 def _set_tie(period: Period, graph: Graph, i: int, j: int, value: bool) -> bool:
     if has_tie(graph, i, j) == value:
         return True
-    if not value:
-        remove_tie(graph, i, j)
-    elif not add_tie(graph, i, j):
+    if not toggle_tie(graph, i, j, not value):
         return False
     for variable in first(period.variables, period.n_variables):
         if variable.is_network and variable.choice.field.n_alter:
@@ -340,7 +362,10 @@ def _finish(period: Period) -> bool:
         if not period.measuring:
             continue
         if variable.is_network:
-            finish_field(variable.choice.field)
+            field = variable.choice.field
+            for cell in range(variable.in_singles * field.cells):
+                field.excess[cell] += variable.single.excess[cell]
+            finish_field(field)
             for k in few(0, variable.choice.rows.n_columns, 1):
                 variable.scores[k] = lane_sum(load(variable.choice.score_lanes, k * LANES))
         fits &= measure_variable(variable.measure)

@@ -223,5 +223,7 @@ def _score_classes(choice: Choice, i: int, scale: float, factor: float) -> None:
     for c in few(0, field.n_classes, 1):
         total = zero
         for s in few(0, frame.count, LANES):
-            total = total + where(widen(choice.classes, s) - spread(c), zero, load(surplus, s))
+            total = total + where(
+                widen(choice.classes, s, surplus) - spread(c), zero, load(surplus, s)
+            )
         excess[c] -= scale * lane_sum(total)

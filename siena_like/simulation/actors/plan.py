@@ -21,7 +21,7 @@ from siena_like.model.kernels.binding import (
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.kernels.rows import fill_table
 from siena_like.model.terms.parts import Equation
-from siena_like.native.vectors import LANES
+from siena_like.native.vectors import LANES, SINGLE_LANES
 from siena_like.numerics import Floats
 
 # A ministep sums over the classes of alters. Up to the first number that costs less than a further
@@ -30,7 +30,7 @@ _FEW_CLASSES = 160
 _MOST_CLASSES = 1200
 # Up to this many alters, visiting all in vectors is quicker than finding those that are near.
 # So it is if the two-step neighbourhood of an actor is about the whole network.
-_FEW_ALTERS = 100
+_FEW_ALTERS, _FEW_PARTNERS = 200, 100
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Plan:
 def lay_out(
     equation: Equation, data: PeriodData, pairwise: bool, constrained: bool, path: str | None = None
 ) -> Plan:
-    """`path` is "wide" or "far" to choose the kind of ministep, which tests compare."""
+    """`path` chooses the kind of ministep: "far", "wide", or "single" for wide in singles."""
     name, behaviours = equation.variable, data.specification.behaviours
     gaining, dropped = (
         list(dict.fromkeys(t.factors for t in equation.terms if t.role in (role, "creation")))
@@ -79,7 +79,8 @@ def lay_out(
     fixed, m = data.network(name).fixed_start, data.panel.networks[name].shape[1]
     folded, classes = static, _classes(static, fixed, data, name)
     degree = data.network(name).start.nnz / data.n
-    wide = m <= max(_FEW_ALTERS, 2 * degree**2) if path is None else path == "wide"
+    few = _FEW_PARTNERS if pairwise else _FEW_ALTERS
+    wide = m <= max(few, 2 * degree**2) if path is None else path != "far"
     if classes.count > _FEW_CLASSES and not wide:
         constant = [p for p in static if not any(factor.arguments for factor in p)]
         fewer = _classes(paired, fixed, data, name)
@@ -95,7 +96,8 @@ def lay_out(
     if wide:
         classes = dataclasses.replace(classes, of_receiver=np.arange(m), receivers=np.arange(m))
     live = sorted((p for p in gaining if p not in folded), key=is_local, reverse=True)
-    stride = -(-len(classes.receivers) // LANES) * LANES
+    width = SINGLE_LANES if wide else LANES
+    stride = -(-len(classes.receivers) // width) * width
     values = np.zeros((len(folded), len(classes.senders), stride))
     fill_table(network_rows(folded, Scene(data, name)), classes.senders, classes.receivers, values)
     blocks = fixed.row_blocks[classes.senders, None] == fixed.column_blocks[classes.receivers]

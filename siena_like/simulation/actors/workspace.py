@@ -8,6 +8,7 @@ from siena_like.effects.kernel import Covariate, Graph
 from siena_like.model.kernels.binding import (
     ROW_PADDING,
     Reach,
+    Rows,
     Scene,
     actor_rows,
     is_local,
@@ -21,13 +22,14 @@ from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.behaviour import Conduct
-from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint
+from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint, SingleChoice
 from siena_like.simulation.actors.engine import Period, Variable
 from siena_like.simulation.actors.field import Field
 from siena_like.simulation.actors.plan import Plan, acting, lay_out
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.rates import EVERYBODY, NOBODY, THOSE_INVOLVED, Rates
 from siena_like.simulation.actors.sampling import Random, tree_width
+from siena_like.simulation.actors.undirected import CONFIRMATION
 
 # A period that takes more ministeps than this for each actor and each observed change has no end.
 _STEPS_PER_ACTOR, _STEPS_PER_CHANGE = 500, 100
@@ -102,6 +104,8 @@ class Workspace:
             for variable in self.period.variables:
                 if variable.is_network:
                     variable.choice.scoring = measuring
+                if variable.in_singles:
+                    variable.single.scoring = measuring
 
     def set_parameters(self, theta: Floats) -> None:
         if theta.tobytes() != self._last_theta:
@@ -149,8 +153,9 @@ class Workspace:
         layout = data.once(("layout", name, manner), lambda: lay_out(equation, data, *manner))
         variable.is_network, variable.graph, variable.start = 1, state, data.start_graph(name)
         variable.missing = data.dyads(name, "missing_start", "missing_end")
-        variable.choice, variable.scores = self._choice(scene, terms, layout)
         variable.model_type = self.process.model_type.get(name, 0)
+        variable.in_singles = layout.wide and not manner[0] and self._path != "wide"
+        self._add_choice(variable, scene, terms, layout)
         variable.gradients = aligned_zeros(2 * variable.choice.rows.n_columns + LANES)
         return variable
 
@@ -206,9 +211,9 @@ class Workspace:
             down_only=down_only,
         )
 
-    def _choice(
-        self, scene: Scene, terms: dict[int, ModelTerm], layout: Plan
-    ) -> tuple[Choice, Floats]:
+    def _add_choice(
+        self, variable: Variable, scene: Scene, terms: dict[int, ModelTerm], layout: Plan
+    ) -> None:
         # A creation effect is an evaluation effect that is taken back for the loss of a tie.
         gains, losses = {"eval": 1.0, "creation": 1.0}, {"endow": 1.0, "creation": -1.0}
         columns = [(p, gains) for p in layout.live] + [(p, losses) for p in layout.dropped]
@@ -227,29 +232,44 @@ class Workspace:
         field = _field(layout, scene, alter)
         field.alter_theta, field.theta, field.scores = theta, theta[computed:], scores[computed:]
         up_only, down_only = self._directions(name)
-        choice = Choice(
-            rows=network_rows(layout.live + layout.dropped, scene, wide=layout.wide),
-            n_live=len(layout.live),
+        shared = {
+            "n_live": len(layout.live),
+            "score_lanes": aligned_zeros((computed + 2) * LANES),
+            "field": field,
+            "fixed": self.data.dyads(name, "fixed_start"),
+            "n_constraints": len(constraints),
+            "constraints": constraints,
+            "up_only": up_only,
+            "down_only": down_only,
+            "max_degree": self.process.max_degree.get(name, length),
+            "barrier": np.where(layout.open, 0.0, FORBIDDEN).ravel(),
+        }
+        products, rows = layout.live + layout.dropped, None
+        if variable.in_singles:
+            sizes = {"theta": computed, "weights": length, "bars": length}
+            sizes |= {"folded": field.cells, "excess": field.cells}
+            variable.single = SingleChoice(
+                rows=network_rows(products, scene, wide=True, single=True),
+                **{key: aligned_zeros(size, np.float32) for key, size in sizes.items()} | shared,
+            )
+            if variable.model_type != CONFIRMATION:  # nothing reads the rows, so none is compiled
+                rows = Rows(n_columns=computed)
+        variable.scores = scores
+        variable.choice = Choice(
+            rows=rows or network_rows(products, scene, wide=layout.wide),
             n_local=sum(map(is_local, layout.live)),
             theta=theta,
-            score_lanes=aligned_zeros((computed + 2) * LANES),
             n_ego=len(ego),
             ego_columns=ego,
             ego_values=aligned_zeros(len(ego)),
-            field=field,
-            fixed=self.data.dyads(name, "fixed_start"),
-            n_constraints=len(constraints),
-            constraints=constraints,
-            up_only=up_only,
-            down_only=down_only,
-            max_degree=self.process.max_degree.get(name, length),
             weights=aligned_zeros(length),
             surplus=aligned_zeros(length),
             classes=aligned_zeros(length, np.int32),
-            barrier=np.where(layout.open, 0.0, FORBIDDEN).ravel(),
-            lane_totals=aligned_zeros(LANES),
+            folded=field.utility,
+            excess=field.excess,
+            bars=aligned_zeros(length),
+            **shared,
         )
-        return choice, scores
 
     def _constraints(self, name: str) -> list[Constraint]:
         return [

@@ -49,7 +49,7 @@ EXACT = {
 }
 
 
-@pytest.mark.parametrize("path", ["wide", "far"])
+@pytest.mark.parametrize("path", ["wide", "single", "far"])
 @pytest.mark.parametrize("case", EXACT)
 def test_end_states_and_scores_follow_the_exact_probabilities(case, path):
     params, settings = EXACT[case]
@@ -118,7 +118,7 @@ def test_mean_statistics_equal_those_of_the_slow_simulator():
     names = [label for label in params if label in STATISTICS]
     slow = [[sum(STATISTICS[k](x, model.v, i) for i in range(8)) for k in names] for x in ends]
     panel = sl.Panel({"x": waves}, {"v": v})
-    for path in ("wide", "far"):
+    for path in ("single", "far"):
         _, batch = simulate([formula_of(params)], panel, params, 5000, path)
         assert z_scores(batch.statistics[:, 0, : len(names)], np.array(slow)).max() < LARGEST_Z
 
@@ -147,7 +147,9 @@ FAR_MODELS = {
 @pytest.mark.parametrize("case", FAR_MODELS)
 def test_counting_far_alters_gives_the_distribution_of_visiting_them(case):
     params = {"rate": 3, "density": -2.0, "recip": 1.5} | FAR_MODELS[case]
-    runs = [simulate([formula_of(params)], hard_panel(), params, 1500, p) for p in ("wide", "far")]
+    runs = [
+        simulate([formula_of(params)], hard_panel(), params, 1500, p) for p in ("single", "far")
+    ]
     assert runs[1][0].periods[0].once(("layout", "x", (False, False, "far")), None).counts_far
     wide, far = (batch for _, batch in runs)
     assert z_scores(wide.statistics, far.statistics).max() < LARGEST_Z
@@ -159,7 +161,7 @@ def test_far_alters_follow_a_behaviour_that_changes():
     formulas = ["x ~ recip + altX(z) + egoX(z)", "z ~ quad + avAlt(x) + outRate(x)"]
     values = [-2, 1.5, 0.6, -0.4, 3, 0.3, -0.2, 0.8, 0.1, 2]
     params = dict(zip(Process(formulas, [hard_panel()], {}).names, values, strict=True))
-    wide, far = (simulate(formulas, hard_panel(), params, 1500, p)[1] for p in ("wide", "far"))
+    wide, far = (simulate(formulas, hard_panel(), params, 1500, p)[1] for p in ("single", "far"))
     assert z_scores(wide.statistics, far.statistics).max() < LARGEST_Z
     assert z_scores(far.scores, 0 * far.scores).max() < LARGEST_Z
 
@@ -193,9 +195,10 @@ def test_lists_that_outgrow_their_room_lose_no_tie():
     assert (batch.steps > 40_000).all()
 
 
-def test_huge_parameters_do_not_overflow():
+@pytest.mark.parametrize("path", ["wide", "single"])
+def test_huge_parameters_do_not_overflow(path):
     panel = sl.Panel({"x": random_waves(6, 2, seed=7)})
-    _, batch = simulate(["y ~ 1"], panel, {"rate": 40, "density": 2000.0}, 5, "wide")
+    _, batch = simulate(["y ~ 1"], panel, {"rate": 40, "density": 2000.0}, 5, path)
     assert (batch.statistics[:, 0, 0] == 30).all()
 
 
