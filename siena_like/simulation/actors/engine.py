@@ -35,6 +35,7 @@ from siena_like.simulation.actors.choice import (
 from siena_like.simulation.actors.far_choice import choose_by_class
 from siena_like.simulation.actors.field import (
     finish_field,
+    follow_levels,
     prepare_field,
     refresh_alters,
     reset_field,
@@ -161,7 +162,7 @@ def _reset(period: Period) -> bool:
     for variable in first(period.variables, period.n_variables):
         reset_rates(variable.rates, np.int64(0))  # type: ignore[arg-type]
         if variable.is_network:
-            reset_field(variable.choice.field)
+            reset_field(variable.choice.field, period.n)
             for s in few(0, variable.in_singles * variable.choice.field.cells, SINGLE_LANES):
                 store(variable.single.excess, s, spread(0.0))
             for k in few(0, variable.choice.rows.n_columns, 1):
@@ -275,6 +276,8 @@ def set_level(variable: Variable, i: int, level: float) -> None:
 def after_change(period: Period, i: int, j: int) -> None:
     for variable in first(period.variables, period.n_variables):
         rates = variable.rates
+        if i == j and variable.is_network and variable.choice.field.n_moving:
+            follow_levels(variable.choice.field, i)
         if variable.is_network and variable.choice.field.n_alter:
             refresh_alters(variable.choice.field, i, j)
         if rates.reach == THOSE_INVOLVED:

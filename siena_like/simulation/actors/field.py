@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 
+from siena_like.effects.kernel import Covariate
 from siena_like.model.kernels.binding import Rows
 from siena_like.model.kernels.rows import fill
 from siena_like.native.compiler import inline, internal
@@ -22,7 +23,7 @@ from siena_like.simulation.actors.sampling import Random, draw_leaf, set_leaf, s
 class Field(Record):
     """Tables have a row of `stride` entries for each class of senders.
 
-    The folded columns depend on fixed attributes only. `values` has a table for each of them,
+    The folded columns depend on the classes only. `values` has a table for each of them,
     `utility` their weighted sum, `weight` its exponential where the classes are `open`, and
     `excess` the changes made less those expected, from which their scores follow at the end.
     """
@@ -58,6 +59,14 @@ class Field(Record):
     class_start: Longs
     members: Ints
     rank: Ints
+    # The levels of the `moving` behaviours divide each class, and `division` says in which part an
+    # actor is. A part counts as a class, whose tree gives no weight to the members of other parts.
+    n_moving: int
+    moving: list[Covariate]
+    lowest: Longs
+    n_levels: Longs
+    division: Longs
+    alters_move: int
 
 
 @internal
@@ -73,16 +82,21 @@ def prepare_field(field: Field) -> None:
 
 
 @internal
-def reset_field(field: Field) -> None:
+def reset_field(field: Field, n: int) -> None:
     for s in range(0, field.cells, LANES):
         store(field.excess, s, spread(0.0))
     if field.counts_far:
-        _weigh_alters(field)
+        _weigh_alters(field, n)
 
 
 @part
-def _weigh_alters(field: Field) -> None:
-    rows = field.alter_rows
+def _weigh_alters(field: Field, n: int) -> None:
+    rows, last = field.alter_rows, field.n_classes - 1
+    if field.n_moving:
+        for i in few(0, n, 1):
+            _change_division(field, i)
+        for node in range(field.tree_start[last] + 2 * field.tree_width[last]):
+            field.trees[node] = 0.0
     for j in few(0, field.m, 1):
         rows.frame.alters[j] = j
     fill(rows, 0, 0, field.m)
@@ -104,11 +118,48 @@ def _store_alter(field: Field, j: int, slot: int) -> float:
         utility += field.alter_theta[field.alter_columns[k]] * columns[k].row[slot]
     weight = math.exp(utility) if field.n_alter else 1.0
     for k in few(0, field.n_alter, 1):
-        value = columns[k].row[slot]
-        field.alter_values[k * field.m + j] = value
-        field.class_values[k * field.stride + field.receiver_class[j]] += weight * value
+        field.alter_values[k * field.m + j] = columns[k].row[slot]
+    _add_values(field, field.receiver_class[j], j, weight)
     field.alter_weight[j] = weight
     return weight
+
+
+@inline
+def _change_division(field: Field, i: int) -> None:
+    division = 0
+    for k in few(0, field.n_moving, 1):
+        division = division * field.n_levels[k] + int(field.moving[k].levels[i]) - field.lowest[k]
+    step, field.division[i] = division - field.division[i], division
+    field.sender_row[i] += step * field.stride
+    if field.alters_move:
+        field.receiver_class[i] += step
+
+
+@inline
+def _set_weight(field: Field, c: int, j: int, weight: float) -> None:
+    tree = offset(field.trees, field.tree_start[c])
+    set_leaf(tree, field.tree_width[c], field.rank[j], weight)
+    field.class_weight[c] = tree[1]
+
+
+@inline
+def _add_values(field: Field, c: int, j: int, weight: float) -> None:
+    for k in few(0, field.n_alter, 1):
+        field.class_values[k * field.stride + c] += weight * field.alter_values[k * field.m + j]
+
+
+@part
+def follow_levels(field: Field, i: int) -> None:
+    """Move an actor, whose behaviour may have changed, to the right class."""
+    j = min(i, field.m - 1)
+    old = field.receiver_class[j]
+    _change_division(field, i)
+    new, weight = field.receiver_class[j], field.alter_weight[j]
+    if new != old:
+        _set_weight(field, old, j, 0.0)
+        _add_values(field, old, j, -weight)
+        _set_weight(field, new, j, weight)
+        _add_values(field, new, j, weight)
 
 
 @part
@@ -125,12 +176,8 @@ def refresh_alters(field: Field, a: int, b: int) -> None:
             changed |= rows.columns[k].row[slot] != field.alter_values[k * field.m + j]
         if changed:
             c = field.receiver_class[j]
-            for k in few(0, field.n_alter, 1):
-                old = field.alter_weight[j] * field.alter_values[k * field.m + j]
-                field.class_values[k * field.stride + c] -= old
-            tree = offset(field.trees, field.tree_start[c])
-            set_leaf(tree, field.tree_width[c], field.rank[j], _store_alter(field, j, slot))
-            field.class_weight[c] = tree[1]
+            _add_values(field, c, j, -field.alter_weight[j])
+            _set_weight(field, c, j, _store_alter(field, j, slot))
 
 
 @inline

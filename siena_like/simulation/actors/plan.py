@@ -1,7 +1,6 @@
 """Decides how each term of a network is computed in one period. Threads share the result."""
 
 import dataclasses
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,17 +11,15 @@ from siena_like.data.rules.composition import Composition
 from siena_like.model.kernels.binding import (
     Product,
     Reach,
-    Scene,
     is_local,
     is_static,
-    network_rows,
     reach,
 )
 from siena_like.model.kernels.period_data import PeriodData
-from siena_like.model.kernels.rows import fill_table
 from siena_like.model.terms.parts import Equation
 from siena_like.native.vectors import LANES, SINGLE_LANES
 from siena_like.numerics import Floats
+from siena_like.simulation.actors.classes import AlterClasses, classify, tabulate
 
 # A ministep sums over the classes of alters. Up to the first number that costs less than a further
 # kernel does; beyond the second the tables take too much memory.
@@ -31,20 +28,6 @@ _MOST_CLASSES = 1200
 # Up to this many alters, visiting all in vectors is quicker than finding those that are near.
 # So it is if the two-step neighbourhood of an actor is about the whole network.
 _FEW_ALTERS, _FEW_PARTNERS = 200, 100
-
-
-@dataclass(frozen=True)
-class AlterClasses:
-    """Actors that are alike in some attributes and in their structural block."""
-
-    of_sender: NDArray[np.int64]
-    of_receiver: NDArray[np.int64]
-    senders: NDArray[np.int64]
-    receivers: NDArray[np.int64]
-
-    @property
-    def count(self) -> int:
-        return max(len(self.senders), len(self.receivers))
 
 
 @dataclass(frozen=True)
@@ -74,69 +57,46 @@ def lay_out(
         list(dict.fromkeys(t.factors for t in equation.terms if t.role in (role, "creation")))
         for role in ("eval", "endow")
     )
-    static = [product for product in gaining if is_static(product, behaviours)]
-    paired = [product for product in static if reach(product) is Reach.ATTRIBUTES]
     fixed, m = data.network(name).fixed_start, data.panel.networks[name].shape[1]
-    folded, classes = static, _classes(static, fixed, data, name)
     degree = data.network(name).start.nnz / data.n
     few = _FEW_PARTNERS if pairwise else _FEW_ALTERS
     wide = m <= max(few, 2 * degree**2) if path is None else path != "far"
-    if classes.count > _FEW_CLASSES and not wide:
-        constant = [p for p in static if not any(factor.arguments for factor in p)]
-        fewer = _classes(paired, fixed, data, name)
-        if fewer.count < classes.count:
-            folded, classes = constant + paired, fewer
-    separable = not constrained and all(
-        reach(p, behaviours) is not Reach.ANYTHING for p in gaining if p not in folded
-    )
-    counts_far = not wide and not pairwise and separable and classes.count <= _MOST_CLASSES
-    wide = wide or not (counts_far or pairwise)
-    if not counts_far and len(classes.senders) * (m if wide else classes.count) > _MOST_CLASSES**2:
-        folded, classes = [], _classes([], fixed if wide else None, data, name)
+    counts_far = not (wide or pairwise or constrained)
+    if counts_far:
+        # A column of the behaviours of ego and alter is folded too, with their levels as classes.
+        paired = [p for p in gaining if reach(p) is Reach.ATTRIBUTES]
+        moving = [z for z in behaviours if any(z in f.arguments for p in paired for f in p)]
+        folded, classes = _fold(gaining, moving, data, name, wide)
+        counts_far = classes.count <= _MOST_CLASSES and all(
+            reach(p, behaviours) is not Reach.ANYTHING for p in gaining if p not in folded
+        )
+    if not counts_far:
+        wide = wide or not pairwise
+        folded, classes = _fold(gaining, [], data, name, wide)
+        if len(classes.senders) * (m if wide else classes.count) > _MOST_CLASSES**2:
+            folded, classes = [], classify([], [], fixed if wide else None, data, name)
     if wide:
-        classes = dataclasses.replace(classes, of_receiver=np.arange(m), receivers=np.arange(m))
+        alone = np.arange(m)
+        classes = dataclasses.replace(classes, of_receiver=alone, receivers=alone)
     live = sorted((p for p in gaining if p not in folded), key=is_local, reverse=True)
-    width = SINGLE_LANES if wide else LANES
-    stride = -(-len(classes.receivers) // width) * width
-    values = np.zeros((len(folded), len(classes.senders), stride))
-    fill_table(network_rows(folded, Scene(data, name)), classes.senders, classes.receivers, values)
-    blocks = fixed.row_blocks[classes.senders, None] == fixed.column_blocks[classes.receivers]
-    is_open = np.zeros(values.shape[1:], bool)
-    is_open[:, : len(classes.receivers)] = blocks & ~fixed.columns[classes.receivers]
+    values, is_open = tabulate(folded, classes, data, name, SINGLE_LANES if wide else LANES)
     return Plan(live, dropped, folded, classes, values, is_open, counts_far, wide)
 
 
-def _classes(
-    products: Sequence[Product], fixed: DyadSet | None, data: PeriodData, name: str
-) -> AlterClasses:
-    n, m = data.panel.networks[name].shape
-    senders, receivers = [np.zeros(n)], [np.zeros(m)]
-    if fixed is not None and fixed.any():
-        senders.append(fixed.row_blocks.astype(float))
-        receivers.append(np.where(fixed.columns, -np.inf, fixed.column_blocks))
-    for factor in (factor for product in products for factor in product):
-        if factor.named("dyadic"):
-            return AlterClasses(np.arange(n), np.arange(m), np.arange(n), np.arange(m))
-        for attribute, transforms in factor.named("attribute"):
-            covariate = data.covariate(attribute, transforms, statistic=False)
-            of_actors = data.panel.attributes[attribute].node_set == "actors"
-            if of_actors:
-                senders += [covariate.values, covariate.missing.astype(float)]
-            if not of_actors or data.kind(name) != "two-mode":
-                receivers += [covariate.values, covariate.missing.astype(float)]
-    of_sender, first_senders = _distinct(senders)
-    of_receiver, first_receivers = _distinct(receivers)
-    return AlterClasses(of_sender, of_receiver, first_senders, first_receivers)
-
-
-def _distinct(keys: list[Floats]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The class of each actor, and one member of each class."""
-    order = np.lexsort(keys)
-    table = np.array(keys)[:, order]
-    starts = np.concatenate([[True], (table[:, 1:] != table[:, :-1]).any(axis=0)])
-    labels = np.empty(len(order), np.int64)
-    labels[order] = np.cumsum(starts) - 1
-    return labels, order[starts]
+def _fold(
+    products: list[Product], moving: list[str], data: PeriodData, name: str, wide: bool
+) -> tuple[list[Product], AlterClasses]:
+    others = [z for z in data.specification.behaviours if z not in moving]
+    static = [product for product in products if is_static(product, others)]
+    fixed = data.network(name).fixed_start
+    classes = classify(static, moving, fixed, data, name)
+    if classes.count > _FEW_CLASSES and not wide:
+        paired = [product for product in static if reach(product) is Reach.ATTRIBUTES]
+        constant = [p for p in static if not any(factor.arguments for factor in p)]
+        fewer = classify(paired, moving, fixed, data, name)
+        if fewer.count < classes.count:
+            return constant + paired, fewer
+    return static, classes
 
 
 def acting(composition: Composition, fixed: DyadSet | None, one_mode: bool) -> NDArray[np.bool_]:

@@ -279,20 +279,21 @@ class Workspace:
 
 
 def _field(layout: Plan, scene: Scene, alter: list[int]) -> Field:
-    of_receiver, stride = layout.classes.of_receiver, layout.open.shape[1]
+    classes, stride = layout.classes, layout.open.shape[1]
+    of_receiver, (down, across) = classes.of_receiver, classes.divisions
     m, sizes = len(of_receiver), np.bincount(of_receiver)
-    widths = np.array([tree_width(size) for size in sizes.tolist()])
+    widths = np.repeat([tree_width(size) for size in sizes.tolist()], across)
     members, class_start = np.argsort(of_receiver, kind="stable"), np.cumsum(sizes) - sizes
     rank = np.empty(m, np.int32)
     rank[members] = np.arange(m) - class_start[of_receiver[members]]
     return Field(
         m=m,
         counts_far=layout.counts_far,
-        n_classes=len(sizes),
+        n_classes=len(widths),
         stride=stride,
         cells=layout.open.size,
-        sender_row=layout.classes.of_sender * stride,
-        receiver_class=of_receiver,
+        sender_row=classes.of_sender * down * stride,
+        receiver_class=of_receiver * across,
         n_folded=len(layout.folded),
         values=layout.values.ravel(),
         open=layout.open.view(np.uint8).ravel(),
@@ -309,7 +310,13 @@ def _field(layout: Plan, scene: Scene, alter: list[int]) -> Field:
         trees=aligned_zeros(2 * widths.sum()),
         tree_start=2 * (np.cumsum(widths) - widths),
         tree_width=widths,
-        class_start=class_start,
+        class_start=class_start.repeat(across),
         members=members,
         rank=rank,
+        n_moving=len(classes.levels),
+        moving=[scene.behaviours[name] for name in classes.levels],
+        lowest=[levels.start for levels in classes.levels.values()],
+        n_levels=[len(levels) for levels in classes.levels.values()],
+        division=np.zeros(len(classes.of_sender)),
+        alters_move=classes.one_mode,
     )

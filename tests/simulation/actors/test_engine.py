@@ -10,6 +10,8 @@ from scipy import linalg, sparse, stats
 
 import siena_like as sl
 from siena_like.estimators.saom.starts import given_values, to_theta
+from siena_like.model.kernels.binding import Scene, network_rows
+from siena_like.model.kernels.rows import fill_table
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator
 from siena_like.simulation.batches import Runaway, draw_seeds
@@ -164,6 +166,55 @@ def test_far_alters_follow_a_behaviour_that_changes():
     wide, far = (simulate(formulas, hard_panel(), params, 1500, p)[1] for p in ("single", "far"))
     assert z_scores(wide.statistics, far.statistics).max() < LARGEST_Z
     assert z_scores(far.scores, 0 * far.scores).max() < LARGEST_Z
+
+
+SELECTION = {
+    "one behaviour": ["x ~ recip + inPop + simX(z) + altX(z) + sameX(v)", "z ~ quad + avAlt(x)"],
+    "two": ["x ~ recip + egoX(z):altX(w) + higher(w) + altX(u)", "z ~ avAlt(x)", "w ~ quad"],
+    "lone actors": ["x ~ outAct + diffSqX(z) + simX(u) + simX(z):recip", "z ~ quad"],
+    "two-mode": ["clubs ~ inPop + egoX(z):altX(fee)", "z ~ quad"],
+}
+
+
+def selection_process(case):
+    random, base = np.random.default_rng(8), hard_panel()
+    attributes = dict(base.attributes, w=random.choice([-1, 0, 1, np.nan], size=(40, 2)))
+    attributes["fee"] = sl.Attribute(random.integers(3, size=15), node_set="clubs")
+    clubs = sl.Network(1 * (random.random((2, 40, 15)) < 0.2), kind="two-mode")
+    panel = sl.Panel({"x": base.networks["x"], "clubs": clubs}, attributes)
+    process = Process(SELECTION[case], [panel], {"conditional": False})
+    values = np.where(process.is_rate, 3.0, random.uniform(0.2, 0.5, len(process.names)))
+    values[0] = -2.0
+    return process, to_theta(process, values)
+
+
+@pytest.mark.parametrize("case", SELECTION)
+def test_levels_of_a_behaviour_as_classes_give_the_distribution_of_visiting_all(case):
+    process, theta = selection_process(case)
+    random = np.random.default_rng(2)
+    wide, far = (
+        Simulator(process, 1, path=path).run(theta, draw_seeds(random, 1500, process))
+        for path in ("single", "far")
+    )
+    assert z_scores(wide.statistics, far.statistics).max() < LARGEST_Z
+    assert z_scores(wide.scores**2, far.scores**2).max() < LARGEST_Z
+    assert z_scores(far.scores, 0 * far.scores).max() < LARGEST_Z
+
+
+@pytest.mark.parametrize("case", SELECTION)
+def test_after_a_run_each_actor_is_in_the_class_of_its_levels(case):
+    process, theta = selection_process(case)
+    workspace, _ = Simulator(process, 1, path="far")._simulate(theta, 0, np.arange(3))
+    name, field = process.equations[0].variable, workspace.period.variables[0].choice.field
+    plan = process.periods[0].once(("layout", name, (False, False, "far")), None)
+    assert plan.counts_far and plan.classes.levels
+    scene = Scene(process.periods[0], name, behaviours=workspace.behaviours)
+    expected = np.empty((len(plan.folded), 40, field.m))
+    fill_table(network_rows(plan.folded, scene), np.arange(40), np.arange(field.m), expected)
+    cells = field.sender_row[:, None] + field.receiver_class
+    assert np.array_equal(plan.values.reshape(len(expected), -1)[:, cells], expected)
+    weights = np.bincount(field.receiver_class, field.alter_weight, field.n_classes)
+    np.testing.assert_allclose(field.class_weight[: field.n_classes], weights)
 
 
 def test_a_behaviour_follows_its_exact_probabilities():
