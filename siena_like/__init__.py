@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from siena_like import effects as effects
     from siena_like import rsiena as rsiena
     from siena_like import validation as validation
-    from siena_like.api import design, fit, simulate
+    from siena_like.api import design, fit, power, simulate
     from siena_like.data import Attribute, Dyadic, Network, Panel
     from siena_like.data.histories.history import History
     from siena_like.effects.catalogue import effects_table
@@ -68,6 +68,7 @@ __all__ = [
     "meta_analysis",
     "plot_waves",
     "pool",
+    "power",
     "read_attributes",
     "read_dyadic",
     "read_history",
@@ -83,7 +84,7 @@ __all__ = [
 ]
 
 _HOMES = dict.fromkeys(["io.datasets", "effects", "rsiena", "validation"], "") | {
-    "api": "design fit simulate",
+    "api": "design fit power simulate",
     "data": "Attribute Dyadic Network Panel",
     "data.histories.history": "History",
     "effects.catalogue": "effects_table",

@@ -6,11 +6,11 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from siena_like.arguments import one_of, seed_or_fresh, whole_number
+from siena_like.arguments import flag, one_of, seed_or_fresh, whole_number
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
 from siena_like.errors import DataError, ModelError
-from siena_like.estimators.methods import METHODS, Method, methods_for
+from siena_like.estimators.methods import METHODS, RUN_OPTIONS, Method, methods_for
 from siena_like.formula import suggest
 from siena_like.messages import listed, warn
 from siena_like.model.terms.actor_options import MODEL_OPTIONS
@@ -19,6 +19,8 @@ from siena_like.results import Fit
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from siena_like.results.planning.power import Power
 
 Formulas = str | Sequence[str]
 Panels = Panel | Sequence[Panel]
@@ -113,6 +115,71 @@ def simulate(
     thetas, n = assumed.on_course(course, model.theta[None]), whole_number("n", n, 1)
     runs = assumed.runs(course, thetas, n, seed_or_fresh(seed), options.get("executor"))
     return course_output(course, runs, output)
+
+
+def power(
+    formula: Formulas | Fit,
+    start: Any = None,
+    params: Any = None,
+    n: int = 200,
+    *,
+    actors: int | Sequence[int] | None = None,
+    groups: int | Sequence[int] | None = None,
+    waves: int | Sequence[int] | None = None,
+    nonresponse: float | Sequence[float] | None = None,
+    hold_degree: bool = True,
+    method: str | None = None,
+    alpha: float = 0.05,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Power:
+    """The power, bias and coverage of each effect, from fits to `n` simulated data sets.
+
+    formula, start, params: as for `simulate`. Or a Fit in place of the formula: then `start` and
+        `params` may replace its data and some of its values. "sd[term]" varies a term over groups
+    actors, groups, waves: the actors in a group, the groups and the waves; by default the start's
+    nonresponse: the share of actors who do not answer at a wave
+        Each of these four may be a list, and every combination is a design.
+    hold_degree: for another number of actors, shift `density` to keep the mean degree
+    method: of the fits; by default the Fit's own, or "saom"
+    alpha: the level of the two-sided tests
+    seed: repeats a study, whatever runs it
+    n_jobs, executor: the threads, or a Dask client or other executor, that share the fits
+    progress: whether to show a bar; by default in a terminal or notebook
+    options: those of the method, and `attributes` and `dyadic` for a single network
+    """
+    from siena_like.results.planning import study
+    from siena_like.results.planning.designs import all_designs
+
+    designs, n = all_designs(actors, groups, waves, nonresponse), whole_number("n", n, 1)
+    is_fit = isinstance(formula, Fit)
+    own = formula.method if isinstance(formula, Fit) and formula.method in METHODS else "saom"
+    covariates = {
+        k: options.pop(k) for k in ("attributes", "dyadic") if k in options and not is_fit
+    }
+    if isinstance(formula, Fit):
+        formulas, truth = formula.formulas, study.truth_of_fit(formula, start, params)
+        inherited = {k: v for k, v in formula.options.items() if k not in (*RUN_OPTIONS, "start")}
+    else:
+        formulas, inherited = as_formulas(formula), {}
+        truth = study.truth_of_values(formulas, start, params, designs, options | covariates)
+    chosen = _choose_method(own if method is None else method, list(truth.setup.panels))
+    options = {k: v for k, v in inherited.items() if k in chosen.option_names} | options
+    _check_options(chosen, options)
+    plan = study.planned(
+        formulas,
+        chosen,
+        options,
+        designs,
+        truth,
+        flag("hold_degree", hold_degree),
+        alpha,
+        seed_or_fresh(seed),
+    )
+    return study.run_study(plan, n, n_jobs, executor, progress)
 
 
 def _as_data(data: Any) -> list[Panel] | History:

@@ -2,16 +2,32 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 
 import numpy as np
 
 from siena_like.errors import SienaLikeWarning
 
+_is_quiet = ContextVar("is_quiet", default=False)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Silence `warn` in this thread alone, which `warnings.catch_warnings` cannot do."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
+
 
 def warn(message: str, category: type[Warning] = SienaLikeWarning) -> None:
     """Give a warning that points at the user's own line."""
+    if _is_quiet.get():
+        return
     level, frame = 2, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("siena_like."):
         level, frame = level + 1, frame.f_back

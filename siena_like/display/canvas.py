@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from siena_like.errors import DependencyError
+from siena_like.errors import DependencyError, ModelError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^v"
 
 
 def require_matplotlib() -> Any:
@@ -45,6 +46,27 @@ def panels(
     return figure, list(grid.flat[:count])
 
 
+def axes_for(
+    given: Axes | None, count: int, size: tuple[float, float], across: int, **sharing: Any
+) -> list[Axes]:
+    """The user's axes, or those of a new figure."""
+    if given is None:
+        return panels(count, size, across, **sharing)[1]
+    if count > 1:
+        raise ModelError(f"This plot has {count} panels, so `ax` cannot be given.")
+    return [given]
+
+
+def series_style(number: int) -> dict[str, Any]:
+    color, marker = COLORS[number % len(COLORS)], _MARKERS[number % len(_MARKERS)]
+    return {"color": color, "marker": marker, "markersize": 5}
+
+
+def legend_beside(axes: Axes, title: str = "", **more: Any) -> None:
+    where: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+    axes.legend(title=literal(title), frameon=False, **where | more)
+
+
 def figure_of(axes: Axes) -> Figure:
     return axes.figure.figure  # the axes may lie in a subfigure
 
@@ -53,3 +75,9 @@ def literal(text: object) -> str:
     """Text that matplotlib shows as it is: not as mathematics, nor hidden from a legend."""
     escaped = str(text).replace("$", r"\$")
     return " " + escaped if escaped.startswith("_") else escaped
+
+
+def label_text(label: object) -> str:
+    if isinstance(label, float):
+        return "missing" if math.isnan(label) else f"{label:.4g}"
+    return literal(label)

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from siena_like.results.inference.heterogeneity import TimeTest
     from siena_like.results.inference.hypotheses import ChiSquareTest
     from siena_like.results.inference.scores import ScoreTest
+    from siena_like.results.interpretation.importance import Importance
+    from siena_like.results.interpretation.scenarios import Scenarios
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -206,6 +208,109 @@ class Fit(Fitted):
             self, n, seed, output, uncertainty=uncertainty, executor=executor, **wishes
         )
 
+    def scenarios(
+        self,
+        scenarios: Mapping[str, Mapping[str, Any]],
+        outcome: Callable[[Mapping[str, Any]], Any] | None = None,
+        *,
+        n: int = 1000,
+        draws: int = 200,
+        waves: int | None = None,
+        chained: bool = True,
+        output: str = "array",
+        alpha: float = 0.05,
+        seed: int | None = None,
+        executor: Any = None,
+    ) -> Scenarios:
+        """Compare the expected outcomes of the fitted model and of changes to it.
+
+        scenarios: for each name the `params` or `data`, or both, that `simulate` takes
+        outcome: a function from the networks and attributes at a wave, by name, to a number or to
+            a mapping of numbers; by default the mean degrees and the mean behaviours
+        n: simulations of each scenario at the estimates; as many again give the intervals
+        draws: from the parameters' uncertainty. With 0 the intervals hold Monte Carlo error only
+        waves, chained, output, executor: as for `simulate`
+        alpha: the intervals have level 1 - alpha
+        seed: without one a call repeats its result
+        """
+        from siena_like.results.interpretation.scenarios import compare
+
+        wishes = {"n": n, "draws": draws, "alpha": alpha, "seed": seed, "executor": executor}
+        return compare(self, scenarios, outcome, waves, chained, output, **wishes)
+
+    def marginal_effects(
+        self,
+        terms: str | Sequence[str] | None = None,
+        variable: str | None = None,
+        *,
+        outcome: str | None = None,
+        contrast: Any = None,
+        ratio: bool = False,
+        by: str | Sequence[str] | None = None,
+        at: str = "waves",
+        n: int = 200,
+        draws: int | None = None,
+        alpha: float = 0.05,
+        seed: int | None = None,
+    ) -> pd.DataFrame:
+        """The average effect of each statistic on a probability in one ministep.
+
+        terms: effects of the model; "a:b" asks for a second difference. By default all effects
+            and interactions of `variable`, or of every dependent variable
+        outcome: "tie" (it is there afterwards; the default for a network), "change", "up" (a new
+            tie or a step up; the default for a behaviour) or "down"
+        contrast: a step, a pair (from, to), or a mapping from effects to these. By default 1, or
+            from lowest to highest for a statistic whose range is 1 or less
+        ratio: average the ratios of the probabilities, not their differences
+        by: "period", "group", "actor", an attribute, "alter(attribute)" or an effect; or a list
+        at: "waves" for the observed starts of the periods, or "paths" for `n` simulations of them
+        draws: of the parameters, for intervals of level 1 - alpha; 1000, or 200 along paths
+        seed: without one a call repeats its result
+        """
+        from siena_like.results.interpretation.margins.table import marginal_effects
+
+        wishes = {"outcome": outcome, "contrast": contrast, "ratio": ratio, "by": by, "at": at}
+        return marginal_effects(self, terms, variable, n, draws, alpha, seed, **wishes)
+
+    def plot_marginal_effects(
+        self,
+        terms: Any = None,
+        variable: str | None = None,
+        *,
+        ax: Axes | None = None,
+        **options: Any,
+    ) -> Figure:
+        """Draw a table from `marginal_effects`, or the one for `terms`, `variable` and `options`.
+
+        `ax` takes a plot that has one panel.
+        """
+        from siena_like.results.interpretation.margins.plot import plot_margins
+
+        if not isinstance(terms, pd.DataFrame) or options or variable:
+            terms = self.marginal_effects(terms, variable, **options)
+        return plot_margins(terms, ax)
+
+    def importance(
+        self,
+        variable: str | None = None,
+        *,
+        at: str = "waves",
+        as_rsiena: bool = True,
+        n: int = 100,
+        seed: int | None = None,
+    ) -> Importance:
+        """The relative importance of the effects for actors' choices, and how certain those are.
+
+        variable: one dependent variable; by default all
+        at: "waves" for the observed starts of the periods, or "paths" for `n` simulations of them
+        as_rsiena: at waves, treat missing values and restrictions as `sienaRI` does. If False,
+            the choices are those with which the model's simulations begin
+        seed: without one a call repeats its result
+        """
+        from siena_like.results.interpretation.importance import importance
+
+        return importance(self, variable, at, as_rsiena, n, seed)
+
     def predict(self) -> pd.DataFrame:
         """The probability of each dyad's state at the end of each period (logit and ctmc)."""
         from siena_like.results.simulations import predict
@@ -232,11 +337,20 @@ class Fit(Fitted):
         levels: Sequence[Any] | None = None,
         group: int = 1,
         std_errors: bool = False,
+        intervals: bool = False,
+        alpha: float = 0.05,
     ) -> pd.DataFrame:
-        """What a tie adds to the evaluation function, by ego's and alter's value."""
-        from siena_like.results.interpretation.selection import selection_table
+        """What a tie adds to the evaluation function, by ego's and alter's value.
 
-        return selection_table(self, attribute, variable, levels, group, std_errors)
+        attribute, levels: the attribute, and its values to show
+        variable, group: the dependent network, and the group (from 1) whose means are used
+        std_errors: give these in place of the values
+        intervals: give a row for each cell, with its interval of level 1 - alpha
+        """
+        from siena_like.results.interpretation.selection import selection_cells
+
+        cells = selection_cells(self, attribute, variable, levels, group)
+        return cells.table(std_errors, intervals, alpha)
 
     def influence_table(
         self,
@@ -246,11 +360,18 @@ class Fit(Fitted):
         degree: int = 1,
         group: int = 1,
         std_errors: bool = False,
+        intervals: bool = False,
+        alpha: float = 0.05,
     ) -> pd.DataFrame:
-        """The evaluation function of ego's behaviour, by that of its alters."""
-        from siena_like.results.interpretation.selection import influence_table
+        """The evaluation function of ego's behaviour, by that of its alters.
 
-        return influence_table(self, variable, network, degree, group, std_errors)
+        variable, network, degree: the behaviour, the network of the alters, and their number
+        group, std_errors, intervals, alpha: as for `selection_table`
+        """
+        from siena_like.results.interpretation.selection import influence_cells
+
+        cells = influence_cells(self, variable, network, degree, group)
+        return cells.table(std_errors, intervals, alpha)
 
     def plot_selection(
         self,
@@ -259,13 +380,18 @@ class Fit(Fitted):
         *,
         levels: Sequence[Any] | None = None,
         group: int = 1,
+        alpha: float | None = 0.05,
         ax: Axes | None = None,
     ) -> Figure:
-        """The selection table as a line for each value of ego."""
-        from siena_like.results.interpretation.selection import plot_table
+        """The selection table as a line for each value of ego, drawn in `ax` if given.
 
-        table = self.selection_table(attribute, variable, levels=levels, group=group)
-        return plot_table(table, "contribution to the evaluation function", ax)
+        attribute, variable, levels, group: as for `selection_table`
+        alpha: for intervals of level 1 - alpha; None leaves them out
+        """
+        from siena_like.results.interpretation.selection import plot_cells, selection_cells
+
+        cells = selection_cells(self, attribute, variable, levels, group)
+        return plot_cells(cells, "contribution to the evaluation function", alpha, ax)
 
     def plot_influence(
         self,
@@ -274,13 +400,18 @@ class Fit(Fitted):
         *,
         degree: int = 1,
         group: int = 1,
+        alpha: float | None = 0.05,
         ax: Axes | None = None,
     ) -> Figure:
-        """The influence table as a line for each value of the alters."""
-        from siena_like.results.interpretation.selection import plot_table
+        """The influence table as a line for each value of the alters, drawn in `ax` if given.
 
-        table = self.influence_table(variable, network, degree=degree, group=group)
-        return plot_table(table, "evaluation function", ax)
+        variable, network, degree, group: as for `influence_table`
+        alpha: for intervals of level 1 - alpha; None leaves them out
+        """
+        from siena_like.results.interpretation.selection import influence_cells, plot_cells
+
+        cells = influence_cells(self, variable, network, degree, group)
+        return plot_cells(cells, "evaluation function", alpha, ax)
 
     def smooths(
         self, term: str | None = None, *, at: ArrayLike | None = None, alpha: float = 0.05

@@ -87,7 +87,7 @@ class TaskRunner(ABC, Generic[AnyProcess]):
     ) -> None:
         self.process = process
         self.on_progress: Callable[[float], object] = lambda simulations: None
-        self._threads = _thread_count(n_jobs)
+        self._threads = thread_count(n_jobs)
         self._seconds_each = 0.0
         self._stop = np.zeros(16, np.int64)
         self._own, self._building = threading.local(), threading.Lock()
@@ -202,7 +202,7 @@ class _Remote:
         return self._simulator
 
 
-def _thread_count(n_jobs: int | None) -> int:
+def thread_count(n_jobs: int | None) -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if n_jobs is None or n_jobs == -1:
         return min(usable or 1, _MOST_THREADS)

@@ -89,11 +89,22 @@ class Workers:
         self._executor, self._shared, self._token = executor, shared, uuid.uuid4().hex
         self._dask = hasattr(executor, "scheduler_info")
 
-    def map(self, function: Callable[[Any, Any], Any], tasks: Iterable[Any]) -> list[Any]:
-        """`function(shared, task)` for each task, in order."""
+    def map(
+        self,
+        function: Callable[[Any, Any], Any],
+        tasks: Iterable[Any],
+        done: Callable[[], object] = lambda: None,
+    ) -> list[Any]:
+        """`function(shared, task)` for each task, in order. `done` is called after each."""
+
+        def counted(result: Any) -> Any:
+            if not isinstance(result, _DataNeeded):
+                done()
+            return result
+
         tasks = list(tasks)
         if self._executor is None:
-            return [function(self._shared, task) for task in tasks]
+            return [counted(function(self._shared, task)) for task in tasks]
         results: list[Any] = [_DataNeeded()] * len(tasks)
         submit = self._executor.submit
         if self._dask:
@@ -106,7 +117,7 @@ class Workers:
                 submit(_run, function, self._token, source, tasks[k])
                 for k, source in zip(waiting, sources, strict=False)
             ]
-            for k, result in zip(waiting, _results(futures), strict=True):
+            for k, result in zip(waiting, _results(futures, counted), strict=True):
                 results[k] = result
             return {result for result in results if isinstance(result, _DataNeeded)}
 
@@ -135,9 +146,9 @@ def map_tasks(
     return Workers(executor, shared).map(function, tasks)
 
 
-def _results(futures: list[Any]) -> list[Any]:
+def _results(futures: list[Any], counted: Callable[[Any], Any]) -> list[Any]:
     try:
-        return [future.result() for future in futures]
+        return [counted(future.result()) for future in futures]
     except BaseException:
         for future in futures:
             future.cancel()

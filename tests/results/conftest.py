@@ -1,4 +1,6 @@
+import json
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -49,3 +51,10 @@ def close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(scope="session")
+def cases(recorder):
+    """`case(name)` and `fit_at(values, panel)` give fits with chosen values, without estimating."""
+    found = recorder("interpretation")
+    return SimpleNamespace(**found, recorded=json.loads(found["RECORD"].read_text()))

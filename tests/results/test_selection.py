@@ -120,3 +120,19 @@ def test_plots_draw_a_line_for_each_row():
         assert_allclose([line.get_ydata() for line in figure.axes[0].lines], table)
         assert figure.axes[0].get_xlabel() == table.columns.name
         pyplot.close(figure)
+
+
+def test_tables_and_plots_have_intervals(cases):
+    values = {"friendship": {"density": -2, "altX(drinking)": 0.3}}
+    values["drinking"] = {"linear": 0.2, "avAlt(friendship)": 0.5}
+    fit = cases.fit_at(values, cases.panel_of("complete"), error=1 / 0.151)  # so p = 0.88
+    table = fit.selection_table("drinking", levels=[5, 1], intervals=True, alpha=0.1)
+    centred = 5 - fit.data[0].attributes["drinking"].values.mean()
+    bounds = 0.3 * centred * (1 + np.array([-1, 1]) * 1.644854 / 0.151)
+    assert table.loc[(1, 5), ["conf_low", "conf_high"]].tolist() == pytest.approx(bounds)
+    axes = fit.plot_selection("drinking", levels=[5, 1], alpha=0.1).axes[0]
+    assert axes.collections[0].get_segments()[1][:, 1] == pytest.approx(bounds)
+    axes, table = fit.plot_influence().axes[0], fit.influence_table(intervals=True)
+    assert axes.get_title() == "Wald test of avAlt(friendship): p = 0.880"
+    drawn = np.array([bars.get_segments() for bars in axes.collections])[..., 1]
+    assert drawn.reshape(-1, 2) == pytest.approx(table[["conf_low", "conf_high"]].to_numpy())

@@ -13,6 +13,7 @@ from siena_like.data.network import Network
 from siena_like.data.panel import Panel
 from siena_like.data.presence import SeenAtWaves, Spells, as_given, present_at_waves, seen_at
 from siena_like.data.rules.networks import outside
+from siena_like.data.rules.variables import behaviour
 from siena_like.data.wave import Wave
 from siena_like.errors import DataError
 from siena_like.limits import check_waves
@@ -110,6 +111,21 @@ def with_outcomes(panel: Panel, outcomes: Mapping[str, Sequence[Any]]) -> Panel:
         filled = None if own.imputation is None else np.c_[own.imputation[:, 0], np.array(states).T]
         attributes[name] = own._replace(values=read_only(values), imputation=filled)
     return panel._replace(_networks=networks, _attributes=attributes, _derived={}, description="")
+
+
+def with_complete_start(panel: Panel, names: Sequence[str]) -> Panel:
+    """The panel with the gaps in these variables' first wave filled, as simulations fill them."""
+    networks, attributes, absent = dict(panel.networks), dict(panel.attributes), ~panel.present[0]
+    for name in names:
+        if name in networks:
+            first, *later = networks[name].waves
+            waves = (_wave(first.values, first, absent), *later)
+            networks[name] = networks[name]._replace(waves=waves)
+            continue
+        values = attributes[name].values.copy()
+        values[~absent, 0] = behaviour([panel], name, must_vary=False)[0].values[0, ~absent]
+        attributes[name] = attributes[name]._replace(values=read_only(values))
+    return panel._replace(_networks=networks, _attributes=attributes, _derived={})
 
 
 def _wave(ties: csr_array, like: Wave, absent: np.ndarray) -> Wave:

@@ -40,13 +40,17 @@ def seeds_after(estimate: Estimate, process: Simulated, n: int, seed: int | None
     return seeds
 
 
+def shows_progress(wanted: bool | None) -> bool:
+    if wanted is None:
+        return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    return wanted
+
+
 @contextmanager
 def progress(
     simulator: TaskRunner[Any], wanted: bool | None, title: str, unit: str = "simulations"
 ) -> Iterator[None]:
-    if wanted is None:
-        wanted = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
-    if not wanted:
+    if not shows_progress(wanted):
         yield
         return
     from tqdm import tqdm

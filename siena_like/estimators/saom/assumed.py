@@ -158,13 +158,16 @@ def wave_count(waves: Any) -> int | None:
 
 def on_course(course: Course, thetas: Floats, params: Any = None) -> Floats:
     """A model's parameters as those of a course. Those that `params` names take its values."""
-    result = thetas[:, list(course.setup.like)][..., course.sources]
-    if params is not None:
-        given = starts.given_values(course, params, "params")
-        named = ~np.isnan(given)
-        logs = starts.to_theta(course, np.where(named, given, 1.0))
-        result[..., named] = np.where(course.is_rate, logs, given)[named]
-    return result
+    return overridden(course, thetas[:, list(course.setup.like)][..., course.sources], params)
+
+
+def overridden(process: Process, thetas: Floats, params: Any) -> Floats:
+    if params is None:
+        return thetas
+    given = starts.given_values(process, params, "params")
+    named = ~np.isnan(given)
+    logs = starts.to_theta(process, np.where(named, given, 1.0))
+    return np.where(named, np.where(process.is_rate, logs, given), thetas)
 
 
 def runs(course: Course, thetas: Floats, n: int, seed: int, executor: Any = None) -> Iterator[Run]:

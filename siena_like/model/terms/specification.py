@@ -142,6 +142,7 @@ def _intercept(scope: Scope) -> Factor:
 @dataclass
 class _Parts:
     factors: list[Factor] = field(default_factory=list)
+    texts: list[str] = field(default_factory=list)  # of the factors
     roles: list[str] = field(default_factory=list)
     periods: list[int] = field(default_factory=list)
     wrappers: list[tuple[str, dict[str, Any]]] = field(default_factory=list)  # fix, s and re
@@ -185,6 +186,12 @@ def _term(written: WrittenTerm, scope: Scope) -> ModelTerm:
     return ModelTerm(written.text, (), smooth=smooth) if subject else replace(term, smooth=smooth)
 
 
+def factors_of(term: WrittenTerm, scope: Scope) -> list[tuple[str, Factor]]:
+    """The effects in a term as written, without wrappers, whether or not they may interact."""
+    _collect(term, "eval", scope, parts := _Parts())
+    return list(zip(parts.texts, parts.factors, strict=True))
+
+
 def _subject(name: str, given: dict[str, Any]) -> str | None:
     """What a smooth or random effect is of, unless it is of a change statistic."""
     inner = given["term"].name
@@ -197,6 +204,7 @@ def _collect(term: WrittenTerm, role: str, scope: Scope, parts: _Parts) -> None:
     for call in term.factors:
         if call.name not in ("creation", "endow", "fix", "s", "re", "period"):
             parts.factors.append(resolve_factor(call, scope))
+            parts.texts.append(call.text)
             continue
         given = arguments_of(call, scope.formula)
         if call.name == "period":

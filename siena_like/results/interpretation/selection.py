@@ -3,25 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from siena_like.arguments import whole_number
+from siena_like.arguments import flag, whole_number
 from siena_like.data.categories import pooled_categories
-from siena_like.display.canvas import COLORS, figure_of, literal, panels, require_matplotlib
+from siena_like.display.canvas import (
+    COLORS,
+    axes_for,
+    figure_of,
+    label_text,
+    legend_beside,
+    literal,
+    require_matplotlib,
+)
+from siena_like.display.grid import p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.estimators.methods import METHODS
 from siena_like.formula import suggest
-from siena_like.messages import listed, warn
+from siena_like.messages import listed, quiet, warn
 from siena_like.model.kernels.binding import Scene, is_static
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.kernels.scenarios import influence_values, pair_values
 from siena_like.model.terms.parts import Equation, ModelTerm, Specification
 from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
+from siena_like.results.coefficients import normal_quantile
+from siena_like.results.inference.hypotheses import wald_test
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,9 +46,29 @@ _LEVELS_ON_A_SCALE = 5
 _MOST_ALTERS = 1000
 
 
-def selection_table(
-    fit: Fitted, attribute: str, variable: str | None, levels: Any, group: int, std_errors: bool
-) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Cells:
+    """A table with its standard errors. `test` words the test of the terms that part its rows."""
+
+    values: pd.DataFrame
+    errors: pd.DataFrame
+    test: str
+
+    def table(self, std_errors: bool, intervals: bool, alpha: float) -> pd.DataFrame:
+        margin = normal_quantile(alpha) * self.errors
+        if not flag("intervals", intervals):
+            return self.errors if std_errors else self.values
+        parts = {"estimate": self.values, "std_error": self.errors}
+        parts |= {"conf_low": self.values - margin, "conf_high": self.values + margin}
+        cells = pd.MultiIndex.from_product([self.values.index, self.values.columns])
+        table = pd.DataFrame({name: own.to_numpy().ravel() for name, own in parts.items()}, cells)
+        table.attrs.update(self.values.attrs)
+        return table
+
+
+def selection_cells(
+    fit: Fitted, attribute: str, variable: str | None, levels: Any, group: int
+) -> Cells:
     """What a tie adds to the evaluation function, by ego's (rows) and alter's value (columns)."""
     specification = _specification(fit, "A selection table")
     networks = [e for e in specification.equations if e.kind != "behaviour"]
@@ -62,12 +95,12 @@ def selection_table(
         pd.Index(labels, name=f"ego's {attribute}"),
         pd.Index(labels, name=f"alter's {attribute}"),
     )
-    return _combine(fit, equation.variable, parts, left_out, axes, std_errors)
+    return _combine(fit, equation.variable, parts, list(parts), left_out, axes)
 
 
-def influence_table(
-    fit: Fitted, variable: str | None, network: str | None, degree: int, group: int, errors: bool
-) -> pd.DataFrame:
+def influence_cells(
+    fit: Fitted, variable: str | None, network: str | None, degree: int, group: int
+) -> Cells:
     """The evaluation function of ego's behaviour (columns), if all its alters have one (rows)."""
     specification = _specification(fit, "An influence table")
     behaviours = [e for e in specification.equations if e.kind == "behaviour"]
@@ -95,11 +128,11 @@ def influence_table(
             f"The formula of {equation.variable!r} has no effect of the alters' behaviour, such "
             "as avSim or avAlt, so there is nothing to tabulate."
         )
-    parts = shape | influence.pop(_choose("network", network, list(influence)))
+    own = influence.pop(_choose("network", network, list(influence)))
     left_out += [label for other in influence.values() for label in other]
     name = equation.variable
     axes = pd.Index(levels, name=f"alters' {name}"), pd.Index(levels, name=f"ego's {name}")
-    return _combine(fit, name, parts, left_out, axes, errors)
+    return _combine(fit, name, shape | own, list(own), left_out, axes)
 
 
 def _specification(fit: Fitted, purpose: str) -> Specification:
@@ -159,10 +192,10 @@ def _combine(
     fit: Fitted,
     variable: str,
     parts: dict[str, Floats],
+    tested: list[str],
     left_out: list[str],
     axes: tuple[pd.Index, pd.Index],
-    std_errors: bool,
-) -> pd.DataFrame:
+) -> Cells:
     if left_out:
         warn(f"The table leaves out {', '.join(left_out)}. It holds {', '.join(parts)}.")
     estimate = fit.estimate
@@ -171,33 +204,50 @@ def _combine(
     parts = {label: values for label, values in parts.items() if (variable, label) in keys}
     at = [keys.index((variable, label)) for label in parts]
     weights = np.stack(list(parts.values()), axis=-1)
-    values = weights @ estimate.values[at]
-    if std_errors:
-        fixed = estimate.fixed[at]
-        covariance = np.where(fixed | fixed[:, None], 0.0, estimate.covariance[np.ix_(at, at)])
-        values = np.sqrt(((weights @ covariance) * weights).sum(axis=-1).clip(min=0))
-    table = pd.DataFrame(values, *axes)
-    table.attrs["terms"] = list(parts)
-    return table
+    values, fixed = estimate.values[at], estimate.fixed[at]
+    covariance = np.where(fixed | fixed[:, None], 0.0, estimate.covariance[np.ix_(at, at)])
+    errors = np.sqrt(((weights @ covariance) * weights).sum(axis=-1).clip(min=0))
+    tables = pd.DataFrame(weights @ values, *axes), pd.DataFrame(errors, *axes)
+    for table in tables:
+        table.attrs["terms"] = list(parts)
+    free = [label for label, held in zip(parts, fixed, strict=True) if label in tested and not held]
+    return Cells(*tables, _test(fit, variable, free))
 
 
-def plot_table(table: pd.DataFrame, quantity: str, ax: Axes | None) -> Figure:
-    axes = ax or panels(1, (6.4, 4.2), 1)[1][0]
+def _test(fit: Fitted, variable: str, labels: list[str]) -> str:
+    rows = np.eye(len(fit.estimate.terms))
+    try:
+        own = [rows[fit.estimate.names.index((variable, label))] for label in labels]
+        with quiet():
+            p = p_value(wald_test(fit.estimate, own).p_value)
+    except ModelError:  # no free term, or no covariance
+        return ""
+    result = f"p < {p[1:]}" if p.startswith("<") else f"p = {p}"
+    doubt = " (not converged)" * (not fit.estimate.converged)
+    return f"Wald test of {', '.join(labels)}: {result}{doubt}"
+
+
+def plot_cells(cells: Cells, quantity: str, alpha: float | None, ax: Axes | None) -> Figure:
+    table = cells.values
+    margins = cells.errors.to_numpy() * (np.nan if alpha is None else normal_quantile(alpha))
+    (axes,) = axes_for(ax, 1, (6.8, 4.4), 1)
     ordered = pd.api.types.is_numeric_dtype(table.columns)
     if ordered:
-        table = table.sort_index().sort_index(axis=1)
+        order = np.argsort(table.columns)
+        table, margins = table.iloc[order, order], margins[np.ix_(order, order)]
     places = table.columns.to_numpy() if ordered else np.arange(table.shape[1])
     shades = require_matplotlib().get_cmap("viridis")(np.linspace(0, 0.85, len(table)))
-    for k, (label, row) in enumerate(table.iterrows()):
+    gap = np.diff(places).min(initial=np.ptp(places) or 1) * min(0.05, 0.4 / len(table))
+    for k, ((label, row), margin) in enumerate(zip(table.iterrows(), margins, strict=True)):
         color = shades[k] if ordered or len(table) > len(COLORS) else COLORS[k]
-        axes.plot(places, row.to_numpy(), marker="o", markersize=4, color=color, label=_text(label))
+        x = places + gap * (k - (len(table) - 1) / 2) * (alpha is not None)
+        axes.plot(x, row.to_numpy(), marker="o", markersize=4, color=color, label=label_text(label))
+        axes.vlines(x, row - margin, row + margin, color=color, linewidth=1, alpha=0.7)
     if len(places) <= _MOST_LEVELS:
-        axes.set_xticks(places, [_text(label) for label in table.columns])
+        axes.set_xticks(places, [label_text(label) for label in table.columns])
+    if alpha is not None and np.isfinite(margins).all():
+        quantity += f"\nwith {100 * (1 - alpha):g}% intervals"
+        axes.set_title(literal(fill(cells.test, 70)), fontsize="small")
     axes.set(xlabel=literal(table.columns.name), ylabel=quantity)
-    title = literal(table.index.name)
-    axes.legend(title=title, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    legend_beside(axes, table.index.name)
     return figure_of(axes)
-
-
-def _text(label: Any) -> str:
-    return f"{label:.4g}" if isinstance(label, float) else literal(label)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from siena_like.display.canvas import COLORS, figure_of, literal, panels
+from siena_like.display.canvas import COLORS, figure_of, literal, panels, series_style
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.model.parameters import Kind, kind_of
@@ -18,8 +18,6 @@ from siena_like.results.coefficients import coefficients, normal_quantile
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_MARKERS = "osD^v"
 
 
 def coefplot(
@@ -50,11 +48,10 @@ def coefplot(
         present = [place for place, row in enumerate(rows) if model in row.positions]
         k = np.array([rows[place].positions[model] for place in present], dtype=int)
         y = np.array(present) + step * (model - (len(estimates) - 1) / 2)
-        color, marker = COLORS[model % len(COLORS)], _MARKERS[model % len(_MARKERS)]
-        x, fixed = columns.estimate[k], estimate.fixed[k]
-        ax.hlines(y, columns.conf_low[k], columns.conf_high[k], color=color)
-        handles += ax.plot(x[~fixed], y[~fixed], marker, color=color, markersize=5)
-        ax.plot(x[fixed], y[fixed], marker, color=color, markersize=5, markerfacecolor="white")
+        x, fixed, style = columns.estimate[k], estimate.fixed[k], series_style(model)
+        ax.hlines(y, columns.conf_low[k], columns.conf_high[k], color=style["color"])
+        handles += ax.plot(x[~fixed], y[~fixed], linestyle="", **style)
+        ax.plot(x[fixed], y[fixed], linestyle="", markerfacecolor="white", **style)
     shown = [
         literal(f"{row.variable}: {label}" if row.variable else label)
         for row, label in zip(rows, row_labels(rows, labels), strict=True)

@@ -78,7 +78,7 @@ class OtherPeriod(PeriodData):
                 record.levels[:], record.values[:] = value, value - record.mean
                 continue
             observed = self.network(name)
-            ties = _spliced(value, observed.start, observed.fixed_start)
+            ties = spliced(value, observed.start, observed.fixed_start)
             graph, moved = self.start_graph(name), fixed_graph(ties, self.kind(name))
             graph.outgoing, graph.incoming = moved.outgoing, moved.incoming
 
@@ -93,7 +93,7 @@ class OtherPeriod(PeriodData):
             if name in self.specification.behaviours:
                 wave[name] = np.where(arriving, self.behaviour(name).values[self.period + 1], value)
             else:
-                wave[name] = _spliced(value, *self._given(name, arriving))
+                wave[name] = spliced(value, *self._given(name, arriving))
         return wave
 
     def _arriving(self) -> np.ndarray:
@@ -132,7 +132,7 @@ def _categories(panels: Sequence[data.Panel], name: str) -> tuple[str, ...]:
     return pooled_categories(panel.attributes[name].categories for panel in panels)
 
 
-def _spliced(ties: Any, others: Any, dyads: data.DyadSet) -> Any:
+def spliced(ties: Any, others: Any, dyads: data.DyadSet) -> Any:
     """`ties`, but `others` in these dyads."""
     if not dyads.any():
         return ties

@@ -1,0 +1,1 @@
+"""Marginal effects: how a statistic moves the probabilities in a ministep, on average."""

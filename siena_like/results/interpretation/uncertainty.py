@@ -1,0 +1,79 @@
+"""Intervals for what follows from the parameters, by draws from their uncertainty."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from siena_like.arguments import optional_seed, whole_number
+from siena_like.errors import ModelError
+from siena_like.numerics import Floats
+
+_FEWEST_DRAWS = 40
+
+
+def draw_count(draws: Any, default: int) -> int:
+    draws = default if draws is None else whole_number("draws", draws, 0)
+    if 0 < draws < _FEWEST_DRAWS:
+        raise ModelError(f"An interval needs {_FEWEST_DRAWS} draws or more. For none, give 0.")
+    return draws
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """Without a seed a call repeats its result, as the reading of a fit should."""
+    return np.random.default_rng(optional_seed(seed) or 0)
+
+
+def runs_per_draw(n: int, draws: int) -> int:
+    """Two at least, so that they show how much of the draws' spread is simulation noise."""
+    return max(2, n // max(draws, 1))
+
+
+def summarised(
+    point: Floats, drawn: Floats, alpha: float, is_posterior: bool, null: float = 0.0
+) -> dict[str, Floats]:
+    """The numeric columns of `tidy()`, and `mc_error`.
+
+    point: runs x quantities, at the estimates; a single run if nothing is simulated
+    drawn: draws x runs x quantities
+    null: the value of no effect. It is 1 for a ratio, whose test is on the scale of logarithms
+    """
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of empty cells
+        means = np.nanmean(drawn, axis=1)
+        source = means if is_posterior and len(drawn) else point
+        estimate = np.nanmean(source, axis=0)
+        is_simulated = len(point) > 1
+        mc_error = np.sqrt(_variance_of_mean(source, 0)) if is_simulated else 0 * estimate
+        if not len(drawn):
+            nothing = np.full(len(estimate), np.nan)
+            names = ("std_error", "statistic", "p_value", "conf_low", "conf_high")
+            return {"estimate": estimate, **dict.fromkeys(names, nothing), "mc_error": mc_error}
+        if is_simulated:
+            total = np.nanvar(means, axis=0, ddof=1)
+            noise = np.nanmean(_variance_of_mean(drawn, 1), axis=0)
+            wanted = (total - noise).clip(min=0) + mc_error**2
+            centre = estimate if is_posterior else np.nanmedian(means, axis=0)
+            means = estimate + (means - centre) * np.sqrt(wanted / np.where(total, total, np.inf))
+        error = np.nanstd(means, axis=0, ddof=1)
+        low, high = np.nanquantile(means, [alpha / 2, 1 - alpha / 2], axis=0)
+        z = (
+            (estimate - null) / error
+            if null == 0
+            else np.log(estimate) / np.nanstd(np.log(means), axis=0, ddof=1)
+        )
+        beyond = np.minimum((means <= null).sum(axis=0), (means >= null).sum(axis=0))
+        p = (2 * (beyond + 1) / (np.isfinite(means).sum(axis=0) + 1)).clip(max=1)
+    varies = error > 1e-12 * abs(estimate)
+    return {
+        "estimate": estimate,
+        "std_error": np.where(varies | np.isnan(error), error, 0.0),
+        "statistic": np.where(varies, z, np.nan),
+        "p_value": np.where(varies, p, np.nan),
+        "conf_low": low,
+        "conf_high": high,
+        "mc_error": mc_error,
+    }
+
+
+def _variance_of_mean(values: Floats, axis: int) -> Floats:
+    return np.asarray(np.nanvar(values, axis=axis, ddof=1) / np.isfinite(values).sum(axis=axis))

@@ -1,0 +1,1 @@
+"""Planning a study: power, bias and coverage, by simulating and fitting again."""
