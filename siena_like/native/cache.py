@@ -20,6 +20,7 @@ import numba
 import numpy as np
 from numba.core import config, sigutils
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from siena_like.errors import DataError
@@ -58,7 +59,10 @@ class DigestCache(NullCache):
         return Path(self._store.locator.get_cache_path(), f"{name}.nbc")
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        if self._digest.all_ours:  # which calls nothing that numba's slow imports provide
+            rtsys.initialize(target_context)
+        else:
+            target_context.refresh()
         if self._digest.complete:
             with contextlib.suppress(Exception):  # a damaged entry costs a compilation, no more
                 content = self._path(sig, target_context.codegen()).read_bytes()

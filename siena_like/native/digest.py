@@ -19,6 +19,7 @@ class Digest:
     """`complete` is False if the function reaches something whose content cannot be seen."""
 
     complete: bool = True
+    all_ours: bool = True
     _parts: list[str] = field(default_factory=list)
     _seen: set[int] = field(default_factory=set)
 
@@ -32,6 +33,7 @@ class Digest:
         self._seen.add(id(function))
         self._parts.append(getattr(function, "interface", ""))
         ours = is_ours(function)
+        self.all_ours &= ours
         names, global_names = self._add_code(function.__code__, ours)
         reached = [function.__globals__[n] for n in global_names if n in function.__globals__]
         reached += [cell.cell_contents for cell in function.__closure__ or ()]

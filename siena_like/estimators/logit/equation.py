@@ -1,7 +1,5 @@
 """Fits the logit of one network."""
 
-import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,8 +17,7 @@ from siena_like.model.design.sampling import Sample
 from siena_like.numerics import Floats
 from siena_like.numerics.newton import Optimum, invert, maximise
 
-# statsmodels takes the table as one dense matrix, and copies it several times.
-_DENSE_NUMBERS = 2_000_000
+_FEW_NUMBERS = 2_000_000
 _SLOW_ROWS = 500_000_000
 _PILOT_CONTROLS = 4
 _PILOT_NUMBERS = 20_000_000
@@ -51,16 +48,15 @@ def fit_equation(layout: Layout, seed: np.random.SeedSequence, where: str) -> Eq
     _require_dyads(layout, where)
     require_independent(seen.gram, [parameter.label for parameter in layout.free], where)
     start = _pilot(layout, table, seen) if table.blocks.streamed else seen.start
-    dense = matrices.kept if 0 < seen.n_rows * len(start) <= _DENSE_NUMBERS else None
-    optimum = maximise(
-        partial(expand, matrices), start, seen.scales, tolerance=1e-4 if dense else 1e-6
-    )
+    small = 0 < seen.n_rows * len(start) <= _FEW_NUMBERS
+    search = partial(maximise, partial(expand, matrices), scales=seen.scales)
+    optimum = search(start, tolerance=1e-4 if small else 1e-6)
     if optimum.runaway is not None:
         raise _separation(layout, runaways(optimum.runaway, seen.scales), where)
     if layout.smooth_terms:
         return _fit_smooths(layout, table, optimum, seen.n_rows)
-    if dense and optimum.converged:
-        optimum = _fit_glm(dense, optimum.coefficients, seen.scales)
+    if small and optimum.converged:  # further passes are cheap, and settle the last digits
+        optimum = search(search(optimum.coefficients).coefficients)
     found = optimum.coefficients, invert(optimum.information), optimum.loglik, optimum.converged
     return EquationFit(layout, table, *found, seen.n_rows)
 
@@ -112,32 +108,6 @@ def _pilot(layout: Layout, table: DyadTable, seen: Survey) -> Floats:
     return maximise(
         partial(expand, matrices), seen.start, seen.scales, ridge=1e-3, tolerance=1e-2
     ).coefficients
-
-
-def _fit_glm(matrices: Sequence[Regressors], start: Floats, scales: Floats) -> Optimum:
-    """The fit by statsmodels, from where the search for separation ended."""
-    from statsmodels.genmod.families import Binomial
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    parts = [np.zeros((len(start), len(matrix.trials))) for matrix in matrices]
-    for part, matrix in zip(parts, matrices, strict=True):
-        part[matrix.columns] = matrix.dense / scales[matrix.columns, None]
-    successes, trials, offset = (
-        np.concatenate([getattr(matrix, name) for matrix in matrices])
-        for name in ("successes", "trials", "offset")
-    )
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        # It takes a saturated table for separation, and has no variance for a certain outcome.
-        warnings.simplefilter("ignore")
-        regressors = np.hstack(parts).T
-        model = GLM(
-            successes / trials, regressors, Binomial(), offset, var_weights=trials, hasconst=False
-        )
-        result = model.fit(start * scales, method="newton", max_start_irls=0, maxiter=5, disp=False)
-    coefficients = result.params / scales if np.isfinite(result.params).all() else start
-    loglik, gradient, hessian = expand(matrices, coefficients)
-    settled = gradient @ invert(-hessian) @ gradient < 1e-8
-    return Optimum(coefficients, loglik, -hessian, bool(settled))
 
 
 def _fit_smooths(layout: Layout, table: DyadTable, linear: Optimum, n_rows: int) -> EquationFit:

@@ -15,7 +15,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from siena_like.errors import EstimationError, ModelError
 from siena_like.estimators.splines.bases import Smooth
@@ -271,6 +270,8 @@ class _Search:
 
 def _invert(matrix: Floats) -> tuple[Floats, float]:
     """The inverse and log determinant, scaled first because penalties span many magnitudes."""
+    from scipy.linalg import lapack
+
     diagonal = np.diag(matrix)
     if not (diagonal > 0).all():
         raise _Singular(matrix)
