@@ -86,6 +86,8 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     fit, compare = command(_fit, _DOCUMENTS), command(_compare, _DOCUMENTS)
     describe, effects = command(_describe), command(_effects)
     command(_examples)
+    ahead = command(_compile, None)
+    ahead.add_argument("--jobs", type=int, metavar="N", help="processes; by default, one a core")
     report = command(_report, None)
     for sub in fit, compare:
         sub.add_argument(
@@ -205,6 +207,19 @@ def _examples(arguments: argparse.Namespace) -> int:
         content = tomllib.loads(path.read_text(encoding="utf-8"))
         rows.append({"name": name} | {key: content[key] for key in ("method", "description")})
     _print_frame(pd.DataFrame(rows), arguments.format)
+    return 0
+
+
+def _compile(arguments: argparse.Namespace) -> int:
+    """Compile every method and built-in effect now, so that no later fit has to."""
+    from tqdm import tqdm
+
+    from siena_like.ahead import compile_all
+
+    layout = "{l_bar}{bar}| {elapsed} so far, about {remaining} left"
+    with tqdm(desc="compiling", bar_format=layout, smoothing=0) as bar:
+        for done, bar.total in compile_all(arguments.jobs):
+            bar.update(done - bar.n)
     return 0
 
 

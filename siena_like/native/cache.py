@@ -27,6 +27,7 @@ from siena_like.errors import DataError
 from siena_like.files import make_folder, replacing
 from siena_like.native.digest import Digest, digest
 from siena_like.native.pointers import CHECKED
+from siena_like.native.progress import PROGRESS
 
 
 class DigestCache(NullCache):
@@ -66,8 +67,9 @@ class DigestCache(NullCache):
         if self._digest.complete:
             with contextlib.suppress(Exception):  # a damaged entry costs a compilation, no more
                 content = self._path(sig, target_context.codegen()).read_bytes()
-                return self._store.rebuild(target_context, pickle.loads(content))
-        _announce()
+                result = self._store.rebuild(target_context, pickle.loads(content))
+                PROGRESS.loaded(self._digest.codes)
+                return result
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
@@ -86,8 +88,3 @@ def _toolchain() -> tuple[Any, ...]:
     versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
     settings = vars(config)
     return versions, CHECKED, settings["BOUNDSCHECK"], int(settings["OPT"]), ours.hexdigest()
-
-
-@cache
-def _announce() -> None:
-    print("siena_like: compiling for this machine; later runs reuse it.", file=sys.stderr)

@@ -17,6 +17,7 @@ from siena_like.native.cache import DigestCache
 from siena_like.native.digest import is_ours
 from siena_like.native.linking import PostponedPipeline, WholePipeline
 from siena_like.native.pointers import CHECKED
+from siena_like.native.progress import PROGRESS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,6 +28,7 @@ _by_address: dict[Callable[..., Any], Any] = {}  # keeps the machine code alive
 
 def jit(function: Function) -> Function:
     """Compile `function` when it is first called. It runs without the GIL."""
+    PROGRESS.expect(function)
     return cast(Function, _cached(function))
 
 

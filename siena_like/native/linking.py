@@ -15,6 +15,8 @@ from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from siena_like.native.progress import PROGRESS
+
 
 class _Library(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
@@ -102,7 +104,8 @@ class _Pipeline(Compiler):
         collecting = gc.isenabled()
         gc.disable()  # numba makes millions of objects, and looking through them is slow
         try:
-            return super().compile_extra(function)
+            with PROGRESS.compiling(function):
+                return super().compile_extra(function)
         finally:
             if collecting:
                 gc.enable()

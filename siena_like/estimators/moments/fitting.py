@@ -1,6 +1,5 @@
 """Runs the solver with a fit's options, and turns its solution into an `Estimate`."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -15,6 +14,7 @@ from siena_like.estimators.moments import diagnosis
 from siena_like.estimators.moments.sample import Moments
 from siena_like.estimators.moments.solver import FEWEST_FINAL_SIMULATIONS, Solution
 from siena_like.messages import warn
+from siena_like.native.progress import is_watched
 from siena_like.numerics import Floats
 from siena_like.simulation.batches import Seeds, Simulated, TaskRunner, draw_seeds
 
@@ -42,7 +42,7 @@ def seeds_after(estimate: Estimate, process: Simulated, n: int, seed: int | None
 
 def shows_progress(wanted: bool | None) -> bool:
     if wanted is None:
-        return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+        return is_watched()
     return wanted
 
 

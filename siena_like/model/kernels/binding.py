@@ -5,13 +5,12 @@ from __future__ import annotations
 import enum
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
-from siena_like.effects import entry_points
-from siena_like.effects.declaration import Depends, Setting, python_function
+from siena_like.effects.declaration import Depends, Effect, Setting
 from siena_like.effects.kernel import LIST_PADDING, Covariate, Frame, Graph, Term
+from siena_like.model.kernels.addresses import actor_kernel, network_kernels
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.terms.parts import Factor
 from siena_like.native.records import Floats, Record, Row, in_singles
@@ -191,7 +190,7 @@ def network_rows(
             if key not in terms:
                 terms[key] = bind_term(key[0], scene, frame)
                 terms[key].in_product = in_product
-                _set_network_kernels(terms[key], key[0], key[1], scene.statistic, near)
+                _set_network_kernels(terms[key], key[0].effect, key[1], scene.statistic, near)
         column = _column([terms[key] for key in keys], length, single)
         if scene.statistic:
             kind = scene.data.kind(scene.variable)
@@ -209,12 +208,8 @@ def actor_rows(products: Sequence[Product], scene: Scene, kernel: str = "kernel"
     """Columns of behaviour or rate effects. `kernel` names the function of the declaration."""
     terms: dict[Factor, Term] = {}
     for factor in dict.fromkeys(factor for product in products for factor in product):
-        effect = factor.effect
-        steps = effect.family == "behaviour" and kernel == "kernel"
-        template = entry_points.steps if steps else entry_points.actor
         terms[factor] = bind_term(factor, scene)
-        function = getattr(effect, kernel) or effect.kernel
-        terms[factor].kernel = entry_points.address(template, function)
+        terms[factor].kernel = actor_kernel(factor.effect, kernel)
     columns = [_column([terms[factor] for factor in product], ROW_PADDING) for product in products]
     return _rows(list(terms.values()), columns)
 
@@ -231,28 +226,14 @@ def _actor_factor(product: Product) -> int:
 
 
 def _set_network_kernels(
-    term: Term, factor: Factor, by_actor: bool, statistic: bool, near: bool
+    term: Term, effect: Effect, by_actor: bool, statistic: bool, near: bool
 ) -> None:
-    effect, address = factor.effect, partial(entry_points.address, kind=type(term))
-    if by_actor and effect.actor_statistic:
-        term.actor_kernel = address(entry_points.actor, effect.actor_statistic)
+    if by_actor:
+        term.actor_kernel = actor_kernel(effect, "actor_statistic")
         return
-    kernel, extra = effect.kernel, effect.near
-    if statistic and effect.tie_statistic:
-        kernel, extra = effect.tie_statistic, None
-    pairs, added = entry_points.pairs, entry_points.added_pairs
-    if effect.depends is Depends.EGO and not (statistic or effect.near):
-        pairs = entry_points.ego_pairs
-    if term.frame.wide:
-        pairs, added = entry_points.wide_pairs, entry_points.added_wide_pairs
-    if python_function(kernel).__code__.co_argcount == 2:
-        if near:
-            term.near_kernel = address(entry_points.near, kernel)
-    elif extra and near:
-        term.near_kernel = address(entry_points.near, extra)
-        term.kernel = address(added, kernel)
-    else:
-        term.kernel = address(pairs, kernel)
+    found = network_kernels(effect, type(term), bool(term.frame.wide), statistic, near)
+    for name, address in found.items():
+        setattr(term, name, address)
 
 
 def _row(length: int, single: bool) -> Row:

@@ -10,6 +10,7 @@ from siena_like import data
 from siena_like.data.rules.networks import NetworkPeriod
 from siena_like.data.rules.variables import Behaviour, GroupCovariate, GroupDyadic
 from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
+from siena_like.model.kernels.addresses import expect_effect
 from siena_like.model.kernels.graphs import dyadic_record, dyads_record, fixed_graph
 from siena_like.model.terms.parts import Specification
 from siena_like.model.terms.transforms import COMPARED, transformer
@@ -139,6 +140,9 @@ def pooled_covariate(
 
 def period_data(specification: Specification) -> list[PeriodData]:
     """All periods of all groups, in order."""
+    for term in (term for equation in specification.equations for term in equation.terms):
+        for factor in term.factors:
+            expect_effect(factor.effect)
     pooled: dict[Any, Any] = {}
     return [PeriodData(specification, g, k, pooled) for g, k in specification.periods]
 

@@ -1,0 +1,77 @@
+"""Compiles all that fits may need, in several processes, before anybody waits for it."""
+
+import multiprocessing
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
+from typing import Any
+
+import siena_like as sl
+from siena_like.effects.declaration import Effect
+from siena_like.effects.registry import declarations
+from siena_like.estimators.methods import METHODS
+from siena_like.model.kernels.addresses import compile_effect
+from siena_like.native.parts import PARTS
+from siena_like.native.progress import PROGRESS
+from siena_like.simulation.batches import thread_count
+
+_EFFECTS_IN_A_TASK = 20
+
+
+def compile_all(n_jobs: int | None = None) -> Iterator[tuple[int, int]]:
+    """Yields the number of tasks that are done, and of all tasks."""
+    starts = range(0, len(_effects()), _EFFECTS_IN_A_TASK)
+    tasks: list[Callable[[], None]] = [partial(_use_method, name) for name in METHODS]
+    tasks += [_compile_parts, *(partial(_compile_effects, start) for start in starts)]
+    workers = min(thread_count(n_jobs), len(tasks))
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _be_quiet)
+    try:
+        yield 0, len(tasks)
+        for done, future in enumerate(as_completed(map(pool.submit, tasks)), 1):
+            future.result()
+            yield done, len(tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _be_quiet() -> None:
+    PROGRESS.silent = True
+    warnings.simplefilter("ignore")
+
+
+def _effects() -> list[Effect]:
+    return [effect for effect in declarations() if isinstance(effect, Effect)]
+
+
+def _compile_effects(start: int) -> None:
+    for effect in _effects()[start : start + _EFFECTS_IN_A_TASK]:
+        compile_effect(effect)
+
+
+def _compile_parts() -> None:
+    for method in METHODS.values():
+        assert method.estimator  # whose import declares its parts
+    for part in PARTS:
+        part()
+
+
+def _use_method(name: str) -> None:
+    """A routine is compiled for the types that it is called with, so make the calls."""
+    method, formula = METHODS[name], "friendship ~ recip + transTrip + sameX(gender)"
+    panel = sl.datasets.load("classroom", states=method.terms == "states")
+    if method.data == "History":
+        history = sl.simulate_history("y ~ recip", {"recip": 1}, n_actors=8, n_events=200, seed=1)
+        sl.fit("y ~ recip", history, name)
+        sl.fit("y ~ recip", history, name, controls=2, seed=1)
+        return
+    variants: list[dict[str, Any]] = [{}]
+    if method.terms == "states":
+        formula = "friendship ~ pull(recip)"
+        variants.append({"covariates": "moving", "seed": 1})
+    elif "controls" in method.option_names:
+        variants.append({"controls": 2, "seed": 1, "cov": "dyadic"})
+    for options in variants:
+        fit = sl.fit(formula, panel, name, **options)
+        for statistic in ("outdegree", "triads", "geodesic"):
+            fit.gof(statistic, n=20, seed=1)
