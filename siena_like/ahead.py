@@ -7,14 +7,16 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from functools import partial
 from typing import Any
 
-import siena_like as sl
+from siena_like import api
 from siena_like.effects.declaration import Effect
 from siena_like.effects.registry import declarations
 from siena_like.estimators.methods import METHODS
+from siena_like.io import datasets
 from siena_like.model.kernels.addresses import compile_effect
 from siena_like.native.parts import PARTS
 from siena_like.native.progress import PROGRESS
 from siena_like.simulation.batches import thread_count
+from siena_like.simulation.transitions import simulate_history
 
 _EFFECTS_IN_A_TASK = 20
 
@@ -24,7 +26,7 @@ def compile_all(n_jobs: int | None = None) -> Iterator[tuple[int, int]]:
     starts = range(0, len(_effects()), _EFFECTS_IN_A_TASK)
     tasks: list[Callable[[], None]] = [partial(_use_method, name) for name in METHODS]
     tasks += [_compile_parts, *(partial(_compile_effects, start) for start in starts)]
-    workers = min(thread_count(n_jobs), len(tasks))
+    workers = thread_count(n_jobs, most=len(tasks))
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _be_quiet)
     try:
         yield 0, len(tasks)
@@ -59,11 +61,12 @@ def _compile_parts() -> None:
 def _use_method(name: str) -> None:
     """A routine is compiled for the types that it is called with, so make the calls."""
     method, formula = METHODS[name], "friendship ~ recip + transTrip + sameX(gender)"
-    panel = sl.datasets.load("classroom", states=method.terms == "states")
+    panel = datasets.load("classroom", states=method.terms == "states")
     if method.data == "History":
-        history = sl.simulate_history("y ~ recip", {"recip": 1}, n_actors=8, n_events=200, seed=1)
-        sl.fit("y ~ recip", history, name)
-        sl.fit("y ~ recip", history, name, controls=2, seed=1)
+        setting: dict[str, Any] = {"states": [0, 1], "actors": range(8), "n_events": 200}
+        history = simulate_history("y ~ recip", {"recip": 1}, seed=1, **setting)
+        api.fit("y ~ recip", history, name)
+        api.fit("y ~ recip", history, name, controls=2, seed=1)
         return
     variants: list[dict[str, Any]] = [{}]
     if method.terms == "states":
@@ -72,6 +75,6 @@ def _use_method(name: str) -> None:
     elif "controls" in method.option_names:
         variants.append({"controls": 2, "seed": 1, "cov": "dyadic"})
     for options in variants:
-        fit = sl.fit(formula, panel, name, **options)
-        for statistic in ("outdegree", "triads", "geodesic"):
+        fit = api.fit(formula, panel, name, **options)
+        for statistic in ("outdegree", "triad_census", "geodesic"):
             fit.gof(statistic, n=20, seed=1)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import dataclasses
+import gc
 import io
 import os
 import sys
@@ -24,12 +26,16 @@ if TYPE_CHECKING:
     from siena_like.io.model_file import Model
 
 FAILED, NOT_CONVERGED, INTERRUPTED = 1, 3, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 _DOCUMENTS = ("markdown", "html", "latex")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     arguments = _parse(argv)
+    if argv is None:  # the process is ours: spare it looking through what imports make and keep
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

@@ -150,3 +150,9 @@ def test_no_traceback_unless_asked(run, monkeypatch, fault, status):
 def test_a_model_file_for_saom_serves_another_method(run, method):
     status, out, _ = run("fit", "classroom_saom", "--method", method)
     assert status == 0 and f"({method})" in out
+
+
+def test_a_plain_fit_imports_no_library_of_statistics():
+    command = [sys.executable, "-X", "importtime", "-m", "siena_like", "fit", "classroom_logit"]
+    imported = set(subprocess.run(command, capture_output=True, text=True).stderr.split())
+    assert "numba" in imported and not {"statsmodels", "scipy.stats", "matplotlib"} & imported

@@ -96,7 +96,10 @@ class Digest:
             if _package(function) in _LIBRARIES:
                 texts.append(f"{function.__module__}.{function.__qualname__}")
                 return True
+            compiled = set(self.codes)
             self.add_function(function)
+            if not hasattr(function, "helper"):  # it writes code, and is not compiled itself
+                self.codes = compiled
             return is_ours(function)  # another's may stand for a numba overload
         elif isinstance(value, np.ufunc) or _package(value) in _LIBRARIES:
             texts.append(getattr(value, "__name__", type(value).__name__))

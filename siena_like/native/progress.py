@@ -13,7 +13,7 @@ from typing import Any
 
 from siena_like.native.digest import digest
 
-_SHARE_OF_PARTS = 0.35  # that a model reaches
+_SHARE_OF_PARTS = 0.2  # that a model reaches
 _SECONDS_BEFORE_ESTIMATE, _SECONDS_BETWEEN_LINES = 1.0, 5.0
 
 

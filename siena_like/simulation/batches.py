@@ -202,8 +202,8 @@ class _Remote:
         return self._simulator
 
 
-def thread_count(n_jobs: int | None) -> int:
+def thread_count(n_jobs: int | None, most: int = _MOST_THREADS) -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if n_jobs is None or n_jobs == -1:
-        return min(usable or 1, _MOST_THREADS)
+        return min(usable or 1, most)
     return whole_number("n_jobs", n_jobs, 1, why="Or give -1 for all processors.")

@@ -5,6 +5,7 @@ a last batch of fresh simulations at the estimate tests convergence and gives th
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -73,11 +74,12 @@ class Solver:
     def n_simulations(self) -> int:
         return self._budget.simulations
 
-    def solve(self, candidates: list[Floats]) -> Solution:
+    def solve(self, candidates: Iterable[Floats]) -> Solution:
         """Begin at the first of `candidates`, and at the next if that fails soon: a poor start can
         look like a model without a solution."""
-        problem = None
+        problem, tried = None, []
         for theta in candidates:
+            tried.append(theta)
             self._near, self._radius, self._searched = [], WIDEST_STEP, 0
             earlier = self._current
             try:
@@ -95,7 +97,7 @@ class Solver:
                 problem = None
             if problem is None or self._searched > self._longest_search / 2:
                 break
-        theta = self._current.theta if self._current else candidates[0]
+        theta = self._current.theta if self._current else tried[0]
         explosion = None if problem else self._explosion()
         return Solution(theta, self._current, problem, self.n_simulations, explosion)
 

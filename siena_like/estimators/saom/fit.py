@@ -1,6 +1,6 @@
 """The method of moments for the actor-oriented model, from formulas to an `Estimate`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,8 @@ from siena_like.model.terms.notes import version_notes
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator
+
+_FEW_MINISTEPS, _FEW_PARAMETERS = 800, 15
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options)
     seed, process = seed_or_fresh(options.seed), Process(formulas, panels, vars(options))
     fixed = fixed_parameters(process)
     free = np.flatnonzero(~fixed & ~process.is_clock)
-    candidates = start_candidates(process, options.start)
+    is_quick = options.start is None and _is_quick(process)
+    candidates = _cautious_first(process) if is_quick else start_candidates(process, options.start)
     model, simulator = ActorModel(process), Simulator(process, options.n_jobs, options.executor)
     with simulator, progress(simulator, options.progress, "saom"):
         solver = Solver(model, simulator, free, np.random.default_rng(seed), options.n_simulations)
@@ -77,6 +80,17 @@ def start_candidates(process: Process, start: Any) -> list[Floats]:
         starts.to_theta(process, np.where(process.is_unchanged & ~process.is_clock, 0.0, values))
         for values in (np.where(usable, given, cautious), cautious)
     ]
+
+
+def _is_quick(process: Process) -> bool:
+    """Whether the simulations that a start from `pseudo` would save take less time than it does."""
+    few_steps = starts.ordinary_ministeps(process) <= _FEW_MINISTEPS
+    return few_steps and len(process.parameters) <= _FEW_PARAMETERS
+
+
+def _cautious_first(process: Process) -> Iterator[Floats]:
+    yield start_candidates(process, {})[0]
+    yield start_candidates(process, None)[0]
 
 
 def _unchanged_periods(process: Process) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+from copy import copy as shallow_copy
 from functools import lru_cache
 from typing import Any
 
@@ -91,7 +91,7 @@ def dyadic_record(values: Any, missing: DyadSet, mean: float, changing: bool) ->
 
 def to_sparse(graph: Graph) -> Any:
     # Filling a copy skips the checks of the constructor, which take longer than a small simulation.
-    ties = copy.copy(_empty_matrix(graph.n, graph.m))
+    ties = shallow_copy(_empty_matrix(graph.n, graph.m))
     ties.indptr = np.zeros(graph.n + 1, np.int32)
     ties.indices = _sorted_receivers(graph, ties.indptr)
     ties.data = np.ones(len(ties.indices), np.int8)
