@@ -58,10 +58,10 @@ def test_a_terminal_gets_one_line_that_is_cleared(monkeypatch, capsys):
 LATER = """
 import siena_like as sl
 panel, states = (sl.datasets.load("classroom", states=states) for states in (False, True))
-formula = "friendship ~ recip + gwespFF + nbrDist2 + outActSqrt + endow(recip) + simX(alcohol)"
+formula = "friendship ~ recip + gwespFF + nbrDist2 + outActSqrt + endow(recip) + simX(drinking)"
 sl.fit("friendship ~ recip + cycle3 + inPopSqrt", panel).gof("indegree", n=20)
 sl.fit("friendship ~ recip + nbrDist2 + outAct", panel, "pseudo")
-sl.fit([formula, "alcohol ~ quad + avSim(friendship)"], panel, "saom").gof("behaviour", n=20)
+sl.fit([formula, "drinking ~ quad + avSim(friendship)"], panel, "saom").gof("behaviour", n=20)
 sl.fit("friendship ~ pull(recip) + pull(sameX(gender))", states, "ctmc").predict()
 """
 

@@ -28,15 +28,18 @@ def panel():
     return sl.datasets.load("classroom")
 
 
-@pytest.mark.parametrize("seed", range(1, 7))
 @pytest.mark.parametrize(("data", "right"), [(35, 0.285), (0, 0.251)])
-def test_a_heavy_tail_is_simulated_further_and_named(data, right, seed):
+def test_a_heavy_tail_is_simulated_further_and_named(data, right):
     """`right` is the standard error from 40,000 simulations; 1,000 often give half of it."""
-    with pytest.warns(sl.SienaLikeWarning, match="Exploding simulations.*'cycle4'"):
-        fit = sl.fit(EXPLOSIVE, clubs(data), "saom", conditional=False, seed=seed, n_jobs=1)
-    assert fit.converged and fit.estimate.info["n_simulations"] == 5000
-    assert "Exploding simulations" in str(fit.summary())
-    assert fit.bse["cycle4"] == pytest.approx(right, rel=0.25)
+    errors = []
+    for seed in range(1, 7):
+        with pytest.warns(sl.SienaLikeWarning, match="Exploding simulations.*'cycle4'"):
+            fit = sl.fit(EXPLOSIVE, clubs(data), "saom", conditional=False, seed=seed, n_jobs=1)
+        assert fit.converged and fit.estimate.info["n_simulations"] == 5000
+        assert "Exploding simulations" in str(fit.summary())
+        errors.append(fit.bse["cycle4"])
+    # One fit in about 25 meets so large an explosion that its error is over a quarter too high.
+    assert min(errors) > 0.75 * right and np.median(errors) == pytest.approx(right, rel=0.1)
 
 
 def test_one_simulation_that_dominates_is_named_with_its_effect(panel, monkeypatch):
