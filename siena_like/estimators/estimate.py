@@ -37,11 +37,13 @@ class Info(TypedDict, total=False):
     group_names: list[str]
     pooling: str  # the method of a meta-analysis
     imputations: int  # of a pooled fit
-    chains: int  # this and the next four: of a posterior
+    chains: int  # this and the next six: of a posterior
     n_draws: int  # kept, of each chain
+    iterations: int  # of each chain
     max_r_hat: float
     min_ess: float
-    random: list[int]  # the terms that vary between groups, as places in `group_draws`
+    random: list[int]  # the parameters that vary between groups: the terms of `group_draws`
+    varying: list[str]  # those and the rates, as `population_draws` has them
     recorded: bool  # this and the rest: of a fit by RSiena
     maxlike: bool
     version: str

@@ -42,11 +42,16 @@ def coefficients(estimate: Estimate, alpha: float = 0.05) -> Coefficients:
     low, high = values - margin, values + margin
     if "draws" in estimate.arrays:
         draws = np.concatenate(estimate.arrays["draws"])
-        bounds = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
-        low, high = np.where(estimate.fixed, np.nan, bounds)
+        low, high = np.where(estimate.fixed, np.nan, central_interval(draws, alpha))
         beyond = np.minimum((draws > 0).sum(axis=0), (draws < 0).sum(axis=0))
         p_values = np.where(np.isnan(z), np.nan, (2 * beyond + 1) / (len(draws) + 1))
     return Coefficients(values, errors, z, p_values, low, high)
+
+
+def central_interval(draws: Floats, alpha: float) -> Floats:
+    """The bounds that hold 1 - alpha of the draws on the first axis."""
+    normal_quantile(alpha)  # checks it
+    return np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
 
 
 def two_sided(z: Floats) -> Floats:

@@ -311,6 +311,16 @@ class Fit(Fitted):
 
         return importance(self, variable, at, as_rsiena, n, seed)
 
+    def impute(self, m: int = 20, *, seed: int | None = None) -> list[Any]:
+        """`m` copies of the data, with the dependent variables' missing values drawn anew in each.
+
+        A copy is a Panel, or a list with one for each group. Fit each, and give the fits to
+        `siena_like.pool`. The same `seed` gives the same copies.
+        """
+        from siena_like.estimators.imputation.panels import impute
+
+        return impute(self, m, seed)
+
     def predict(self) -> pd.DataFrame:
         """The probability of each dyad's state at the end of each period (logit and ctmc)."""
         from siena_like.results.simulations import predict
@@ -328,6 +338,35 @@ class Fit(Fitted):
         from siena_like.bridge.script import export
 
         return export(self, folder)
+
+    def group_effects(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Each group's own value of each term in `random=` (bayes).
+
+        The estimate is the posterior mean, and the interval has probability 1 - `alpha`.
+        """
+        from siena_like.results.reporting.posterior import group_effects
+
+        return group_effects(self.estimate, alpha)
+
+    def to_arviz(self) -> Any:
+        """The draws for ArviZ: a variable for each parameter, and the groups' effects (bayes)."""
+        from siena_like.results.reporting.posterior import to_arviz
+
+        return to_arviz(self.estimate)
+
+    def plot_trace(self, terms: str | Sequence[str] | None = None) -> Figure:
+        """The chains of these `terms`; by default of all but the rates of many periods (bayes)."""
+        from siena_like.results.reporting.posterior import plot_trace
+
+        return plot_trace(self.estimate, terms)
+
+    def plot_groups(
+        self, terms: str | Sequence[str] | None = None, *, alpha: float = 0.05
+    ) -> Figure:
+        """The groups' values of `terms` and their mean, with 1 - `alpha` intervals (bayes)."""
+        from siena_like.results.reporting.posterior import plot_groups
+
+        return plot_groups(self.estimate, terms, alpha)
 
     def selection_table(
         self,

@@ -25,7 +25,7 @@ FORMAT = "siena_like.fit"
 VERSION = 1
 
 # These say how the estimate was reached, not what model it is of.
-_UNSAVED_OPTIONS = ("start", "executor", "n_jobs")
+_UNSAVED_OPTIONS = ("start", "executor", "n_jobs", "checkpoint")
 _Arrays = dict[str, NDArray[Any]]
 
 

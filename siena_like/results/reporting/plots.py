@@ -71,8 +71,14 @@ def coefplot(
 def forest_plot(
     pooled: Estimate, groups: pd.DataFrame, terms: Sequence[str] | str | None, alpha: float
 ) -> Figure:
+    """Intervals are normal, unless `groups` has those of a posterior."""
     rows = _chosen_rows([pooled], terms)
-    columns, quantile = coefficients(pooled, alpha), normal_quantile(alpha)
+    columns, margin = coefficients(pooled, alpha), normal_quantile(alpha) * groups["std_error"]
+    is_posterior = "draws" in pooled.arrays
+    if not is_posterior:
+        groups = groups.assign(
+            conf_low=groups["estimate"] - margin, conf_high=groups["estimate"] + margin
+        )
     names = list(dict.fromkeys(groups["group"]))
     figure, all_axes = panels(len(rows), (3.6, 1.3 + 0.24 * len(names)), 3, sharey=True)
     bottom = len(names) + 0.4
@@ -83,17 +89,19 @@ def forest_plot(
         y = [names.index(name) for name in own["group"]]
         axes.axvline(0, color="0.6", linewidth=0.8)
         axes.axvline(columns.estimate[k], color=COLORS[1], linewidth=0.8, linestyle=":")
-        axes.hlines(y, x - quantile * errors, x + quantile * errors, color=COLORS[0], linewidth=1)
+        axes.hlines(y, own["conf_low"], own["conf_high"], color=COLORS[0], linewidth=1)
         axes.scatter(x, y, s=6 + 44 * (errors.min() / errors) ** 2, marker="s", color=COLORS[0])
         axes.fill(
             [columns.conf_low[k], columns.estimate[k], columns.conf_high[k], columns.estimate[k]],
             [bottom, bottom - 0.35, bottom, bottom + 0.35],
             color=COLORS[1],
         )
-        axes.set_yticks([*range(len(names)), bottom], [*map(literal, names), "Pooled"])
+        whole = "Population" if is_posterior else "Pooled"
+        axes.set_yticks([*range(len(names)), bottom], [*map(literal, names), whole])
         axes.set_ylim(bottom + 0.8, -0.7)
         axes.set_title(literal(row.name), fontsize="medium")
-    figure.supxlabel(f"Estimate and {100 * (1 - alpha):g}% confidence interval", fontsize="medium")
+    kind = "posterior" if is_posterior else "confidence"
+    figure.supxlabel(f"Estimate and {100 * (1 - alpha):g}% {kind} interval", fontsize="medium")
     return figure
 
 

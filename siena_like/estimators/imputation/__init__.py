@@ -1,0 +1,1 @@
+"""Multiple imputation of the dependent variables, from an actor-oriented fit."""
