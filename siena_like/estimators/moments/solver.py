@@ -27,7 +27,7 @@ FEWEST_FINAL_SIMULATIONS = 1000
 
 # The last batch grows, up to this many times its size, until each standard error is this precise.
 _MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.07
-_LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 12_000, 14, 8
+_LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 11_000, 14, 8
 # The budget is that many ordinary simulations. A check that all but passes may overdraw it.
 _SHARE_WHEN_CLOSE = 1.5
 # Batches this near to the estimate, in standard deviations, add to its derivative.
@@ -66,7 +66,7 @@ class Solver:
         self._current: Moments | None = None
         self._radius = WIDEST_STEP
         self._searched = 0
-        self._longest_search = max(_LONGEST_SEARCH, 60 * self._small, 100 * len(free))
+        self._longest_search = max(_LONGEST_SEARCH, 100 * self._small, 100 * len(free))
         allowed = self._longest_search + _MOST_CHECKS * (n_final - FEWEST_FINAL_SIMULATIONS)
         self._budget = Budget(simulator, model.ordinary_steps, allowed)
 
