@@ -162,7 +162,8 @@ def power(
     }
     if isinstance(formula, Fit):
         formulas, truth = formula.formulas, study.truth_of_fit(formula, start, params)
-        inherited = {k: v for k, v in formula.options.items() if k not in (*RUN_OPTIONS, "start")}
+        of_one_run = (*RUN_OPTIONS, "start", "checkpoint")
+        inherited = {k: v for k, v in formula.options.items() if k not in of_one_run}
     else:
         formulas, inherited = as_formulas(formula), {}
         truth = study.truth_of_values(formulas, start, params, designs, options | covariates)

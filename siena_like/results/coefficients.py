@@ -43,15 +43,20 @@ def coefficients(estimate: Estimate, alpha: float = 0.05) -> Coefficients:
     if "draws" in estimate.arrays:
         draws = np.concatenate(estimate.arrays["draws"])
         low, high = np.where(estimate.fixed, np.nan, central_interval(draws, alpha))
-        beyond = np.minimum((draws > 0).sum(axis=0), (draws < 0).sum(axis=0))
-        p_values = np.where(np.isnan(z), np.nan, (2 * beyond + 1) / (len(draws) + 1))
+        p_values = np.where(np.isnan(z), np.nan, share_beyond(draws, 0.0))
     return Coefficients(values, errors, z, p_values, low, high)
 
 
 def central_interval(draws: Floats, alpha: float) -> Floats:
     """The bounds that hold 1 - alpha of the draws on the first axis."""
     normal_quantile(alpha)  # checks it
-    return np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
+    return np.nanquantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
+
+
+def share_beyond(draws: Floats, null: float) -> Floats:
+    """A two-sided p-value from the draws on the first axis."""
+    beyond = np.minimum((draws > null).sum(axis=0), (draws < null).sum(axis=0))
+    return np.asarray((2 * beyond + 1) / (np.isfinite(draws).sum(axis=0) + 1))
 
 
 def two_sided(z: Floats) -> Floats:

@@ -161,6 +161,7 @@ def test_bad_designs_are_refused(cases, classroom):
         ({"waves": [2, 1]}, "waves"),
         ({"nonresponse": 10}, "such as 0.1"),
         ({"method": "logit"}, "another model"),
+        ({"method": "bayes", "checkpoint": "chains.npz"}, "belongs to one fit"),
         ({"condtional": True}, "no option 'condtional'"),
         ({"values": VALUES | {"sd[recip]": -1}}, "0 or more"),
         ({"values": {"density": 1}}, "lacks a value"),

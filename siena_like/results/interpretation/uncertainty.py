@@ -8,6 +8,7 @@ import numpy as np
 from siena_like.arguments import optional_seed, whole_number
 from siena_like.errors import ModelError
 from siena_like.numerics import Floats
+from siena_like.results.coefficients import central_interval, share_beyond
 
 _FEWEST_DRAWS = 40
 
@@ -55,20 +56,18 @@ def summarised(
             centre = estimate if is_posterior else np.nanmedian(means, axis=0)
             means = estimate + (means - centre) * np.sqrt(wanted / np.where(total, total, np.inf))
         error = np.nanstd(means, axis=0, ddof=1)
-        low, high = np.nanquantile(means, [alpha / 2, 1 - alpha / 2], axis=0)
+        low, high = central_interval(means, alpha)
         z = (
             (estimate - null) / error
             if null == 0
             else np.log(estimate) / np.nanstd(np.log(means), axis=0, ddof=1)
         )
-        beyond = np.minimum((means <= null).sum(axis=0), (means >= null).sum(axis=0))
-        p = (2 * (beyond + 1) / (np.isfinite(means).sum(axis=0) + 1)).clip(max=1)
     varies = error > 1e-12 * abs(estimate)
     return {
         "estimate": estimate,
         "std_error": np.where(varies | np.isnan(error), error, 0.0),
         "statistic": np.where(varies, z, np.nan),
-        "p_value": np.where(varies, p, np.nan),
+        "p_value": np.where(varies, share_beyond(means, null), np.nan),
         "conf_low": low,
         "conf_high": high,
         "mc_error": mc_error,

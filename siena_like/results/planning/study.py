@@ -129,6 +129,8 @@ def planned(
             f"method={method.name!r} estimates another model than the actor-oriented one that is "
             "simulated, so its bias and coverage have no meaning."
         )
+    if options.get("checkpoint") is not None:
+        raise ModelError("A checkpoint belongs to one fit, so a power study cannot take one.")
     normal_quantile(alpha)
     method.estimator.options(**options)
     _require_same_periods(truth, designs)

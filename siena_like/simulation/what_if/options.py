@@ -112,7 +112,10 @@ def objectives(process: Process, variable: str | None) -> list[Objective]:
     wanted = names if variable is None else [one_of("variable", variable, names)]
     found = [Objective(process, e) for e in process.equations if e.variable in wanted]
     if not any(objective.terms for objective in found):
-        raise ModelError(f"No effect bears on the choices about {listed(wanted)}.")
+        raise ModelError(
+            f"No effect bears on the choices about {listed(wanted)}. A rate effect multiplies the "
+            "chances to change by exp(estimate); fit.scenarios shows what that amounts to."
+        )
     return [objective for objective in found if objective.terms]
 
 
