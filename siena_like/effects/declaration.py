@@ -168,7 +168,7 @@ def rate_effect(
 ) -> Callable[[Declared], Declared]:
     """Declare a rate effect by an actor's covariate `(t, i) -> float` in the log of the rate.
 
-    `depends` is EGO_ATTRIBUTE, EGO (the actor's own ties and attributes) or ANYTHING.
+    `depends` is EGO_ATTRIBUTE, EGO (the actor's attributes, and ties sent or received) or ANYTHING.
     `actor_statistic=` replaces the covariate in the observed statistic.
     """
     return _declare(name, "rate", definition, kinds, 2, {"roles": ("rate",), **details})

@@ -14,7 +14,7 @@ from siena_like.effects.declaration import (
 )
 from siena_like.effects.kernel import Term, in_degree, mutual_degree, out_degree
 
-OWN_TIES, ANYTHING = Depends.EGO, Depends.ANYTHING
+OWN_TIES = Depends.EGO
 
 
 @rate_effect(
@@ -58,7 +58,7 @@ def inverse_outdegree(t: Term, i: int) -> float:
     return 1 / (out_degree(t.x, i) + 1)
 
 
-@rate_effect("inRate", "The log rate grows with the indegree.", kinds=DIRECTED, depends=ANYTHING)
+@rate_effect("inRate", "The log rate grows with the indegree.", kinds=DIRECTED, depends=OWN_TIES)
 def indegree(t: Term, i: int) -> float:
     return in_degree(t.x, i)
 
@@ -67,7 +67,7 @@ def indegree(t: Term, i: int) -> float:
     "inRateLog",
     "The log rate grows with log(indegree + 1).",
     kinds=DIRECTED,
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def log_indegree(t: Term, i: int) -> float:
     return log(in_degree(t.x, i) + 1)
@@ -77,7 +77,7 @@ def log_indegree(t: Term, i: int) -> float:
     "inRateInv",
     "The log rate grows with 1 / (indegree + 1).",
     kinds=DIRECTED,
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def inverse_indegree(t: Term, i: int) -> float:
     return 1 / (in_degree(t.x, i) + 1)
@@ -87,7 +87,7 @@ def inverse_indegree(t: Term, i: int) -> float:
     "recipRate",
     "The log rate grows with the number of reciprocated ties.",
     kinds=DIRECTED,
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def reciprocated(t: Term, i: int) -> float:
     return mutual_degree(t.x, i)
@@ -97,7 +97,7 @@ def reciprocated(t: Term, i: int) -> float:
     "recipRateLog",
     "The log rate grows with log(reciprocated ties + 1).",
     kinds=DIRECTED,
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def log_reciprocated(t: Term, i: int) -> float:
     return log(mutual_degree(t.x, i) + 1)
@@ -107,7 +107,7 @@ def log_reciprocated(t: Term, i: int) -> float:
     "recipRateInv",
     "The log rate grows with 1 / (reciprocated ties + 1).",
     kinds=DIRECTED,
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def inverse_reciprocated(t: Term, i: int) -> float:
     return 1 / (mutual_degree(t.x, i) + 1)
@@ -118,7 +118,7 @@ def inverse_reciprocated(t: Term, i: int) -> float:
     "The log rate grows with the outdegree in the network.",
     kinds=BEHAVIOUR,
     arguments=(NETWORK,),
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def outdegree_in_network(t: Term, i: int) -> float:
     return out_degree(t.w, i)
@@ -129,7 +129,7 @@ def outdegree_in_network(t: Term, i: int) -> float:
     "The log rate grows with the indegree in the network.",
     kinds=BEHAVIOUR,
     arguments=(DIRECTED_NETWORK,),
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def indegree_in_network(t: Term, i: int) -> float:
     return in_degree(t.w, i)
@@ -140,7 +140,7 @@ def indegree_in_network(t: Term, i: int) -> float:
     "The log rate grows with the number of reciprocated ties in the network.",
     kinds=BEHAVIOUR,
     arguments=(DIRECTED_NETWORK,),
-    depends=ANYTHING,
+    depends=OWN_TIES,
 )
 def reciprocated_in_network(t: Term, i: int) -> float:
     return mutual_degree(t.w, i)

@@ -188,11 +188,10 @@ def test_near_kernels_stay_in_egos_component(kind, data):
     assert {term.factors[0].effect.depends for term in reaching} == {Depends.ANYTHING}
 
 
-@pytest.mark.parametrize("kind", NETWORK_KINDS)
+@pytest.mark.parametrize("kind", [*NETWORK_KINDS, "behaviour"])
 @few
 @given(data=raw_data())
 def test_rates_of_ego_ignore_the_ties_of_others(kind, data):
-    data["directed"][1, 1:, 0] = 1 - data["directed"][0, 1:, 0]
     specification, terms = terms_of("rate", kind, panel_of(data))
     before, after = (kernel_values(specification, terms, period)[:, 0, 0] for period in (0, 1))
     moved = [term for term, a, b in zip(terms, before, after, strict=True) if a != b]
