@@ -123,6 +123,13 @@ CASES |= {
         "Structural zeros and ones, and an endowment effect",
         "friendship ~ density + recip + sameX(sex) + endow(sameX(sex))",
     ),
+    "small_waves": case("Three waves", "friendship ~ density + recip + sameX(sex)"),
+    "small_networks": case(
+        "Two networks",
+        "friendship ~ density + recip + crprod(advice)",
+        "advice ~ density + recip + crprod(friendship)",
+        kinds={"friendship": "directed", "advice": "directed"},
+    ),
     "small_undirected": case(
         "Undirected, model type 2",
         "friendship ~ density + transTriads + sameX(sex)",

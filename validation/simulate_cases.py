@@ -191,9 +191,18 @@ def small_undirected(rng):
     return group(*waves(rng, 20, 2, steps=2, undirected=True))
 
 
+def small_waves(rng):
+    return group(*waves(rng, 18, 3, steps=2, extra=0.3))
+
+
+def small_networks(rng):
+    advice, _ = waves(rng, 18, 2, steps=2, extra=0.2)
+    return group(*waves(rng, 18, 2, steps=2, extra=0.3)) | {"0/networks/advice": advice}
+
+
 if __name__ == "__main__":
     small = [small_plain, small_missing, small_behaviour, small_clubs, small_structural]
-    for seed, make in enumerate([*small, small_undirected], 100):
+    for seed, make in enumerate([*small, small_undirected, small_waves, small_networks], 100):
         arrays = make(np.random.default_rng(seed))
         np.savez_compressed(FOLDER.with_name("ml") / f"{make.__name__}.npz", **arrays)
     makers = [plain, composition, structural, one_way, capped, undirected, groups, behaviour, clubs]
