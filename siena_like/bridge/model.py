@@ -156,7 +156,10 @@ def translate(
     kinds = {name: first[name].kind for name in networks}
     no_cap = {name: max(p.networks[name].shape[1] for p in specification.panels) for name in kinds}
     usual_type = {name: 2 if kind == "undirected" else 1 for name, kind in kinds.items()}
+    groups = variables.groups()
+    groups = _periods_as_groups(groups, specification) if by_period else groups
     if maxlike:
+        notes += _for_likelihood(specification, options, kinds, groups)
         options = {**options, "conditional": False}
     chosen = ActorOptions(specification, options)
     if AS_IN_MANUAL in chosen.model_type.values():
@@ -173,7 +176,7 @@ def translate(
     if 5 in (model_type or {}).values():
         notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
     return RModel(
-        _periods_as_groups(variables.groups(), specification) if by_period else variables.groups(),
+        groups,
         tuple(parameters),
         directed=tuple(variables.name(name) for name in kinds if kinds[name] == "directed"),
         held=tuple(variables.name(name) for name in kinds if name not in dependent),
@@ -385,6 +388,31 @@ def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RF
     if effect.rsiena in _AS_INTERACTIONS:
         return [RFactor(effect.rsiena.removesuffix("EgoX"), second), RFactor("effFrom", first)]
     return [RFactor(effect.rsiena, first, second, parameter)]
+
+
+def _for_likelihood(
+    specification: Specification,
+    options: Mapping[str, Any],
+    kinds: Mapping[str, str],
+    groups: tuple[RGroup, ...],
+) -> list[str]:
+    """Refuses what RSiena's maximum likelihood cannot take, and notes what it gets wrong."""
+    held = kinds.keys() - {equation.variable for equation in specification.equations}
+    lacking = {
+        "conditioning": options.get("conditional"),
+        "max_degree": options.get("max_degree") is not None,
+        "rate effects": any(t.role == "rate" for e in specification.equations for t in e.terms),
+        "actors who join or leave": any(group.composition for group in groups),
+        f"a network without a formula, such as {min(held, default='')!r}": held,
+    }
+    for what in (what for what, is_used in lacking.items() if is_used):
+        raise ModelError(f"RSiena's maximum likelihood cannot take {what}.")
+    return [
+        f"RSiena's maximum likelihood takes each change of the undirected {name!r} as two. Its "
+        "rate is about twice too high, and its standard errors too small."
+        for name, kind in kinds.items()
+        if kind == "undirected"
+    ]
 
 
 def _conditioning(specification: Specification, asked: Any, ours: str | None) -> str | None:

@@ -142,6 +142,8 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
         if flag(answer["x"][option]):
             notes.append(f"The estimator was {words}, not the ordinary method of moments.")
     info = Info(conditional=conditional, max_t_ratio=largest, convergence_ratio=overall)
+    if flag(answer["x"]["maxlike"]):
+        info["maxlike"] = True
     names, values = [(p.variable, p.term) for p in parameters], [p.value for p in parameters]
     estimate = rsiena_estimate(names, values, covariance, fixed, notes, info, arrays)
     formulas = []

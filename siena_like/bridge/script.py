@@ -65,7 +65,8 @@ def export(fit: Fitted, folder: str | os.PathLike[str]) -> Path:
         # Without the symmetry constraint an estimate is a contrast: twice RSiena's parameter.
         values = {key: value / 2 for key, value in values.items()}
     values = {key: float(value) for key, value in values.items() if np.isfinite(value)}
-    model = translate(specify(fit.formulas, fit.data), fit.options, values, _PlainNames())
+    maxlike = fit.method == "ml" or "maxlike" in fit.estimate.info
+    model = translate(specify(fit.formulas, fit.data), fit.options, values, _PlainNames(), maxlike)
     files: dict[str, str] = {}
     lines = [_FIRST_LINE, *(f"#   {_comment(formula)}" for formula in fit.formulas)]
     lines += [f"# The starting values are the {fit.method} estimates."]
@@ -79,7 +80,7 @@ def export(fit: Fitted, folder: str | os.PathLike[str]) -> Path:
         *_effects(model),
         "",
     ]
-    lines += _estimation(model)
+    lines += _estimation(model, maxlike)
     return _write(Path(folder).expanduser(), files | {SCRIPT: "\n".join(lines)})
 
 
@@ -243,8 +244,9 @@ def _call(
     return f"effects <- {function}({', '.join([*arguments, *settings, 'verbose = FALSE'])})"
 
 
-def _estimation(model: RModel) -> list[str]:
+def _estimation(model: RModel, maxlike: bool) -> list[str]:
     arguments = ["projname = NULL", "seed = 1", f"cond = {_logical(bool(model.condition_on))}"]
+    arguments += ["maxlike = TRUE"] * maxlike
     if model.condition_on:
         arguments.append(f'condname = "{model.condition_on}"')
     for keyword, by_network in (("MaxDegree", model.max_degree), ("modelType", model.model_type)):

@@ -41,6 +41,8 @@ class Estimator:
     equations: (fit, formulas, n, seed), those of a model that holds the fit's, at its estimates
     draws: (estimate, process, n, generator), n x groups x parameters of the simulator, for an
         actor-oriented method whose uncertainty is not the normal one of its covariance
+    loglik_gain: (smaller fit, larger fit), the difference of log-likelihoods that are not known
+        themselves, and its Monte Carlo error
     idle_options: those of some options that the others leave without a use
     """
 
@@ -50,6 +52,7 @@ class Estimator:
     predict: Callable[[Fitted], pd.DataFrame] | None = None
     equations: Callable[[Fitted, list[str], int | None, int | None], NamedEquations] | None = None
     draws: Callable[[Estimate, Any, int, Any], Floats] | None = None
+    loglik_gain: Callable[[Fitted, Fitted], tuple[float, float]] | None = None
     idle_options: Callable[[Mapping[str, Any]], list[str]] = lambda options: []
 
 

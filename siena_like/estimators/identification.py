@@ -32,10 +32,10 @@ def require_independent(gram: Floats, names: Sequence[str], where: str = "") -> 
         )
 
 
-def runaways(step: Floats, scales: Floats) -> list[int]:
+def runaways(step: Floats, scales: Floats, least: float = 0.01) -> list[int]:
     """The coefficients that take part in a step towards infinity, the largest part first."""
     parts = np.abs(step * scales)
-    return [int(k) for k in np.argsort(-parts, kind="stable") if parts[k] > 0.01 * parts.max()]
+    return [int(k) for k in np.argsort(-parts, kind="stable") if parts[k] > least * parts.max()]
 
 
 def separation(names: Sequence[str], advice: str, where: str = "") -> EstimationError:

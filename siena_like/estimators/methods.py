@@ -53,6 +53,13 @@ METHODS = {
             is_actor_oriented=True,
         ),
         Method("pseudo", "Actor-oriented model without simulation", "network", "Panel", True),
+        Method(
+            "ml",
+            "Stochastic actor-oriented model, maximum likelihood",
+            "actors",
+            is_actor_oriented=True,
+            shown_in=(),
+        ),
         Method("bayes", "Actor-oriented model, posterior means", "actors", "Panel", True, ()),
         Method("ctmc", "Exact panel likelihood", "states", shown_in=("report",)),
         Method("partial", "Partial likelihood of an event history", "states", "History", False, ()),

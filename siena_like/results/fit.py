@@ -57,7 +57,7 @@ class Fit(Fitted):
 
     @property
     def loglik(self) -> float:
-        """The log-likelihood; NaN for a method that has none, such as saom."""
+        """The log-likelihood; NaN for saom, which has none, and for ml, which has `lr_test`."""
         return float(self.estimate.info.get("loglik", "nan"))
 
     @property
@@ -111,7 +111,7 @@ class Fit(Fitted):
         n: int = 3000,
         seed: int | None = None,
     ) -> ScoreTest:
-        """Test terms without estimating them, and give one-step estimates (saom, pseudo, logit).
+        """Test terms without estimating them, with one-step estimates (saom, ml, pseudo, logit).
 
         `terms` are added to the formula of `variable`; a mapping adds to several formulas. By
         default the model's fixed terms are tested. A saom test runs `n` simulations.
@@ -128,7 +128,7 @@ class Fit(Fitted):
         n: int | None = None,
         seed: int | None = None,
     ) -> TimeTest:
-        """Test that the effects are equal in every "period" or "group" (saom, pseudo, logit).
+        """Test that the effects are equal in every "period" or "group" (saom, ml, pseudo, logit).
 
         A saom fit's own simulations are used, unless `n` or `seed` asks for new ones.
         """
@@ -320,6 +320,26 @@ class Fit(Fitted):
         from siena_like.estimators.imputation.panels import impute
 
         return impute(self, m, seed)
+
+    def chains(self, n: int = 1, *, seed: int | None = None) -> pd.DataFrame:
+        """Sequences of ministeps that lead from each wave to the next, drawn given both.
+
+        Parameters
+        ----------
+        n : int
+            The number of sequences for each period. They are nearly independent.
+        seed : int, optional
+            Makes them repeatable.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ministep: chain, group, period, time (from 0 to 1), variable, ego, alter
+            and change (1, -1, or 0 for a chance that ego lets pass).
+        """
+        from siena_like.results.interpretation.chains import ministep_table
+
+        return ministep_table(self, n, seed)
 
     def predict(self) -> pd.DataFrame:
         """The probability of each dyad's state at the end of each period (logit and ctmc)."""

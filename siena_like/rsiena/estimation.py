@@ -46,6 +46,7 @@ class Algorithm:
     cond: bool | None = None
     condname: str = ""
     useStdInits: bool = False
+    maxlike: bool = False
 
 
 class SienaFit(Fit):
@@ -113,12 +114,11 @@ def sienaAlgorithmCreate(
     refuse(
         "sienaAlgorithmCreate",
         "It is R's simulation function. Give projname by name.",
-        fn=fn is not None and str(fn) != "simstats0c",
+        fn=fn is not None and str(fn) != ("maxlikec" if maxlike else "simstats0c"),
     )
     refuse(
         "sienaAlgorithmCreate",
         Offset=any(_values(Offset)),
-        maxlike=maxlike,
         gmm=gmm,
         modelType=any(value in range(7, 12) for value in _values(modelType)),
         behModelType=any(value != 1 for value in _values(behModelType)),
@@ -128,6 +128,8 @@ def sienaAlgorithmCreate(
     if isinstance(cond, str):
         condname = condname or cond
         cond = True
+    if maxlike and cond:
+        raise ModelError("maxlike=True cannot be conditional, as in RSiena. Leave out cond.")
     options = {
         "seed": seed,
         "max_degree": _without(MaxDegree, 0),
@@ -135,7 +137,7 @@ def sienaAlgorithmCreate(
         "n_simulations": n3 if n3 > 1000 else None,
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return Algorithm(given, condvarno, nsub, cond, condname, useStdInits)
+    return Algorithm(given, condvarno, nsub, cond, condname, useStdInits, maxlike)
 
 
 @rsiena_function(unused=_SESSION, alg="x")
@@ -157,11 +159,11 @@ def siena07(
     profileData: bool = False,
     **session: object,
 ) -> SienaFit:
-    """Estimate by the method of moments. One call goes on until the fit has converged."""
+    """Estimate by moments, or by likelihood. One call goes on until the fit has converged."""
     refuse("siena07", thetaValues=thetaValues is not None, targets=targets is not None)
     refuse(
         "siena07",
-        "A fit keeps no chains of ministeps and has no likelihood. Leave it out.",
+        "Leave it out. fit.chains(n) draws ministeps, and fit.lr_test compares likelihoods.",
         returnChains=returnChains,
         returnChangeContributions=returnChangeContributions,
         returnDataFrame=returnDataFrame,
@@ -184,12 +186,12 @@ def siena07(
     tested = [(key, term, row) for key, term, row in effects._terms() if row.test]
     if not all(row.fix for *_, row in tested):
         raise ModelError("A score test needs fix=True beside test=True.")
-    options = x.options | _conditioning(x, panels)
+    options = x.options | ({} if x.maxlike else _conditioning(x, panels))
     if start := initial_values.start(effects, prevAns):
         options["start"] = start
     if useCluster:
         options["n_jobs"] = nbrNodes
-    fit = api.fit(effects.formulas, panels, "saom", **options)
+    fit = api.fit(effects.formulas, panels, "ml" if x.maxlike else "saom", **options)
     if x.nsub == 0 and isinstance(prevAns, Fit):
         notes.append(initial_values.movement(fit, prevAns))
     if tested:

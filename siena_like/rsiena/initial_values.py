@@ -36,7 +36,7 @@ def standard(effects: Effects, previous: Previous) -> Effects:
 def held_as_in(effects: Effects, previous: Previous) -> tuple[Effects, list[str]]:
     """The effects with the fixed ones at their values in prevAns, and a note on each change."""
     # The other methods' estimates are on another scale, and RSiena has no such prevAns.
-    if not isinstance(previous, Fit) or previous.method not in ("saom", "rsiena"):
+    if not isinstance(previous, Fit) or previous.method not in ("saom", "ml", "rsiena"):
         return effects, []
     known, rows, notes = _estimates(previous), dict(effects._rows), []
     for key, term, row in effects._terms():

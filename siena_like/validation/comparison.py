@@ -21,6 +21,10 @@ MAX_DIFFERENCE = 0.35  # in RSiena's standard errors
 ERROR_RATIOS = (0.75, 1.33)
 
 
+def counterpart(maxlike: bool) -> str:
+    return "ml" if maxlike else "saom"
+
+
 def title_of(method: str) -> str:
     return "RSiena" if method == RSIENA else method
 
@@ -42,24 +46,29 @@ class Comparison:
         return RSIENA in self.fits and bool(self.fits[RSIENA].estimate.info.get("recorded"))
 
     @property
+    def judged(self) -> str:
+        """Our method that has RSiena's estimator: "ml" beside its likelihood, else "saom"."""
+        return counterpart(RSIENA in self.fits and "maxlike" in self.fits[RSIENA].estimate.info)
+
+    @property
     def agrees(self) -> bool | None:
-        """Whether `saom` agrees with RSiena; None if one of the two is absent.
+        """Whether the `judged` method agrees with RSiena; None if one of the two is absent.
 
         Both have converged, every estimate lies within 0.35 of RSiena's standard error of RSiena's,
         and every standard error is between 0.75 and 1.33 times RSiena's.
         """
-        return not self.disagreements() if {"saom", RSIENA} <= set(self.fits) else None
+        return not self.disagreements() if {self.judged, RSIENA} <= set(self.fits) else None
 
     def disagreements(self) -> list[str]:
-        """Each way in which `saom` fails to agree with RSiena, in words."""
-        if not {"saom", RSIENA} <= set(self.fits):
+        """Each way in which the `judged` method fails to agree with RSiena, in words."""
+        if not {self.judged, RSIENA} <= set(self.fits):
             return []
         found = [
             f"{title_of(method)} did not converge"
-            for method in ("saom", RSIENA)
+            for method in (self.judged, RSIENA)
             if not self.fits[method].converged
         ]
-        ours, theirs = self.fits["saom"].estimate, self.fits[RSIENA].estimate
+        ours, theirs = self.fits[self.judged].estimate, self.fits[RSIENA].estimate
         own, their = coefficients(ours), coefficients(theirs)
         for row in align([ours, theirs]):
             k, r = row.positions.get(0), row.positions.get(1)
@@ -206,17 +215,18 @@ class Comparison:
         notes = []
         if self.agrees:
             notes.append(
-                f"saom agrees with RSiena: estimates within {MAX_DIFFERENCE} standard errors, "
-                f"standard errors {ERROR_RATIOS[0]} to {ERROR_RATIOS[1]} times RSiena's."
+                f"{self.judged} agrees with RSiena: estimates within {MAX_DIFFERENCE} standard "
+                f"errors, standard errors {ERROR_RATIOS[0]} to {ERROR_RATIOS[1]} times RSiena's."
             )
         elif self.agrees is not None:
-            notes.append(f"saom DOES NOT AGREE with RSiena: {'; '.join(self.disagreements())}.")
+            ways = "; ".join(self.disagreements())
+            notes.append(f"{self.judged} DOES NOT AGREE with RSiena: {ways}.")
         if RSIENA in self.fits:
             notes.append("Diff. is the difference from RSiena, in RSiena's standard errors.")
             others = [method for method in self.fits if not is_actor_oriented(method)]
             if others:
                 notes.append(f"{' and '.join(others)}: a different model, which need not agree.")
-            for method in sorted(self.fits.keys() - {RSIENA, "saom", *others}):
+            for method in sorted(self.fits.keys() - {RSIENA, self.judged, *others}):
                 notes.append(
                     f"{method}: the same model by another estimator, which need not agree."
                 )

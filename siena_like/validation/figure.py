@@ -21,6 +21,7 @@ _COLOURS = {
     "logit": "#d55e00",
     "ctmc": "#009e73",
     "pseudo": "#e69f00",
+    "ml": "#56b4e9",
 }
 _BY_PERIOD = r"(rate|inertia|baseline|log_rate)\[.*\]"
 _TOP, _LINE, _LETTER, _LONGEST_LABEL = 52, 7, 7, 44
@@ -48,7 +49,7 @@ class _Axis:
 
 
 def estimates_figure(comparison: Comparison) -> str:
-    """Estimates with 95% intervals, and beside them the differences of saom from RSiena."""
+    """Estimates with 95% intervals, and beside them the judged differences from RSiena."""
     frame, methods = comparison.to_frame(), list(comparison.fits)
     several = frame["variable"].nunique() > 1
     labels = (frame["variable"] + ": " if several else "") + frame["term"]
@@ -87,7 +88,7 @@ def estimates_figure(comparison: Comparison) -> str:
             parts.append(_dot(axis.x(value), y, method, f"{title_of(method)}: {value:.3f}"))
     width = left + 500
     if judged:
-        parts += _differences(frame["saom_difference"], centres, width + 30, bottom)
+        parts += _differences(frame, comparison.judged, centres, width + 30, bottom)
         width += 330
     return (
         f'<svg role="img" aria-label="Estimates by method" width="{width}" height="{bottom + 24}" '
@@ -96,16 +97,17 @@ def estimates_figure(comparison: Comparison) -> str:
 
 
 def _differences(
-    differences: pd.Series, centres: dict[int, float], left: float, bottom: float
+    frame: pd.DataFrame, method: str, centres: dict[int, float], left: float, bottom: float
 ) -> Iterator[str]:
+    differences = frame[f"{method}_difference"]
     finite = differences[np.isfinite(differences)]
     reach = 1.1 * max([0.5, *finite.abs()])
     axis = _Axis(-reach, reach, left, 280)
     band = f"M{axis.x(-MAX_DIFFERENCE)} {_TOP}H{axis.x(MAX_DIFFERENCE)}V{bottom}"
     yield f'<path d="{band}H{axis.x(-MAX_DIFFERENCE)}Z" fill="#e3f1e3"/>'
-    yield from axis.draw("saom − RSiena, in RSiena's standard errors", bottom)
+    yield from axis.draw(f"{method} − RSiena, in RSiena's standard errors", bottom)
     for k, difference in finite.items():
-        yield _dot(axis.x(difference), centres[k], "saom", f"{difference:.2f}")
+        yield _dot(axis.x(difference), centres[k], method, f"{difference:.2f}")
 
 
 def _colour(method: str) -> str:

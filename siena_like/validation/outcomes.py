@@ -18,7 +18,7 @@ from siena_like.model.terms.specification import as_panels
 from siena_like.results.fit import Fit
 from siena_like.validation import side_by_side as sides
 from siena_like.validation.cases import load_case, recorded_fit
-from siena_like.validation.comparison import Comparison
+from siena_like.validation.comparison import Comparison, counterpart
 from siena_like.validation.rsiena_fit import run_rsiena
 
 AGREES, DISAGREES, FAILED, NOT_COMPARED = "agrees", "disagrees", "failed", "not compared"
@@ -80,7 +80,8 @@ def _run(outcome: Outcome, settings: Settings, path: Path) -> None:
         if any("target_by_period" in term for term in case.rsiena.get("terms", ())):
             return _check_statistics(outcome, case)
         recorded = None if settings.live else recorded_fit(case)
-        model = Model(case.name, case.about, case.formulas, case.panels, "saom", case.options)
+        method = counterpart(bool(case.rsiena.get("maxlike")))
+        model = Model(case.name, case.about, case.formulas, case.panels, method, case.options)
     else:
         model, recorded = read_model(path), None
         outcome.about = model.description
@@ -106,10 +107,11 @@ def _fit_panel(
         method: {name: shared[name] for name in shared if name in METHODS[method].option_names}
         for method in shown_in("report")
     }
-    routed["saom"] = {"seed": seed, **shared}
-    beyond_rsiena = None
+    maxlike, beyond_rsiena = own == "ml", None
+    judged = counterpart(maxlike)
+    routed["saom"] = routed[judged] = {"seed": seed, **shared}
     try:
-        routed["saom"] = sides.on_rsiena_terms(model.formulas, model.data, routed["saom"])
+        routed[judged] = sides.on_rsiena_terms(model.formulas, model.data, routed[judged], maxlike)
     except SienaLikeError as error:
         beyond_rsiena = f"RSiena cannot take this model. {sides.first_line(error)}"
     routed[own] = model.options | routed.get(own, {})
@@ -118,21 +120,22 @@ def _fit_panel(
         try:
             outcome.measured[method] = sides.measure(model.formulas, model.data, method, options)
         except Exception as error:
-            unsuited = isinstance(error, ModelError if method == "saom" else SienaLikeError)
-            needed = method == own or (method == "saom" and beyond_rsiena is None)
+            unsuited = isinstance(error, ModelError if method == judged else SienaLikeError)
+            needed = method == own or (method == judged and beyond_rsiena is None)
             if needed or not unsuited:
                 failures.append(f"{method}: {_describe(error)}")
             else:
                 outcome.notes.append(f"{method} is left out: {sides.first_line(error)}")
     if failures:
         outcome.detail = " ".join(failures)
-    if beyond_rsiena is not None or "saom" not in outcome.measured:
+    if beyond_rsiena is not None or judged not in outcome.measured:
         if not failures:
             outcome.status, outcome.detail = NOT_COMPARED, beyond_rsiena or ""
         return
     theirs = recorded or run_rsiena(
         model.formulas,
         panels,
+        maxlike=maxlike,
         seed=seed,
         timeout=settings.timeout,
         answers=settings.answers,

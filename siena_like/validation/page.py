@@ -56,9 +56,11 @@ def overview(outcomes: Sequence[Outcome], total: int) -> Iterator[Block]:
     tone = "bad" if set(counts) - {AGREES, NOT_COMPARED} else "good"
     tally = "; ".join(f"{status}: {count}" for status, count in counts.items())
     yield Paragraph(f"Models: {len(outcomes)}. {tally[0].upper()}{tally[1:]}.", tone)
-    header = ["Model", "Result", "RSiena", "Largest diff.", "SE ratios", "saom, times faster"]
+    compared = filter(None, (outcome.comparison for outcome in outcomes))
+    judged = " or ".join(sorted({one.judged for one in compared}, reverse=True)) or "saom"
+    header = ["Model", "Result", "RSiena", "Largest diff.", "SE ratios", f"{judged}, times faster"]
     notes = [
-        "saom agrees with RSiena if both have converged, every estimate lies within 0.35 of "
+        f"{judged} agrees with RSiena if both have converged, every estimate lies within 0.35 of "
         "RSiena's standard error of RSiena's, and every standard error is 0.75 to 1.33 times "
         "RSiena's.",
         "Both are Monte Carlo estimates, so they differ a little from seed to seed.",
@@ -74,14 +76,14 @@ def _overview_row(outcome: Outcome) -> list[str]:
         statistics_only = comparison is None and outcome.status in (AGREES, DISAGREES)
         return [outcome.name, status, "recorded statistics" * statistics_only, "", "", ""]
     frame = comparison.to_frame()
-    ratios = frame["saom_std_error_ratio"]
+    ratios = frame[f"{comparison.judged}_std_error_ratio"]
     return [
         outcome.name,
         status,
-        "recorded" if comparison.recorded else "live",
-        number(round(frame["saom_difference"].abs().max(), 2), 2),
+        ("recorded" if comparison.recorded else "live") + ", maxlike" * (comparison.judged == "ml"),
+        number(round(frame[f"{comparison.judged}_difference"].abs().max(), 2), 2),
         f"{ratios.min():.2f} to {ratios.max():.2f}" if ratios.notna().any() else "",
-        rounded(comparison.speed_ratios().get("saom")),
+        rounded(comparison.speed_ratios().get(comparison.judged)),
     ]
 
 

@@ -48,14 +48,16 @@ def compare(
 
     Args:
         methods: Of those for panels. By default `saom`, and `logit` and `pseudo` where they suit.
-        seed: For `saom` and for RSiena.
+            With `ml` among them, RSiena estimates by maximum likelihood too, which takes minutes.
+        seed: For the methods that simulate, and for RSiena.
         n3, timeout, backend, answers: As for `run_rsiena`.
         options: Options of `fit`; each goes to the methods that have it. `conditional`,
             `max_degree` and `model_type` also go to RSiena.
     """
     chosen = _methods(methods, options)
     shared = {name: options[name] for name in MODEL_OPTIONS if name in options}
-    options = on_rsiena_terms(formula, panel, {**options, "seed": seed})
+    maxlike = "ml" in chosen
+    options = on_rsiena_terms(formula, panel, {**options, "seed": seed}, maxlike)
     routed = {m: {k: v for k, v in options.items() if k in METHODS[m].option_names} for m in chosen}
     for method, own in routed.items():  # the seed was not meant for a fit that has no use for it
         if "seed" in METHODS[method].estimator.idle_options(own):
@@ -72,6 +74,7 @@ def compare(
     theirs = run_rsiena(
         formula,
         panel,
+        maxlike=maxlike,
         seed=seed,
         n3=n3,
         timeout=timeout,
@@ -84,9 +87,13 @@ def compare(
     return assemble({RSIENA: measured_rsiena(theirs), **found}, notes)
 
 
-def on_rsiena_terms(formula: Any, panel: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+def on_rsiena_terms(
+    formula: Any, panel: Any, options: Mapping[str, Any], maxlike: bool = False
+) -> dict[str, Any]:
     """The options, unconditional if RSiena will be. Raises if RSiena cannot take the model."""
-    unconditional = translate(specify(formula, panel), options).condition_on is None
+    unconditional = (
+        translate(specify(formula, panel), options, maxlike=maxlike).condition_on is None
+    )
     return {**options, "conditional": False} if unconditional else dict(options)
 
 

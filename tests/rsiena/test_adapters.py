@@ -263,7 +263,7 @@ def run(myeff, **settings):
         (lambda: sienaDataCreate(friendship, x=coCovar([1], nodeSet="clubs")), "node set 'clubs'"),
         (lambda: sienaDataCreate(friendship, nodeSets=[sienaNodeSet(31)]), "30 nodes, not 31"),
         (lambda: sienaDataCreate(friendship, x=varCovar(np.ones((30, 1)))), "each of the 2"),
-        (lambda: sienaAlgorithmCreate(maxlike=True), "maxlike"),
+        (lambda: sienaAlgorithmCreate(maxlike=True, cond=True), "cannot be conditional"),
         (lambda: sienaAlgorithmCreate(gmm=True), "gmm"),
         (lambda: sienaAlgorithmCreate(simOnly=True), "siena_like.simulate"),
         (lambda: sienaAlgorithmCreate(behModelType={"drinking": 2}), "behModelType"),

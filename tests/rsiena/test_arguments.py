@@ -154,7 +154,7 @@ def test_each_argument_of_the_installed_rsiena_is_known():
         (lambda: sienaAlgorithmCreate(modelType={"y": 7}), "modelType"),
         (lambda: siena07(None, data=data, effects=effects, seed=1), "to sienaAlgorithmCreate"),
         (lambda: siena07(sienaAlgorithmCreate(), data, effects), "give the others by name"),
-        (lambda: siena07(data=data, effects=effects, returnChains=True), "no chains"),
+        (lambda: siena07(data=data, effects=effects, returnChains=True), "fit.chains"),
         (lambda: sienaGOF([1, 2], "indegree"), "the result of siena07"),
         (lambda: sienaDataCreate(x=sienaDependent(drinks)), "behaviour without a network"),
         (lambda: rsiena.sienaNet, "Use sienaDependent"),

@@ -26,7 +26,7 @@ LARGEST_RATIO = 0.25
 FEWEST_FINAL_SIMULATIONS = 1000
 
 # The last batch grows, up to this many times its size, until each standard error is this precise.
-_MOST_GROWTH, _ERROR_OF_STANDARD_ERRORS = 5, 0.07
+_MOST_GROWTH, ERROR_OF_STANDARD_ERRORS = 5, 0.07
 _LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 11_000, 14, 8
 # The budget is that many ordinary simulations. A check that all but passes may overdraw it.
 _SHARE_WHEN_CLOSE = 1.5
@@ -45,7 +45,7 @@ class Solution:
     explosion: str | None
 
 
-class _Unsolvable(Exception):
+class Unsolvable(Exception):
     """The search has failed."""
 
 
@@ -85,7 +85,7 @@ class Solver:
             try:
                 self._begin(theta)
                 self._converge()
-            except _Unsolvable as error:
+            except Unsolvable as error:
                 problem = str(error)
             except Exhausted:
                 if earlier:  # the first verdict says more
@@ -113,7 +113,7 @@ class Solver:
             self._first = self._current = self._simulate(theta, self._small, most=math.inf)
         except Runaway as error:
             message = f"The start values cannot be simulated. {error} Check any fixed values."
-            raise _Unsolvable(message) from error
+            raise Unsolvable(message) from error
 
     def _converge(self) -> None:
         assert self._current is not None
@@ -121,14 +121,14 @@ class Solver:
             # A rare configuration may be missed by a small batch.
             self._current = self._simulate(self._current.theta, 4 * self._small, self._current)
             if problem := diagnosis.not_identified(self._current):
-                raise _Unsolvable(problem)
+                raise Unsolvable(problem)
         for _ in range(_MOST_CHECKS):
             try:
                 if self._check(self._approach()):
                     return
             except Runaway as error:
-                raise _Unsolvable(f"{error} {self._drift()}") from error
-        raise _Unsolvable(self._drift())
+                raise Unsolvable(f"{error} {self._drift()}") from error
+        raise Unsolvable(self._drift())
 
     def _approach(self) -> Floats:
         """Step until the solution is known well enough for a check to be likely to pass."""
@@ -150,7 +150,7 @@ class Solver:
             slow = step.error > 0.8 * best
             best, stalled = (best, stalled + 1) if step.error > 0.9 * best else (step.error, 0)
             if stalled > _MOST_STEPS_WITHOUT_GAIN or self._searched > self._longest_search:
-                raise _Unsolvable(self._drift())
+                raise Unsolvable(self._drift())
             # A batch need be no more precise than the step after it can be.
             useful = step.noise / (NONLINEARITY * step.error) ** 2 / 3
             needed = 1.15 * step.noise * (1 / wanted**2 - 1 / step.error**2)
@@ -182,7 +182,7 @@ class Solver:
             self._radius = 0.4 * share * length
             size = self._small
         if failure:
-            raise _Unsolvable(failure + self._drift())
+            raise Unsolvable(failure + self._drift())
         self._current = self._simulate(current.theta, current.n, current)
         self._radius = WIDEST_STEP / 4
 
@@ -196,10 +196,10 @@ class Solver:
             if not (heavy := tails.may_explode([moments, *others])):
                 moments.borrow_derivative(others)
             self._raise_if_diverging(moments)
-            passed = _meets(moments.t_ratios, moments.ratio)
+            passed = meets_criteria(moments.t_ratios, moments.ratio)
             adjusted = moments.adjusted_deviation
             # If only noise stands in the way, more simulations are cheaper than a new start.
-            close = _meets(
+            close = meets_criteria(
                 1.4 * adjusted / np.where(moments.constant, 1.0, moments.spread),
                 1.4 * float(np.linalg.norm(moments.whitening @ adjusted)),
             )
@@ -211,9 +211,9 @@ class Solver:
                 extra = moments.n
             elif passed:
                 error = np.nan_to_num(moments.error_of_standard_errors, nan=1.0).max(initial=0.0)
-                if error <= _ERROR_OF_STANDARD_ERRORS:
+                if error <= ERROR_OF_STANDARD_ERRORS:
                     return True
-                shortage = 1.1 * (error / _ERROR_OF_STANDARD_ERRORS) ** 2 - 1
+                shortage = 1.1 * (error / ERROR_OF_STANDARD_ERRORS) ** 2 - 1
                 extra = int(moments.n_derivative * min(shortage, 0.6))
             size = min(extra, most - moments.n)
             # What only sharpens the standard errors of a solution is no part of the search.
@@ -242,12 +242,12 @@ class Solver:
     def _raise_if_diverging(self, moments: Moments) -> None:
         assert self._first is not None
         if problem := self._model.diverging(moments, self._first):
-            raise _Unsolvable(problem)
+            raise Unsolvable(problem)
         if diagnosis.at_bound(moments):
             if moments.n < 200:
                 moments = self._simulate(moments.theta, 200, moments)
             if problem := diagnosis.at_bound(moments):
-                raise _Unsolvable(problem)
+                raise Unsolvable(problem)
 
     def _out_of_work(self) -> str:
         assert self._current is not None
@@ -265,5 +265,5 @@ class Solver:
         return found or " ".join(filter(None, (drift, self._explosion())))
 
 
-def _meets(t_ratios: Floats, ratio: float) -> bool:
+def meets_criteria(t_ratios: Floats, ratio: float) -> bool:
     return bool(np.abs(t_ratios).max(initial=0.0) < LARGEST_T_RATIO and ratio < LARGEST_RATIO)

@@ -22,7 +22,7 @@ from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator
 
-_FEWEST_FOR_TESTS = 100
+FEWEST_FOR_TESTS = 100
 
 
 def simulate_estimate(fit: Fitted, n: int, seed: int | None) -> Ends:
@@ -59,7 +59,7 @@ def equations(fit: Fitted, formulas: list[str], n: int | None, seed: int | None)
     """Without `n` and `seed`, the fit's own simulations serve for its own formulas."""
     found = fit.estimate
     if formulas != fit.formulas or (n, seed) != (None, None) or "scores" not in found.arrays:
-        n = whole_number("n", 3000 if n is None else n, _FEWEST_FOR_TESTS)
+        n = whole_number("n", 3000 if n is None else n, FEWEST_FOR_TESTS)
         model = specify(formulas, fit.data).equations
         zeros = {(e.variable, t.label): 0.0 for e in model for t in e.terms if t.fixed is None}
         seed = found.info.get("seed", 0) + 2 if seed is None else seed

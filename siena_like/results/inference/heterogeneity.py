@@ -58,7 +58,8 @@ def time_test(
         raise ModelError("There is nothing to test: every term is fixed, or belongs to one period.")
     by_period, parameters, free, notes = equations_at(fit, fit.formulas, n, seed)
     column_of = {k: parameters.index(name) for k, name in enumerate(estimate.names) if k in effects}
-    if is_actor_oriented(fit.method):  # as in RSiena, the basic rates play no part
+    # As in RSiena, the basic rates play no part. Rao's test of a likelihood allows for them.
+    if is_actor_oriented(fit.method) and fit.method != "ml":
         free = list(column_of.values())
     dummies = [(k, unit) for k in constant for unit in [*range(1, n_units), 0]]
     weights = [np.ones(len(unit_of))] * len(free) + [unit_of == unit for _, unit in dummies]

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -13,6 +13,7 @@ from siena_like.display.grid import Grid, number, p_value
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.fitted import Fitted
+from siena_like.estimators.methods import METHODS
 from siena_like.formula import WrittenTerm, parse
 from siena_like.messages import warn
 from siena_like.model.parameters import identify
@@ -25,6 +26,7 @@ _MULTIPLE = re.compile(
     rf"(?:(?P<before>{_NUMBER})\s*\*)?(?P<name>.+?)(?:/\s*(?P<under>{_NUMBER}))?", re.DOTALL
 )
 _WRAPPERS = ("on", "s", "anchor", "pull", "fix")
+_SHORT_OF_MAXIMUM = 0.25  # how far a simulated estimate's log-likelihood may be
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -241,10 +243,10 @@ def likelihood_ratio_test(first: Fitted, second: Fitted) -> ChiSquareTest:
 
     if not isinstance(getattr(second, "estimate", None), Estimate):
         raise ModelError(f"Give the fit of the other model, not {type(second).__name__}.")
-    if any(fit.estimate.info.get("loglik") is None for fit in (first, second)):
+    if any(fit.estimate.info.get("loglik") is None and not _gain(fit) for fit in (first, second)):
         raise ModelError(
             "A saom fit, a ctmc fit with moving covariates, or a logit of sampled dyads, has no "
-            "likelihood. Use wald_test."
+            "likelihood, nor has a fit without its data. Use wald_test."
         )
     small, large = sorted((first, second), key=lambda fit: fit.estimate.info["n_params"])
     low, high = small.estimate.info, large.estimate.info
@@ -259,27 +261,42 @@ def likelihood_ratio_test(first: Fitted, second: Fitted) -> ChiSquareTest:
         or not same_data(small.data, large.data)
     ):
         raise ModelError("The two fits are not of the same data. Fit both to one data object.")
-    if any(low.get(key) != high.get(key) for key in ("controls", "seed")):
+    gain = _gain(large)
+    if not gain and any(low.get(key) != high.get(key) for key in ("controls", "seed")):
         raise ModelError("The two fits sampled other controls. Give both one seed and `controls`.")
-    statistic, df = 2 * (high["loglik"] - low["loglik"]), high["n_params"] - low["n_params"]
+    df = high["n_params"] - low["n_params"]
     if df <= 0:
-        raise ModelError("The models have equally many parameters. Compare their AIC instead.")
-    if statistic < -1e-6:
+        advice = "They are not nested." if gain else "Compare their AIC instead."
+        raise ModelError(f"The models have equally many parameters. {advice}")
+    rise, error = gain(small, large) if gain else (high["loglik"] - low["loglik"], 0.0)
+    statistic = 2 * rise
+    if rise < -(3 * error + _SHORT_OF_MAXIMUM if gain else 5e-7):
         raise ModelError("The larger model fits worse, so the models are not nested.")
     notes = convergence_notes(small.estimate, large.estimate)
     if absent := _effects(small) - _effects(large):
         notes += (f"The models may not be nested: the larger has no {', '.join(sorted(absent))}.",)
         warn(notes[-1])
+    if gain:
+        notes += (f"The statistic is simulated, with a Monte Carlo error of {2 * error:.2g}.",)
     if df != int(df):
         notes += ("With penalised terms the degrees of freedom and p-value are approximate.",)
     if "dyadic" in (small.options.get("cov"), large.options.get("cov")):
         notes += ("This test takes dyads as independent; wald_test uses the robust covariance.",)
     parts = pd.DataFrame(
         {"model": "; ".join(fit.formulas)}
-        | {key: fit.estimate.info.get(key) for key in ("n_params", "loglik", "aic")}
+        | {
+            key: fit.estimate.info.get(key)
+            for key in ("n_params", "loglik", "aic")[: 1 if gain else 3]
+        }
         for fit in (small, large)
     )
     return ChiSquareTest("Likelihood-ratio test", max(statistic, 0.0), df, parts, notes)
+
+
+def _gain(fit: Fitted) -> Callable[[Fitted, Fitted], tuple[float, float]] | None:
+    """For a likelihood that is known only by its slopes. That takes the data."""
+    usable = fit.method in METHODS and fit.data is not None
+    return METHODS[fit.method].estimator.loglik_gain if usable else None
 
 
 def _effects(fit: Fitted) -> set[str]:

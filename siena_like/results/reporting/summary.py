@@ -76,7 +76,8 @@ def under_headings(variables: Sequence[str], rows: Sequence[Sequence[str]]) -> l
 
 def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
     titles = {name: own.title for name, own in METHODS.items()}
-    titles[RSIENA] = "RSiena, method of moments"
+    maxlike = "maxlike" in estimate.info
+    titles[RSIENA] = "RSiena, " + ("maximum likelihood" if maxlike else "method of moments")
     if estimate.info.get("covariates") == "moving":
         titles["ctmc"] = "Tie transitions with moving covariates, method of moments"
     method = f"{titles.get(estimate.method, 'Fit')} ({estimate.method})"

@@ -12,7 +12,7 @@ from siena_like.model.kernels.rows import close_frame
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
 from siena_like.native.records import Floats, Record, offset
-from siena_like.native.vectors import LANES, exp, load, spread, store, where
+from siena_like.native.vectors import LANES, exp, lane_sum, load, spread, store, where
 from siena_like.simulation.actors.behaviour import weigh_steps
 from siena_like.simulation.actors.choice import (
     LARGEST_TOTAL,
@@ -58,15 +58,20 @@ def option_probability(variable: Variable, i: int, option: int) -> float:
 
 @internal
 def toggle_probabilities(choice: Choice, i: int, now: Floats, back: Floats) -> None:
-    """For each alter, the probability that ego changes the tie, and about that of undoing it."""
+    """For each alter, the probability that ego changes the tie, and about that of undoing it.
+
+    Both overlook `max_degree`: an actor who is at it now is not there all the time.
+    """
     field, is_tie = choice.field, choice.rows.frame.is_tie
-    _, stay, total = weigh_alters(choice, i)
+    weigh_alters(choice, i)
+    choice.rows.frame.ties, total = 0, 1.0
     for s in few(0, field.m, LANES):
-        folded = load(field.utility, field.sender_row[i] + s)
-        store(back, s, exp(change_utility(choice, s, folded, spread(1.0) - load(is_tie, s))))
+        folded, ties = load(field.utility, field.sender_row[i] + s), load(is_tie, s)
+        store(now, s, exp(change_utility(choice, s, folded, ties) + load(choice.bars, s)))
+        store(back, s, exp(change_utility(choice, s, folded, spread(1.0) - ties)))
+        total += lane_sum(load(now, s))
     for j in range(field.m):
-        now[j] = choice.weights[j] / total
-        back[j] = stay * back[j] / (total - choice.weights[j] + stay * back[j])
+        now[j], back[j] = now[j] / total, back[j] / (total - now[j] + back[j])
     close_frame(choice.rows)
 
 

@@ -1,5 +1,6 @@
 """A Markov chain over the paths of one period: the ministeps between its two waves."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,13 +16,13 @@ from siena_like.numerics import Floats
 from siena_like.simulation.actors import engine
 from siena_like.simulation.actors.given import Slopes
 from siena_like.simulation.actors.process import Process
-from siena_like.simulation.actors.rates import NOBODY
 from siena_like.simulation.actors.undirected import FORCING
 from siena_like.simulation.actors.workspace import Workspace
 from siena_like.simulation.batches import Runaway
 from siena_like.simulation.chains import density, sweeps
 from siena_like.simulation.chains.bridges import MOST_TICKS, History
 from siena_like.simulation.chains.cells import blocks_of, cells_record, unobserved_ends
+from siena_like.simulation.chains.mixing import autocorrelation_times
 from siena_like.simulation.chains.moves import BARRED
 from siena_like.simulation.chains.path import BITS, FIELD, Observed, Path
 from siena_like.simulation.chains.path import Sequence as Steps
@@ -30,37 +31,41 @@ from siena_like.simulation.chains.sight import sight_table
 Saved = dict[str, NDArray[Any]]
 
 _MOST_DYADS = 2_000_000  # each takes about 200 bytes, and a sweep visits all
-_MOST_SWEEPS_TO_MEND = 500
+_MOST_SWEEPS_TO_MEND, _TRIAL_SWEEPS = 500, 200
 
 
 def likelihood_process(
-    formulas: Sequence[str], panels: Sequence[Panel], options: Mapping[str, Any], method: str = "ml"
+    formulas: Sequence[str],
+    panels: Sequence[Panel],
+    options: Mapping[str, Any],
+    method: str | None = "ml",
 ) -> Process:
-    """The process, if the paths between its waves can be drawn."""
+    """The process, if the paths between its waves can be drawn. Errors name the `method`."""
+    who = f"method='{method}'" if method else "The sampler of ministeps"
     if options.get("conditional"):
         raise ModelError(
-            f"method='{method}' cannot be conditional: the likelihood has the rates as parameters."
+            f"{who} cannot be conditional: the likelihood has the rates as parameters."
         )
     process = Process(formulas, panels, {**options, "conditional": False})
-    other = "Use method='saom'"
+    other = "Use method='saom'" if method else "Use fit.simulate()"
     for name, model_type in process.model_type.items():
         if model_type != FORCING:
             raise ModelError(
-                f"method='{method}' takes only model_type=2 for '{name}', in which one actor "
+                f"{who} takes only model_type=2 for '{name}', in which one actor "
                 f"decides alone. {other} for the types in which two actors decide."
             )
     for data, composition in zip(process.periods, process.compositions, strict=True):
         absent = ~composition.active & ~left_out(data.panel, data.period)
         if len(composition.times) or absent.any():
             raise ModelError(
-                f"method='{method}' cannot take actors who join or leave at given times, nor can "
+                f"{who} cannot take actors who join or leave at given times, nor can "
                 f"RSiena's likelihood. {other}, or mark the ties of absent actors as structural "
                 "zeros."
             )
         for name in process.networks:
             if (dyads := int(np.prod(data.panel.networks[name].shape))) > _MOST_DYADS:
                 raise ModelError(
-                    f"method='{method}' follows every dyad, and '{name}' has {dyads:,}, more than "
+                    f"{who} follows every dyad, and '{name}' has {dyads:,}, more than "
                     f"{_MOST_DYADS:,}. {other}."
                 )
     process.notes += [note for name in process.networks for note in _structural(process, name)]
@@ -122,6 +127,18 @@ class Chain:
         scores, informations = np.zeros((n, each, len(local))), np.zeros((n, *local.shape * 2))
         self.check(sweeps.run(self.record, local, warming, scores, informations))
         return scores, informations
+
+    def spacing(self, local: Floats) -> int:
+        """The sweeps after which a path is nearly independent of the last, from a trial run."""
+        length = _TRIAL_SWEEPS
+        while True:
+            scores = self.sample(local, 1, length, length // 4)[0][0]
+            slowest = autocorrelation_times(scores, 1).max()
+            if length >= 40 * slowest:
+                return math.ceil(4 * slowest)
+            if length >= 100 * _TRIAL_SWEEPS:
+                raise EstimationError(f"The chain of period {self.number + 1} does not mix.")
+            length *= 3
 
     def expand(self, local: Floats, order: int = 2) -> tuple[float, Floats, Floats]:
         """The path's log-likelihood, score and information, at any parameters."""
@@ -267,7 +284,7 @@ class Chain:
             observed=observed,
             cells=cells_record(self._blocks),
             sight=sight_table(self.process).ravel(),
-            changing=any(variable.rates.reach != NOBODY for variable in period.variables),
+            changing=max(variable.rates.reach for variable in period.variables),
             n_local=n_local,
             weights=workspace.weights.ravel(),
             theta=workspace.theta,

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.native.compiler import general, internal, jit
+from siena_like.native.compiler import internal, jit
 from siena_like.native.loops import few, first
 from siena_like.simulation.actors.given import (
     actor_rate,
@@ -17,8 +17,9 @@ from siena_like.simulation.actors.given import (
 )
 from siena_like.simulation.chains.path import (
     Path,
+    follow,
+    return_to_start,
     rewind,
-    seek,
     set_parameters,
     total_rate,
     unpack,
@@ -44,8 +45,8 @@ def measure(path: Path, order: int, score: Array, information: Array) -> float:
     for k in range(slopes.size * slopes.size):
         slopes.information[k] = 0.0
     total = time = 0.0
+    return_to_start(path)
     for r in few(0, sequence.size, 1):
-        seek(path, r)
         number, i, option = unpack(sequence.steps[r])
         variable, observed = path.period.variables[number], path.observed[number]
         if path.changing:
@@ -57,7 +58,8 @@ def measure(path: Path, order: int, score: Array, information: Array) -> float:
         else:
             chance = option_probability(variable, i, option)
         total += math.log(chance * actor_rate(variable.rates, i))
-    seek(path, sequence.size)
+        follow(path, sequence.steps[r])
+    path.cursor = sequence.size
     total -= _wait(path, 1.0 - time, order)
     if order:
         _to_local(path, order, score, information)
@@ -70,8 +72,8 @@ def _wait(path: Path, duration: float, order: int) -> float:
     for number in few(0, path.period.n_variables if order else 0, 1):
         rates, base = path.period.variables[number].rates, path.observed[number].rate_base
         for i in first(rates.acting, rates.n_acting):
-            expected = duration * actor_rate(rates, general(i))
-            add_actor_slopes(path.slopes, base, rates, general(i), 0.0, expected)
+            expected = duration * actor_rate(rates, i)
+            add_actor_slopes(path.slopes, base, rates, i, 0.0, expected)
     return duration * total_rate(path)
 
 

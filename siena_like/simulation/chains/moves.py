@@ -7,18 +7,21 @@ from __future__ import annotations
 
 import math
 
-from siena_like.native.compiler import general, inline, internal
+from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few
 from siena_like.simulation.actors.choice import NO_CHANGE
-from siena_like.simulation.actors.engine import ENDLESS, NOT_A_NUMBER, draw_variable
+from siena_like.simulation.actors.engine import ENDLESS, NOT_A_NUMBER, after_change, draw_variable
 from siena_like.simulation.actors.given import actor_rate, option_probability
-from siena_like.simulation.actors.rates import draw_actor
+from siena_like.simulation.actors.rates import EVERYBODY, draw_actor
 from siena_like.simulation.actors.sampling import uniform
 from siena_like.simulation.chains.bridges import History, level_after, log_proposal
 from siena_like.simulation.chains.path import (
     Path,
     Sequence,
+    follow,
+    involved,
     pack,
+    return_to_start,
     seek,
     set_cell,
     take,
@@ -83,15 +86,15 @@ def replace_history(path: Path, c: int) -> None:
     high = sequence.size if new_end != old_end else high
     if path.changing:
         seek(path, low)
-        back -= _log_timing(path, sequence, low, high, low, high)
+        back -= _log_timing(path, c, sequence, low, high, low, high)
     seek(path, low)
     if new.start != old.start:
         set_cell(path, c, new.start)
     ratio = _weigh_trial(path, c, low, high)
     if path.changing:
         for r in few(0, path.trial.size, 1):
-            take(path, path.trial.steps[path.trial.size - 1 - r], general(-1))
-        back += _log_timing(path, path.trial, general(0), path.trial.size, low, high)
+            take(path, path.trial.steps[path.trial.size - 1 - r], -1)
+        back += _log_timing(path, c, path.trial, 0, path.trial.size, low, high)
     if uniform(path.period.random) < ratio * math.exp(back - forth):
         _splice(path, low, high)
         cells.start[c], cells.n_changes[c] = new.start, new.size
@@ -134,7 +137,7 @@ def _weigh_trial(path: Path, c: int, low: int, high: int) -> float:
             probability = _probability(path, step)
             ratio *= probability * (1.0 if path.changing else _rate(path, step))
             _append(trial, due, step, probability)
-            take(path, step, general(1))
+            take(path, step, 1)
             new_level = level_after(cells, c, new_level, new.ways[k])
             k += 1
             due = _time_of(new, k)
@@ -150,7 +153,7 @@ def _weigh_trial(path: Path, c: int, low: int, high: int) -> float:
             probability = _probability(path, step)
             ratio *= probability / sequence.probabilities[r]
         _append(trial, sequence.times[r], step, probability)
-        take(path, step, general(1))
+        take(path, step, 1)
     return ratio
 
 
@@ -160,16 +163,24 @@ def _time_of(history: History, k: int) -> float:
 
 
 @internal
-def _log_timing(path: Path, taken: Sequence, begin: int, end: int, low: int, high: int) -> float:
+def _log_timing(
+    path: Path, c: int, taken: Sequence, begin: int, end: int, low: int, high: int
+) -> float:
     """Take some ministeps, which fill the gap around the path's own from `low` to `high`.
 
-    Returns the log density of their times and egos.
+    Returns the log density of their times and egos, less a part that cell c has no bearing on:
+    rates that cannot feel it are left as they are, and cancel between its two histories.
     """
+    a, b = involved(path, path.cells.steps[2 * c])
+    after_change(path.period, a, b)
     time, total = path.sequence.times[low - 1] if low else 0.0, 0.0
     for r in few(begin, end, 1):
         total += math.log(_rate(path, taken.steps[r])) - (taken.times[r] - time) * total_rate(path)
         time = taken.times[r]
-        take(path, taken.steps[r], general(1))
+        take(path, taken.steps[r], 1)
+        i, j = involved(path, taken.steps[r])
+        if i >= 0 and (path.changing == EVERYBODY or (i == a) | (i == b) | (j == a) | (j == b)):
+            after_change(path.period, a, b)
     path.cursor = high
     until = path.sequence.times[high] if high < path.sequence.size else 1.0
     return total - (until - time) * total_rate(path)
@@ -202,7 +213,7 @@ def redraw_pauses(path: Path, weigh_changes: bool) -> None:
     After new parameters, `weigh_changes` brings the probabilities of the others up to date.
     """
     period, sequence, trial = path.period, path.sequence, path.trial
-    seek(path, general(0))
+    return_to_start(path)
     trial.size, time, tried = 0, 0.0, sequence.size
     wait = -math.log(uniform(period.random))
     for r in few(0, sequence.size + 1, 1):
@@ -225,5 +236,5 @@ def redraw_pauses(path: Path, weigh_changes: bool) -> None:
             step = sequence.steps[r]
             probability = _probability(path, step) if weigh_changes else sequence.probabilities[r]
             _append(trial, time, step, probability)
-            take(path, step, general(1))
-    _splice(path, general(0), sequence.size)
+            follow(path, step)
+    _splice(path, 0, sequence.size)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.effects.kernel import Graph, has_tie
-from siena_like.model.kernels.graphs import add_tie, copy_graph, remove_tie
-from siena_like.native.compiler import general, inline, internal
+from siena_like.model.kernels.graphs import copy_graph, toggle_tie
+from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few, first
 from siena_like.native.records import ChangingInt, Floats, Ints, Longs, Record
 from siena_like.simulation.actors.engine import Period, Variable, after_change, set_level
@@ -42,8 +42,8 @@ class Observed(Record):
 class Path(Record):
     """The engine's state is that after the first `cursor` ministeps.
 
-    `sight` is a table of variables x variables (see sight.py). `changing` says whether any rate
-    depends on the state. `weights` maps the `n_local` parameters to the engine's `theta`.
+    `sight` is a table of variables x variables (see sight.py). `changing` is the widest `reach`
+    of any rates. `weights` maps the `n_local` parameters to the engine's `theta`.
     """
 
     period: Period
@@ -78,30 +78,56 @@ def unpack(step: int) -> tuple[int, int, int]:
 
 @inline
 def take(path: Path, step: int, direction: int) -> None:
-    """Make a ministep's change, or with `direction` -1 undo it."""
+    """Make a ministep's change, or with `direction` -1 undo it. The rates do not follow."""
     number, i, j = unpack(step)
     if j < 0:
         return
     variable = path.period.variables[number]
     if not variable.is_network:
         set_level(variable, i, variable.conduct.state.levels[i] + direction * (2 * j - 1))
-        j = i
-    elif has_tie(variable.graph, i, j):
-        remove_tie(variable.graph, i, j)
-    else:
-        add_tie(variable.graph, i, j)  # there is room for all dyads
-    if path.changing:
+    else:  # there is room for all dyads
+        toggle_tie(variable.graph, i, j, has_tie(variable.graph, i, j))
+
+
+@inline
+def involved(path: Path, step: int) -> tuple[int, int]:
+    """The two ends of what a ministep changes, or -1."""
+    number, i, j = unpack(step)
+    if j < 0:
+        return -1, -1
+    return i, j if path.period.variables[number].is_network else i
+
+
+@inline
+def follow(path: Path, step: int) -> None:
+    """Make a ministep's change, and keep the rates up to date."""
+    take(path, step, 1)
+    i, j = involved(path, step)
+    if path.changing and i >= 0:
         after_change(path.period, i, j)
+
+
+@inline
+def renew_rates(path: Path) -> None:
+    for variable in first(path.period.variables, path.period.n_variables):
+        reset_rates(variable.rates, 0)
 
 
 @internal
 def seek(path: Path, position: int) -> None:
     steps = path.sequence.steps
     for r in few(path.cursor, position, 1):
-        take(path, steps[r], general(1))
+        take(path, steps[r], 1)
     for r in few(position, path.cursor, 1):
-        take(path, steps[path.cursor - 1 - r + position], general(-1))
+        take(path, steps[path.cursor - 1 - r + position], -1)
     path.cursor = position
+
+
+@inline
+def return_to_start(path: Path) -> None:
+    seek(path, 0)
+    if path.changing:
+        renew_rates(path)
 
 
 @internal
@@ -111,7 +137,7 @@ def set_cell(path: Path, c: int, level: int) -> None:
     variable = path.period.variables[number]
     if variable.is_network:
         if has_tie(variable.graph, i, j) != level:
-            take(path, step, general(1))
+            take(path, step, 1)
     else:  # its first way is down
         take(path, step, int(variable.conduct.state.levels[i] - variable.conduct.lowest) - level)
 
@@ -126,8 +152,6 @@ def load_wave(path: Path, end: bool) -> None:
             copy_graph(variable.graph, observed.end if end else variable.start)
         else:
             _set_levels(variable, observed.end_levels if end else variable.measure.start_levels)
-    for variable in first(period.variables, period.n_variables):
-        reset_rates(variable.rates, general(0))
 
 
 @inline
@@ -140,16 +164,17 @@ def _set_levels(variable: Variable, levels: Floats) -> None:
 def rewind(path: Path) -> None:
     """Build the state at the path's start anew, so that nothing depends on earlier work."""
     cells = path.cells
-    load_wave(path, general(False))
+    load_wave(path, False)
     for c in range(cells.size):
         if cells.start[c] != cells.usual[c]:
-            set_cell(path, c, general(cells.start[c]))
+            set_cell(path, c, cells.start[c])
     path.cursor = 0
+    renew_rates(path)
 
 
 @inline
 def set_parameters(path: Path, local: NDArray[np.float64]) -> None:
-    """The rates take them up when a wave is next loaded."""
+    """The rates take them up when they are next renewed."""
     for k in few(0, path.slopes.size, 1):
         path.theta[k] = 0.0
         for other in few(0, path.n_local, 1):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.effects.kernel import has_tie
-from siena_like.native.compiler import general, inline, internal, jit
+from siena_like.native.compiler import inline, internal, jit
 from siena_like.native.loops import few
 from siena_like.native.records import offset
 from siena_like.simulation.actors.behaviour import weigh_steps
@@ -23,6 +23,7 @@ from siena_like.simulation.chains.moves import redraw_pauses, replace_history
 from siena_like.simulation.chains.path import (
     Path,
     load_wave,
+    renew_rates,
     rewind,
     seek,
     set_parameters,
@@ -41,7 +42,7 @@ def run(path: Path, local: Array, warming: int, scores: Array, informations: Arr
     """
     _tune(path, local)
     rewind(path)
-    redraw_pauses(path, general(True))
+    redraw_pauses(path, True)
     draws, each = scores.shape[:2]
     for sweep in range(-warming, draws * each):
         if path.period.stop[0]:
@@ -95,7 +96,7 @@ def _sweep(path: Path) -> None:
         else:
             continue
         replace_history(path, c)
-    redraw_pauses(path, general(False))
+    redraw_pauses(path, False)
 
 
 @internal
@@ -107,6 +108,7 @@ def _tune(path: Path, local: Array) -> None:
         cells.rates[k] = 0.0
     for wave in few(0, 2, 1):
         load_wave(path, wave == 1)
+        renew_rates(path)
         _add_half_rates(path)
     for k in range(2 * cells.place[cells.size]):
         rate, floor = cells.rates[k], cells.floors[k]
