@@ -16,6 +16,7 @@ from siena_like.errors import ModelError
 from siena_like.native.compiler import copy_function, entry_point, general, inline
 from siena_like.native.digest import digest, is_ours
 from siena_like.native.loops import few
+from siena_like.native.records import readable
 from siena_like.native.vectors import LANES, spread, store
 
 _compiled: dict[tuple[Any, Any, Any, str], Any] = {}
@@ -51,6 +52,7 @@ def added_pairs(t: Term, i: int, low: int, high: int) -> None:
 
 
 def wide_pairs(t: Term, i: int, low: int, high: int) -> None:
+    readable(t)
     row = t.row
     for j in range(low, high):
         row[j] = declared(t, i, j, 0)
@@ -59,9 +61,14 @@ def wide_pairs(t: Term, i: int, low: int, high: int) -> None:
 
 
 def added_wide_pairs(t: Term, i: int, low: int, high: int) -> None:
-    row, is_tie = t.row, t.frame.is_tie
+    readable(t)
+    row, kept = t.row, t.frame.counted  # which only statistics use otherwise
+    for j in out_ties(t.x, i):
+        kept[j] = row[j] + declared(t, i, j, 1)
     for j in range(low, high):
-        row[j] += declared(t, i, j, int(is_tie[j] != 0.0))
+        row[j] += declared(t, i, j, 0)
+    for j in out_ties(t.x, i):
+        row[j] = kept[j]
 
 
 def actor(t: Term, i: int, low: int, high: int) -> None:

@@ -43,14 +43,15 @@ ChangingInt: TypeAlias = Annotated[int, "changing"]
 ChangingFloat: TypeAlias = Annotated[float, "changing"]
 
 AnyRecord = TypeVar("AnyRecord", bound="Record")
-_WORD = ir.IntType(64)
+_WORD, _LINE = ir.IntType(64), 8
+_BLANKS: dict[Any, NDArray[np.int64]] = {}
 
 
 class RecordType(types.Type):
     """The numba type of a record class. Its name changes with its layout."""
 
     def __init__(self, name: str, fields: dict[str, tuple[int, Any, str]], single: bool) -> None:
-        self.fields, self.single = fields, single
+        self.fields, self.single, self.bytes = fields, single, 8 * len(fields)
         layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
         super().__init__(f"{name}_{layout}")
 
@@ -58,21 +59,27 @@ class RecordType(types.Type):
 class Record:
     """Base of records. Declare fields as annotations: numbers, arrays, records or lists of them.
 
-    A field that is never set is zero, or a null pointer. An array of the field's own type is
-    shared, not copied, and is kept alive by the record.
+    A field that is never set is zero, a null pointer, or a record of such. An array of the field's
+    own type is shared, not copied, and is kept alive by the record.
     """
 
     _numba_type_: ClassVar[RecordType]
+    _blank: ClassVar[NDArray[np.int64]]
     address: int
 
     def __init_subclass__(cls, single: bool = False) -> None:
         hints = inspect.get_annotations(cls.__bases__[0] if single else cls, eval_str=True).items()
         fields = {name: (k, *_field_type(hint, single)) for k, (name, hint) in enumerate(hints)}
         cls._numba_type_ = RecordType(cls.__name__, fields, single)
+        # The sizes of the arrays follow the fields, and then a cache line that keeps records apart.
+        cls._blank = np.zeros(2 * len(fields) + 2 * _LINE, np.int64)
+        for position, kind, _ in fields.values():
+            if isinstance(kind, RecordType) and not CHECKED:
+                cls._blank[_LINE + position] = _address(_BLANKS[kind][_LINE:])
+        _BLANKS.setdefault(cls._numba_type_, cls._blank)
 
     def __init__(self, **values: Any) -> None:
-        # The sizes of the arrays follow the fields.
-        words = np.zeros(2 * len(self._numba_type_.fields) + 16, np.int64)[8:]  # a cache line apart
+        words = self._blank.copy()[_LINE:]
         vars(self).update(_words=words, _lists={}, address=_address(words))
         for name, value in values.items():
             setattr(self, name, value)
@@ -187,6 +194,10 @@ def _get_field(context: Any, builder: Any, record: RecordType, value: Any, name:
     loaded = builder.load(_field_pointer(context, builder, record, value, name))
     if not record.fields[name][2]:
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if isinstance(kind := record.fields[name][1], RecordType) and not CHECKED:
+        # LLVM can then read its fields ahead of a condition, and so vectorise the loop round it.
+        loaded.set_metadata("dereferenceable", builder.module.add_metadata([_WORD(kind.bytes)]))
+        loaded.set_metadata("align", builder.module.add_metadata([_WORD(8)]))
     if CHECKED and isinstance(record.fields[name][1], Pointer):
         place = _WORD(len(record.fields) + record.fields[name][0])
         size = builder.load(builder.gep(builder.bitcast(value, _WORD.as_pointer()), [place]))
@@ -202,6 +213,18 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
         raise TypeError(f"The field {name} cannot be assigned in compiled code.")
     target = _field_pointer(context, builder, record, args[0], name)
     builder.store(context.cast(builder, args[1], given, kind), target)
+
+
+@intrinsic
+def readable(typing_context: Any, record: Any) -> Any:
+    """Lets LLVM read ahead in the record that is the calling function's first argument."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        attributes = context.call_conv.get_arguments(builder.function)[0].attributes
+        attributes.dereferenceable, attributes.align = record.bytes, 8
+        return context.get_dummy_value()
+
+    return types.void(record), generate
 
 
 @intrinsic

@@ -210,6 +210,24 @@ def gather_by(typing_context: Any, pointer: Any, keys: Any, positions: Any, star
 
 
 @intrinsic
+def look_up(typing_context: Any, table: Any, counts: Any) -> Any:
+    """`table[count]` in each lane, for counts below the number of lanes. It reads that many."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        size = counts.machine.count
+        start = _at(builder, args[0], _WORDS.element(0), ir.VectorType(ir.DoubleType(), size))
+        entries = builder.fptrunc(builder.load(start, align=8), counts.machine)
+        places, found = builder.fptosi(args[1], ir.VectorType(_INDEX, size)), args[1]
+        # LLVM makes one permutation of this, where the processor has it.
+        for lane in map(_INDEX, range(size)):
+            entry = builder.extract_element(entries, builder.extract_element(places, lane))
+            found = builder.insert_element(found, entry, lane)
+        return found
+
+    return counts(table, counts), generate
+
+
+@intrinsic
 def find(typing_context: Any, pointer: Any, start: Any, value: Any) -> Any:
     """How many of the INT_LANES integers from `start` on come before the first that is `value`."""
 

@@ -1,8 +1,9 @@
 """The actor-oriented model on large sparse panels: a ministep, a fit, and RSiena beside them.
 
-    python validation/benchmarks/saom_scale.py ministep|rsiena|fit [ACTORS...]
+    python validation/benchmarks/saom_scale.py ministep|rsiena|fit [ACTORS...] [--behaviour]
 
-Panels have three waves and a mean degree of 8, and are simulated from the model itself.
+Panels have three waves and a mean degree of 8, and are simulated from the model itself. With
+--behaviour, a behaviour of five levels changes with the network, by selection and influence.
 """
 
 import argparse
@@ -22,11 +23,13 @@ from siena_like.simulation.batches import draw_seeds
 
 SIX = {"recip": 2.0, "transTrip": 0.25, "inPop": 0.02, "outAct": -0.06, "sameX(group)": 0.6}
 EIGHT = SIX | {"nbrDist2": -0.03, "egoX(age)": 0.1}
-RATE, DEGREE = 4.0, 8.0
+SELECTION = {"simX(z)": 1.0}
+BEHAVIOUR = {"linear": 0.1, "quad": -0.2, "avAlt(y)": 0.5}
+RATE, BEHAVIOUR_RATE, DEGREE = 4.0, 1.5, 8.0
 
 
 class Case(NamedTuple):
-    formula: str
+    formulas: list[str]
     panel: sl.Panel
     params: dict
 
@@ -40,11 +43,21 @@ def simulated_case(n, terms, density):
     wave = sparse.csr_array((senders != receivers, (senders, receivers)), shape=(n, n))
     wave.eliminate_zeros()
     waves = [wave.astype(np.int8)]
-    formula, params = "y ~ " + " + ".join(terms), {"density": density, "rate": RATE} | terms
+    equations = {"y": {"density": density} | terms}
+    params = {("y", "rate"): RATE}
+    levels = [random.integers(1, 6, size=n)]
+    if SELECTION.keys() <= terms.keys():
+        equations["z"], params["z", "rate"] = BEHAVIOUR, BEHAVIOUR_RATE
+    formulas = [f"{name} ~ {' + '.join(own)}" for name, own in equations.items()]
+    params |= {(name, term): v for name, own in equations.items() for term, v in own.items()}
     for seed in range(3):
+        attributes["z"] = sl.Attribute(np.column_stack([levels[-1]] * 2), allow_only=False)
         so_far = sl.Panel({"y": sl.Network([waves[-1]] * 2, allow_only=False)}, attributes)
-        waves.append(sl.simulate(formula, so_far, params, seed=seed, output="sparse")[0]["y"][0])
-    return Case(formula, sl.Panel({"y": waves[1:]}, attributes), params)
+        (ends,) = sl.simulate(formulas, so_far, params, seed=seed, output="sparse")
+        waves.append(ends["y"][0])
+        levels.append(ends.get("z", levels)[-1])
+    attributes["z"] = np.column_stack(levels[1:])
+    return Case(formulas, sl.Panel({"y": waves[1:]}, attributes), params)
 
 
 def mean_degree(case):
@@ -76,7 +89,7 @@ def timed(function, *arguments, **options):
 
 def batch_runner(case):
     """A function that runs simulations as a fit does, and returns their number of ministeps."""
-    process = Process([case.formula], [case.panel], {"conditional": False})
+    process = Process(case.formulas, [case.panel], {"conditional": False})
     theta = to_theta(process, given_values(process, case.params, "params"))
     simulator, random = Simulator(process, 1), np.random.default_rng(1)
 
@@ -87,8 +100,8 @@ def batch_runner(case):
     return run
 
 
-def ministep(sizes, rounds=15):
-    cases = [sparse_case(n, SIX) for n in sizes]
+def ministep(sizes, more, rounds=15):
+    cases = [sparse_case(n, SIX | more) for n in sizes]
     runners = [
         (batch_runner(case), max(2, 20_000 // n)) for case, n in zip(cases, sizes, strict=True)
     ]
@@ -100,9 +113,9 @@ def ministep(sizes, rounds=15):
         )
 
 
-def rsiena(sizes, rounds=9, ours=500):
+def rsiena(sizes, more, rounds=9, ours=500):
     for n in sizes:
-        case = sparse_case(n, SIX)
+        case = sparse_case(n, SIX | more)
         run, times = batch_runner(case), []
         for seed in range(rounds):
             # The difference of two runs leaves out RSiena's start-up.
@@ -121,19 +134,25 @@ def rsiena(sizes, rounds=9, ours=500):
 
 
 def simulate_in_rsiena(case, count):
-    values = {("y", label): value for label, value in case.params.items() if label != "rate"}
-    values |= {("y", "rate[1]"): RATE, ("y", "rate[2]"): RATE}
-    (answer,) = rsiena_moments([MomentsJob([case.formula], [case.panel], values=values, n=count)])
+    values = {
+        (name, label): value
+        for (name, term), value in case.params.items()
+        for label in (("rate[1]", "rate[2]") if term == "rate" else (term,))
+    }
+    (answer,) = rsiena_moments([MomentsJob(case.formulas, [case.panel], values=values, n=count)])
     if answer.error:
         raise SystemExit(answer.error)
 
 
-def fit(sizes):
+def fit(sizes, more):
     for n in sizes:
-        formula, panel, truth = case = sparse_case(n, EIGHT)
-        seconds, result = timed(sl.fit, formula, panel, "saom", seed=1)
-        terms = ["density", *EIGHT]
-        errors = (result.params[terms] - [truth[term] for term in terms]) / result.bse[terms]
+        formulas, panel, truth = case = sparse_case(n, EIGHT | more)
+        seconds, result = timed(sl.fit, formulas, panel, "saom", seed=1)
+        rows = result.tidy().set_index(["variable", "term"])
+        # Each wave was simulated round its own mean of z, which shifts `linear` and `density`.
+        shifted = ("rate", "linear", "density") if more else ("rate",)
+        terms = [key for key in truth if key[1] not in shifted]
+        errors = (rows.estimate[terms] - [truth[key] for key in terms]) / rows.std_error[terms]
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(
             f"{n:>7} actors, degree {mean_degree(case):.1f}: converged {result.converged}, "
@@ -148,6 +167,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("actors", nargs="*", type=int)
+    parser.add_argument("--behaviour", action="store_true")
     arguments = parser.parse_args()
     run = {"ministep": ministep, "rsiena": rsiena, "fit": fit}[arguments.part]
-    run(arguments.actors or parts[arguments.part])
+    run(arguments.actors or parts[arguments.part], SELECTION if arguments.behaviour else {})

@@ -12,9 +12,13 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import statistics
 import time
+from functools import partial
 from pathlib import Path
+
+from published import PUBLISHED, published_case
 
 import siena_like as sl
 from siena_like.display.grid import Grid
@@ -23,7 +27,7 @@ from siena_like.validation import Comparison, run_rsiena
 from siena_like.validation.cases import load_case, recorded_fit
 from siena_like.validation.comparison import rounded
 
-DIRECTED = [
+REFERENCE = [
     "s50_basic",
     "glasgow_small",
     "glasgow_full",
@@ -31,8 +35,11 @@ DIRECTED = [
     "knecht_leaver",
     "vandebunt_endowment",
     "baerveldt_groups",
+    "s50_coevolution",
+    "kapferer_undirected",
+    "music_twomode",
+    "mba_multiplex",
 ]
-OTHERS = ["s50_coevolution", "kapferer_undirected", "music_twomode", "mba_multiplex"]
 COLUMNS = {
     "rsiena": "RSiena s",
     "saom": "saom s",
@@ -52,31 +59,37 @@ def timed(case, method, **options):
     return fit, time.process_time() - cpu, time.perf_counter() - wall
 
 
-def measure(path: Path, seeds: int, with_rsiena: bool) -> dict:
+def measure(load, seeds: int, with_rsiena: bool) -> dict:
     def saom(seed, n_jobs):
         # A fresh panel each time, so that nothing derived from the data is reused.
-        case = load_case(path)
+        case = load()
         return timed(case, "saom", seed=seed, n_jobs=n_jobs, **case.options)
 
-    case = load_case(path)
+    case = load()
     saom(0, 2)
     one = [saom(seed, 1) for seed in range(1, seeds + 1)]
     two = [saom(seed, 2) for seed in range(1, seeds + 1)]
-    recorded = recorded_fit(case)
+    # A model of published size has no recorded answer, so it is set beside the run that is timed.
+    theirs = with_rsiena and run_rsiena(case.formulas, case.panels, max_runs=1, **case.options)
+    recorded = recorded_fit(case) or theirs
     row = {
         "saom": statistics.mean(cpu for _, cpu, _ in one),
         "threads": sum(wall for *_, wall in one) / sum(wall for *_, wall in two),
-        "agreeing": sum(Comparison({"rsiena": recorded, "saom": fit}).agrees for fit, *_ in one),
+        "parameters": len(one[0][0].params),
+        "converged": sum(fit.converged for fit, *_ in one),
     }
+    if recorded:
+        pairs = (Comparison({"rsiena": recorded, "saom": fit}) for fit, *_ in one)
+        row["agreeing"] = sum(pair.agrees for pair in pairs)
     for method in ("pseudo", "logit"):
         try:
             timed(case, method)
-            row[method] = statistics.median(timed(load_case(path), method)[1] for _ in range(9))
+            row[method] = statistics.median(timed(load(), method)[1] for _ in range(9))
         except ModelError:
             pass  # these take no behaviour or rate effects
-    if with_rsiena:
-        theirs = run_rsiena(case.formulas, case.panels, max_runs=1, **case.options)
+    if theirs:
         row["rsiena"] = theirs.seconds
+        row["rsiena_convergence"] = theirs.estimate.info["convergence_ratio"]
         row |= {
             f"{m}_ratio": theirs.seconds / row[m] for m in ("saom", "pseudo", "logit") if m in row
         }
@@ -85,33 +98,38 @@ def measure(path: Path, seeds: int, with_rsiena: bool) -> dict:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=DIRECTED + OTHERS)
+    parser.add_argument("cases", nargs="*", default=[*REFERENCE, *PUBLISHED])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--no-rsiena", action="store_true", help="time our fits only")
     parser.add_argument("--json", type=Path, help="also write the figures to this file")
     default = Path(__file__).resolve().parents[3] / "shared" / "reference"
     parser.add_argument("--reference", type=Path, default=default)
     arguments = parser.parse_args()
-    paths = {name: arguments.reference / f"{name}.json" for name in arguments.cases}
-    for path in paths.values():
-        if not path.exists():
+    data = Path(os.environ.setdefault("SIENA_LIKE_DATA", str(arguments.reference.parent / "data")))
+    loaders, rows = {}, {}
+    for name in arguments.cases:
+        path = arguments.reference / f"{name}.json"
+        if name in PUBLISHED:
+            loaders[name] = partial(published_case, name, data)
+        elif path.exists():
+            loaders[name] = partial(load_case, path)
+        else:
             parser.error(f"there is no case {path}")
-    rows = {}
-    for name, path in paths.items():
-        rows[name] = measure(path, arguments.seeds, not arguments.no_rsiena)
+    for name, load in loaders.items():
+        rows[name] = measure(load, arguments.seeds, not arguments.no_rsiena)
         print(name, json.dumps(rows[name]), flush=True)
         if arguments.json:
             arguments.json.write_text(json.dumps(rows, indent=1) + "\n")
     table = [
-        [name, *(rounded(row.get(key)) for key in COLUMNS), f"{row['agreeing']}/{arguments.seeds}"]
+        [name, *(rounded(row.get(key)) for key in COLUMNS), str(row.get("agreeing", ""))]
         for name, row in rows.items()
     ] + [[]]
-    for label, names in (("directed", DIRECTED), ("all", rows)):
+    for label, names in (("reference", REFERENCE), ("published size", PUBLISHED)):
         chosen = [rows[name] for name in names if name in rows]
         columns = ([row[key] for row in chosen if key in row] for key in COLUMNS)
         means = [rounded(statistics.geometric_mean(found)) if found else "" for found in columns]
         table.append([f"Geometric mean, {label} ({len(chosen)})", *means, ""])
-    print(Grid(["Case", *COLUMNS.values(), "Seeds agreeing"], table).text())
+    print(Grid(["Case", *COLUMNS.values(), f"Agreeing, of {arguments.seeds} seeds"], table).text())
 
 
 if __name__ == "__main__":

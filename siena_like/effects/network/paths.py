@@ -22,9 +22,11 @@ from siena_like.native.vectors import (
     BYTE_LANES,
     LANES,
     blend,
+    count_at_most,
     gather,
     lanes,
     load,
+    look_up,
     ramp,
     spread,
     store,
@@ -207,9 +209,15 @@ def count_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
 @inline
 def look_up_counts(t: Term) -> None:
     """Replace each count in the row by its entry in the effect's table."""
-    row, table = t.row, t.table
-    for s in range(t.frame.count):
-        row[s] = table[int(row[s])]
+    row, table, width = t.row, t.table, lanes(t.row)
+    for low in few(0, t.frame.count, width):
+        counts = load(row, low)
+        are_low = count_at_most(counts, spread(width - 1)) == width
+        if t.frame.wide and t.frame.count >= width and are_low:
+            store(row, low, look_up(table, counts))
+        else:
+            for s in few(low, min(low + width, t.frame.count), 1):
+                row[s] = table[int(row[s])]
 
 
 @inline
