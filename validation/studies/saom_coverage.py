@@ -1,8 +1,9 @@
-"""How often the 95% intervals of method="saom" cover the truth, on panels from a known model.
+"""How often the 95% intervals of saom or ml cover the truth, on panels from a known model.
 
-    python validation/studies/saom_coverage.py [--panels 200] [--dask SCHEDULER]
+    python validation/studies/saom_coverage.py [--panels 200] [--method ml] [--dask SCHEDULER]
 
-Each panel has 60 actors and three waves. The first wave is the end of a long run of the model.
+Each panel has three waves, and by default 60 actors and the rate 5. The first wave is the end of a
+long run of the model.
 """
 
 import argparse
@@ -13,7 +14,6 @@ import pandas as pd
 import siena_like as sl
 from siena_like.simulation.executors import map_tasks
 
-ACTORS = 60
 FORMULA = "y ~ recip + transTrip + outAct + sameX(group) + altX(status)"
 TRUTH = {
     "density": -2.0,
@@ -23,30 +23,30 @@ TRUTH = {
     "sameX(group)": 0.6,
     "altX(status)": 0.25,
 }
-RATE = 5.0
 
 
-def simulated_panel(number):
+def simulated_panel(number, actors, own_rate):
     random = np.random.default_rng(number)
-    attributes = {"group": random.integers(2, size=ACTORS), "status": random.normal(size=ACTORS)}
-    waves = [(random.random((ACTORS, ACTORS)) < 0.05) * (1 - np.eye(ACTORS))]
-    for rate in (20.0, RATE, RATE):
+    attributes = {"group": random.integers(2, size=actors), "status": random.normal(size=actors)}
+    waves = [(random.random((actors, actors)) < 0.05) * (1 - np.eye(actors))]
+    for rate in (20.0, own_rate, own_rate):
         so_far = sl.Panel({"y": sl.Network([waves[-1]] * 2, allow_only=False)}, attributes)
         seed = int(random.integers(2**31))
         waves.append(sl.simulate(FORMULA, so_far, TRUTH | {"rate": rate}, seed=seed)[0]["y"][0])
     return sl.Panel({"y": waves[1:]}, attributes)
 
 
-def replicate(formula, number):
-    fit = sl.fit(formula, simulated_panel(number), "saom", seed=number)
+def replicate(design, number):
+    method, actors, rate = design
+    fit = sl.fit(FORMULA, simulated_panel(number, actors, rate), method, seed=number)
     return fit.tidy(), fit.converged
 
 
-def main(count, executor=None):
-    results = map_tasks(executor, replicate, FORMULA, range(count))
+def main(count, design, executor=None):
+    results = map_tasks(executor, replicate, design, range(count))
     rows = pd.concat(table for table, _ in results)
     converged = sum(done for _, done in results)
-    rows["truth"] = rows["term"].map(lambda term: TRUTH.get(term, RATE))
+    rows["truth"] = rows["term"].map(lambda term: TRUTH.get(term, design[-1]))
     rows["covered"] = (rows["conf_low"] <= rows["truth"]) & (rows["truth"] <= rows["conf_high"])
     summary = rows.groupby("term", sort=False).agg(
         truth=("truth", "first"),
@@ -62,12 +62,16 @@ def main(count, executor=None):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--panels", type=int, default=200)
+    parser.add_argument("--method", choices=["saom", "ml"], default="saom")
+    parser.add_argument("--actors", type=int, default=60)
+    parser.add_argument("--rate", type=float, default=5.0)
     parser.add_argument("--dask", help="the address of a scheduler to run the replications on")
     arguments = parser.parse_args()
+    design = arguments.method, arguments.actors, arguments.rate
     if arguments.dask:
         from distributed import Client
 
         with Client(arguments.dask) as client:
-            main(arguments.panels, client)
+            main(arguments.panels, design, client)
     else:
-        main(arguments.panels)
+        main(arguments.panels, design)
