@@ -185,7 +185,7 @@ class Search:
         )
 
     def _why_not(self, paths: Paths) -> str:
-        if paths.n >= self._n_final and paths.n < FEWEST_INDEPENDENT * paths.slowest:
+        if FEWEST_INDEPENDENT * paths.slowest > max(paths.n, self._most / 2):
             found = (
                 f"The chains do not mix: {paths.n:,} sweeps are worth "
                 f"{paths.n / paths.slowest:.0f} independent paths. Raise n_simulations, or use "

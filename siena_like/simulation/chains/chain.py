@@ -55,7 +55,9 @@ def likelihood_process(
                 f"decides alone. {other} for the types in which two actors decide."
             )
     for data, composition in zip(process.periods, process.compositions, strict=True):
-        absent = ~composition.active & ~left_out(data.panel, data.period)
+        # The rules for those who leave at a wave fill in ties that nobody observed.
+        present = composition.active & data.panel.present[data.period : data.period + 2].all(axis=0)
+        absent = ~present & ~left_out(data.panel, data.period)
         if len(composition.times) or absent.any():
             raise ModelError(
                 f"{who} cannot take actors who join or leave at given times, nor can "

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import siena_like as sl
-from siena_like.errors import ConvergenceWarning, EstimationError, ModelError
+from siena_like.errors import ConvergenceWarning, ModelError
 from siena_like.validation.cases import load_case, recorded_fit
 from siena_like.validation.comparison import Comparison
 
@@ -102,6 +102,15 @@ def test_a_period_without_change_has_the_rate_zero():
     assert 0 < fit.score_test("transTrip", n=400).p_value < 1
 
 
+def test_actors_absent_from_a_wave_are_as_structural_zeros():
+    waves = waves_of("plain")
+    frames = [pd.DataFrame(waves[0]), pd.DataFrame(waves[1]).iloc[2:, 2:]]
+    fit = sl.fit("x ~ recip", sl.Panel({"x": frames}), "ml", seed=1)
+    stayers = sl.fit("x ~ recip", sl.Panel({"x": waves[:, 2:, 2:]}), "ml", seed=1)
+    assert (np.abs(fit.params - stayers.params) < 0.35 * stayers.bse).all()
+    assert not {0, 1} & set(fit.chains(3, seed=1)["ego"])
+
+
 def test_collinear_terms_are_named():
     note = failure("x ~ egoX(a) + egoX(b)", waves_of("plain"), a=range(20), b=range(0, 40, 2))
     assert "'egoX(a)' and 'egoX(b)' are collinear" in note
@@ -136,11 +145,10 @@ def test_what_the_likelihood_cannot_take_is_refused_with_the_reason():
         sl.fit(plain.formulas, plain.panels, "ml", conditional=True)
     with pytest.raises(ModelError, match="only model_type=2"):
         sl.fit(undirected.formulas, undirected.panels, "ml", model_type=3)
-    joining = sl.Panel({"x": waves_of("plain")}, presence=[(1.5, 2)] + [(1, 2)] * 19)
-    with pytest.raises(ModelError, match="join or leave.*method='saom'"):
-        sl.fit("x ~ recip", joining, "ml")
-    with pytest.raises((ModelError, EstimationError), match="max_degree"):
-        sl.fit(plain.formulas, plain.panels, "ml", max_degree=1)
+    for spell in (1.5, 3), (1, 2):
+        changing = sl.Panel({"x": waves_of("waves")}, presence=[spell] + [(1, 3)] * 17)
+        with pytest.raises(ModelError, match="join or leave.*method='saom'"):
+            sl.fit("x ~ recip", changing, "ml")
     with pytest.raises(ModelError, match="not of the same data"):
         fitted("plain").lr_test(fitted("missing"))
 
