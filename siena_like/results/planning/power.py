@@ -113,7 +113,7 @@ class Power:
                 axes.plot(places, own[measure], linewidth=1, label=literal(name), **style)
                 axes.vlines(places, *_interval(own, measure), color=style["color"], linewidth=1)
             axes.set_xticks(spots, [label_text(spot) for spot in spots.tolist()])
-            axes.set(xlabel=x, ylabel=measure, ylim=(0, 1.03) if measure == "power" else None)
+            axes.set(xlabel=x, ylabel=measure, ylim=(-0.03, 1.03) if measure == "power" else None)
             axes.margins(x=0.08)
             title = ", ".join(f"{k} = {v:g}" for k, v in zip(others, key, strict=True))
             axes.set_title(title, fontsize="medium")

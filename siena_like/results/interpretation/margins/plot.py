@@ -78,10 +78,10 @@ def _draw_groups(axes: Axes, part: pd.DataFrame, by: list[str], with_legend: boo
         axes.vlines(x, own["conf_low"], own["conf_high"], color=style["color"])
         label = ", ".join(map(label_text, key))
         axes.plot(x, own["estimate"], linestyle="-" * is_scale, linewidth=0.8, label=label, **style)
-    if len(levels) <= _MOST_TICKS:
-        labels = [label_text(level) for level in levels]
-        is_long = sum(map(len, labels)) > 36
-        axes.set_xticks(spots, labels, rotation=30 * is_long, ha="right" if is_long else "center")
+    shown = slice(None, None, -(-len(levels) // _MOST_TICKS))
+    labels = [label_text(level) for level in levels[shown]]
+    slanted = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 36 else {}
+    axes.set_xticks(spots[shown], labels, minor=False, **slanted)
     axes.margins(x=0.1)
     axes.set_xlabel(literal(by[0]))
     if by[1:] and with_legend:
