@@ -1,5 +1,7 @@
 """Interpretation, simulation and power for the fits that have no simulations of their own."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -88,3 +90,20 @@ def test_power_of_bayes_has_the_deviations(bayes):
     assert row["truth"] == bayes.params["sd[density]"]
     assert np.isnan(row["power"])
     assert np.isfinite(row["bias"])
+
+
+def test_a_loaded_ml_fit_reads_like_any_with_its_values(groups, folder):
+    sl.fit(FORMULA, groups[1:], "ml", seed=1, n_jobs=1).save(folder / "ml.fit")
+    fit = sl.load(folder / "ml.fit")
+    same = replace(fit, estimate=replace(fit.estimate, method="saom", arrays={}, info={}))
+    for ask in (
+        lambda own: own.marginal_effects(draws=50),
+        lambda own: own.importance().tidy(),
+        lambda own: own.scenarios({"a": {"params": {"recip": 0}}}, n=5, draws=40).contrasts(),
+        lambda own: own.selection_table("v", intervals=True),
+    ):
+        assert ask(fit).equals(ask(same))
+        assert ask(fit).select_dtypes(float).notna().all(axis=None)
+    study = sl.power(fit, n=1, seed=1)
+    assert study.method == "ml"
+    assert_allclose(study.tidy()["truth"], fit.params[:3])

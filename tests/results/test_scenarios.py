@@ -93,3 +93,13 @@ def test_bad_scenarios_and_outcomes_are_refused(saom):
             saom.scenarios(scenarios, outcome, n=2, draws=0)
     with pytest.warns(sl.SienaLikeWarning, match="not finite"):
         saom.scenarios({}, lambda s: np.inf if s["friendship"].sum() % 2 else 1, n=9, draws=0)
+
+
+def test_a_doubtful_effect_stays_doubtful():
+    """One draw in twenty is below 0, and runs with the same seeds differ less near 0."""
+    random = np.random.default_rng(1)
+    effects = 1.645 + random.standard_normal((4000, 1, 1))
+    drawn = effects + 2 * np.sqrt(abs(effects)) * random.standard_normal((4000, 5, 1))
+    found = summarised(1.645 + 2.5 * random.standard_normal((4000, 1)), drawn, 0.05, False)
+    assert found["conf_low"] < 0
+    assert found["p_value"] == pytest.approx(0.1, abs=0.04)

@@ -50,11 +50,7 @@ def summarised(
             names = ("std_error", "statistic", "p_value", "conf_low", "conf_high")
             return {"estimate": estimate, **dict.fromkeys(names, nothing), "mc_error": mc_error}
         if is_simulated:
-            total = np.nanvar(means, axis=0, ddof=1)
-            noise = np.nanmean(_variance_of_mean(drawn, 1), axis=0)
-            wanted = (total - noise).clip(min=0) + mc_error**2
-            centre = estimate if is_posterior else np.nanmedian(means, axis=0)
-            means = estimate + (means - centre) * np.sqrt(wanted / np.where(total, total, np.inf))
+            means = _without_noise(means, _variance_of_mean(drawn, 1), estimate, mc_error)
         error = np.nanstd(means, axis=0, ddof=1)
         low, high = central_interval(means, alpha)
         z = (
@@ -72,6 +68,18 @@ def summarised(
         "conf_high": high,
         "mc_error": mc_error,
     }
+
+
+def _without_noise(means: Floats, noise: Floats, estimate: Floats, mc_error: Floats) -> Floats:
+    """The draws moved towards the estimate, until they spread as the parameters make them.
+
+    Each moves by its own noise. Two scenarios agree run by run where their difference is 0, and
+    one factor for all would pull just those draws away from 0.
+    """
+    usual = np.nanmean(noise, axis=0)
+    wanted = (np.nanvar(means, axis=0, ddof=1) - usual).clip(min=0) + mc_error**2
+    total = wanted + np.where(np.isnan(noise), usual, noise)
+    return np.asarray(estimate + (means - estimate) * np.sqrt(np.where(total, wanted / total, 1.0)))
 
 
 def _variance_of_mean(values: Floats, axis: int) -> Floats:
