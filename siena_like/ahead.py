@@ -72,6 +72,8 @@ def _use_method(name: str) -> None:
     if method.terms == "states":
         formula = "friendship ~ pull(recip)"
         variants.append({"covariates": "moving", "seed": 1})
+    elif "chains" in method.option_names:
+        variants = [{"chains": 2, "max_iterations": 170}]
     elif "controls" in method.option_names:
         variants.append({"controls": 2, "seed": 1, "cov": "dyadic"})
     for options in variants:

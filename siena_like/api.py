@@ -34,9 +34,10 @@ def fit(
     formula: such as "friendship ~ recip + sameX(gender)", or a list with one for each variable
     data: a Panel, a list of Panels (groups that share the parameters), or a History
     method: for a panel "logit" (the default: the logistic approximation), "saom" (RSiena's
-        actor-oriented model), "ml" (that model by maximum likelihood), "pseudo" (that model
-        without simulation) or "ctmc" (the tie-transition model; give covariates="moving" for
-        structural effects); for a history "partial"
+        actor-oriented model), "ml" (that model by maximum likelihood), "bayes" (its posterior, with
+        `random` effects that vary between groups), "pseudo" (that model without simulation) or
+        "ctmc" (the tie-transition model; give covariates="moving" for structural effects); for a
+        history "partial"
     options: those of the method; see its page in the docs
     """
     started = time.perf_counter()

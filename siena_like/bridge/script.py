@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -28,6 +29,9 @@ from siena_like.estimators.fitted import Fitted
 from siena_like.files import make_folder, write_files
 from siena_like.model.terms.specification import specify
 
+if TYPE_CHECKING:
+    from siena_like.bridge.multilevel import Multilevel
+
 SCRIPT = "model.R"
 _FIRST_LINE = "# The model of a siena_like fit, for RSiena."
 # R's reserved words, and the names that sienaDataCreate and RSiena use themselves.
@@ -38,7 +42,7 @@ _RESERVED = (
 
 _PREAMBLE = """\
 # Run it in this folder: Rscript model.R. The rows of every file are in the order of actors.csv.
-library(RSiena)
+{library}
 
 read_matrix <- function(file) unname(as.matrix(read.csv(file, header = FALSE))) + 0
 read_waves <- function(files) simplify2array(lapply(files, read_matrix))
@@ -65,22 +69,32 @@ def export(fit: Fitted, folder: str | os.PathLike[str]) -> Path:
         # Without the symmetry constraint an estimate is a contrast: twice RSiena's parameter.
         values = {key: value / 2 for key, value in values.items()}
     values = {key: float(value) for key, value in values.items() if np.isfinite(value)}
-    maxlike = fit.method == "ml" or "maxlike" in fit.estimate.info
+    maxlike = fit.method in ("ml", "bayes") or "maxlike" in fit.estimate.info
     model = translate(specify(fit.formulas, fit.data), fit.options, values, _PlainNames(), maxlike)
     files: dict[str, str] = {}
     lines = [_FIRST_LINE, *(f"#   {_comment(formula)}" for formula in fit.formulas)]
     lines += [f"# The starting values are the {fit.method} estimates."]
-    lines += [f"# {_comment(note)}" for note in model.notes]
+    notes, multilevel = list(model.notes), None
+    if fit.estimate.info.get("random"):
+        from siena_like.bridge.multilevel import Multilevel
+
+        multilevel = Multilevel(fit, model)
+        notes += multilevel.notes
+    elif fit.method == "bayes":
+        notes.append(
+            "No effect varies between groups, so RSiena fits by likelihood, with no prior."
+        )
+    lines += [f"# {_comment(note)}" for note in notes]
     lines += [f"# {r} is {_comment(ours)}." for r, ours in model.names.items() if r != ours]
     lines += [
-        _PREAMBLE,
-        *version_guard(model),
+        _PREAMBLE.format(library=multilevel.LIBRARY if multilevel else "library(RSiena)"),
+        *(() if multilevel else version_guard(model)),
         *_data(model, fit.data, files),
         "",
-        *_effects(model),
+        *_effects(model, multilevel),
         "",
     ]
-    lines += _estimation(model, maxlike)
+    lines += [_algorithm(model, maxlike), multilevel.estimation() if multilevel else _runs(model)]
     return _write(Path(folder).expanduser(), files | {SCRIPT: "\n".join(lines)})
 
 
@@ -184,7 +198,7 @@ def _stored(values: np.ndarray, stem: str, files: dict[str, str]) -> str:
     return f'read_matrix("{stem}.csv")' + ("[, 1]" if values.ndim == 1 else "")
 
 
-def _effects(model: RModel) -> Iterator[str]:
+def _effects(model: RModel, multilevel: Multilevel | None) -> Iterator[str]:
     products = sum(len(parameter.factors) > 1 for parameter in model.parameters)
     room = f", nintn = {products}, behNintn = {products}" if products > 4 else ""
     yield f"effects <- getEffects(data{room})"
@@ -201,6 +215,7 @@ def _effects(model: RModel) -> Iterator[str]:
             unset = (parameter.variable, parameter.type, factor) not in alone
             if unset and factor.parameter is not None:
                 yield _call("setEffect", parameter, [factor], ["include = FALSE"])
+    yield from multilevel.before_effects() if multilevel else ()
     rates: dict[str, list[float]] = {}
     for parameter in model.parameters:
         start = [] if parameter.value is None else [f"initialValue = {_start(parameter)}"]
@@ -208,6 +223,8 @@ def _effects(model: RModel) -> Iterator[str]:
         if parameter.factors:
             function = "setEffect" if len(parameter.factors) == 1 else "includeInteraction"
             yield _call(function, parameter, parameter.factors, settings)
+            if multilevel:
+                yield multilevel.after(parameter)
         elif parameter.value is not None:
             rates.setdefault(parameter.variable, []).append(parameter.value)
     for name, values in rates.items():
@@ -244,7 +261,7 @@ def _call(
     return f"effects <- {function}({', '.join([*arguments, *settings, 'verbose = FALSE'])})"
 
 
-def _estimation(model: RModel, maxlike: bool) -> list[str]:
+def _algorithm(model: RModel, maxlike: bool) -> str:
     arguments = ["projname = NULL", "seed = 1", f"cond = {_logical(bool(model.condition_on))}"]
     arguments += ["maxlike = TRUE"] * maxlike
     if model.condition_on:
@@ -253,12 +270,13 @@ def _estimation(model: RModel, maxlike: bool) -> list[str]:
         if by_network:
             listed = ", ".join(f'"{name}" = {value}' for name, value in by_network.items())
             arguments.append(f"{keyword} = c({listed})")
+    return f"algorithm <- sienaAlgorithmCreate({', '.join(arguments)})"
+
+
+def _runs(model: RModel) -> str:
     largest = max(abs(parameter.value or 0) for parameter in model.parameters)
     more = ",\n    prevAns = ans" + (f", thetaBound = {3 * largest:.0f}" if largest > 20 else "")
-    return [
-        f"algorithm <- sienaAlgorithmCreate({', '.join(arguments)})",
-        _ESTIMATION.format(more=more),
-    ]
+    return _ESTIMATION.format(more=more)
 
 
 def _write(folder: Path, files: dict[str, str]) -> Path:

@@ -55,6 +55,8 @@ def read_model(path: FilePath) -> Model:
         case and method and METHODS[method].terms == "actors"
     ):  # a case's options are those of RSiena's model
         options = case.options | options
+    if options.get("checkpoint") is not None:
+        options["checkpoint"] = top.path(options["checkpoint"])
     name = top.get("name") or Path(path).stem
     return Model(name, top.get("description", ""), formulas, data, method, options)
 

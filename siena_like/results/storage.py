@@ -9,7 +9,7 @@ import json
 import os
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -187,4 +187,6 @@ def _plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, Collection) and all(isinstance(item, str) for item in value):
+        return sorted(value)  # a set or an index of terms
     raise ModelError(f"A value of type {type(value).__name__} cannot be saved with a fit.")

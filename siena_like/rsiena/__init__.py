@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NoReturn
 
 from siena_like.errors import SienaLikeError
+from siena_like.rsiena.bayes import sienaBayes
 from siena_like.rsiena.data import print01Report, sienaDataCreate, sienaGroupCreate
 from siena_like.rsiena.diagnostics import (
     BehaviorDistribution,
@@ -48,6 +49,7 @@ __all__ = [
     "setEffect",
     "siena07",
     "sienaAlgorithmCreate",
+    "sienaBayes",
     "sienaCompositionChange",
     "sienaDataCreate",
     "sienaDependent",
@@ -64,6 +66,12 @@ _INSTEAD = {
     "sienaModelCreate": "sienaAlgorithmCreate",
     "sienaCompositionChangeFromFile": "sienaCompositionChange(siena_like.read_presence(path))",
     "updateTheta": "prevAns of siena07",
+    "glueBayes": "checkpoint= of sienaBayes, with a higher min_ess",
+    "extract_posteriorMeans": "fit.group_effects()",
+    "extract_sienaBayes": "fit.to_arviz()",
+    "shortBayesResults": "fit.tidy()",
+    "simpleBayesTest": "fit.tidy()",
+    "multipleBayesTest": "fit.wald_test()",
     "siena08": "siena_like.meta_analysis",
     "siena_table": "siena_like.table",
 }

@@ -52,6 +52,7 @@ class EffectRow:
     value: float | None = None  # None is RSiena's standard value: 0, but for an intercept
     parameter: int | None = None
     dummies: tuple[int, ...] = ()
+    random: bool | None = None  # None is RSiena's default: only the density of a one-mode network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -241,7 +242,6 @@ def setEffect(
     verbose: bool | None = True,
 ) -> Effects:
     """A new effects object, with one effect's parameter, fixed value or time dummies set."""
-    refuse("setEffect", random=random)
     refuse(
         "setEffect",
         "Give fix, test and initialValue to includeInteraction.",
@@ -258,7 +258,7 @@ def setEffect(
         return replace(myeff, _rates=myeff._rates | {rate: initialValue})
     refuse("setEffect", "Only a basic rate belongs to one group.", group=group != 1)
     key = myeff._key(name, type, [RFactor(shortName, interaction1, interaction2)])
-    settings: dict[str, Any] = {"value": initialValue, "dummies": dummies}
+    settings: dict[str, Any] = {"value": initialValue, "dummies": dummies, "random": random}
     if parameter is not None:
         if parameter % 1:
             raise ModelError(f"RSiena's internal parameters are whole numbers, not {parameter}.")
@@ -287,7 +287,6 @@ def includeInteraction(
     verbose: bool | None = True,
 ) -> Effects:
     """A new effects object, with the interaction of two or three effects in or out."""
-    refuse("includeInteraction", random=random)
     names = _names(shortNames)
     if len(names) not in (2, 3):
         raise ModelError("includeInteraction needs two or three short names.")
@@ -296,7 +295,8 @@ def includeInteraction(
     key = myeff._key(name, type, factors)
     if not include and key not in myeff._rows:
         warn(f"There was no interaction {myeff._text(key)} to take out.")
-    return myeff._changed([key], verbose, include=include, fix=fix, test=test, value=initialValue)
+    settings = {"fix": fix, "test": test, "value": initialValue, "random": random}
+    return myeff._changed([key], verbose, include=include, **settings)
 
 
 @rsiena_function(depvar="name", covar1="interaction1", covar2="interaction2")

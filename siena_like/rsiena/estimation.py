@@ -13,7 +13,7 @@ from siena_like import api
 from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
 from siena_like.errors import DataError, ModelError
-from siena_like.messages import warn
+from siena_like.messages import some, warn
 from siena_like.model.parameters import is_rate
 from siena_like.model.terms.specification import as_panels
 from siena_like.results.fit import Fit
@@ -174,7 +174,7 @@ def siena07(
     if x is None:
         raise ModelError("The first argument of siena07 is the result of sienaAlgorithmCreate.")
     panels = as_panels(data)
-    effects = _on_data(effects, panels)
+    effects = on_data(effects, panels)
     if x.useStdInits:
         effects, prevAns = initial_values.standard(effects, prevAns), None
     refuse(
@@ -183,6 +183,11 @@ def siena07(
         nsub=x.nsub == 0 and prevAns is None,
     )
     effects, notes = initial_values.held_as_in(effects, prevAns)
+    if varying := [term for _, term, row in effects._terms() if row.random]:
+        warn(
+            f"siena07 lets no effect vary between groups, as in RSiena. For "
+            f"{some(varying)} to vary, use sienaBayes."
+        )
     tested = [(key, term, row) for key, term, row in effects._terms() if row.test]
     if not all(row.fix for *_, row in tested):
         raise ModelError("A score test needs fix=True beside test=True.")
@@ -212,7 +217,7 @@ def readSienaFit(file: str | os.PathLike[str], name: str | None = None) -> Siena
     return SienaFit(fit.estimate, fit.formulas, options=fit.options)
 
 
-def _on_data(effects: Effects | None, panels: list[Panel]) -> Effects:
+def on_data(effects: Effects | None, panels: list[Panel]) -> Effects:
     """The effects, which may have been made for other data with the same variables."""
     default = getEffects(panels)
     if effects is None:

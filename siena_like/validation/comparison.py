@@ -227,9 +227,10 @@ class Comparison:
             if others:
                 notes.append(f"{' and '.join(others)}: a different model, which need not agree.")
             for method in sorted(self.fits.keys() - {RSIENA, self.judged, *others}):
-                notes.append(
-                    f"{method}: the same model by another estimator, which need not agree."
-                )
+                what = "the same model by another estimator"
+                if self.fits[method].estimate.info.get("random"):
+                    what = "a multilevel model, unlike RSiena's"
+                notes.append(f"{method}: {what}, which need not agree.")
             for method in others:
                 if self.fits[method].options.get("constraint", "symmetric") is None:
                     notes.append(f"{method} has constraint=None, so it is not on RSiena's scale.")

@@ -114,7 +114,7 @@ def _fit_panel(
         routed[judged] = sides.on_rsiena_terms(model.formulas, model.data, routed[judged], maxlike)
     except SienaLikeError as error:
         beyond_rsiena = f"RSiena cannot take this model. {sides.first_line(error)}"
-    routed[own] = model.options | routed.get(own, {})
+    routed[own] = model.options | routed.get(own, {"seed": seed} if own == "bayes" else {})
     failures = []
     for method, options in routed.items():
         try:

@@ -106,8 +106,9 @@ def measure(formula: Any, data: Any, method: str, options: Mapping[str, Any]) ->
     _reset_peak()
     started = time.process_time()
     result = fit(formula, data, method=method, **options)
-    # Time spent in other processes is not seen from here.
-    seconds = None if options.get("executor") else time.process_time() - started
+    # Time spent in other processes, or in an earlier run, is not seen from here.
+    is_partial = options.get("executor") or options.get("checkpoint")
+    seconds = None if is_partial else time.process_time() - started
     return Measured(result, seconds, _peak_bytes())
 
 

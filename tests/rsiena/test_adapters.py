@@ -277,7 +277,6 @@ def run(myeff, **settings):
         (lambda: includeEffects(effects(), "quad", name="gender"), "not a dependent variable"),
         (lambda: includeInteraction(effects(), "transTrip", "inPop"), "cannot interact"),
         (lambda: includeTimeDummy(effects(), "recip", timeDummy="3"), r"some of \[1, 2\]"),
-        (lambda: setEffect(effects(), "recip", random=True), "random"),
         (lambda: setEffect(effects(), "gwespFF", parameter=0.69), "whole numbers"),
         (lambda: setEffect(effects(), "Rate", type="rate", fix=True), "always estimated"),
         (lambda: run(includeEffects(effects(), "cycle3", test=True)), "needs fix=True"),

@@ -57,6 +57,7 @@ def calls(ans, monkeypatch, tmp_path):
     """For each function, the arguments of a good call: by position, and by name."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("siena_like.api.fit", lambda *_, **__: ans)
+    monkeypatch.setattr("siena_like.rsiena.bayes._spread_of_rates", lambda *_, **__: (5.0, 1.0))
     return {
         "sienaDependent": ([waves], {}),
         "coCovar": ([drinks[:, 0]], {}),
@@ -75,6 +76,7 @@ def calls(ans, monkeypatch, tmp_path):
         "includeTimeDummy": ([effects, "recip"], {}),
         "sienaAlgorithmCreate": ([], {}),
         "siena07": ([sienaAlgorithmCreate()], {"data": data, "effects": effects}),
+        "sienaBayes": ([[data, data], effects, sienaAlgorithmCreate()], {}),
         "sienaGOF": ([ans, "triad_census"], {"iterations": 5}),
         "sienaTimeTest": ([ans], {}),
         "readSienaFit": ([SAVED], {"name": "network"}),
@@ -122,7 +124,7 @@ def test_unknown_missing_and_surplus_arguments_are_refused(name, calls):
 
 @pytest.mark.r
 def test_each_argument_of_the_installed_rsiena_is_known():
-    names = [name for name in FUNCTIONS if name != "readSienaFit"]
+    names = [name for name in FUNCTIONS if name not in ("readSienaFit", "sienaBayes")]
     script = (
         f"library(RSiena); for (f in c({json.dumps(names)[1:-1]})) "
         "cat(f, setdiff(names(formals(f)), '...'), '\\n')"

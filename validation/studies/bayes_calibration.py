@@ -1,6 +1,6 @@
 """Simulation-based calibration of method="bayes".
 
-    python validation/studies/bayes_calibration.py [--studies 200]
+    python validation/studies/bayes_calibration.py [--studies 200] [--first 0]
 
 Each study draws a population from the prior, three groups from it, and their second waves. If the
 sampler is right, the rank of each true value among the posterior's draws is uniform.
@@ -94,9 +94,9 @@ def ranks(number):
     return {name: int((draws[name][spaced] < value).sum()) for name, value in truth.items()}
 
 
-def calibration(studies):
+def calibration(studies, first=0):
     """For each quantity, a test that its ranks are uniform over ten classes, and their tails."""
-    table = pd.DataFrame(map(ranks, range(studies)))
+    table = pd.DataFrame(map(ranks, range(first, first + studies)))
     counts = table.apply(lambda own: np.bincount(own * 10 // RANKS, minlength=10))
     return pd.DataFrame(
         {
@@ -110,4 +110,5 @@ def calibration(studies):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=200)
-    print(calibration(parser.parse_args().studies).round(3))
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first study")
+    print(calibration(**vars(parser.parse_args())).round(3))

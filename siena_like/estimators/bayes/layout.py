@@ -1,6 +1,6 @@
 """The parameters of one group, and which of them vary between groups."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,7 +87,7 @@ class Layout:
 
     def _chosen(self, random: Any, free: list[Column], every: list[Column]) -> set[Column]:
         names = [random] if isinstance(random, str) else () if random is None else random
-        if not isinstance(names, Iterable) or not all(isinstance(name, str) for name in names):
+        if not isinstance(names, Collection) or not all(isinstance(name, str) for name in names):
             raise ModelError(f'random= is a list of terms, such as ["density"], not {random!r}.')
         chosen = set()
         for name in names:

@@ -1,6 +1,7 @@
 """A Metropolis-Hastings step for densities that are nearly normal. It needs no tuning."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +13,24 @@ from siena_like.numerics import Floats
 # to an independent draw, about halves the time that they take to drift.
 _ACROSS, _SHARE_ACROSS = -0.9, 0.9
 
+Manner = Literal["bold", "short", "climbing"]
+
 
 def newton_step(
     here: Expansion,
     at: Callable[[Floats], Expansion],
     generator: np.random.Generator,
-    climbing: bool = False,
+    manner: Manner = "bold",
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """For each of several independent problems, a step and whether it is accepted.
 
     `at(steps)` expands the log densities there. The proposal is an autoregression around the mode
-    that Newton's method predicts, so for a normal density it is always accepted. `climbing` takes
-    any step that is no worse than chance, which finds the mode from afar and samples nothing.
+    that Newton's method predicts, so for a normal density it is always accepted. A "short" step
+    suits one that is far from normal. "climbing" takes any step that is no worse than chance, which
+    finds the mode from afar and samples nothing.
     """
-    across = generator.random() < _SHARE_ACROSS and not climbing
-    memory = _ACROSS if across else generator.uniform(0.0, 0.95)
+    across = generator.random() < _SHARE_ACROSS and manner == "bold"
+    memory = _ACROSS if across else 1 - 0.05 ** generator.random()
     spread, noise = np.sqrt(1 - memory**2), generator.standard_normal(here.score.shape)
     thresholds = -generator.standard_exponential(len(noise))
     root = _root(here.information)
@@ -34,7 +38,7 @@ def newton_step(
     steps = _solve(root.swapaxes(1, 2), whitened)
     there = at(np.nan_to_num(steps))
     gain, back = there.value - here.value, _root(there.information)
-    if climbing:
+    if manner == "climbing":
         return steps, (gain > -noise.shape[1]) & np.isfinite(_log_size(back) + _log_size(root))
     needed = np.einsum("bij,bi->bj", back, steps) + (1 - memory) * _solve(back, there.score)
     odds = ((noise**2).sum(axis=1) - (needed**2).sum(axis=1) / spread**2) / 2

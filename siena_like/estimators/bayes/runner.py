@@ -77,7 +77,7 @@ class Runner(TaskRunner[Hierarchy]):
             for number in task.iterations:
                 sampler.iterate(number)
                 if number == 0:
-                    self._require_identified(state)
+                    self._require_identified(paths, state)
                 if (number + 1) % task.thin == 0:
                     draws.append(state.flat())
         kept = np.reshape(draws, (len(draws), len(state.flat())))
@@ -91,12 +91,13 @@ class Runner(TaskRunner[Hierarchy]):
         found: Paths = self._own.paths
         return found
 
-    def _require_identified(self, state: State) -> None:
+    def _require_identified(self, paths: Paths, state: State) -> None:
         """A vague prior would hide it, if the data say nothing. One's own prior may stand in."""
         layout = self.process.layout
         vague = self.process.prior.is_default | (self.process.prior.precision == 0)
         asked = np.flatnonzero(vague & ~layout.is_rate)
-        information = state.usual.sum(axis=0)[np.ix_(asked, asked)]
+        neutral = paths.expand(state.effects * layout.is_rate, np.arange(layout.n_groups))
+        information = neutral.information.sum(axis=0)[np.ix_(asked, asked)]
         require_independent(information, [layout.names[k] for k in asked])
 
 
@@ -116,7 +117,7 @@ def first_snapshots(model: Hierarchy, theta: Floats, chains: int, seed: int) -> 
         covariance = given.scatter / given.df if given else np.diag(variances)
         usual = np.zeros((layout.n_groups, size, size))
         effects, turns = np.tile(own, (layout.n_groups, 1)), np.ones(layout.n_groups, np.int64)
-        state = State(effects, own, covariance, variances, usual, turns)
+        state = State(effects, own, covariance, variances, usual, turns, np.ones(1))
         snapshots.append(_snapshot(state, generator))
     return snapshots
 

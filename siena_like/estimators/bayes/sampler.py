@@ -10,11 +10,12 @@ import numpy as np
 
 from siena_like.estimators.bayes.paths import Expansion, Paths, Whole
 from siena_like.estimators.bayes.priors import T_DF, Prior
-from siena_like.estimators.bayes.proposals import newton_step
+from siena_like.estimators.bayes.proposals import Manner, newton_step
 from siena_like.numerics import Floats
 
 CLIMBING, ADAPTING = 30, 100  # the iterations at which these phases end
 _LOOSELY_PINNED, _MOST_TURNS = 3.0, 16
+_USUALLY_ACCEPTED, _SHORT_STEPS = 0.7, 10
 
 
 @dataclass
@@ -25,6 +26,7 @@ class State:
     factors: the squares of D, as `Prior` names it
     usual: each group's information, averaged while adapting
     turns: how often in an iteration each group's own paths and effects are moved
+    accepted: the share of bold steps of the means that were taken, as an array of one
     """
 
     effects: Floats
@@ -33,6 +35,7 @@ class State:
     factors: Floats
     usual: Floats
     turns: Whole
+    accepted: Floats
 
     def flat(self) -> Floats:
         k = len(self.covariance)
@@ -67,7 +70,8 @@ class Sampler:
         self._k, self._all = len(state.covariance), np.arange(len(state.effects))
 
     def iterate(self, number: int) -> None:
-        state, self._climbing = self.state, number < CLIMBING
+        state, climbing = self.state, number < CLIMBING
+        self._manner: Manner = "climbing" if climbing else "bold"
         self._precision = np.linalg.inv(state.covariance)
         for turn in range(state.turns.max() - 1, -1, -1):
             groups = np.flatnonzero(state.turns > turn)
@@ -77,11 +81,15 @@ class Sampler:
                 self._move_groups(groups)
         if number < ADAPTING:
             state.usual += max(0.1, 1 / (number + 1)) * (self._here.information - state.usual)
-        self._shift()
+        moved = self._shift(self._manner)
+        state.accepted += (moved - state.accepted) / (number + 1)
+        # Bold steps fail where the posterior is far from normal. Short ones make up for them.
+        for _ in range(round(_SHORT_STEPS * (_USUALLY_ACCEPTED - state.accepted[0]))):
+            self._shift("climbing" if climbing else "short")
         if not self._k:
             return
         self._move_groups(self._all)
-        if self._climbing:
+        if climbing:
             return
         self._draw_covariance()
         self._shear()
@@ -109,11 +117,11 @@ class Sampler:
             return with_prior(steps)
 
         here = with_prior(np.zeros_like(deviations))
-        moved = groups[newton_step(here, at, self._generator, self._climbing)[1]]
+        moved = groups[newton_step(here, at, self._generator, self._manner)[1]]
         for own, new in zip((state.effects, *self._here), (trial, *found[-1]), strict=True):
             own[moved] = new[moved]
 
-    def _shift(self) -> None:
+    def _shift(self, manner: Manner) -> bool:
         """All means at once. A group's effects follow as far as its data let them.
 
         So a covariate of groups can trade places with their own intercepts.
@@ -130,8 +138,10 @@ class Sampler:
             pulls = (precision @ resisted).reshape(-1, size)
             curvature += resisted.reshape(-1, size).T @ pulls
             slope += self._deviations.ravel() @ pulls
-        state.mean += self._move_along(directions, slope, curvature)
+        step = self._move_along(directions, slope, curvature, manner)
+        state.mean += step
         state.effects[:, k:] = state.mean[k:]
+        return bool(step.any())
 
     def _wishart(self) -> tuple[float, Floats]:
         """The covariance's inverse Wishart distribution, given all but the groups."""
@@ -176,11 +186,13 @@ class Sampler:
         state, matrix = self.state, np.eye(self._k)
         directions = np.zeros((*state.effects.shape, len(to)))
         directions[:, to, np.arange(len(to))] = self._deviations[:, of]
-        matrix[to, of] += self._move_along(directions, slope, curvature)
+        matrix[to, of] += self._move_along(directions, slope, curvature, "bold")
         state.covariance = matrix @ state.covariance @ matrix.T
         return matrix.diagonal()
 
-    def _move_along(self, directions: Floats, slope: Floats, curvature: Floats) -> Floats:
+    def _move_along(
+        self, directions: Floats, slope: Floats, curvature: Floats, manner: Manner
+    ) -> Floats:
         """Move the effects by `directions` times a step, which is returned, and 0 if rejected.
 
         The log prior of the step is quadratic, with this slope and curvature.
@@ -202,7 +214,7 @@ class Sampler:
             return with_prior(steps[0])
 
         here = with_prior(np.zeros(len(slope)))
-        (step,), (accepted,) = newton_step(here, at, self._generator, self._climbing)
+        (step,), (accepted,) = newton_step(here, at, self._generator, manner)
         if not accepted:
             return np.zeros(len(slope))
         state.effects += directions @ step

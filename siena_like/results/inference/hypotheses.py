@@ -245,8 +245,8 @@ def likelihood_ratio_test(first: Fitted, second: Fitted) -> ChiSquareTest:
         raise ModelError(f"Give the fit of the other model, not {type(second).__name__}.")
     if any(fit.estimate.info.get("loglik") is None and not _gain(fit) for fit in (first, second)):
         raise ModelError(
-            "A saom fit, a ctmc fit with moving covariates, or a logit of sampled dyads, has no "
-            "likelihood, nor has a fit without its data. Use wald_test."
+            "A saom or bayes fit, a ctmc fit with moving covariates, or a logit of sampled dyads, "
+            "has no likelihood, nor has a fit without its data. Use wald_test."
         )
     small, large = sorted((first, second), key=lambda fit: fit.estimate.info["n_params"])
     low, high = small.estimate.info, large.estimate.info

@@ -100,6 +100,7 @@ def test_chains_that_differ_or_stand_still_have_not_converged():
         ({"random": ["recipp"]}, "Did you mean"),
         ({"random": ["transTrip"]}, "is fixed, so it cannot vary"),
         ({"random": True}, "list of terms"),
+        ({"random": iter(["recip"])}, "list of terms"),
         ({"chains": 1}, "R-hat compares chains"),
         ({"conditional": True}, "cannot be conditional"),
         ({"checkpoint": True}, "path of a file"),

@@ -67,7 +67,9 @@ def test_the_moves_keep_the_joint_distribution(conjugate):
     prior = SimpleNamespace(centre=CENTRE, precision=precision, scales=SCALES, conjugate=conjugate)
     usual, turns = np.tile(np.eye(SIZE), (GROUPS, 1, 1)), np.array([2, 1, 1, 1])
     effects = np.tile(CENTRE, (GROUPS, 1))
-    state = State(effects, CENTRE.copy(), np.diag(SCALES**2), SCALES**2, usual, turns)
+    state = State(
+        effects, CENTRE.copy(), np.diag(SCALES**2), SCALES**2, usual, turns, np.array([0.6])
+    )
     sampler, draws = Sampler(state, prior, Counts(generator), generator), []
     with np.errstate(all="ignore"):
         for number in range(ADAPTING, ADAPTING + 2000):
