@@ -98,11 +98,11 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
     def flag(value: RValue) -> bool:
         return value.value is not None and bool(value.value[0] == 1)
 
-    rows = [row for row in _rows(answer["requestedEffects"]) if row["type"] != "gmm"]
+    rows = [row for row in effect_rows(answer["requestedEffects"]) if row["type"] != "gmm"]
     theta = np.asarray(answer["theta"].value, dtype=float)
     conditional = flag(answer["cconditional"])
-    rates = _rows(answer["f"].attributes["condEffects"]) if conditional else []
-    labeller = _Labeller(answer, [*rates, *rows], translator)
+    rates = effect_rows(answer["f"].attributes["condEffects"]) if conditional else []
+    labeller = Labeller(answer, [*rates, *rows], translator)
     parameters = []
     for k, (row, value) in enumerate(zip(rows, theta, strict=True)):
         # RSiena adds a dummy for the intercept, fixed at 0, beside every other time dummy.
@@ -137,7 +137,7 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
     largest = float(np.fmax.reduce(abs(t_ratios[~fixed]), initial=np.nan))
     source = f"RSiena {translator.version}".strip()
     notes = [f"Estimated by {source} and read from its saved sienaFit.", *translator.notes]
-    notes += _settings_that_we_lack(answer["x"], labeller.kinds)
+    notes += settings_that_we_lack(answer["x"], labeller.kinds)
     for option, words in ("maxlike", "maximum likelihood"), ("gmm", "generalised moments"):
         if flag(answer["x"][option]):
             notes.append(f"The estimator was {words}, not the ordinary method of moments.")
@@ -156,7 +156,7 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
         intercept = any(p.variable == variable and p.term in _NO_EFFECT for p in parameters)
         formulas.append(formula_text(variable, terms, intercept))
     options = {"conditional": rates[0]["name"] if rates else False}
-    return Fitted(estimate, formulas, options=options | _model_options(answer["x"], labeller.kinds))
+    return Fitted(estimate, formulas, options=options | model_options(answer["x"], labeller.kinds))
 
 
 def _overall_ratio(answer: RValue) -> float:
@@ -183,7 +183,7 @@ def _by_variable(setting: RValue, variables: list[str]) -> dict[str, int]:
     return {name: value for name, value in zip(names, values, strict=True) if name in variables}
 
 
-def _model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
+def model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
     """What belongs to the model, and is not in its formulas."""
     networks = [name for name, kind in kinds.items() if kind != "behaviour"]
     undirected = [name for name in networks if kinds[name] == "undirected"]
@@ -196,7 +196,7 @@ def _model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
     return {name: given for name, given in options.items() if given}
 
 
-def _settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str]:
+def settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str]:
     notes = []
     for setting, suited in ("behModelType", "behaviour"), ("modelType", "directed two-mode"):
         variables = [name for name, kind in kinds.items() if kind in suited.split()]
@@ -211,17 +211,17 @@ def _settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str
     return notes
 
 
-def _rows(effects: RValue) -> list[Row]:
+def effect_rows(effects: RValue) -> list[Row]:
     columns = {name: np.asarray(column.plain()).tolist() for name, column in effects.items()}
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
 
-class _Labeller:
+class Labeller:
     """Names the rows of a fit's effects as our terms."""
 
     def __init__(self, answer: RValue, requested: list[Row], translator: Translator) -> None:
         self._translator = translator
-        self._numbered = {row["effectNumber"]: row for row in _rows(answer["effects"])}
+        self._numbered = {row["effectNumber"]: row for row in effect_rows(answer["effects"])}
         data = answer["f"].attributes
         self._waves = [int(count) for count in data["groupPeriods"].value]
         symmetric = dict(zip(data["netnames"].value, data["symmetric"].value, strict=True))

@@ -21,6 +21,13 @@ _OF_MOMENTS = ("statistics", "scores", "targets", "derivative", "seeds")
 
 
 def fit_ml(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
+    return fit_with_paths(formulas, panels, options)[0]
+
+
+def fit_with_paths(
+    formulas: Sequence[str], panels: Sequence[Panel], options: Options
+) -> tuple[Estimate, Paths | None]:
+    """The estimate, and the paths that were drawn at it."""
     seed, process = seed_or_fresh(options.seed), likelihood_process(formulas, panels, vars(options))
     fixed, candidates = fixed_parameters(process), start_candidates(process, options.start)
     model, runner = PathModel(process), ChainRunner(process, options.n_jobs, options.executor)
@@ -37,7 +44,7 @@ def fit_ml(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -
     estimate = estimate_of(solution, "ml", names, values, units, fixed, notes_of(process), info)
     for key in _OF_MOMENTS:
         estimate.arrays.pop(key, None)  # type: ignore[misc]
-    return estimate
+    return estimate, paths if isinstance(paths, Paths) else None
 
 
 def simulate(fit: Fitted, n: int, seed: int | None) -> Ends:
