@@ -111,7 +111,8 @@ class Frame(Record):
     laid end to end, which is emptied when they pass `room`.
 
     Statistics use narrow frames. `counted[s]` is then 1 for the ties that they sum over, which
-    `summing` names, and 0 for all other slots.
+    `summing` names, and 0 for all other slots. Only the ties' slots are read, so where counts fit
+    in `tally`, walks are counted for `ties_only`.
     """
 
     count: ChangingInt
@@ -123,6 +124,7 @@ class Frame(Record):
     wide: OneInSingles
     is_tie: Row
     small: int
+    ties_only: int
     tally: Flags
     joined: Ints
     room: int

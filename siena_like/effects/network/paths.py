@@ -40,7 +40,7 @@ _UNROLLED = 4
 @inline
 def add_steps(t: Term, lists: Lists, i: int, value: float) -> None:
     """Add `value` for every actor in i's list."""
-    if t.frame.small:
+    if t.frame.small or t.frame.ties_only:
         _add_bytes(t, offset(lists.matrix, i * lists.stride), value)
     elif t.frame.wide:
         for j in members(lists, i):
@@ -58,9 +58,9 @@ def add_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
 @inline
 def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float) -> None:
     """`add_steps` for each of the first `count` actors in `owners`, none of whom is there twice."""
-    if t.frame.small:
+    if t.frame.small or t.frame.ties_only:
         tally = t.frame.tally
-        for s in few(0, t.frame.count, BYTE_LANES):
+        for s in few(0, lists.stride, BYTE_LANES):
             sum_byte_rows(offset(tally, s), offset(lists.matrix, s), lists.stride, owners, count)
         _add_bytes(t, tally, value)
     elif t.frame.wide:
@@ -81,7 +81,7 @@ def _add_joined(t: Term, lists: Lists, owners: Ints, count: int, value: float) -
 @inline
 def add_forked_steps(t: Term, one: Lists, two: Lists, other: Lists, i: int) -> None:
     """`add_two_steps` with the second step in `two`, and again with it in `other`."""
-    if t.frame.wide:
+    if t.frame.wide or t.frame.ties_only:
         add_two_steps(t, one, two, i)
         add_two_steps(t, one, other, i)
     else:
@@ -171,8 +171,12 @@ def keep_listed(t: Term, lists: Lists, i: int) -> None:
 
 @inline
 def _add_bytes(t: Term, counts: Flags, value: float) -> None:
-    for s in few(0, t.frame.count, lanes(t.row)):
-        store(t.row, s, load(t.row, s) + spread(value) * widen(counts, s, t.row))
+    if t.frame.wide:
+        for s in few(0, t.frame.count, lanes(t.row)):
+            store(t.row, s, load(t.row, s) + spread(value) * widen(counts, s, t.row))
+    else:
+        for s in few(0, t.frame.ties, 1):
+            t.row[s] += value * counts[t.frame.alters[s]]
 
 
 @inline

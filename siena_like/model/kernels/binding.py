@@ -174,12 +174,14 @@ def network_rows(
         room=4 * length,
     )
     frame.slot[:] = -1
+    if scene.data.size <= _MOST_IN_A_BYTE:
+        frame.small, frame.ties_only = wide, scene.statistic
+        frame.tally = aligned_zeros(length + BYTE_LANES, np.uint8)
     if wide:
-        frame.wide, frame.small = 1, scene.data.size <= _MOST_IN_A_BYTE
+        frame.wide = 1
         frame.count = scene.graph(scene.variable).m
         frame.alters = frame.slot = np.arange(length, dtype=np.int32)
         frame.is_tie = _row(length, single)
-        frame.tally = aligned_zeros(length + BYTE_LANES, np.uint8)
     terms: dict[tuple[Factor, bool, bool], Term] = {}
     columns = []
     for product in products:

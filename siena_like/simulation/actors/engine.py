@@ -42,6 +42,7 @@ from siena_like.simulation.actors.field import (
 )
 from siena_like.simulation.actors.rates import (
     EVERYBODY,
+    NOBODY,
     THOSE_INVOLVED,
     Rates,
     draw_actor,
@@ -56,6 +57,7 @@ from siena_like.simulation.actors.sampling import Random, uniform
 from siena_like.simulation.actors.undirected import CONFIRMATION, confirms, pair_changes
 
 DONE, STOPPED, OUT_OF_ROOM, ENDLESS, NOT_A_NUMBER = range(5)
+_SMALLEST_PRODUCT = 1e-280
 
 
 class Variable(Record):
@@ -172,38 +174,52 @@ def _reset(period: Period) -> bool:
 
 @internal
 def _run(period: Period) -> int:
-    random, variables, event = period.random, period.variables, 0
+    """Waits are logarithms of uniform numbers. While the rates stay as they are, those numbers are
+    multiplied, and the clock is moved only when their product falls to `floor`."""
+    variables, timed, event = period.variables, period.conditioned < 0, 0
+    product, floor, total = 1.0, 1.0, 0.0
     while True:
         period.steps += 1
         if period.stop[0]:
             return STOPPED
-        total = 0.0
-        for variable in first(variables, period.n_variables):
-            total += variable.rates.total
-        timed = period.conditioned < 0
-        if period.steps > period.step_limit or not (total < math.inf and (timed or total > 0.0)):
+        if period.steps > period.step_limit:
             return ENDLESS
-        deadline = 1.0 if timed else math.inf
-        if event < period.n_events:
-            deadline = period.event_times[event]
-        wait = -math.log(uniform(random)) / total
-        interrupted = period.time + wait >= deadline
-        wait = min(wait, deadline - period.time)
-        period.time += wait
-        for variable in first(variables, period.n_variables):
-            score_wait(variable.rates, wait)
-        if interrupted:
-            if event == period.n_events:
-                return DONE
-            event += 1
-            if not _change_composition(period, event):
-                return OUT_OF_ROOM
-            continue
+        product *= uniform(period.random)
+        if product <= floor:
+            total, steady = 0.0, True
+            for variable in first(variables, period.n_variables):
+                total += variable.rates.total
+                steady &= variable.rates.reach == NOBODY
+            if not (total < math.inf and (timed or total > 0.0)):
+                return ENDLESS
+            deadline = 1.0 if timed else math.inf
+            if event < period.n_events:
+                deadline = period.event_times[event]
+            wait, product, floor = -math.log(product) / total, 1.0, 1.0
+            interrupted = period.time + wait >= deadline
+            _pass_time(period, min(wait, deadline - period.time))
+            if interrupted:
+                if event == period.n_events:
+                    return DONE
+                event += 1
+                if not _change_composition(period, event):
+                    return OUT_OF_ROOM
+                continue
+            if steady:
+                floor = max(math.exp(total * (period.time - deadline)), _SMALLEST_PRODUCT)
         status = _ministep(period, variables[draw_variable(period, total)])
         if status != DONE:
             return status
         if not timed and variables[period.conditioned].distance >= period.target:
+            _pass_time(period, -math.log(product) / total)
             return DONE
+
+
+@inline
+def _pass_time(period: Period, wait: float) -> None:
+    period.time += wait
+    for variable in first(period.variables, period.n_variables):
+        score_wait(variable.rates, wait)
 
 
 @inline
