@@ -52,6 +52,7 @@ class _VectorType(types.Type):
 
 _VECTOR = _VectorType("doubles", _DOUBLES)
 _SINGLES = _VectorType("singles", ir.VectorType(ir.FloatType(), SINGLE_LANES))
+_COUNTS = _VectorType("bytes", _BYTES)
 # One number for all lanes. It takes the precision of the vector that it meets.
 _SPREAD = _VectorType("spread", ir.DoubleType())
 
@@ -67,7 +68,7 @@ def _common(*kinds: Any) -> _VectorType:
 
 
 def _held_by(pointer: Any) -> _VectorType:
-    return _SINGLES if pointer.dtype == types.float32 else _VECTOR
+    return {types.float32: _SINGLES, types.uint8: _COUNTS}.get(pointer.dtype, _VECTOR)
 
 
 @lower_cast(_VectorType, _VectorType)
@@ -244,22 +245,37 @@ def find(typing_context: Any, pointer: Any, start: Any, value: Any) -> Any:
 
 
 @intrinsic
-def sum_byte_rows(
-    typing_context: Any, total: Any, matrix: Any, stride: Any, rows: Any, count: Any
-) -> Any:
-    """Write to `total` the sum of BYTE_LANES bytes from each of the `count` listed `rows`."""
+def sum_byte_rows(typing_context: Any, matrix: Any, stride: Any, rows: Any, count: Any) -> Any:
+    """The sum of BYTE_LANES bytes from each of the `count` listed `rows`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        total, matrix, stride, rows, count = args
+        matrix, stride, rows, count = args
         running = cgutils.alloca_once_value(builder, _BYTES([0] * BYTE_LANES))
         with short_loop(builder, count) as position:
             row = builder.sext(builder.load(element(builder, rows, position)), stride.type)
             piece = builder.load(_at(builder, matrix, builder.mul(row, stride), _BYTES), align=1)
             builder.store(builder.add(builder.load(running), piece), running)
-        builder.store(builder.load(running), _at(builder, total, stride.type(0), _BYTES), align=1)
+        return builder.load(running)
+
+    return _COUNTS(matrix, types.int64, rows, types.int64), generate
+
+
+@intrinsic
+def add_bytes(typing_context: Any, pointer: Any, position: Any, counts: Any, scale: Any) -> Any:
+    """Add `scale` times BYTE_LANES counts to as many numbers. A detour through memory is slow."""
+    kind = _held_by(pointer)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        width, scales = kind.machine.count, context.cast(builder, args[3], _SPREAD, kind)
+        for low in range(0, BYTE_LANES, width):
+            piece = _shuffled(builder, args[2], range(low, low + width))
+            piece = builder.sitofp(builder.zext(piece, ir.VectorType(_INDEX, width)), kind.machine)
+            place = _at(builder, args[0], builder.add(args[1], args[1].type(low)), kind.machine)
+            total = _add(builder, builder.load(place, align=4), _multiply(builder, scales, piece))
+            builder.store(total, place, align=4)
         return context.get_dummy_value()
 
-    return types.void(total, matrix, types.int64, rows, types.int64), generate
+    return types.void(pointer, types.int64, _COUNTS, types.float64), generate
 
 
 # An instruction without flags would get those of its function, which may allow reordering.
@@ -335,6 +351,20 @@ def lane_sum(typing_context: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def sum_in_all(typing_context: Any, vector: Any) -> Any:
+    """`lane_sum` in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums, count = args[0], args[0].type.count
+        for distance in (1 << bit for bit in range(count.bit_length() - 1)):
+            partners = _shuffled(builder, sums, [lane ^ distance for lane in range(count)])
+            sums = _add(builder, sums, partners)
+        return sums
+
+    return _common(vector)(_common(vector)), generate
+
+
+@intrinsic
 def sums_before(typing_context: Any, vector: Any) -> Any:
     """In each lane, the sum of the lanes before it."""
 
@@ -378,10 +408,12 @@ def exp(typing_context: Any, vector: Any) -> Any:
         shifted = _add(builder, _multiply(builder, x, constant(1 / math.log(2))), rounder)
         doublings = _subtract(builder, shifted, rounder)
         rest = _subtract(builder, x, _multiply(builder, doublings, constant(math.log(2))))
-        series = constant(1 / math.factorial(degree))
-        for k in reversed(range(degree)):
-            term = constant(1 / math.factorial(k))
-            series = _add(builder, _multiply(builder, series, rest), term)
+        # The series is summed in pairs, which wait less for each other than its terms would.
+        square, series = _multiply(builder, rest, rest), None
+        for k in reversed(range(0, degree, 2)):
+            even, odd = (constant(1 / math.factorial(power)) for power in (k, k + 1))
+            pair = _add(builder, _multiply(builder, odd, rest), even)
+            series = _add(builder, _multiply(builder, series, square), pair) if series else pair
         power = builder.shl(builder.bitcast(shifted, words), words([fraction] * words.count))
         return builder.fmul(series, builder.bitcast(power, kind.machine))
 

@@ -21,6 +21,7 @@ from siena_like.native.records import Flags, Ints, offset
 from siena_like.native.vectors import (
     BYTE_LANES,
     LANES,
+    add_bytes,
     blend,
     count_at_most,
     gather,
@@ -40,8 +41,11 @@ _UNROLLED = 4
 @inline
 def add_steps(t: Term, lists: Lists, i: int, value: float) -> None:
     """Add `value` for every actor in i's list."""
-    if t.frame.small or t.frame.ties_only:
-        _add_bytes(t, offset(lists.matrix, i * lists.stride), value)
+    if t.frame.small:
+        for s in few(0, lists.stride, BYTE_LANES):
+            add_bytes(t.row, s, load(lists.matrix, i * lists.stride + s), value)
+    elif t.frame.ties_only:
+        _add_for_ties(t, offset(lists.matrix, i * lists.stride), value)
     elif t.frame.wide:
         for j in members(lists, i):
             t.row[j] += value
@@ -59,10 +63,14 @@ def add_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
 def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float) -> None:
     """`add_steps` for each of the first `count` actors in `owners`, none of whom is there twice."""
     if t.frame.small or t.frame.ties_only:
-        tally = t.frame.tally
         for s in few(0, lists.stride, BYTE_LANES):
-            sum_byte_rows(offset(tally, s), offset(lists.matrix, s), lists.stride, owners, count)
-        _add_bytes(t, tally, value)
+            counts = sum_byte_rows(offset(lists.matrix, s), lists.stride, owners, count)
+            if t.frame.wide:
+                add_bytes(t.row, s, counts, value)
+            else:
+                store(t.frame.tally, s, counts)
+        if not t.frame.wide:
+            _add_for_ties(t, t.frame.tally, value)
     elif t.frame.wide:
         for k in few(0, count, 1):
             for j in members(lists, general(owners[k])):
@@ -170,13 +178,9 @@ def keep_listed(t: Term, lists: Lists, i: int) -> None:
 
 
 @inline
-def _add_bytes(t: Term, counts: Flags, value: float) -> None:
-    if t.frame.wide:
-        for s in few(0, t.frame.count, lanes(t.row)):
-            store(t.row, s, load(t.row, s) + spread(value) * widen(counts, s, t.row))
-    else:
-        for s in few(0, t.frame.ties, 1):
-            t.row[s] += value * counts[t.frame.alters[s]]
+def _add_for_ties(t: Term, counts: Flags, value: float) -> None:
+    for s in few(0, t.frame.ties, 1):
+        t.row[s] += value * counts[t.frame.alters[s]]
 
 
 @inline

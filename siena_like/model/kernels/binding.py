@@ -17,7 +17,7 @@ from siena_like.native.records import Floats, Record, Row, in_singles
 from siena_like.native.vectors import BYTE_LANES, aligned_zeros
 
 # Rows are longer than the number of alters, so that they can be read in whole vectors.
-ROW_PADDING = 24
+ROW_PADDING = BYTE_LANES
 _MOST_IN_A_BYTE = 255
 
 Product = tuple[Factor, ...]

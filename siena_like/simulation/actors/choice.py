@@ -25,6 +25,7 @@ from siena_like.native.vectors import (
     load,
     spread,
     store,
+    sum_in_all,
     sums_before,
     where,
 )
@@ -120,11 +121,11 @@ def change_utility(choice: Choice, s: int, gain: Any, is_tie: Any) -> Any:
 
 
 @inline
-def draw_slot(choice: Choice, totals: Any, count: int, target: float) -> int:
+def draw_slot(choice: Choice, totals: Any, count: int, target: Any) -> int:
     """The slot at which `target` falls, going lane by lane; NO_CHANGE if it falls outside."""
     # Only one subtraction and the comparisons wait for the target.
     weights, width, running = choice.weights, lanes(choice.weights), spread(0.0)
-    left = spread(target) - sums_before(totals)
+    left = target - sums_before(totals)
     lane = count_at_most(spread(0.0), left) - 1
     passed = 0
     for s in few(0, count, width):
@@ -153,27 +154,39 @@ def _set_bars(choice: Choice, i: int) -> None:
 def weigh_alters(choice: Choice, i: int) -> tuple[Any, float, float]:
     """Open ego's frame and fill `weights`. Returns their sums by lane, the weight of no change,
     and the total of all."""
-    rows, m, row = choice.rows, choice.field.m, choice.field.sender_row[i]
+    rows = choice.rows
     open_ties(rows, i)
     _set_bars(choice, i)
     add_near(rows, i)
-    fill(rows, i, 0, m)
-    shift, stay = 0.0, 1.0
+    fill(rows, i, 0, choice.field.m)
+    totals = _weigh(choice, i, 0.0)
+    total = 1.0 + lane_sum(totals)
+    if total >= _SHIFTED_TOTAL:
+        return _weigh_scaled_down(choice, i)
+    return totals, 1.0, total
+
+
+@inline
+def _weigh(choice: Choice, i: int, shift: float) -> Any:
+    totals, row = spread(0.0), choice.field.sender_row[i]
+    for s in few(0, choice.field.m, lanes(choice.weights)):
+        folded, is_tie = load(choice.folded, row + s), load(choice.rows.frame.is_tie, s)
+        bars = load(choice.bars, s) - spread(shift)
+        weight = exp(change_utility(choice, s, folded, is_tie) + bars)
+        store(choice.weights, s, weight)
+        totals = totals + weight
+    return totals
+
+
+@inline
+def _weigh_scaled_down(choice: Choice, i: int) -> tuple[Any, float, float]:
+    shift = _SHIFT
     while True:
-        totals = spread(0.0)
-        for s in few(0, m, lanes(choice.weights)):
-            folded, is_tie = load(choice.folded, row + s), load(rows.frame.is_tie, s)
-            bars = load(choice.bars, s) - spread(shift)
-            weight = exp(change_utility(choice, s, folded, is_tie) + bars)
-            store(choice.weights, s, weight)
-            totals = totals + weight
+        totals, stay = _weigh(choice, i, shift), math.exp(-shift)
         total = stay + lane_sum(totals)
-        if not total >= _SHIFTED_TOTAL:
-            return totals, stay, total
-        if shift > _LARGEST_SHIFT:
-            return totals, stay, math.inf
+        if total < _SHIFTED_TOTAL or shift > _LARGEST_SHIFT:
+            return totals, stay, total if total < _SHIFTED_TOTAL else math.inf
         shift += _SHIFT
-        stay = math.exp(-shift)
 
 
 @inline
@@ -207,7 +220,8 @@ def _choose(choice: Choice, i: int, random: Random) -> int:
     totals, stay, total = weigh_alters(choice, i)
     chosen = UNDEFINED
     if total < LARGEST_TOTAL:
-        chosen = draw_slot(choice, totals, choice.field.m, share * total - stay)
+        target = spread(share) * sum_in_all(totals) - spread(stay - share * stay)
+        chosen = draw_slot(choice, totals, choice.field.m, target)
         if choice.scoring:
             _score(choice, i, chosen, 1.0 / total)
     close_frame(choice.rows)

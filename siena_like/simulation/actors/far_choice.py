@@ -80,7 +80,7 @@ def choose_by_class(choice: Choice, i: int, random: Random) -> int:
         if target >= near_total and far_total > 0.0:
             chosen = draw_far_alter(field, i, frame.slot, gross, random)
         elif target >= 0.0:
-            slot = draw_slot(choice, totals, frame.count, target)
+            slot = draw_slot(choice, totals, frame.count, spread(target))
             chosen = frame.alters[slot] if slot >= 0 else NO_CHANGE
         if choice.scoring:
             lost, scale = 0 <= slot < frame.ties, 1.0 / total
