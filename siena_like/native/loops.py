@@ -87,6 +87,12 @@ def _opaque(builder: Any, value: Any) -> Any:
     return result
 
 
+@intrinsic
+def unknown(typing_context: Any, value: Any) -> Any:
+    """The integer, or truth value, with no hint to LLVM that would make a branch of it."""
+    return types.int64(types.int64), lambda context, builder, _, args: _opaque(builder, args[0])
+
+
 @contextmanager
 def short_loop(builder: Any, count: Any) -> Iterator[Any]:
     """Such a loop for an intrinsic to fill, with positions from 0 to `count`."""

@@ -21,7 +21,7 @@ from siena_like.effects.kernel import (
     position_in,
 )
 from siena_like.native.compiler import inline, internal, jit
-from siena_like.native.loops import few
+from siena_like.native.loops import few, unknown
 from siena_like.native.parts import part
 from siena_like.native.vectors import BYTE_LANES, aligned_zeros, load, store
 
@@ -172,7 +172,7 @@ def _move_to_larger_room(lists: Lists, i: int) -> bool:
 
 
 @inline
-def _toggle(lists: Lists, i: int, j: int, present: bool) -> bool:
+def _toggle(lists: Lists, i: int, j: int, present: int) -> bool:
     # Free of branches on `present`, which cannot be predicted.
     degree = lists.degree[i]
     if degree - present == lists.capacity[i] and not _move_to_larger_room(lists, i):
@@ -182,14 +182,15 @@ def _toggle(lists: Lists, i: int, j: int, present: bool) -> bool:
     lists.members[start + position] = j + present * (last - j)
     lists.degree[i] = degree + 1 - 2 * present
     if lists.stride:
-        lists.matrix[i * lists.stride + j] = not present
+        lists.matrix[i * lists.stride + j] = 1 - present
     return True
 
 
 @inline
 def toggle_tie(graph: Graph, i: int, j: int, present: bool) -> bool:
     """Remove a tie that is `present`, or add it; both ways if undirected. False if out of room."""
-    return _toggle(graph.outgoing, i, j, present) and _toggle(graph.incoming, j, i, present)
+    count = unknown(present)
+    return _toggle(graph.outgoing, i, j, count) and _toggle(graph.incoming, j, i, count)
 
 
 @internal

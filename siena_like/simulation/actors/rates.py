@@ -18,7 +18,7 @@ from siena_like.native.records import (
     call,
     offset,
 )
-from siena_like.simulation.actors.sampling import Random, draw_leaf, set_leaf, uniform
+from siena_like.simulation.actors.sampling import Random, below, draw_leaf, set_leaf, uniform
 
 # Which actors' rates a change can touch.
 NOBODY, THOSE_INVOLVED, EVERYBODY = 0, 1, 2
@@ -107,7 +107,7 @@ def refresh_rate(rates: Rates, i: int) -> None:
 def draw_actor(rates: Rates, random: Random) -> int:
     if rates.n_terms:
         return draw_leaf(rates.tree, rates.width, uniform(random))
-    return int(rates.acting[int(uniform(random) * rates.n_acting)])
+    return int(rates.acting[below(random, rates.n_acting)])
 
 
 @part

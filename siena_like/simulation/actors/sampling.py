@@ -15,14 +15,24 @@ class Random(Record):
 
 
 @inline
-def uniform(random: Random) -> float:
-    """A number strictly between 0 and 1."""
+def _bits(random: Random) -> np.uint64:
     bits = np.uint64(random.state) + np.uint64(0x9E3779B97F4A7C15)
     random.state = bits  # type: ignore[assignment]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits = bits ^ (bits >> np.uint64(31))
-    return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inline
+def uniform(random: Random) -> float:
+    """A number strictly between 0 and 1."""
+    return float((np.int64(_bits(random) >> np.uint64(12)) + 0.5) * 2.0**-52)
+
+
+@inline
+def below(random: Random, count: int) -> int:
+    """A whole number from 0 to `count` - 1. `count` is less than 2 to the 25th."""
+    return int(np.int64(((_bits(random) >> np.uint64(25)) * np.uint64(count)) >> np.uint64(39)))
 
 
 def tree_width(leaves: int) -> int:
