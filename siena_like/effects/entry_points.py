@@ -17,7 +17,7 @@ from siena_like.native.compiler import copy_function, entry_point, general, inli
 from siena_like.native.digest import digest, is_ours
 from siena_like.native.loops import few
 from siena_like.native.records import readable
-from siena_like.native.vectors import LANES, spread, store
+from siena_like.native.vectors import LANES, lanes, spread, store
 
 _compiled: dict[tuple[Any, Any, Any, str], Any] = {}
 _lock = threading.Lock()
@@ -56,6 +56,14 @@ def wide_pairs(t: Term, i: int, low: int, high: int) -> None:
     row = t.row
     for j in range(low, high):
         row[j] = declared(t, i, j, 0)
+    for j in out_ties(t.x, i):
+        row[j] = declared(t, i, j, 1)
+
+
+def wide_ego_pairs(t: Term, i: int, low: int, high: int) -> None:
+    row, value = t.row, spread(declared(t, i, low, 0))
+    for s in few(low, high, lanes(row)):
+        store(row, s, value)
     for j in out_ties(t.x, i):
         row[j] = declared(t, i, j, 1)
 

@@ -261,6 +261,20 @@ def sum_byte_rows(typing_context: Any, matrix: Any, stride: Any, rows: Any, coun
 
 
 @intrinsic
+def sum_where(typing_context: Any, flags: Any, counts: Any) -> Any:
+    """The sum of the bytes `counts` in the lanes in which `flags` is 1."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        chosen = builder.and_(builder.sub(_BYTES(None), args[0]), args[1])
+        wide = builder.zext(chosen, ir.VectorType(_INDEX, BYTE_LANES))
+        kind, name = ir.FunctionType(_INDEX, [wide.type]), "llvm.vector.reduce.add.v64i32"
+        total = builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [wide])
+        return builder.zext(total, _WORDS.element)
+
+    return types.int64(_COUNTS, _COUNTS), generate
+
+
+@intrinsic
 def add_bytes(typing_context: Any, pointer: Any, position: Any, counts: Any, scale: Any) -> Any:
     """Add `scale` times BYTE_LANES counts to as many numbers. A detour through memory is slow."""
     kind = _held_by(pointer)

@@ -16,10 +16,17 @@ from siena_like.effects.kernel import (
     out_ties,
     same,
 )
-from siena_like.effects.network.paths import add_steps, add_two_steps, count_two_steps, mark
+from siena_like.effects.network.paths import (
+    add_steps,
+    add_two_steps,
+    count_two_steps,
+    tallied,
+    tally_steps,
+)
 from siena_like.effects.network.tables import ONE_OR_TWO
 from siena_like.native import inline
-from siena_like.native.loops import few
+from siena_like.native.loops import few, unknown
+from siena_like.native.records import offset
 
 CYCLES: dict[str, Any] = {
     "depends": Depends.NEIGHBOURHOOD,
@@ -27,12 +34,27 @@ CYCLES: dict[str, Any] = {
     "parameter_rule": ONE_OR_TWO,
 }
 FOUR_CYCLES = "Four-cycles: the configurations i→h←k→j with i→j; the root of their number if p = 2."
+_FEW_RECEIVERS = 40
+
+
+@inline
+def add_tallied_paths(t: Term, i: int, slots: int) -> None:
+    """`add_three_paths` for the first slots, from how many alters each k shares with ego."""
+    x, frame, degree = t.x, t.frame, out_degree(t.x, i)
+    tally_steps(frame, x.incoming, offset(x.outgoing.members, x.outgoing.start[i]), degree)
+    for s in few(0, slots, 1):
+        j = frame.alters[s]
+        repeating = unknown(has_tie(x, i, j)) * (degree + in_degree(x, j) - 1)  # k is i, or j is h
+        t.row[s] += tallied(frame, x.incoming, j) - repeating
 
 
 @inline
 def add_three_paths(t: Term, i: int) -> None:
     """Add the number of paths i→h←k→j through four different nodes."""
     x, marks = t.x, t.marks
+    if t.frame.small and x.m <= _FEW_RECEIVERS:
+        add_tallied_paths(t, i, x.m)
+        return
     if t.frame.small:
         for h in out_ties(x, i):
             add_two_steps(t, x.incoming, x.outgoing, h)
@@ -77,17 +99,10 @@ def paths_to_shares(t: Term) -> None:
 
 
 def share_of_cycles(t: Term, i: int) -> None:
-    # A statistic needs the paths to ego's own alters only.
-    x, marks = t.x, t.marks
-    count_two_steps(t, x.outgoing, x.incoming, i)
-    for s in few(0, t.frame.ties, 1):
-        j, paths = t.frame.alters[s], 0
-        for k in in_ties(x, j):
-            paths += marks[k]
-        # Less the walks on which k is i, or j is h.
-        t.row[s] = paths - has_tie(x, i, j) * (marks[i] + in_degree(x, j) - 1)
-    for h in out_ties(x, i):
-        mark(t, x.incoming, h, 0)
+    if t.frame.ties_only:
+        add_tallied_paths(t, i, t.frame.ties)
+    else:
+        add_three_paths(t, i)
     paths_to_shares(t)
 
 

@@ -32,6 +32,7 @@ from siena_like.native.vectors import (
     spread,
     store,
     sum_byte_rows,
+    sum_where,
     widen,
 )
 
@@ -62,21 +63,35 @@ def add_two_steps(t: Term, one: Lists, two: Lists, i: int) -> None:
 @inline
 def add_steps_from(t: Term, lists: Lists, owners: Ints, count: int, value: float) -> None:
     """`add_steps` for each of the first `count` actors in `owners`, none of whom is there twice."""
-    if t.frame.small or t.frame.ties_only:
+    if t.frame.small:
         for s in few(0, lists.stride, BYTE_LANES):
             counts = sum_byte_rows(offset(lists.matrix, s), lists.stride, owners, count)
-            if t.frame.wide:
-                add_bytes(t.row, s, counts, value)
-            else:
-                store(t.frame.tally, s, counts)
-        if not t.frame.wide:
-            _add_for_ties(t, t.frame.tally, value)
+            add_bytes(t.row, s, counts, value)
+    elif t.frame.ties_only:
+        tally_steps(t.frame, lists, owners, count)
+        _add_for_ties(t, t.frame.tally, value)
     elif t.frame.wide:
         for k in few(0, count, 1):
             for j in members(lists, general(owners[k])):
                 t.row[j] += value
     else:
         _add_joined(t, lists, owners, count, value)
+
+
+@inline
+def tally_steps(frame: Frame, lists: Lists, owners: Ints, count: int) -> None:
+    """Count in `tally` in how many of the owners' lists each actor is."""
+    for s in few(0, lists.stride, BYTE_LANES):
+        store(frame.tally, s, sum_byte_rows(offset(lists.matrix, s), lists.stride, owners, count))
+
+
+@inline
+def tallied(frame: Frame, lists: Lists, j: int) -> int:
+    """The sum of `tally` over j's list."""
+    total = 0
+    for s in few(0, lists.stride, BYTE_LANES):
+        total += sum_where(load(lists.matrix, j * lists.stride + s), load(frame.tally, s))
+    return total
 
 
 @in_doubles_only

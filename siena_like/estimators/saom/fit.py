@@ -20,7 +20,7 @@ from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator
 
-_FEW_MINISTEPS, _FEW_PARAMETERS = 800, 15
+_FEW_MINISTEPS, _FEW_PARAMETERS = 1500, 15
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,12 @@ def network_kernels(
     if statistic and effect.tie_statistic:
         kernel, extra = effect.tie_statistic, None
     pairs, added = entry_points.pairs, entry_points.added_pairs
-    if effect.depends is Depends.EGO and not (statistic or effect.near):
-        pairs = entry_points.ego_pairs
     if wide:
         pairs, added = entry_points.wide_pairs, entry_points.added_wide_pairs
+    if effect.depends is Depends.EGO and not (statistic or effect.near):
+        pairs = entry_points.wide_ego_pairs if wide else entry_points.ego_pairs
+    if effect.depends is Depends.EGO_ATTRIBUTE and wide and not effect.near:
+        pairs = entry_points.wide_ego_pairs
     if python_function(kernel).__code__.co_argcount == 2:
         return {"near_kernel": address(entry_points.near, kernel)} if near else {}
     if extra and near:
