@@ -154,8 +154,9 @@ class Fit(Fitted):
     ) -> GoodnessOfFit:
         """Compare a statistic of the data with `n` simulations from this fit.
 
-        `statistic` is "indegree", "outdegree", "triad_census", "geodesic", "behaviour", or a
-        function of the state of each `variable`, with networks in the form `output`. `join` sums
+        `statistic` is "indegree", "outdegree", "triad_census", "geodesic" or "behaviour"; for a
+        network and a second `variable`, "mixed_triad_census", "dyadic", "ego_alter" or
+        "autocorrelation"; or a function of their states, with networks as `output`. `join` sums
         over the periods. `directed` makes geodesics follow the ties' direction, and `ties` lists
         the states that count as a tie. Without a seed, a simulated fit repeats its own.
         """

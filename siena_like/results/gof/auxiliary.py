@@ -22,6 +22,10 @@ TITLES = {
     "triad_census": "Triad census",
     "geodesic": "Geodesic distances",
     "behaviour": "Behaviour distribution",
+    "mixed_triad_census": "Mixed triad census",
+    "dyadic": "Ties by dyadic value",
+    "ego_alter": "Ego-alter combinations",
+    "autocorrelation": "Autocorrelation",
 }
 _SPELLINGS = {name.replace("_", ""): name for name in TITLES} | {
     "triad": "triad_census",
@@ -30,6 +34,9 @@ _SPELLINGS = {name.replace("_", ""): name for name in TITLES} | {
     "geodesicdistance": "geodesic",
     "geodesicdistances": "geodesic",
     "behavior": "behaviour",
+    "dyadiccov": "dyadic",
+    **dict.fromkeys(("egoaltercombi", "egoaltercovarcomb"), "ego_alter"),
+    **dict.fromkeys(("moran", "geary", "morangeary"), "autocorrelation"),
 }
 
 # One triad of each of Holland and Leinhardt's types, as its ties.

@@ -20,10 +20,9 @@ def custom_statistic(
 ) -> Auxiliary:
     """The labels are those of the first value that `function` returns."""
     check_function(function, len(variables))
-    title = getattr(function, "__name__", "<").replace("<lambda>", "<")
     labels: list[Any] = []
 
-    def compute(panel: Any, *stacks: Stack) -> NDArray[Any]:
+    def compute(panel: Any, _period: int, *stacks: Stack) -> NDArray[Any]:
         rows = []
         for k in range(len(stacks[0])):
             states = [
@@ -32,10 +31,14 @@ def custom_statistic(
                 else stack[k].copy()
                 for name, stack in zip(variables, stacks, strict=True)
             ]
-            rows.append(_row(function(*states), labels))
+            rows.append(as_row(function(*states), labels))
         return np.array(rows)
 
-    return Auxiliary("Own statistic" if title == "<" else title, labels, compute)
+    return Auxiliary(title_of(function), labels, compute)
+
+
+def title_of(function: Callable[..., Any]) -> str:
+    return str(getattr(function, "__name__", "<lambda>")).replace("<lambda>", "Own statistic")
 
 
 def check_function(function: Callable[..., Any], n_states: int, **keywords: Any) -> None:
@@ -53,7 +56,8 @@ def check_function(function: Callable[..., Any], n_states: int, **keywords: Any)
         ) from None
 
 
-def _row(returned: Any, labels: list[Any]) -> Floats:
+def as_row(returned: Any, labels: list[Any]) -> Floats:
+    """What a function returned, in the order of `labels`, which the first call fills."""
     named = dict(returned.items()) if isinstance(returned, Mapping | pd.Series) else None
     try:
         values = np.array(returned if named is None else list(named.values()), dtype=float).ravel()

@@ -6,19 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from siena_like.arguments import whole_number
-from siena_like.data.rules.composition import composition
 from siena_like.errors import ModelError
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.estimators.methods import is_actor_oriented
 from siena_like.formula import suggest
 from siena_like.messages import some, warn
-from siena_like.results.gof import auxiliary
+from siena_like.results.gof import auxiliary, builtin
 from siena_like.results.gof.custom import custom_statistic
 from siena_like.results.gof.result import GoodnessOfFit
-from siena_like.results.gof.stacks import BehaviourRules, NetworkRules, Networks, Stack
+from siena_like.results.gof.stacks import BehaviourRules, NetworkRules, Networks, Stack, rules_of
 from siena_like.results.inference.hypotheses import convergence_notes
 from siena_like.results.simulations import check_output, periods_of, simulations
 
@@ -48,64 +46,68 @@ def goodness_of_fit(
     ties: Sequence[Any] | None,
     output: str,
     warn_of_undefined: bool = True,
+    covariate: Any = None,
+    transform: Callable[..., Any] | None = None,
 ) -> GoodnessOfFit:
     panels = panels_of(fit, "Goodness of fit")
     check_output(output)
     whole_number("n", n, 2)
     if not (callable(statistic) or isinstance(statistic, str)):
         raise ModelError(f"Give the name of a statistic or a function, not {statistic!r}.")
-    name = None if callable(statistic) else auxiliary.standard_name(statistic)
-    variables = _choose_variables(fit, name, variable)
-    chosen, owners = _choose_periods(panels, periods, group), periods_of(panels)
-    network: Any = panels[0].networks.get(variables[0])
-    if directed and name != "geodesic":
-        raise ModelError("`directed` belongs to the statistic 'geodesic'.")
-    if ties is not None and name in (None, "behaviour"):
-        raise ModelError("`ties` belongs to the built-in statistics of a network.")
-    if callable(statistic):
-        if levels is not None:
-            raise ModelError("`levels` belongs to the built-in statistics.")
-        measure = custom_statistic(statistic, variables, output)
-    elif name == "behaviour":
-        values = np.concatenate([p.attributes[variables[0]].values.ravel() for p in panels])
-        seen = range(int(np.nanmin(values)), int(np.nanmax(values)) + 1)
-        measure = auxiliary.behaviour_statistic(seen if levels is None else levels, cumulative)
+    name = auxiliary.standard_name(statistic) if isinstance(statistic, str) else None
+    dependent = fit.estimate.variables
+    if name in builtin.SECOND and covariate is None:
+        variables = _choose_pair(fit, name, variable)
     else:
-        measure = auxiliary.network_statistic(str(name), network.kind, levels, cumulative, directed)
+        variables = _choose_variables(fit, name, variable)
+    chosen, owners = _choose_periods(panels, periods, group), periods_of(panels)
+    if isinstance(statistic, str):
+        wishes = levels, cumulative, directed, ties, covariate, transform
+        measure = builtin.bound(builtin.Request(str(name), *wishes), panels, variables, dependent)
+    else:
+        given = {"levels": levels is not None, "ties": ties is not None, "directed": directed}
+        for option in (option for option, is_given in given.items() if is_given):
+            raise ModelError(f"`{option}` belongs to the built-in statistics.")
+        measure = custom_statistic(statistic, variables, output)
 
     def evaluate(batch: _Batch) -> np.ndarray:
-        by_period = []
-        for period in chosen:
-            stacks = [batch[variable][period] for variable in variables]
-            if name is None:
-                stacks.insert(0, owners[period][0])
-            elif isinstance(stacks[0], Networks):
-                stacks = [_as_ties(stacks[0], network, ties)]
-            by_period.append(measure.compute(*stacks))
-        return np.stack(by_period)
+        own = [batch[variable] for variable in variables if variable in dependent]
+        return np.stack([measure.compute(*owners[p], *(s[p] for s in own)) for p in chosen])
 
     rules = _rules(fit)
     observed = evaluate({key: [rule.observed for rule in own] for key, own in rules.items()})[:, 0]
     simulated = np.concatenate([evaluate(batch) for batch in _batches(fit, rules, n, seed)], axis=1)
-    notes = convergence_notes(fit.estimate)
+    notes: tuple[str, ...] = ()
     if name in ("indegree", "outdegree") and levels is None:
         nodes = sum(owners[p][0].networks[variables[0]].shape[name == "indegree"] for p in chosen)
         beyond = 1 - (observed[:, -1] if cumulative else observed).sum() / nodes
         if beyond > 0.1:
             notes += (f"{beyond:.0%} of the degrees are above 8. See them with levels=range(...).",)
+    where = f" in group {group}" if group and len(panels) > 1 else ""
+    measure.title += f" of {' and '.join(variables)}{where}"
+    apart = None if join else [period + 1 for period in chosen]
+    return judged(fit, measure, observed, simulated, apart, warn_of_undefined, notes)
+
+
+def judged(
+    fit: Fitted,
+    measure: auxiliary.Auxiliary,
+    observed: np.ndarray,
+    simulated: np.ndarray,
+    periods: list[int] | None,
+    warn_of_undefined: bool,
+    notes: tuple[str, ...] = (),
+) -> GoodnessOfFit:
+    """The arrays have periods first. They are summed unless `periods` names them."""
+    notes = convergence_notes(fit.estimate) + notes
     if undefined := _undefined(measure.labels, observed, simulated):
         notes += (undefined,)
         if warn_of_undefined:
             warn(undefined)
-    where = f" in group {group}" if group and len(panels) > 1 else ""
+    if periods is None:
+        observed, simulated = (x.sum(axis=0, keepdims=True) for x in (observed, simulated))
     return GoodnessOfFit(
-        f"{measure.title} of {' and '.join(variables)}{where}",
-        measure.labels,
-        observed.sum(axis=0, keepdims=True) if join else observed,
-        simulated.sum(axis=0, keepdims=True) if join else simulated,
-        None if join else [period + 1 for period in chosen],
-        measure.cumulative,
-        notes,
+        measure.title, measure.labels, observed, simulated, periods, measure.cumulative, notes
     )
 
 
@@ -149,6 +151,25 @@ def _choose_variables(
     return variables
 
 
+def _choose_pair(fit: Fitted, name: str, given: str | Sequence[str] | None) -> list[str]:
+    """A dependent network, and a second variable: the one that suits, dependent if there is any."""
+    named = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
+    if len(named) > 2:
+        raise ModelError(f"{name!r} takes a network and one {builtin.SECOND[name]}, not {named}.")
+    panel, dependent = fit.data[0], fit.estimate.variables
+    one_mode = [key for key, own in panel.networks.items() if own.one_mode and key in dependent]
+    usual = one_mode[0] if len(one_mode) == 1 and name != "dyadic" else None
+    (first,) = _choose_variables(fit, name, named[0] if named else usual)
+    suited = builtin.second_variables(name, panel, first)
+    seconds = named[1:] or [key for key in suited if key in dependent] or suited
+    if len(seconds) != 1:
+        raise ModelError(
+            f"{name!r} needs a {builtin.SECOND[name]} too: variable=[{first!r}, ...] with one of "
+            f"{seconds}."
+        )
+    return [first, str(seconds[0])]
+
+
 def _choose_periods(panels: list[Any], periods: Any, group: int | None) -> list[int]:
     """Positions, from 0, among the periods of all groups."""
     groups = [number + 1 for number, panel in enumerate(panels) for _ in range(panel.n_periods)]
@@ -161,47 +182,12 @@ def _choose_periods(panels: list[Any], periods: Any, group: int | None) -> list[
     return sorted({int(period) - 1 for period in wanted})
 
 
-def _as_ties(stack: Networks, network: Any, ties: Sequence[Any] | None) -> Networks:
-    """The dyads in the states `ties`; by default in any but 0, or else any but the first."""
-    states = list(network.states)
-    if ties is None:
-        ties = [state for state in states if state != (0 if 0 in states else states[0])]
-    wanted = [ties] if isinstance(ties, str) or not np.iterable(ties) else list(ties)
-    if not wanted or any(state not in states for state in wanted):
-        raise ModelError(f"ties is a list of states from {states}, not {ties!r}.")
-    counts = np.array([state in wanted for state in states])
-    if not counts[0]:
-        return stack if counts[1:].all() else stack.where(counts[stack.states])
-    return _with_first_state(stack, counts, network.kind != "two-mode")
-
-
-def _with_first_state(stack: Networks, counts: np.ndarray, one_mode: bool) -> Networks:
-    """The first state is not stored, so counting it as a tie needs the whole matrix."""
-    matrices = []
-    for k in range(len(stack)):
-        dense = counts[stack.matrix(k).toarray()]
-        if one_mode:
-            np.fill_diagonal(dense, False)
-        matrices.append(sparse.csr_array(dense))
-    return Networks.of(matrices)
-
-
 def _rules(fit: Fitted) -> _Rules:
-    rules: _Rules = {variable: [] for variable in fit.estimate.variables}
-    for panel, k in periods_of(fit.data):
-        changes = composition(panel, k)
-        followed = changes.present_at_both.copy()
-        if is_actor_oriented(fit.method):  # it also simulates those who join during the period
-            followed = changes.active.copy()
-            for actor, joins in zip(changes.actors, changes.joins, strict=True):
-                followed[actor] = joins
-            followed &= panel.present[k + 1]
-        for variable, own in rules.items():
-            if variable in panel.networks:
-                own.append(NetworkRules(panel.networks[variable], k, ~followed))
-            else:
-                own.append(BehaviourRules(panel.attributes[variable], k, ~followed))
-    return rules
+    joiners = is_actor_oriented(fit.method)
+    return {
+        variable: [rules_of(panel, variable, k, joiners) for panel, k in periods_of(fit.data)]
+        for variable in dict.fromkeys(fit.estimate.variables)
+    }
 
 
 def _batches(fit: Fitted, rules: _Rules, n: int, seed: int | None) -> Iterator[_Batch]:

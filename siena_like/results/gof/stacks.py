@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from siena_like.data import Panel, composition
 from siena_like.numerics import Floats
 
 
@@ -40,6 +42,11 @@ class Networks:
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
+
+    @cached_property
+    def owners(self) -> NDArray[np.int64]:
+        """The network of each tie."""
+        return np.repeat(np.arange(len(self)), np.diff(self.offsets))
 
     @property
     def nbytes(self) -> int:
@@ -120,8 +127,19 @@ class BehaviourRules:
 
     def __init__(self, attribute: Any, k: int, unfollowed: NDArray[np.bool_]) -> None:
         start, end = attribute.values[:, k], attribute.values[:, k + 1]
-        self.observed = np.where(np.isnan(start), np.nan, end)[None]
+        self.observed = np.where(np.isnan(start), np.nan, end.round())[None]
         self._held = np.isnan(self.observed[0]) | unfollowed
 
     def simulated(self, ends: Sequence[Any]) -> Floats:
         return np.where(self._held, self.observed, np.array(ends, dtype=float))
+
+
+def rules_of(panel: Panel, variable: str, k: int, joiners: bool) -> NetworkRules | BehaviourRules:
+    """For period k. `joiners` says that the model also simulates those who join during it."""
+    changes = composition(panel, k)
+    followed = changes.present_at_both
+    if joiners:
+        followed = changes.active_at(np.inf) & panel.present[k + 1]
+    if variable in panel.networks:
+        return NetworkRules(panel.networks[variable], k, ~followed)
+    return BehaviourRules(panel.attributes[variable], k, ~followed)
