@@ -10,8 +10,14 @@ from siena_like.arguments import flag, one_of, seed_or_fresh, whole_number
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
 from siena_like.errors import DataError, ModelError
-from siena_like.estimators.methods import METHODS, RUN_OPTIONS, Method, methods_for
-from siena_like.formula import suggest
+from siena_like.estimators.methods import (
+    METHODS,
+    RUN_OPTIONS,
+    Method,
+    is_actor_oriented,
+    methods_for,
+)
+from siena_like.formula import parse, suggest
 from siena_like.messages import listed, warn
 from siena_like.model.terms.actor_options import MODEL_OPTIONS
 from siena_like.model.terms.specification import as_formulas, as_panels
@@ -45,6 +51,7 @@ def fit(
     given = _as_data(data)
     chosen = _choose_method(method, given)
     _check_options(chosen, options)
+    _check_settings(chosen, formulas, given)
     estimate = chosen.estimator.fit(formulas, given, chosen.estimator.options(**options))
     unused_seed = options.get("seed") is not None and "seed" not in estimate.info
     if method is None and chosen.name == "logit" and unused_seed:
@@ -207,6 +214,24 @@ def _choose_method(name: str | None, data: list[Panel] | History) -> Method:
             f"method={listed(suited, 'or')}{advice * isinstance(data, History)}."
         )
     return method
+
+
+def _check_settings(method: Method, formulas: list[str], data: list[Panel] | History) -> None:
+    """Refuse those of a panel's settings that only the actor-oriented model can follow."""
+    if isinstance(data, History) or is_actor_oriented(method.name):
+        return
+    dependent = {parse(formula).response for formula in formulas}
+    for panel in data:
+        if any(holds and {a, b} <= dependent for _, a, b, holds in panel.constraints):
+            raise ModelError(
+                f"method='{method.name}' fits each network by itself, so it cannot keep to a "
+                "constraint between two. Use method='saom', or leave out constraints=."
+            )
+        if panel.composition_option > 1 and method.terms == "states":
+            raise ModelError(
+                f"method='{method.name}' has no composition_option: it leaves out the dyads of "
+                "absent actors. Make the panel without it."
+            )
 
 
 def _check_options(method: Method, options: Mapping[str, Any]) -> None:

@@ -104,6 +104,52 @@ CASES = {
     ),
 }
 
+# Fixed rates, model types of a behaviour, and the settings of a panel.
+CLUBS = "clubs ~ density"
+RIVALS = [BASIC.removesuffix(" + sameX(sex)"), "rivalry ~ density + recip"]
+TWO = {"friendship": "directed", "rivalry": "directed"}
+CASES |= {
+    "simulated_fixed_rate": case(
+        "The rate of one period is fixed",
+        f"{BASIC} + fix(rate:period(2), 9)",
+        data="simulated_plain",
+    ),
+    "simulated_stationary": case("A stationary model of one wave", f"{BASIC} + fix(rate, 30)")
+    | {"allow_only": False},
+    "simulated_alone": case(
+        "A behaviour without a network", "drink ~ linear + quad + effFrom(sex)", kinds={}
+    ),
+    "simulated_absorbing": case(
+        "The absorbing model type of a behaviour",
+        "drink ~ linear + quad + effFrom(sex)",
+        kinds={},
+        data="simulated_alone",
+        model_type={"drink": 2},
+    ),
+    "simulated_fractions": case(
+        "A behaviour with fractions",
+        f"{BASIC} + simX(drink)",
+        "drink ~ linear + quad + avSim(friendship)",
+    ),
+    "simulated_fractions_alone": case(
+        "A behaviour with fractions, conditional on their changes",
+        "drink ~ linear + quad",
+        data="simulated_fractions",
+    ),
+    "simulated_returners": case(
+        "Composition change, option 2", BASIC, CLUBS, kinds=DIRECTED | {"clubs": "two-mode"}
+    )
+    | {"panel": {"composition_option": 2}},
+    "simulated_returners_3": case(
+        "Composition change, option 3", BASIC, CLUBS, data="simulated_returners"
+    )
+    | {"panel": {"composition_option": 3}},
+    "simulated_rivals": case("Disjoint networks, with that switched off", *RIVALS, kinds=TWO)
+    | {"panel": {"constraints": [["disjoint", "friendship", "rivalry", False]]}},
+    "simulated_near_rivals": case("Networks that are set to be disjoint", *RIVALS, kinds=TWO)
+    | {"panel": {"constraints": [["disjoint", "rivalry", "friendship", True]]}},
+}
+
 
 # For maximum likelihood, in validation/recorded/ml. RSiena takes minutes for each.
 CASES |= {

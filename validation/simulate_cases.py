@@ -146,6 +146,54 @@ def clubs(rng):
     return group(x, sex) | {"0/networks/clubs": np.array(found)}
 
 
+def returners(rng):
+    """Actors who join, leave or return. Some of their ties outside their spells are on record."""
+    x, sex = waves(rng, 32, count=4, steps=3)
+    spells = np.tile([1.0, 4.0, np.nan, np.nan], (32, 1))
+    spells[:6, :2] = [[1.3, 4], [2, 4], [2.4, 4], [1, 1.6], [1, 2], [1, 3.3]]
+    spells[6:8] = [[1, 1.5, 2.5, 4], [1, 2.2, 3.6, 4]]
+    member = (rng.random((4, 32, 6)) < 0.3) * 1.0
+    for wave in range(4):
+        member[wave] = np.where(rng.random((32, 6)) < 0.7, member[max(wave - 1, 0)], member[wave])
+    for wave in range(4):
+        away = ~((spells[:, ::2] <= wave + 1) & (spells[:, 1::2] >= wave + 1)).any(axis=1)
+        away &= np.arange(32) % 3 > 0
+        x[wave, away, :] = member[wave, away] = np.nan
+    return group(x, sex) | {"0/presence/spells": spells, "0/networks/clubs": member}
+
+
+def stationary(rng):
+    x, sex = waves(rng, 32, count=1)
+    return group(x[[0, 0]], sex)
+
+
+def alone(rng):
+    """A behaviour without a network. Many are at the ends of its range, and some between levels."""
+    sex, z = np.arange(120) % 2 + 1.0, [rng.choice([1.0, 2, 3, 4], 120, p=[0.4, 0.15, 0.15, 0.3])]
+    for _ in range(2):
+        z.append((z[-1] + rng.choice([-1, 0, 1], 120) + (rng.random(120) < sex / 10)).clip(1, 4))
+    drink = np.where(rng.random((120, 3)) < 0.05, np.nan, np.array(z).T)
+    return {"0/attributes/drink": drink, "0/attributes/sex": sex}
+
+
+def fractions(rng):
+    arrays = behaviour(rng)
+    drink = arrays["0/attributes/drink"]
+    drink += rng.choice([-0.5, -0.25, 0, 0, 0, 0.33, 0.5], drink.shape)
+    return arrays
+
+
+def rivals(rng, overlap=0.0):
+    """Two dense networks that share no dyad, or only a few."""
+    x, sex = waves(rng, 24, steps=3, extra=0.45)
+    other = waves(rng, 24, steps=3, extra=0.45)[0] * ((x == 0) | (rng.random(x.shape) < overlap))
+    return group(x, sex) | {"0/networks/rivalry": other}
+
+
+def near_rivals(rng):
+    return rivals(rng, 0.1)
+
+
 def small_plain(rng):
     return group(*waves(rng, 20, 2, steps=4, extra=0.2))
 
@@ -206,6 +254,7 @@ if __name__ == "__main__":
         arrays = make(np.random.default_rng(seed))
         np.savez_compressed(FOLDER.with_name("ml") / f"{make.__name__}.npz", **arrays)
     makers = [plain, composition, structural, one_way, capped, undirected, groups, behaviour, clubs]
+    makers += [returners, stationary, alone, fractions, rivals, near_rivals]
     for seed, make in enumerate(makers):
         arrays = make(np.random.default_rng(seed))
         np.savez_compressed(FOLDER / f"simulated_{make.__name__}.npz", **arrays)

@@ -28,8 +28,9 @@ make_variable <- function(variable) {
 
 make_group <- function(group, job) {
   objects <- lapply(group$variables, make_variable)
-  if (length(group$composition) > 0) {
-    objects$composition <- RSiena::sienaCompositionChange(group$composition)
+  if (length(group[["composition"]]) > 0) {
+    objects$composition <- RSiena::sienaCompositionChange(group[["composition"]],
+      option = max(1, group$composition_option))
   }
   sets <- unname(Map(RSiena::sienaNodeSet, group$node_sets, names(group$node_sets)))
   # sienaDataCreate refuses changing covariates with two waves, though a group may need them.
@@ -53,6 +54,7 @@ make_group <- function(group, job) {
     involved <- vapply(pairs, function(pair) any(pair %in% unlist(job$held)), TRUE)
     if (any(involved)) attr(data, constraint)[involved] <- FALSE
   }
+  for (rule in job$constraints) attr(data, rule[[1]])[rule[[2]]] <- rule[[3]]
   data
 }
 
@@ -116,7 +118,7 @@ run_siena <- function(job, data, effects, seed, previous = NULL, ...) {
     projname = NULL, seed = seed, n3 = job$n3, cond = !is.null(job$condition_on),
     condname = if (is.null(job$condition_on)) "" else job$condition_on,
     MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type),
-    maxlike = isTRUE(job$maxlike), ...)
+    behModelType = unlist(job$behaviour_type), maxlike = isTRUE(job$maxlike), ...)
   bound <- max(50, 3 * abs(effects$initialValue[effects$include]))
   fit <- function(...) {
     RSiena::siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE,

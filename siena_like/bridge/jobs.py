@@ -122,7 +122,8 @@ def in_our_names(message: str, model: RModel) -> str:
 
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        names = [f.name for f in dataclasses.fields(value)]
+        fields = dataclasses.fields(value)
+        names = [f.name for f in fields if not (f.metadata and getattr(value, f.name) == f.default)]
         return {n: _plain(getattr(value, n)) for n in names if n not in ("key", "names", "notes")}
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like.data import Panel
+from siena_like.data.panel import RELATIONS
 from siena_like.data.rules.composition import period_spells
+from siena_like.data.rules.constraints import common_constraints
 from siena_like.data.rules.stayers import left_out, off_roster
 from siena_like.data.rules.variables import pooled_attribute
 from siena_like.data.wave import STRUCTURAL_ZERO
@@ -18,7 +20,7 @@ from siena_like.errors import ModelError
 from siena_like.limits import check_dense
 from siena_like.model.parameters import Kind
 from siena_like.model.terms.actor_options import AS_IN_MANUAL, ActorOptions, goes_one_way
-from siena_like.model.terms.notes import version_notes
+from siena_like.model.terms.notes import rounding_notes, version_notes
 from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, used_networks
 from siena_like.model.terms.transforms import COMPARED, transformer
@@ -31,6 +33,8 @@ _AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
 _WRONG_SCORES = ("outRateLog", "outRateInv")
 # These take values less than 1 apart as equal, which centred codes can be by rounding.
 _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
+# Such a field is no part of a job at its default, so that older recorded answers keep their hash.
+UNLESS_DEFAULT = {"unless default": True}
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class RGroup:
     node_sets: dict[str, int]
     variables: dict[str, RVariable]
     composition: tuple[Floats, ...]
+    composition_option: int = field(default=1, metadata=UNLESS_DEFAULT)
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,9 @@ class RModel:
     model_type: dict[str, int] | None
     names: dict[str, str]
     notes: tuple[str, ...]
+    behaviour_type: dict[str, int] | None = field(default=None, metadata=UNLESS_DEFAULT)
+    # RSiena's name of a relation, "first,second", and whether it holds.
+    constraints: tuple[tuple[str, str, bool], ...] = field(default=(), metadata=UNLESS_DEFAULT)
 
 
 def numbered(_name: str, taken: int) -> str:
@@ -112,7 +120,7 @@ def translate(
     `values` are starting values by (variable, label). `rename(name, count so far)` must give a
     distinct, plain R name at each call.
     """
-    notes = version_notes(specification.equations)
+    notes = version_notes(specification.equations) + rounding_notes(specification)
     specification = among_stayers(specification)
     by_period = any(off_roster(panel).any() for panel in specification.panels)
     if by_period:
@@ -151,8 +159,9 @@ def translate(
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
         for period in range(1, len(specification.periods) + 1):
             key = (own, Kind.RATE.label(period))
-            value = (values or {}).get(key)
-            parameters.append(RParameter(key, name, "rate", period=period, value=value))
+            rate = equation.fixed_rate(period - 1)
+            value = rate or (values or {}).get(key)
+            parameters.append(RParameter(key, name, "rate", (), period, bool(rate), value))
     kinds = {name: first[name].kind for name in networks}
     no_cap = {name: max(p.networks[name].shape[1] for p in specification.panels) for name in kinds}
     usual_type = {name: 2 if kind == "undirected" else 1 for name, kind in kinds.items()}
@@ -175,6 +184,9 @@ def translate(
     model_type = by_network("model_type", usual_type)
     if 5 in (model_type or {}).values():
         notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
+    behaviour_type = {
+        variables.name(name): 1 + (name in chosen.absorbing) for name in specification.behaviours
+    }
     return RModel(
         groups,
         tuple(parameters),
@@ -185,6 +197,21 @@ def translate(
         model_type=model_type,
         names=dict(variables.names.values()),
         notes=tuple(notes),
+        behaviour_type=behaviour_type if chosen.absorbing else None,
+        constraints=_constraints(specification, variables),
+    )
+
+
+def _constraints(
+    specification: Specification, variables: _Variables
+) -> tuple[tuple[str, str, bool], ...]:
+    """Those that are not as RSiena would find them in the data."""
+    names = [e.variable for e in specification.equations if e.kind != "behaviour"]
+    kept, seen = (common_constraints(specification.panels, names, hand) for hand in (True, False))
+    return tuple(
+        (RELATIONS[kind], ",".join(map(variables.name, pair)), (kind, a, b) in kept)
+        for kind, a, b in sorted(set(kept) ^ set(seen))
+        for pair in [(a, b), (b, a)][: 1 if kind == "higher" else 2]
     )
 
 
@@ -272,6 +299,7 @@ class _Variables:
                 {"Actors": panel.n_actors} | {name: n[g] for name, n in self.sizes.items()},
                 {name: by_group[g] for name, by_group in self.found.items()},
                 self._composition(panel),
+                panel.composition_option,
             )
             for g, panel in enumerate(self.panels)
         )
@@ -333,7 +361,7 @@ def _periods_as_groups(
         gone = left_out(panel, k)
         variables = {name: _in_period(own, k, gone) for name, own in group.variables.items()}
         spells = tuple(np.array(times, dtype=float) for times in period_spells(panel, k))
-        result.append(RGroup(2, group.node_sets, variables, spells))
+        result.append(RGroup(2, group.node_sets, variables, spells, group.composition_option))
     return tuple(result)
 
 

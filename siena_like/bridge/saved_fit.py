@@ -9,7 +9,13 @@ import numpy as np
 
 from siena_like.bridge.estimate import rsiena_estimate
 from siena_like.bridge.model import RFactor
-from siena_like.bridge.terms import dummy_periods, effective_parameter, formula_text, term_text
+from siena_like.bridge.terms import (
+    dummy_periods,
+    effective_parameter,
+    formula_text,
+    rate_text,
+    term_text,
+)
 from siena_like.bridge.versions import Translator
 from siena_like.effects.rsiena_changes import Use
 from siena_like.errors import DataError
@@ -153,6 +159,12 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
             for p, is_fixed in zip(parameters, fixed, strict=True)
             if p.variable == variable and not is_rate(p.term)
         ]
+        rates_held = [
+            is_fixed and p.value
+            for p, is_fixed in zip(parameters, fixed, strict=True)
+            if p.variable == variable and is_rate(p.term)
+        ]
+        terms += [f"fix({rate_text(k)}, {x:.12g})" for k, x in enumerate(rates_held, 1) if x]
         intercept = any(p.variable == variable and p.term in _NO_EFFECT for p in parameters)
         formulas.append(formula_text(variable, terms, intercept))
     options = {"conditional": rates[0]["name"] if rates else False}
@@ -189,26 +201,26 @@ def model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
     undirected = [name for name in networks if kinds[name] == "undirected"]
     caps = _by_variable(algorithm["MaxDegree"], networks)
     types = _by_variable(algorithm["modelType"], undirected)
+    steps = _by_variable(
+        algorithm["behModelType"], [name for name in kinds if name not in networks]
+    )
     options = {
         "max_degree": {name: cap for name, cap in caps.items() if cap > 0},
-        "model_type": {name: number for name, number in types.items() if number > 2},
+        "model_type": {name: number for name, number in types.items() if number > 2}
+        | {name: 2 for name, number in steps.items() if number == 2},
     }
     return {name: given for name, given in options.items() if given}
 
 
 def settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str]:
-    notes = []
-    for setting, suited in ("behModelType", "behaviour"), ("modelType", "directed two-mode"):
-        variables = [name for name, kind in kinds.items() if kind in suited.split()]
-        # One unnamed modelType is meant for the undirected networks.
-        named = "names" in algorithm[setting].attributes
-        given = _by_variable(algorithm[setting], variables) if named else {}
-        notes += [
-            f"'{name}' was fitted with {setting} {number}, which siena_like lacks."
-            for name, number in given.items()
-            if number != 1
-        ]
-    return notes
+    others = [name for name, kind in kinds.items() if kind in ("directed", "two-mode")]
+    # One unnamed modelType is meant for the undirected networks.
+    named = "names" in algorithm["modelType"].attributes
+    return [
+        f"'{name}' was fitted with modelType {number}, which siena_like lacks."
+        for name, number in (_by_variable(algorithm["modelType"], others) if named else {}).items()
+        if number != 1
+    ]
 
 
 def effect_rows(effects: RValue) -> list[Row]:

@@ -138,6 +138,8 @@ def _data(model: RModel, panels: list[Panel], files: dict[str, str]) -> Iterator
             yield 'for (rule in c("higher", "disjoint", "atLeastOne")) {'
             yield f'  pairs <- grepl("(^|,){network}(,|$)", names(attr({name}, rule)))'
             yield f"  attr({name}, rule)[pairs] <- FALSE\n}}"
+        for rule, pair, holds in model.constraints:
+            yield f'attr({name}, "{rule}")["{pair}"] <- {_logical(holds)}'
     if several:
         yield f"data <- sienaGroupCreate(list({', '.join(names)}))"
 
@@ -158,7 +160,9 @@ def _group(target: str, group: RGroup, prefix: str, files: dict[str, str]) -> It
     if group.composition:
         spells = (" ".join(map(_number, times)) for times in group.composition)
         files[f"{prefix}composition.txt"] = "\n".join(spells) + "\n"
-        arguments.append(f'composition = sienaCompositionChangeFromFile("{prefix}composition.txt")')
+        source = f'"{prefix}composition.txt"'
+        source += f", option = {group.composition_option}" * (group.composition_option > 1)
+        arguments.append(f"composition = sienaCompositionChangeFromFile({source})")
     if len(group.node_sets) > 1:
         sets = ", ".join(f'sienaNodeSet({n}, "{name}")' for name, n in group.node_sets.items())
         arguments.append(f"nodeSets = list({sets})")
@@ -216,7 +220,7 @@ def _effects(model: RModel, multilevel: Multilevel | None) -> Iterator[str]:
             if unset and factor.parameter is not None:
                 yield _call("setEffect", parameter, [factor], ["include = FALSE"])
     yield from multilevel.before_effects() if multilevel else ()
-    rates: dict[str, list[float]] = {}
+    rates: dict[str, list[RParameter]] = {}
     for parameter in model.parameters:
         start = [] if parameter.value is None else [f"initialValue = {_start(parameter)}"]
         settings = ["fix = TRUE"] * parameter.fixed + start
@@ -225,11 +229,15 @@ def _effects(model: RModel, multilevel: Multilevel | None) -> Iterator[str]:
             yield _call(function, parameter, parameter.factors, settings)
             if multilevel:
                 yield multilevel.after(parameter)
-        elif parameter.value is not None:
-            rates.setdefault(parameter.variable, []).append(parameter.value)
-    for name, values in rates.items():
-        listed = ", ".join(f"{value:.6g}" for value in values)
-        yield f'effects$initialValue[effects$basicRate & effects$name == "{name}"] <- c({listed})'
+        else:
+            rates.setdefault(parameter.variable, []).append(parameter)
+    for name, own in rates.items():
+        rows = f'effects$basicRate & effects$name == "{name}"'
+        if all(rate.value is not None for rate in own):
+            yield f"effects$initialValue[{rows}] <- c({', '.join(map(_start, own))})"
+        for rate in (rate for rate in own if rate.fixed):
+            row = f"which({rows})[{rate.period}]"
+            yield f'effects[{row}, c("initialValue", "fix")] <- list({_start(rate)}, TRUE)'
 
 
 def _require_one_parameter_each(model: RModel) -> None:
@@ -266,7 +274,8 @@ def _algorithm(model: RModel, maxlike: bool) -> str:
     arguments += ["maxlike = TRUE"] * maxlike
     if model.condition_on:
         arguments.append(f'condname = "{model.condition_on}"')
-    for keyword, by_network in (("MaxDegree", model.max_degree), ("modelType", model.model_type)):
+    settings = {"MaxDegree": model.max_degree, "modelType": model.model_type}
+    for keyword, by_network in (settings | {"behModelType": model.behaviour_type}).items():
         if by_network:
             listed = ", ".join(f'"{name}" = {value}' for name, value in by_network.items())
             arguments.append(f"{keyword} = c({listed})")

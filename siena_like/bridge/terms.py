@@ -37,6 +37,11 @@ def term_text(factors: Sequence[RFactor], kind: str, type: str, period: int | No
     return text if period is None else f"{text}:period({period})"
 
 
+def rate_text(period: int) -> str:
+    """What stands in fix() for the basic rate of a period, from 1."""
+    return f"rate:period({period})"
+
+
 def formula_text(variable: str, terms: Sequence[str], intercept: bool) -> str:
     if not terms:
         return f"{quote(variable)} ~ {int(intercept)}"

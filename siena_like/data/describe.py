@@ -64,6 +64,8 @@ def network_table(network: Network, present: np.ndarray | None = None) -> pd.Dat
 
 def panel_table(panel: Panel) -> pd.DataFrame:
     tables = {name: network_table(net, panel.present) for name, net in panel.networks.items()}
+    if not tables:
+        return pd.DataFrame(columns=["network", *_WAVE_COLUMNS, *_PERIOD_COLUMNS])
     return pd.concat(tables, names=["network"]).reset_index(level=0).reset_index(drop=True)
 
 
@@ -96,6 +98,7 @@ def panel_text(panel: Panel) -> str:
     if panel.presence is not None:
         movers = sum(spells != (1, panel.n_waves) for spells in panel.presence)
         head += f"; {movers} joining or leaving"
+    head += "".join(f"; {name}={value}" for name, value in panel._settings.items())
     parts = ["\n".join(filter(None, [head, panel.description]))]
     parts += [network_text(net, name, panel.present) for name, net in panel.networks.items()]
     lines = {name: _attribute_text(value) for name, value in panel.attributes.items()}

@@ -13,10 +13,13 @@ from siena_like.data import labels
 from siena_like.data.attribute import ACTORS, Attribute, Dyadic
 from siena_like.data.frozen import Frozen, read_only
 from siena_like.data.network import Network
-from siena_like.data.presence import Spells, present_at_waves, read_spells
+from siena_like.data.presence import Spells, checked_option, present_at_waves, read_spells
 from siena_like.data.time.clock import Clock
 from siena_like.data.time.wave_labels import Calendar
 from siena_like.errors import DataError
+
+# The relations between networks, with their names in RSiena.
+RELATIONS = {"higher": "higher", "disjoint": "disjoint", "at least one": "atLeastOne"}
 
 
 class Panel(Frozen):
@@ -25,7 +28,8 @@ class Panel(Frozen):
     Labelled inputs are aligned by label; the others are in the order of `actors`.
 
     Args:
-        networks: For each name a Network, or the waves to make one of.
+        networks: For each name a Network, or the waves to make one of. With {}, the actors and
+            waves are those of the changing attributes.
         attributes: For each name a value per actor, actors x waves, or an Attribute; or a
             DataFrame, whose columns may have the two levels name and wave.
         dyadic: For each name one matrix, one per period, or a Dyadic.
@@ -34,6 +38,12 @@ class Panel(Frozen):
             of joining and leaving are not known.
         times: The time of each wave; 0, 1, 2, ... by default. Dates become days since the first.
         description: Where the data come from. It is printed with the panel.
+        composition_option: RSiena's rule for the ties of actors outside their spells. 1 fills in
+            those that are missing; 2 does so but takes those of leavers as missing; 3 takes all
+            as missing.
+        constraints: Relations between networks to keep or not, whatever the data show, as in
+            [("disjoint", "liking", "disliking", False)]. The others are "higher" (the first has
+            every tie of the second) and "at least one".
     """
 
     actors: pd.Index
@@ -45,6 +55,8 @@ class Panel(Frozen):
     _attributes: dict[str, Attribute]
     _dyadic: dict[str, Dyadic]
     _derived: dict[Any, Any]
+    composition_option: int = 1
+    constraints: tuple[tuple[str, str, str, bool], ...] = ()
     _off_roster: np.ndarray | None = None  # see rules/stayers.py
 
     def __init__(
@@ -56,13 +68,16 @@ class Panel(Frozen):
         times: Any = None,
         *,
         description: str = "",
+        composition_option: int = 1,
+        constraints: Any = (),
     ) -> None:
-        if not isinstance(networks, Mapping):
+        if networks is not None and not isinstance(networks, Mapping):
             networks = {"network": networks}
         self._set(_networks=_aligned_networks(_named(networks, "networks")), _derived={})
-        first = next(iter(self._networks.values()))
+        first = next(iter(self._networks.values()), None)
         if isinstance(attributes, pd.DataFrame):
-            attributes = labels.with_ids_as_index(attributes, first.senders)
+            known = attributes.index if first is None else first.senders
+            attributes = labels.with_ids_as_index(attributes, known)
         given = {
             "networks": self._networks,
             "attributes": _named(_columns(attributes), "attributes"),
@@ -72,9 +87,8 @@ class Panel(Frozen):
         if names.has_duplicates:
             repeated = labels.some(names[names.duplicated()])
             raise DataError(f"Two variables have the name {repeated}. Rename one.")
-        self._set(
-            actors=first.senders, times=_times(times, first.n_waves), description=str(description)
-        )
+        actors, n_waves = _extent(first, given["attributes"])
+        self._set(actors=actors, times=_times(times, n_waves), description=str(description))
         rosters = {ACTORS: labels.Roster(self.actors)} | {
             name: labels.Roster(network.receivers, f"columns of {name!r}")
             for name, network in self._networks.items()
@@ -86,7 +100,7 @@ class Panel(Frozen):
             for name, value in given["attributes"].items()
         }
         dyadic = {name: _as_dyadic(name, value) for name, value in given["dyadic"].items()}
-        calendar = _calendar(self._networks, [*attributes.values(), *dyadic.values()], times)
+        calendar = _calendar(self, [*attributes.values(), *dyadic.values()], times)
         self._set(
             _attributes={
                 name: self._attribute(name, value, rosters, calendar)
@@ -97,14 +111,19 @@ class Panel(Frozen):
                 for name, value in dyadic.items()
             },
         )
-        if presence is None:
+        if presence is None and first is not None:
             absent = np.all([network.absent for network in self._networks.values()], axis=0)
             presence = ~absent.T if absent.any() else None
         spells = None if presence is None else read_spells(presence, rosters[ACTORS], self.n_waves)
         present = read_only(present_at_waves(spells, len(self.actors), self.n_waves))
-        for wave in np.flatnonzero(present.sum(axis=1) < 2 - (not first.one_mode)):
+        for wave in np.flatnonzero(present.sum(axis=1) < 2 - (first is None or not first.one_mode)):
             raise DataError(f"Wave {wave + 1} has fewer than two actors present. Leave it out.")
-        self._set(presence=spells, present=present)
+        self._set(
+            presence=spells,
+            present=present,
+            composition_option=checked_option(composition_option, spells, n_waves),
+            constraints=checked_constraints(self, constraints),
+        )
 
     @property
     def networks(self) -> Mapping[str, Network]:
@@ -129,6 +148,13 @@ class Panel(Frozen):
     @property
     def n_periods(self) -> int:
         return self.n_waves - 1
+
+    @property
+    def _settings(self) -> dict[str, Any]:
+        """The keywords for RSiena's rules that are not at their defaults, as plain values."""
+        given: dict[str, Any] = {"constraints": [list(entry) for entry in self.constraints]}
+        given["composition_option"] = self.composition_option > 1 and self.composition_option
+        return {name: value for name, value in given.items() if value}
 
     def node_set(self, network: str) -> str:
         """What a network's columns are: "actors", or the first two-mode network that has them."""
@@ -229,12 +255,51 @@ def _as_dyadic(name: str, value: Any) -> Dyadic:
         return value if isinstance(value, Dyadic) else Dyadic(value)
 
 
-def _calendar(
-    networks: dict[str, Network], covariates: list[Attribute | Dyadic], times: Any
-) -> Calendar:
+def _extent(first: Network | None, attributes: dict[str, Any]) -> tuple[pd.Index, int]:
+    """The actors and the number of waves: of the first network, or else of the attributes."""
+    if first is not None:
+        return first.senders, first.n_waves
+    read = [_as_attribute(name, value, set(), 0) for name, value in attributes.items()]
+    if not (changing := [own for own in read if own.changing]):
+        raise DataError(
+            'A panel needs a network, as in networks={"friendship": [wave1, wave2]}, or a '
+            "behaviour: an attribute of actors x waves."
+        )
+    longest = max(changing, key=lambda own: own.values.shape[1])
+    index = pd.RangeIndex(len(longest.values)) if longest.index is None else longest.index
+    return index, longest.values.shape[1]
+
+
+def checked_constraints(panel: Panel, given: Any) -> tuple[tuple[str, str, str, bool], ...]:
+    example = '[("disjoint", "liking", "disliking", False)]'
+    entries = list(given) if isinstance(given, list | tuple) else [given]
+    for entry in entries:
+        kinds = [str, str, str, bool]
+        if (
+            not isinstance(entry, list | tuple)
+            or len(entry) != 4
+            or not all(map(isinstance, entry, kinds))
+        ):
+            raise DataError(f"constraints= is a list such as {example}, not {given!r}.")
+        relation, a, b, holds = entry
+        if relation not in RELATIONS:
+            raise DataError(f"A constraint is one of {labels.some(RELATIONS)}, not {relation!r}.")
+        if a == b or not {a, b} <= set(panel.networks):
+            raise DataError(
+                f"A constraint is between two of the networks {labels.some(panel.networks)}, not "
+                f"between {a!r} and {b!r}."
+            )
+        if holds and len({(panel.networks[n].kind, panel.node_set(n)) for n in (a, b)}) > 1:
+            raise DataError(
+                f"{a!r} and {b!r} differ in kind or columns, so they can have no constraint."
+            )
+    return tuple(map(tuple, entries))
+
+
+def _calendar(panel: Panel, covariates: list[Attribute | Dyadic], times: Any) -> Calendar:
     """The waves' labels. Those of networks count most, and `times` only if they are years."""
+    networks, n_waves = panel.networks, panel.n_waves
     known = [network._wave_labels for network in networks.values()]
-    n_waves = next(iter(networks.values())).n_waves
     for name, network in networks.items():
         Calendar(n_waves, known).require_same(network._wave_labels, f"Network {name!r}")
     if times is not None and not any(isinstance(t, Real) and float(t) < 1500 for t in times):
@@ -276,7 +341,7 @@ def _named(variables: Any, argument: str) -> dict[str, Any]:
 
 def _aligned_networks(given: dict[str, Any]) -> dict[str, Network]:
     if not given:
-        raise DataError('A panel needs a network, as in networks={"friendship": [wave1, wave2]}.')
+        return {}
     networks = {}
     for name, value in given.items():
         with _naming(f"Network {name!r}"):

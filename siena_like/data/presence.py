@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siena_like.arguments import is_whole
 from siena_like.data import labels
 from siena_like.data.matrices import R_INTEGER_NA
 from siena_like.data.time.wave_labels import in_time_order
@@ -61,6 +62,18 @@ def read_spells(presence: Any, roster: labels.Roster, n_waves: int) -> tuple[Spe
             known[key] = _checked(times, n_waves, actor)
         spells.append(known[key])
     return None if set(known.values()) == {(1, n_waves)} else tuple(spells)
+
+
+def checked_option(option: Any, spells: tuple[Spells, ...] | None, n_waves: int) -> int:
+    """RSiena's option for composition change, which is about spells with times."""
+    if not is_whole(option, 1, 3):
+        raise DataError(f"composition_option is 1, 2 or 3, not {option!r}.")
+    if option > 1 and any(isinstance(s, SeenAtWaves) and s != (1, n_waves) for s in spells or ()):
+        raise DataError(
+            "composition_option needs times of joining and leaving in presence=. An actor who is "
+            "known only to be absent from a wave takes no part in the periods beside it."
+        )
+    return int(option)
 
 
 def _times(entry: Any, n_waves: int, actor: object) -> Spells:

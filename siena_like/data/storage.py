@@ -90,7 +90,7 @@ def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
             for name, covariate in panel.dyadic.items()
         ],
     }
-    return meta, arrays
+    return meta | ({"settings": panel._settings} if panel._settings else {}), arrays
 
 
 def from_arrays(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
@@ -178,7 +178,10 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
             centered=item["centered"],
             allow_only=item["allow_only"],
             imputation=item["imputation"] and arrays[item["imputation"]],
-        )._replace(categories=item["categories"] and tuple(item["categories"]))
+        )._replace(
+            categories=item["categories"] and tuple(item["categories"]),
+            index=None if networks else actors,
+        )
         for item in meta["attributes"]
     }
     dyadic = {}
@@ -195,7 +198,13 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
         )
     presence = meta["presence"] or [(1, len(meta["times"]))] * len(actors)
     return Panel(
-        networks, attributes, dyadic, presence, meta["times"], description=meta["description"]
+        networks,
+        attributes,
+        dyadic,
+        presence,
+        meta["times"],
+        description=meta["description"],
+        **meta.get("settings", {}),
     )
 
 

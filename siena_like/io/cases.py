@@ -24,8 +24,11 @@ class Case:
     rsiena: dict[str, Any]  # as the file has it: terms, rates, conditional, ...
 
 
-def read_case(json_path: str | os.PathLike[str]) -> Case:
-    """Read `<case>.json` and `<case>.npz`, whose keys are `<group>/<role>/<name>`."""
+def read_case(json_path: str | os.PathLike[str], settings: dict[str, Any] | None = None) -> Case:
+    """Read `<case>.json` and `<case>.npz`, whose keys are `<group>/<role>/<name>`.
+
+    `settings` are keywords for the panels, in place of those under "panel".
+    """
     path = Path(json_path)
     groups: dict[int, dict[str, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
     try:
@@ -39,10 +42,14 @@ def read_case(json_path: str | os.PathLike[str]) -> Case:
         raise DataError(f"Cannot read the reference case {path}: {error}") from error
     panels = [
         Panel(
-            {name: Network(waves, kinds.get(name)) for name, waves in roles["networks"].items()},
+            {
+                name: Network(waves, kinds.get(name), allow_only=meta.get("allow_only", True))
+                for name, waves in roles["networks"].items()
+            },
             roles["attributes"],
             roles["dyadic"],
             next(iter(roles["presence"].values()), None),
+            **(meta.get("panel", {}) if settings is None else settings),
         )
         for _, roles in sorted(groups.items())
     ]

@@ -61,6 +61,8 @@ _PANEL_KEYS = {
     "networks": dict,
     "attributes": (str, list, dict),
     "description": str,
+    "composition_option": int,
+    "constraints": list,
     **{name: _TYPES[name] for name in ("actors", "dyadic", "presence", "times")},
 }
 _ATTRIBUTE_KEYS = ("name", "node_set", "centered", "allow_only", "categories", "imputation")
@@ -212,7 +214,7 @@ def _dataset(section: Section) -> Any:
 
 def _own_files(section: Section) -> Panel:
     section.check(_PANEL_KEYS | dict.fromkeys(("dataset", "case", "panel", "history"), ()))
-    if not section.get("networks"):
+    if not (section.get("networks") or section.get("attributes")):
         raise section.error(
             'name the data: dataset = "s50", panel = "data.rds", or tables such as '
             "[data.networks.friendship] or [data.history]."
@@ -224,7 +226,7 @@ def _own_files(section: Section) -> Panel:
             actors = read_ids(path)
     networks = {
         name: section.part(f"networks.{name}", entry).call(read_network, actors=actors)
-        for name, entry in section["networks"].items()
+        for name, entry in section.get("networks", {}).items()
     }
     dyadic = {
         name: section.part(f"dyadic.{name}", entry).call(read_dyadic, actors=actors)
@@ -244,10 +246,9 @@ def _own_files(section: Section) -> Panel:
     if isinstance(presence, str | dict):
         presence = section.part("presence", presence).call(read_presence)
     with section.naming():
-        description = section.get("description", "")
-        return Panel(
-            networks, attributes, dyadic, presence, section.get("times"), description=description
-        )
+        keys = ("times", "description", "composition_option", "constraints")
+        given = {key: section[key] for key in keys if key in section}
+        return Panel(networks, attributes, dyadic, presence, **given)
 
 
 def _attributes(section: Section) -> dict[str, Attribute]:

@@ -86,6 +86,7 @@ class _Writer:
         if panel.presence or any(network.absent.any() for network in panel.networks.values()):
             always = [(1, panel.n_waves)] * len(panel.actors)
             table["presence"] = as_given(panel.presence, panel.n_waves) or always
+        table |= panel._settings
         table["networks"] = {name: self._network(name, x) for name, x in panel.networks.items()}
         table["attributes"] = {
             name: self._attribute(name, x) for name, x in panel.attributes.items()

@@ -22,7 +22,8 @@ from siena_like.estimators.fitted import Fitted
 from siena_like.files import replacing
 
 FORMAT = "siena_like.fit"
-VERSION = 1
+# Version 2 has a panel's "settings". A file without them is written as version 1.
+VERSION = 2
 
 # These say how the estimate was reached, not what model it is of.
 _UNSAVED_OPTIONS = ("start", "executor", "n_jobs", "checkpoint")
@@ -39,7 +40,7 @@ def save(fit: Fitted, path: str | os.PathLike[str]) -> None:
     }
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 + (isinstance(fit.data, list) and any(p._settings for p in fit.data)),
         "method": estimate.method,
         "formulas": fit.formulas,
         "options": {k: v for k, v in fit.options.items() if k not in _UNSAVED_OPTIONS},

@@ -27,7 +27,7 @@ def load_case(path: Path, reference: Path | None = None) -> Case:
     if "data" not in meta:
         return read_case(path)
     places = [folder / f"{meta['data']}.json" for folder in (path.parent, reference) if folder]
-    panels = read_case(next(filter(Path.exists, places), places[-1])).panels
+    panels = read_case(next(filter(Path.exists, places), places[-1]), meta.get("panel")).panels
     about, formulas = meta.get("about", ""), meta.get("formulas", [])
     return Case(path.stem, about, panels, formulas, meta.get("options", {}), meta.get("rsiena", {}))
 

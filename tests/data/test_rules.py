@@ -147,7 +147,7 @@ def test_given_imputations_are_used():
     ("values", "message"),
     [
         ([1, 2, 3, 4], "a value at each wave"),
-        (np.full((4, 3), 1.5), "whole steps"),
+        (np.full((4, 3), 1e10), "whole steps"),
         (np.ones((4, 3)), "1 for everyone"),
         ([[np.nan, 1, 2]] * 4, "no observed value at wave 1"),
     ],

@@ -127,9 +127,8 @@ def test_each_group_gets_its_own_mean_back(files, truth):
     assert_array_equal(first.dyadic["distance"].to_numpy(), truth["distance"])
 
 
-def test_what_a_panel_cannot_hold_is_refused(files):
-    with pytest.raises(DataError, match="option=3"):
-        io.read_panel(files / "siena_groups.RData", "option_3")
+def test_one_of_several_objects_is_read_with_its_option(files):
+    assert io.read_panel(files / "siena_groups.RData", "option_3").composition_option == 3
     with pytest.raises(DataError, match="'schools', 'option_3'.*objects="):
         io.read_panel(files / "siena_groups.RData")
 

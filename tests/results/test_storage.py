@@ -15,8 +15,11 @@ from siena_like.results.storage import VERSION, same_data
 SAVED = Path(__file__).with_name("saved")
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-@pytest.mark.parametrize("method", ["logit", "saom", "ctmc", "partial"])
+@pytest.mark.parametrize(
+    ("method", "version"),
+    [(method, 1) for method in ("logit", "ctmc", "partial")]
+    + [("saom", version) for version in range(1, VERSION + 1)],
+)
 def test_files_of_every_version_load_and_work(method, version):
     path = SAVED / f"{method}_v{version}.fit"
     fit = sl.load(path)

@@ -24,7 +24,10 @@ def resampled(panel: Panel, n: int, network: str, random: np.random.Generator) -
     whole, rest = divmod(n, panel.n_actors)
     if (whole, rest) == (1, 0):
         return panel
-    part = _snowball(panel.networks[network], rest, random)
+    if network:
+        part = _snowball(panel.networks[network], rest, random)
+    else:
+        part = np.sort(random.choice(panel.n_actors, rest, replace=False))
     sources = np.r_[np.tile(np.arange(panel.n_actors), whole), part]
     actors = pd.RangeIndex(n)
     return panel._replace(

@@ -70,7 +70,7 @@ def with_values(panel: Panel, changes: Mapping[str, Any]) -> Panel:
             known = listed([*networks, *attributes, *dyadic])
             raise DataError(f"The data have no variable {name!r} to replace. They have {known}.")
     presence = as_given(panel.presence, panel.n_waves)
-    return Panel(networks, attributes, dyadic, presence, panel.times)
+    return Panel(networks, attributes, dyadic, presence, panel.times, **panel._settings)
 
 
 def with_behaviours(panel: Panel, names: Sequence[str]) -> Panel:

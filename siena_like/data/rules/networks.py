@@ -1,9 +1,9 @@
 """A network's waves as the simulations take them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import compress, pairwise, permutations
+from itertools import compress, pairwise
 from operator import or_
 
 import numpy as np
@@ -54,17 +54,20 @@ def excluded_dyads(panel: Panel, name: str, k: int, with_missing: bool = False) 
     return reduce(or_, filled) if filled else sets[0]
 
 
-def require_change(panels: Sequence[Panel], name: str, treatment: str = "") -> list[str]:
+def require_change(
+    panels: Sequence[Panel], name: str, treatment: str = "", fixed: Collection[int] = ()
+) -> list[str]:
     """Refuse a dependent variable that never changes, and name the periods in which it does not.
 
     The result is a warning, or nothing. `treatment` tells what the method makes of such periods.
+    Those whose rate is `fixed` need no change.
     """
-    places, is_unchanged = list[str](), []
+    places, is_unchanged = list[str](), list[bool]()
     for group, panel in enumerate(panels, 1):
         for k in range(panel.n_periods):
             of_group = f" of group {group}" if len(panels) > 1 else ""
             places.append(f"period {len(places) + 1} (wave {k + 1} to wave {k + 2}{of_group})")
-            is_unchanged.append(not has_change(panel, name, k))
+            is_unchanged.append(len(is_unchanged) not in fixed and not has_change(panel, name, k))
     found = f"'{name}' has no observed change in {', '.join(compress(places, is_unchanged))}"
     advice = "Check that the waves are not the same data, or missing."
     if all(is_unchanged):
@@ -75,34 +78,7 @@ def require_change(panels: Sequence[Panel], name: str, treatment: str = "") -> l
 def has_change(panel: Panel, name: str, k: int) -> bool:
     if name in panel.networks:
         return len(_observed_steps(panel, name)[k]) > 0
-    return bool(np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2]))) > 0)
-
-
-def tie_constraints(panel: Panel, names: Sequence[str]) -> list[tuple[str, str, str]]:
-    """The relations between networks that hold at every wave, and that RSiena's simulations keep.
-
-    ("higher", a, b): a has every tie of b. ("disjoint", a, b): no dyad has both. ("at least
-    one", a, b): every dyad has one or both. The last two are listed once for a pair.
-    """
-    found = []
-    for a, b in permutations(names, 2):
-        first, second = panel.networks[a], panel.networks[b]
-        if first.kind != second.kind or panel.node_set(a) != panel.node_set(b):
-            continue
-        higher = disjoint = covering = True
-        for x, y in zip(first.waves, second.waves, strict=True):
-            unknown = x.missing | y.missing
-            in_a, in_b = (outside(wave.values, unknown) > 0 for wave in (x, y))
-            both = in_a.multiply(in_b).nnz
-            dyads = first.shape[0] * (first.shape[1] - first.one_mode) - unknown.count()
-            higher &= both == in_b.nnz
-            disjoint &= both == 0
-            # RSiena counts the empty diagonal as dyads with neither tie.
-            covering &= not first.one_mode and in_a.nnz + in_b.nnz - both == dyads
-        once = names.index(a) < names.index(b)
-        holds = {"higher": higher, "disjoint": disjoint and once, "at least one": covering and once}
-        found += [(relation, a, b) for relation, true in holds.items() if true]
-    return found
+    return bool(np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2].round()))) > 0)
 
 
 def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
@@ -113,12 +89,17 @@ def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:
     if panel.presence is not None and network.one_mode:
         present = panel.present if panel._off_roster is None else panel.present | panel._off_roster
         joined = np.logical_or.accumulate(present, axis=0)
+        later = np.logical_or.accumulate(present[::-1], axis=0)[::-1]
         for k, raw in enumerate(network.waves):
-            absent = ~present[k]
+            unseen = ~present[k] & {1: False, 2: ~later[k], 3: True}[panel.composition_option]
+            absent = ~present[k] & ~unseen
             if absent.any() and raw.missing.any():
                 previous = waves[k - 1] if k else None
                 waves[k], filled = _fill_absent(raw, waves[k], previous, absent, ~joined[k])
                 compared[k] = Wave(outside(raw.values, filled), waves[k].missing, raw.fixed)
+            if unseen.any():
+                missing = waves[k].missing | _dyads_of(unseen, raw)
+                waves[k], compared[k] = (replace(w[k], missing=missing) for w in (waves, compared))
     periods = []
     for k in range(panel.n_periods):
         steps, gone = _observed_steps(panel, name)[k], left_out(panel, k)

@@ -126,13 +126,14 @@ def _behaviour(attribute: Attribute, n_waves: int, where: str, must_vary: bool) 
     for wave in np.flatnonzero(missing.all(axis=1)):
         raise DataError(f"{where} has no observed value at wave {wave + 1}. Leave that wave out.")
     observed = raw[~missing]
-    odd = observed[(observed != np.round(observed)) | (abs(observed) > 1e9)]
-    if odd.size:
+    if (odd := observed[abs(observed) > 1e9]).size:
         raise DataError(
             f"{where} has values such as {some(odd, 3)}, but a behaviour moves in whole steps. "
             "Group it into a few ordered levels."
         )
-    low, high = int(observed.min()), int(observed.max())
+    # RSiena rounds the values, but takes similarity, variance, direction and distance as given.
+    given, raw = raw, raw.round()
+    low, high = int(observed.min().round()), int(observed.max().round())
     if low == high and must_vary:
         raise DataError(f"{where} is {low} for everyone at every wave, so it cannot be modelled.")
     if attribute.imputation is not None:
@@ -142,7 +143,7 @@ def _behaviour(attribute: Attribute, n_waves: int, where: str, must_vary: bool) 
         modes = [pd.Series(wave).mode().iloc[0] for wave in raw]
         values = table.ffill().bfill().to_numpy()
         values = np.where(np.isnan(values), np.array(modes)[:, None], values)
-    steps = [step[~np.isnan(step)] for step in np.diff(raw, axis=0)]
+    steps = [step[~np.isnan(step)] for step in np.diff(given, axis=0)]
     return Behaviour(
         values=np.ascontiguousarray(values, dtype=np.int64),
         missing=np.ascontiguousarray(missing),
@@ -150,11 +151,14 @@ def _behaviour(attribute: Attribute, n_waves: int, where: str, must_vary: bool) 
         minimum=low,
         maximum=high,
         range=high - low,
-        similarity_mean=_similarity_mean(raw[:-1], high - low),
-        variance=float(np.nanvar(raw[:-1])),
+        similarity_mean=_similarity_mean(given[:-1], float(np.ptp(observed))),
+        variance=float(np.nanvar(given[:-1])),
         up_only=tuple(attribute.allow_only and bool((step >= 0).all()) for step in steps),
         down_only=tuple(attribute.allow_only and bool((step <= 0).all()) for step in steps),
-        distance=tuple(int(abs(step).sum()) for step in steps),
+        distance=tuple(
+            max(1, int(abs(step).sum() + 1e-9)) if np.nansum(abs(whole)) else 0
+            for step, whole in zip(steps, np.diff(raw, axis=0), strict=True)
+        ),
     )
 
 

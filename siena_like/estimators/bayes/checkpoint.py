@@ -98,7 +98,7 @@ class Checkpoint:
 def _digest(model: Hierarchy, chains: int) -> str:
     """Of all that the posterior depends on."""
     process, prior, digest = model.process, model.prior, hashlib.sha256()
-    facts = [process.names, model.layout.names, process.max_degree, chains]
+    facts = [process.names, model.layout.names, process.max_degree, chains, *process.absorbing]
     arrays = [model.layout.held, prior.centre, prior.deviation, prior.scales]
     arrays += (
         [np.array(value) for value in vars(prior.conjugate).values()] if prior.conjugate else []

@@ -40,7 +40,7 @@ class Layout:
         self.groups = np.array([period.group for period in process.periods])
         self._several = len(process.equations) > 1
         every = [self._column(k) for k in range(len(process.parameters))]
-        fixed = [bool(p.term and p.term.fixed is not None) for p in process.parameters]
+        fixed = [p.fixed is not None for p in process.parameters]
         self.is_held: NDArray[np.bool_] = np.array(fixed) | process.is_unchanged
         free = list(
             dict.fromkeys(c for c, held in zip(every, self.is_held, strict=True) if not held)

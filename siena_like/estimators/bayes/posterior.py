@@ -65,7 +65,7 @@ class Posterior:
         layout, period = self._model.layout, self._model.process.parameters[place].period
         column = layout.column_of[place]
         if column == HELD:
-            return np.full(varying.shape[:2], layout.held[place] if period is None else 0.0)
+            return np.full(varying.shape[:2], self._model.process.parameters[place].fixed or 0.0)
         if period is None:
             return self.means[..., column]
         own = varying[..., layout.groups[period], :] if layout.n_varying else self.means

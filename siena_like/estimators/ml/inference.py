@@ -59,7 +59,7 @@ def loglik_gain(small: Fitted, large: Fitted) -> tuple[float, float]:
     The slope is integrated from each estimate to a point that both models hold.
     """
     processes = [likelihood_process(fit.formulas, fit.data, fit.options) for fit in (small, large)]
-    for name in MODEL_OPTIONS[1:]:
+    for name in (*MODEL_OPTIONS[1:], "absorbing", "constraints"):
         if getattr(processes[0], name) != getattr(processes[1], name):
             raise ModelError(f"The two fits differ in {name}, so they are not nested.")
     low, high = (

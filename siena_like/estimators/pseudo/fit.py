@@ -37,8 +37,9 @@ class Options:
 
 def fit_pseudo(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
     process = _process(formulas, panels, vars(options))
-    for name in process.networks:
-        process.warnings += require_change(process.specification.panels, name, _UNCHANGED)
+    panels = process.specification.panels
+    for e in process.equations:
+        process.warnings += require_change(panels, e.variable, _UNCHANGED, dict(e.fixed_rates))
     for message in process.warnings:
         warn(message)
     size, limits = len(process.parameters), rate_limits(process)
@@ -81,6 +82,8 @@ def starting_values(process: Process) -> Floats:
     """Quick values for the networks' effects and rates, and NaN for all that it cannot find."""
     values, limits = np.full(len(process.parameters), np.nan), rate_limits(process)
     for name in process.networks:
+        if not any(process.distance(name, period) for period in process.periods):
+            continue
         try:
             model = NetworkModel(process, name, exact=False)
             model.prepare(guess := model.guess())
@@ -123,7 +126,8 @@ def _process(
 ) -> Process:
     process = Process(formulas, panels, {**options, "conditional": False})
     for equation in process.specification.equations:
-        require_network_terms(equation, "method='pseudo'")
+        require_network_terms(equation, "method='pseudo'", has_rates=True)
+    process.require_observed_course("method='pseudo'", "Use method='saom'")
     for name, number in process.model_type.items():
         if number != 2:
             raise ModelError(

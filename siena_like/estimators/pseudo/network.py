@@ -39,7 +39,7 @@ class NetworkModel:
         self.terms = Terms(list(terms.values()), process.networks)
         self.tables = [Table(process, name, k, self.terms, exact) for k in rates.values()]
         self.is_rate = process.is_rate[self.positions]
-        self.fixed = np.array([t.fixed for t in terms.values()] + [None] * len(rates), float)
+        self.fixed = np.array([process.parameters[k].fixed for k in self.positions], float)
         self.free = np.flatnonzero(np.isnan(self.fixed))
         self._local = [np.append(np.arange(len(terms)), len(terms) + k) for k in range(len(rates))]
         self._plain = self.internal(cautious_values(process))

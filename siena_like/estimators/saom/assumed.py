@@ -166,7 +166,7 @@ def overridden(process: Process, thetas: Floats, params: Any) -> Floats:
         return thetas
     given = starts.given_values(process, params, "params")
     named = ~np.isnan(given)
-    logs = starts.to_theta(process, np.where(named, given, 1.0))
+    logs = starts.to_theta(process, np.where(named, given, 1.0), hold=False)
     return np.where(named, np.where(process.is_rate, logs, given), thetas)
 
 

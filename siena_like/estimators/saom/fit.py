@@ -59,7 +59,7 @@ def fixed_parameters(process: Process) -> NDArray[np.bool_]:
     process.warnings += _unchanged_periods(process)
     for message in process.warnings:
         warn(message)
-    fixed = np.array([bool(p.term and p.term.fixed is not None) for p in process.parameters])
+    fixed = np.array([p.fixed is not None for p in process.parameters])
     return fixed | process.is_unchanged & ~process.is_clock
 
 
@@ -99,7 +99,11 @@ def _unchanged_periods(process: Process) -> list[str]:
         rate = "is in effect 0; what is shown is the wait for one ministep, as in RSiena"
     treatment = f"Its rate there {rate}. Its effects rest on the other periods."
     panels = process.specification.panels
-    return [m for e in process.equations for m in require_change(panels, e.variable, treatment)]
+    return [
+        message
+        for e in process.equations
+        for message in require_change(panels, e.variable, treatment, dict(e.fixed_rates))
+    ]
 
 
 def _estimate(

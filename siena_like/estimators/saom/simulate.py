@@ -113,8 +113,8 @@ def theta_of(process: Process, params: Any) -> Floats:
     if len(process.equations) == 1:
         needed &= ~process.is_clock
     for k, parameter in enumerate(process.parameters):
-        fixed = parameter.term.fixed if parameter.term else None
-        if fixed is not None and not needed[k] and values[k] != fixed:
+        fixed = parameter.fixed
+        if fixed is not None and not needed[k] and not np.isclose(values[k], fixed, 1e-12, 0):
             raise ModelError(f"'{parameter.label}' is fixed, but params gives it {values[k]:g}.")
         if needed[k] and any(parameter.term is term for term in process.idle):
             values[k], needed[k] = 0.0, False

@@ -88,12 +88,15 @@ def _is_named(process: Process, position: int, name: Any) -> bool:
     return _plain(str(name)) in qualified + (labels if len(owners) == 1 else [])
 
 
-def to_theta(process: Process, values: Floats) -> Floats:
-    """The simulator's parameters. Conditional simulations count time in units of one rate."""
+def to_theta(process: Process, values: Floats, hold: bool = True) -> Floats:
+    """The simulator's parameters. Conditional simulations count time in units of one rate.
+
+    With `hold`, those that the formula fixes take its values.
+    """
     theta = values.copy()
     for k, parameter in enumerate(process.parameters):
-        if parameter.term and parameter.term.fixed is not None:
-            theta[k] = parameter.term.fixed
+        if hold and parameter.fixed is not None:
+            theta[k] = parameter.fixed
     rates = theta[process.is_rate].reshape(len(process.equations), -1)
     logs = np.log(rates, out=np.full_like(rates, _LOG_OF_ZERO), where=rates != 0)
     clocks = (logs * process.is_clock[process.is_rate].reshape(logs.shape)).sum(axis=0)
@@ -127,7 +130,8 @@ def rate_limits(process: Process) -> Floats:
     """Rates beyond these have diverged: the end of a period no longer depends on its start."""
     limits = np.maximum(100.0, 10 * cautious_values(process))
     pairwise = [process.is_pairwise(p.variable) for p in process.parameters]
-    return np.where(pairwise, _as_reported(process, np.full(len(limits), 8.0)), limits)
+    limits = np.where(pairwise, _as_reported(process, np.full(len(limits), 8.0)), limits)
+    return np.where([p.fixed is None for p in process.parameters], limits, np.inf)
 
 
 def ordinary_rates(process: Process) -> Floats:
@@ -157,6 +161,11 @@ def _free_dyads(name: str, period: PeriodData) -> int:
 
 
 def _rate(process: Process, name: str, period: PeriodData) -> float:
+    (equation,) = (own for own in process.equations if own.variable == name)
+    if fixed := equation.fixed_rate(
+        process.specification.periods.index((period.group, period.period))
+    ):
+        return fixed
     change = process.distance(name, period) / period.n
     if name not in process.networks:
         return max(0.1, 2.5 * change)

@@ -1,11 +1,14 @@
 """RSiena's data objects (sienaDataCreate, sienaGroupCreate) as Panels."""
 
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from siena_like.data import Attribute, Dyadic, Network, Panel
+from siena_like.data.panel import RELATIONS, checked_constraints
+from siena_like.data.rules.constraints import common_constraints
 from siena_like.errors import DataError
 from siena_like.io.files.cells import actor_id, labels
 from siena_like.io.files.notes import Place
@@ -40,12 +43,31 @@ def to_panels(obj: RValue, place: Place) -> list[Panel]:
     with foreign_parser(place, "an RSiena data object"):
         try:
             panels = [_panel(group, place, _symmetric(groups)) for group in groups]
+            _set_constraints(obj, groups, panels)
         except DataError as error:
             raise place.error(str(error)) from None
     if "sienaGroup" in obj.classes and "names" in obj.attributes:
         for panel, (name, _) in zip(panels, obj.items(), strict=True):
             panel._set(group_name=str(name))
     return panels
+
+
+def _set_constraints(obj: RValue, groups: list[RValue], panels: list[Panel]) -> None:
+    """Where RSiena's constraints are not those that the data show, they were set by hand."""
+    names = list(panels[0].networks)
+    seen, by_hand = common_constraints(panels, names), []
+    for relation, theirs in RELATIONS.items():
+        # A group object has its own, from the groups as they were when it was made.
+        pooled = obj.attributes.get(f"all{theirs[0].upper()}{theirs[1:]}")
+        flags = groups[0].attributes.get(theirs) if pooled is None else pooled
+        if flags is None or flags.attribute("names") is None:
+            continue
+        kept = dict(zip(flags.attribute("names"), flags.value, strict=True))
+        for a, b in (permutations if relation == "higher" else combinations)(names, 2):
+            if (holds := bool(kept.get(f"{a},{b}") == 1)) != ((relation, a, b) in seen):
+                by_hand.append((relation, a, b, holds))
+    for panel in panels:
+        panel._set(constraints=checked_constraints(panel, by_hand))
 
 
 def _one(obj: RValue, attribute: str, default: Any = None) -> Any:
@@ -67,9 +89,7 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
         n: v for n, v in variables.items() if _one(v, "type") in ("behavior", "continuous")
     }
     ties = {name: v for name, v in variables.items() if name not in behaviours}
-    if not ties:
-        raise DataError("it has no dependent network, and a Panel needs one.")
-    actors = _one(next(iter(ties.values())), "nodeSet")
+    actors = _one(next(iter((ties or behaviours).values())), "nodeSet")
     if any(_one(variable, "nodeSet") != actors for variable in ties.values()):
         raise DataError("its networks have different senders, which a Panel cannot hold.")
     # Our node sets are called after the first two-mode network that has them as its columns.
@@ -118,7 +138,13 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
         name: _dyadic(variable, node_set(name, variable))
         for name, variable in (*data["dycCovars"].items(), *data["dyvCovars"].items())
     }
-    panel = Panel(networks, attributes, dyadic, _presence(data, actors))
+    if not ties and names.get(actors) is not None:
+        attributes = {name: own._replace(index=names[actors]) for name, own in attributes.items()}
+    options = [int(_one(change, "ccOption", 1)) for _, change in data["compositionChange"].items()]
+    presence = _presence(data, actors)
+    panel = Panel(
+        networks, attributes, dyadic, presence, composition_option=max(options, default=1)
+    )
     continuous = tuple(n for n, v in behaviours.items() if _one(v, "type") == "continuous")
     panel._set(
         behaviours=tuple(n for n in behaviours if n not in continuous), continuous=continuous
@@ -203,10 +229,5 @@ def _presence(data: RValue, actors: str) -> list[tuple[float, ...]] | None:
     for name, change in data["compositionChange"].items():
         if _one(change, "nodeSet") != actors:
             raise DataError(f"{name!r} changes the second node set, which a Panel cannot hold.")
-        if _one(change, "ccOption", 1) != 1:
-            raise DataError(
-                f"{name!r} uses option={_one(change, 'ccOption'):g} of sienaCompositionChange, "
-                "and only option=1 is implemented. Make the object again with that option."
-            )
         presence = [tuple(map(float, times.value)) for times in change.value]
     return presence

@@ -11,13 +11,17 @@ from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.numerics import Floats
 
 
-def require_network_terms(equation: Equation, what: str) -> None:
+def require_network_terms(equation: Equation, what: str, has_rates: bool = False) -> None:
     """Refuse the parts of an actor-oriented model that say nothing about single dyads."""
     if equation.kind == "behaviour":
         raise ModelError(
             f"{what} is for networks, and '{equation.variable}' is a behaviour. Use "
             "method='saom' to model it, or drop its formula: network effects then read its value "
             "at the start of each period."
+        )
+    if equation.fixed_rates and not has_rates:
+        raise ModelError(
+            f"{what} has no basic rate to fix. Use method='saom', or remove fix(rate, ...)."
         )
     for term in equation.terms:
         if ((term.smooth and term.smooth.by) or term).role == "rate":

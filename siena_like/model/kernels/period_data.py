@@ -29,7 +29,7 @@ class PeriodData:
         self._pooled = pooled
         self._own: dict[Any, Any] = {}
         self.n = len(self.panel.actors)
-        self.size = max(self.n, *(net.shape[1] for net in self.panel.networks.values()))
+        self.size = max([self.n, *(net.shape[1] for net in self.panel.networks.values())])
 
     @property
     def coding(self) -> "PeriodData":

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from siena_like.data import Panel
 from siena_like.effects.kernel import Covariate, Graph
 from siena_like.errors import ModelError
+from siena_like.messages import warn
 from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import PeriodData, period_data
 from siena_like.model.statistics.measures import Measure, build_measure, measure_variable
+from siena_like.model.terms.notes import rounding_notes
 from siena_like.model.terms.parts import Equation, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, specify
 from siena_like.native import jit
@@ -27,6 +29,8 @@ def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> 
     """
     specification = among_stayers(specify(formula, panel))
     refuse_smooths(specification)
+    for note in rounding_notes(specification):
+        warn(note)
     periods = period_data(specification)
     labels, values = [], []
     for equation in specification.equations:

@@ -13,17 +13,21 @@ from siena_like.model.terms.parts import Specification
 
 MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
 AS_IN_MANUAL = "5-manual"
+ABSORBING = "absorbing"
 
 
 class ActorOptions:
-    """Checked against the model. `model_type` has every dependent undirected network."""
+    """Checked against the model. `model_type` has every dependent undirected network, and
+    `absorbing` the behaviours of type 2."""
 
     def __init__(self, specification: Specification, options: Mapping[str, Any]) -> None:
         self._panels = specification.panels
         self._kinds = {equation.variable: equation.kind for equation in specification.equations}
+        self._has_fixed_rates = any(equation.fixed_rates for equation in specification.equations)
         self.conditioned = self._conditioned(options.get("conditional"))
         self.max_degree = self._max_degrees(options.get("max_degree"))
-        self.model_type = self._model_types(options.get("model_type"))
+        self.absorbing, of_networks = self._behaviour_types(options.get("model_type"))
+        self.model_type = self._model_types(of_networks)
 
     def _conditioned(self, conditional: Any) -> str | None:
         names = list(self._kinds)
@@ -31,7 +35,7 @@ class ActorOptions:
         changing = any(len(c.times) or not c.active.all() for c in periods)
         changing |= not all(panel.present.all() for panel in self._panels)
         if conditional is None:
-            return names[0] if len(names) == 1 and not changing else None
+            return names[0] if len(names) == 1 and not (changing or self._has_fixed_rates) else None
         if isinstance(conditional, bool | np.bool_):
             conditional = names[0] if conditional else None
         elif conditional not in names:
@@ -40,6 +44,11 @@ class ActorOptions:
         if conditional and changing:
             raise ModelError(
                 "A model cannot be conditional when actors join or leave. Use conditional=False."
+            )
+        if conditional and self._has_fixed_rates:
+            raise ModelError(
+                "A model with a fixed rate cannot be conditional, since the length of its periods "
+                "would then follow from the observed change. Use conditional=False."
             )
         return conditional
 
@@ -56,6 +65,24 @@ class ActorOptions:
                     "Raise it to at least that."
                 )
         return limits
+
+    def _behaviour_types(self, given: Any) -> tuple[list[str], Any]:
+        """The absorbing behaviours, and what is left of the option for the networks."""
+        behaviours = [name for name, kind in self._kinds.items() if kind == "behaviour"]
+        if isinstance(given, str) and given == ABSORBING:
+            what = f"model_type={ABSORBING!r}"
+            given = _by_network(what, given, behaviours, "a dependent behaviour")
+        if not isinstance(given, Mapping):
+            return [], given
+        types = {name: given[name] for name in behaviours if name in given}
+        for name, value in types.items():
+            if not is_whole(value, 1, 2) and str(value) != ABSORBING:
+                raise ModelError(
+                    f"model_type for the behaviour '{name}' is 1, or 2 ({ABSORBING!r}); not "
+                    f"{value!r}."
+                )
+        rest = {name: value for name, value in given.items() if name not in types}
+        return [name for name, value in types.items() if value != 1], rest
 
     def _model_types(self, given: Any) -> dict[str, int | str]:
         undirected = [name for name, kind in self._kinds.items() if kind == "undirected"]

@@ -9,7 +9,7 @@ from siena_like.data.categories import pooled_categories
 from siena_like.data.presence import SeenAtWaves
 from siena_like.data.rules.stayers import off_roster
 from siena_like.effects.rsiena_changes import CHANGES, Use
-from siena_like.model.terms.parts import Equation, Factor
+from siena_like.model.terms.parts import Equation, Factor, Specification
 
 
 def category_notes(name: str, categories: Sequence[str], compared: bool, unknown: int) -> list[str]:
@@ -52,6 +52,15 @@ def _notes_on(name: str, compared: bool, panels: Sequence[Panel]) -> Iterator[st
         yield f"The missing values of {name} ({imputed:,}) take the codes of its imputation."
     if not compared and categories[::-1] in {own.categories for own in attributes} - {categories}:
         yield f"The groups list the categories of {name} in different orders; all take this one."
+
+
+def rounding_notes(specification: Specification) -> list[str]:
+    return [
+        f"'{name}' has fractions, but a behaviour moves in whole steps. As in RSiena it is "
+        "rounded, a half to the even number. If it is on another scale, group it into a few levels."
+        for name in specification.behaviours
+        if any((panel.attributes[name].values % 1 > 0).any() for panel in specification.panels)
+    ]
 
 
 def presence_notes(panels: Sequence[Panel]) -> list[str]:

@@ -68,11 +68,18 @@ class ModelTerm:
 
 @dataclass(frozen=True)
 class Equation:
-    """A dependent variable with its terms. `kind` is a kind of network, or "behaviour"."""
+    """A dependent variable with its terms. `kind` is a kind of network, or "behaviour".
+
+    `fixed_rates` has the period (from 0) and value of each basic rate that is not estimated.
+    """
 
     variable: str
     kind: str
     terms: tuple[ModelTerm, ...]
+    fixed_rates: tuple[tuple[int, float], ...] = ()
+
+    def fixed_rate(self, period: int) -> float | None:
+        return dict(self.fixed_rates).get(period)
 
 
 @dataclass(frozen=True)

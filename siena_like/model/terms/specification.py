@@ -11,6 +11,7 @@ from siena_like.effects import registry
 from siena_like.errors import DataError, ModelError
 from siena_like.formula import Formula, WrittenTerm, parse, suggest
 from siena_like.formula.modifiers import arguments_of
+from siena_like.formula.syntax import Call
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.notes import coding_notes, presence_notes
 from siena_like.model.terms.parts import Equation, Factor, ModelTerm, SmoothRequest, Specification
@@ -76,10 +77,10 @@ def _factors(equations: Sequence[Equation]) -> list[Factor]:
 def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
     name, first = formula.response, panels[0]
     if name == "y" and name not in first.networks and name not in first.attributes:
-        if len(first.networks) != 1:
+        if len(first.networks) > 1:
             message = f"'y' is ambiguous. Name one of the networks: {', '.join(first.networks)}."
             raise formula.error(message, formula.response_span)
-        name = next(iter(first.networks))
+        name = next(iter(first.networks), name)
     kinds = []
     for group, panel in enumerate(panels):
         where = f" in group {group + 1}" if len(panels) > 1 else ""
@@ -94,7 +95,7 @@ def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
             known = [*panel.networks, *panel.attributes]
             message = (
                 f"Unknown dependent variable '{name}'{where}.{suggest(name, known)} "
-                f"The networks are: {', '.join(panel.networks)}."
+                f"The networks are: {', '.join(panel.networks) or 'none'}."
             )
             raise formula.error(message, formula.response_span)
     if len(set(kinds)) > 1:
@@ -116,7 +117,13 @@ def _equation(scope: Scope) -> Equation:
     formula = scope.formula
     terms: list[ModelTerm] = []
     seen: dict[Any, str] = {}
+    rates: dict[int | None, float] = {}
     for written in formula.terms:
+        if rate := _fixed_rate(written, scope):
+            if rate[0] in rates:
+                raise formula.error("This rate is fixed twice. Remove one.", written.span)
+            rates[rate[0]] = rate[1]
+            continue
         term = _term(written, scope)
         key = (frozenset(Counter(term.factors).items()), term.role, term.period, term.smooth)
         if key in seen:
@@ -130,7 +137,36 @@ def _equation(scope: Scope) -> Equation:
     if formula.intercept and not any(term.is_intercept for term in terms):
         intercept = _intercept(scope)
         terms.insert(0, ModelTerm(intercept.effect.name, (intercept,), implicit=True))
-    return Equation(scope.variable, scope.kind, tuple(terms))
+    periods = range(sum(panel.n_periods for panel in scope.panels))
+    fixed = tuple((k, value) for k in periods if (value := rates.get(k + 1, rates.get(None))))
+    return Equation(scope.variable, scope.kind, tuple(terms), fixed)
+
+
+def _fixed_rate(written: WrittenTerm, scope: Scope) -> tuple[int | None, float] | None:
+    """The period (None for all) and value of fix(rate, 5) or fix(rate:period(2), 5)."""
+    outer, formula = written.factors[0], scope.formula
+    given = arguments_of(outer, formula) if outer.name == "fix" else {}
+    calls = [*given["term"].factors, *written.factors[1:]] if given else list(written.factors)
+    rates = [c for c in calls if c.name in ("rate", "Rate") and not (c.args or c.kwargs)]
+    if not rates:
+        return None
+    others = [call for call in calls if call is not rates[0]]
+    if not given or [call.name for call in others] not in ([], ["period"]):
+        raise formula.error(
+            "Each period has a basic rate without a term. To hold it at a value, write "
+            "fix(rate, 5), or for one period fix(rate:period(2), 5).",
+            written.span,
+        )
+    if given["value"] <= 0:
+        raise formula.error("A fixed rate must be positive.", written.span)
+    return (_period_number(others[0], scope) if others else None), float(given["value"])
+
+
+def _period_number(call: Call, scope: Scope) -> int:
+    number: int = arguments_of(call, scope.formula)["number"]
+    if not 1 <= number <= (last := sum(panel.n_periods for panel in scope.panels)):
+        raise scope.formula.error(f"period() takes one whole number from 1 to {last}.", call.span)
+    return number
 
 
 def _intercept(scope: Scope) -> Factor:
@@ -208,12 +244,9 @@ def _collect(term: WrittenTerm, role: str, scope: Scope, parts: _Parts) -> None:
             continue
         given = arguments_of(call, scope.formula)
         if call.name == "period":
-            last = sum(panel.n_periods for panel in scope.panels)
-            if last == 1:
+            if sum(panel.n_periods for panel in scope.panels) == 1:
                 raise error("A time dummy needs more than one period.", call.span)
-            if not 1 <= given["number"] <= last:
-                raise error(f"period() takes one whole number from 1 to {last}.", call.span)
-            parts.periods.append(given["number"])
+            parts.periods.append(_period_number(call, scope))
         elif call.name in ("creation", "endow"):
             _collect(given["term"], call.name, scope, parts)
         else:

@@ -189,8 +189,9 @@ def _by_actor(moment: Moment, theta: Floats) -> Iterator[tuple[Any, Floats, Floa
         options, _ = listed.merged(np.empty((len(listed.sign), 0)))
         changes = objective.changes(options.values, options.sign, place)
         weights = odds(changes @ parameters)
-        stay = 1 / (1 + options.sums(weights))
-        p = weights * stay[options.choice]
+        idle = options.stay[options.starts, None]
+        stay = idle / (idle + options.sums(weights))
+        p = weights * (stay / idle)[options.choice]
         distance = options.sums(abs(p[:, 1:] - p[:, :1])) + abs(stay[:, 1:] - stay[:, :1])
         total = distance.sum(axis=1, keepdims=True)
         size = 1 + options.sums(np.ones((len(p), 1)))

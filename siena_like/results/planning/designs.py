@@ -131,7 +131,7 @@ class Truth:
         panels = [self.setup.panels[k] for k in self._groups(design)]
         like = [self.setup.like[k] for k in self._groups(design)]
         if design.actors:
-            network = [*used_networks(process.equations), *panels[0].networks][0]
+            network = [*used_networks(process.equations), *panels[0].networks, ""][0]
             panels = [resampled(panel, design.actors, network, random) for panel in panels]
         return Course(process, replace(self.setup, panels=panels, like=like, waves=design.waves))
 

@@ -24,6 +24,7 @@ class Conduct(Record):
     scores: Floats
     lowest: float
     highest: float
+    absorbing: int
     up_only: int
     down_only: int
 
@@ -52,7 +53,9 @@ def weigh_steps(conduct: Conduct, i: int) -> tuple[float, float, float]:
     if level >= conduct.highest or conduct.down_only:
         up = -math.inf
     shift = max(0.0, max(down, up))
-    return math.exp(down - shift), math.exp(up - shift), math.exp(-shift)
+    # In the absorbing model a step beyond the range is one more way to stay.
+    stays = 1 + (conduct.absorbing and not conduct.lowest < level < conduct.highest)
+    return math.exp(down - shift), math.exp(up - shift), stays * math.exp(-shift)
 
 
 @part

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from siena_like import data
+from siena_like.data.rules.constraints import HELD, WORDS, common_constraints
+from siena_like.errors import ModelError
 from siena_like.model.kernels.period_data import PeriodData, period_data
 from siena_like.model.parameters import Kind
 from siena_like.model.statistics.observed import (
@@ -24,6 +26,7 @@ from siena_like.model.terms.actor_options import (
     directions,
     goes_one_way,
 )
+from siena_like.model.terms.notes import rounding_notes
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.model.terms.specification import among_stayers, specify, used_networks
 from siena_like.numerics import Floats
@@ -34,24 +37,19 @@ from siena_like.simulation.actors.undirected import (
     SYMMETRIC_AGREEMENT,
 )
 
-_CONSTRAINT_WORDS = {
-    "higher": "'{0}' has every tie of '{1}'",
-    "disjoint": "no dyad has a tie in both '{0}' and '{1}'",
-    "at least one": "every dyad has a tie in '{0}' or '{1}'",
-}
-# For each relation: the (own, other) values at which the first network's tie is held, then the
-# second's.
-_HELD = {"higher": ((1, 1), (0, 0)), "disjoint": ((0, 1), (0, 1)), "at least one": ((1, 0), (1, 0))}
-
 
 @dataclass(frozen=True)
 class Parameter:
-    """A term's parameter, or the basic rate of one period (from 0), which is kept as its log."""
+    """A term's parameter, or the basic rate of one period (from 0), which is kept as its log.
+
+    `fixed` is the value at which the formula holds it.
+    """
 
     variable: str
     label: str
     term: ModelTerm | None = None
     period: int | None = None
+    fixed: float | None = None
 
 
 class Process:
@@ -88,6 +86,10 @@ class Process:
             name: SYMMETRIC_AGREEMENT if number == AS_IN_MANUAL else int(number)
             for name, number in chosen.model_type.items()
         }
+        self.absorbing = chosen.absorbing
+        for name in self.absorbing:
+            self.notes.append(f"'{name}' has the absorbing model type (RSiena's behModelType 2).")
+        (self.warnings if estimating else self.restrictions).extend(rounding_notes(specification))
         if PAIRWISE_AGREEMENT in self.model_type.values():
             self.notes.append(
                 "Model type 5 is as RSiena 1.6.1 runs it: alter agrees with probability "
@@ -102,9 +104,12 @@ class Process:
         blocks = []
         for equation in self.equations:
             name, base, size = equation.variable, len(self.parameters), len(equation.terms)
-            self.parameters += [Parameter(name, term.label, term) for term in equation.terms]
+            self.parameters += [Parameter(name, t.label, t, fixed=t.fixed) for t in equation.terms]
             numbers = range(len(self.periods))
-            self.parameters += [Parameter(name, Kind.RATE.label(p + 1), period=p) for p in numbers]
+            self.parameters += [
+                Parameter(name, Kind.RATE.label(p + 1), None, p, equation.fixed_rate(p))
+                for p in numbers
+            ]
             blocks.append([[*range(base, base + size), base + size + p] for p in numbers])
         self.local: NDArray[np.int64] = np.hstack(blocks)
 
@@ -132,13 +137,18 @@ class Process:
 
     @cached_property
     def is_unchanged(self) -> NDArray[np.bool_]:
-        """The rates of periods in which their variable has no observed change."""
+        """The free rates of periods in which their variable has no observed change."""
         return np.array(
             [
-                p.period is not None and not self.distance(p.variable, self.periods[p.period])
+                p.period is not None and self.stands_still(p.variable, p.period)
                 for p in self.parameters
             ]
         )
+
+    def stands_still(self, name: str, number: int) -> bool:
+        """Whether a variable has no observed change in a period, and no rate fixed for it."""
+        (equation,) = (own for own in self.equations if own.variable == name)
+        return not (self.distance(name, self.periods[number]) or equation.fixed_rate(number))
 
     @cached_property
     def time_powers(self) -> Floats:
@@ -202,13 +212,33 @@ class Process:
         return [
             (pair[1 - side], own, other)
             for kind, *pair in self.constraints
-            for side, (own, other) in enumerate(_HELD[kind])
+            for side, (own, other) in enumerate(HELD[kind])
             if pair[side] == name
         ]
+
+    def require_observed_course(self, who: str, advice: str) -> None:
+        """Refuse what only the method of moments can take: it does not follow single changes."""
+        for kind, *names in self.imposed:
+            raise ModelError(
+                f"{who} needs data that keep to the constraints, and it is not so that "
+                f"{WORDS[kind].format(*names)}. {advice}."
+            )
+        for name in (equation.variable for equation in self.equations if equation.fixed_rates):
+            if not any(self.distance(name, period) for period in self.periods):
+                raise ModelError(
+                    f"'{name}' has no observed change. {who} would take that for evidence that "
+                    f"nobody wants any, which is not the stationary model. {advice}."
+                )
 
     def _without_idle_intercept(self, equation: Equation) -> Equation:
         name, panels = equation.variable, self.specification.panels
         up, down = directions(panels, name).T
+        for period in (period for period, _ in equation.fixed_rates if (up & down)[period]):
+            raise ModelError(
+                f"'{name}' has a fixed rate in period {period + 1}, but no observed change, so "
+                "its simulations could not move. For a stationary model, give the data "
+                "allow_only=False (allowOnly in RSiena)."
+            )
         ways = {"only goes up": up & ~down, "only goes down": down & ~up}
         if not self._estimating:  # a fit has its own note
             ways["stays the same"] = up & down
@@ -234,13 +264,17 @@ class Process:
 
     def _constraints(self) -> list[tuple[str, str, str]]:
         """The relations between networks that hold in every group."""
-        if len(self.networks) < 2:
-            return []
-        found = [data.tie_constraints(panel, self.networks) for panel in self.specification.panels]
-        common = [relation for relation in found[0] if all(relation in each for each in found)]
-        for kind, *names in common:
-            words = _CONSTRAINT_WORDS[kind].format(*names)
-            self.restrictions.append(
-                f"At every wave {words}. Simulations keep to that, as in RSiena."
-            )
-        return common
+        panels = self.specification.panels
+        kept, seen = (common_constraints(panels, self.networks, hand) for hand in (True, False))
+        self.imposed = [relation for relation in kept if relation not in seen]
+        for relation in dict.fromkeys([*kept, *seen]):
+            words = WORDS[relation[0]].format(*relation[1:])
+            if relation not in kept:
+                self.notes.append(f"At every wave {words}, but that constraint is switched off.")
+            elif relation in seen:
+                self.restrictions.append(
+                    f"At every wave {words}. Simulations keep to that, as in RSiena."
+                )
+            else:
+                self.notes.append(f"As set by hand, no change may break the rule that {words}.")
+        return kept

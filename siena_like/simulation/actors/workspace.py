@@ -33,6 +33,7 @@ from siena_like.simulation.actors.undirected import CONFIRMATION
 
 # A period that takes more ministeps than this for each actor and each observed change has no end.
 _STEPS_PER_ACTOR, _STEPS_PER_CHANGE = 500, 100
+_MOST_FIXED_STEPS = 10_000_000  # further ones, for a rate that the formula fixes
 
 
 class Workspace:
@@ -120,7 +121,10 @@ class Workspace:
 
     def _step_limit(self) -> int:
         limit = 10_000
-        for name in (equation.variable for equation in self.process.equations):
+        for equation in self.process.equations:
+            name, rate = equation.variable, max((r for _, r in equation.fixed_rates), default=0)
+            expected = (rate * self.data.n) ** (1 + self.process.is_pairwise(name))
+            limit += int(min(2 * expected, _MOST_FIXED_STEPS))
             partners = max(1, self.data.n // 20) if self.process.is_pairwise(name) else 1
             limit += _STEPS_PER_ACTOR * self.data.n * partners
             limit += _STEPS_PER_CHANGE * self.process.distance(name, self.data)
@@ -207,6 +211,7 @@ class Workspace:
             scores=scores,
             lowest=self.data.behaviour(name).minimum,
             highest=self.data.behaviour(name).maximum,
+            absorbing=name in self.process.absorbing,
             up_only=up_only,
             down_only=down_only,
         )

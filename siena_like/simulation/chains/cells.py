@@ -138,5 +138,5 @@ def _steps(variable: int, egos: Whole, options: Whole) -> Whole:
 
 
 def _has_time(process: Process, number: int, name: str) -> bool:
-    """The rate of a period without observed change is 0."""
-    return bool(process.distance(name, process.periods[number]))
+    """The rate of a period without observed change is 0, unless it is fixed."""
+    return not process.stands_still(name, number)

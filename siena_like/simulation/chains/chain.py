@@ -48,6 +48,7 @@ def likelihood_process(
         )
     process = Process(formulas, panels, {**options, "conditional": False})
     other = "Use method='saom'" if method else "Use fit.simulate()"
+    process.require_observed_course(who, other)
     for name, model_type in process.model_type.items():
         if model_type != FORCING:
             raise ModelError(

@@ -58,6 +58,7 @@ class Course(Process):
         self.setup, self.arguments = setup, (model.arguments, setup)  # type: ignore[assignment]
         self.equations, self.networks, self.idle = model.equations, model.networks, model.idle
         self.conditioned, self.model_type = None, model.model_type
+        self.absorbing = model.absorbing
         self.constraints = model.constraints if setup.constrained else []
         coded = on_codes_of(model.specification.panels, setup.panels)
         self.panels = [with_waves(panel, setup.waves or panel.n_waves) for panel in coded]
@@ -105,7 +106,9 @@ class Course(Process):
             first, parameter = len(sources), model.parameters[column[0]]
             if parameter.term is None:
                 rates = [(Kind.RATE.label(p + 1), p) for p in range(count)]
-                self.parameters += [replace(parameter, label=a, period=p) for a, p in rates]
+                self.parameters += [
+                    replace(parameter, label=a, period=p, fixed=None) for a, p in rates
+                ]
                 sources += column
                 columns.append(first + np.arange(count))
             else:

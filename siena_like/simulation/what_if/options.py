@@ -41,6 +41,7 @@ class Options:
         alter's values follow ego's
     weight: in an average; 0 for an option that can be chosen but was not observed
     count: how many equal options the row stands for
+    stay: how many ways the choice has to change nothing
     """
 
     choice: Indices
@@ -50,6 +51,7 @@ class Options:
     values: Floats
     weight: Floats
     count: Floats
+    stay: Floats
 
     @cached_property
     def starts(self) -> Indices:
@@ -193,7 +195,9 @@ class Ministeps:
         table = np.empty((self._rows.n_columns, len(egos), 2))
         _fill_steps(self._rows, egos, table)
         sign = np.tile([-1.0, 1.0], (len(egos), 1))
-        return _rows_of(egos, is_open, sign, table * sign, weights[egos, None] * abs(sign))
+        absorbs = self.objective.variable in self.objective.process.absorbing
+        stay = np.where(absorbs & np.isin(levels, [behaviour.minimum, behaviour.maximum]), 2.0, 1.0)
+        return _rows_of(egos, is_open, sign, table * sign, weights[egos, None] * abs(sign), stay)
 
     def _centre(self, factor: Factor) -> float:
         if factor.effect.name == "X":
@@ -207,14 +211,19 @@ class Ministeps:
 
 
 def _rows_of(
-    egos: Indices, is_open: Flags, sign: Floats, table: Floats, weight: Floats
+    egos: Indices,
+    is_open: Flags,
+    sign: Floats,
+    table: Floats,
+    weight: Floats,
+    stay: Floats | None = None,
 ) -> Iterator[Options]:
     i, j = np.nonzero(is_open)
     if len(i):
         choice = np.cumsum(np.diff(i, prepend=-1) > 0) - 1
-        yield Options(
-            choice, egos[i], j, sign[i, j], table[:, i, j].T, weight[i, j], np.ones(len(i))
-        )
+        ones = np.ones(len(i))
+        values, stays = table[:, i, j].T, ones if stay is None else stay[i]
+        yield Options(choice, egos[i], j, sign[i, j], values, weight[i, j], ones, stays)
 
 
 @jit

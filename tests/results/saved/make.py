@@ -1,4 +1,4 @@
-"""Save a fit of each method in the current format: `python tests/results/saved/make.py`.
+"""Save fits in the newest format: `python tests/results/saved/make.py`.
 
 Run it once for each new format version. Files that exist are kept: they stand for users' files.
 """
@@ -10,16 +10,12 @@ from siena_like.results.storage import VERSION
 
 
 def fits():
-    panel, graded = sl.datasets.load("classroom"), sl.datasets.load("classroom", states=True)
-    history = sl.simulate_history("y ~ recip", {"recip": 0.5}, actors=8, n_events=150, seed=1)
-    steps = [(0, 1), (1, 0), (1, 2), (2, 1)]
-    formulas = ["friendship ~ recip + fix(cycle3, 0)", "drinking ~ quad"]
-    return {
-        "logit": sl.fit("friendship ~ recip + sameX(gender) + X(neighbours)", panel),
-        "saom": sl.fit(formulas, panel, method="saom", seed=1),
-        "ctmc": sl.fit("friendship ~ sameX(gender)", graded, method="ctmc", transitions=steps),
-        "partial": sl.fit("y ~ recip", history),
-    }
+    panel = sl.datasets.load("classroom")
+    # Only a panel with settings needs version 2. Other fits are still written as version 1.
+    spells = [(1, 2.5)] * 3 + [(1, 3)] * 27
+    leaving = sl.Panel(panel.networks, panel.attributes, presence=spells, composition_option=2)
+    formulas = ["friendship ~ recip + fix(cycle3, 0)", "drinking ~ quad + fix(rate, 1.5)"]
+    return {"saom": sl.fit(formulas, leaving, method="saom", seed=1)}
 
 
 if __name__ == "__main__":

@@ -48,11 +48,11 @@ class Probabilities:
         if of_ego not in self._known:
             weights = odds(self._utilities(of_ego))
             others = (options.sums(weights)[options.choice] - weights).clip(min=0)
-            self._known[of_ego] = weights, 1 + others
+            self._known[of_ego] = weights, options.stay[:, None] + others
         own, rest = self._known[of_ego]
         own = own if setting == of_ego else odds(self._utilities(setting))
         if objective.is_behaviour and self._outcome == "change":
-            return 1 - 1 / (own + rest)
+            return 1 - options.stay[:, None] / (own + rest)
         change = own / (own + rest)
         if objective.model_type > undirected.FORCING:
             change = self._between_two(change, own, odds(self._utilities(setting, side=1)))
