@@ -79,7 +79,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if argv is None else argv)
 
     def command(run: Any, formats: Sequence[str] | None = ()) -> argparse.ArgumentParser:
-        name = run.__name__.lstrip("_")
+        name = run.__name__.lstrip("_").replace("_", "-")
         sub = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         sub.set_defaults(run=run)
         if formats is not None:
@@ -95,6 +95,14 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     ahead = command(_compile, None)
     ahead.add_argument("--jobs", type=int, metavar="N", help="processes; by default, one a core")
     report = command(_report, None)
+    run = command(_run, None)
+    run.add_argument("script", metavar="SCRIPT.R")
+    run.add_argument("words", nargs="*", metavar="ARGUMENT", help="for the script; after --")
+    run.add_argument("--export", metavar="DIR", help="also write each model, with its data")
+    install = command(_install_r, None)
+    install.add_argument(
+        "--library", metavar="DIR", help="an R library; by default, R's own choice"
+    )
     for sub in fit, compare:
         sub.add_argument(
             "model",
@@ -238,6 +246,20 @@ def _report(arguments: argparse.Namespace) -> int:
     written = report(paths, arguments.out, progress=_say, **settings)
     print(written.path)
     return 0 if written.ok else FAILED
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    """Run an RSiena script in R, with its models fitted here."""
+    from siena_like.from_r.launch import run_script
+
+    return run_script(arguments.script, arguments.words, arguments.export)
+
+
+def _install_r(arguments: argparse.Namespace) -> int:
+    """Install the R package sienalike, whose siena07 fits models here."""
+    from siena_like.from_r.launch import install_package
+
+    return install_package(arguments.library)
 
 
 def _model(arguments: argparse.Namespace) -> Model:

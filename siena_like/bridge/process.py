@@ -20,7 +20,7 @@ from siena_like.errors import DependencyError, ModelError, RError
 _HERE = Path(__file__).parent
 _BACKENDS = ("rpy2", "Rscript")
 _INSTALL_RSIENA = 'In R, run install.packages("RSiena").'
-_NO_R = (
+NO_R = (
     "R was not found. Install R (https://www.r-project.org) and put Rscript on the PATH, or set "
     f"R_HOME. {_INSTALL_RSIENA} rpy2 is optional: pip install 'siena-like[r]'."
 )
@@ -78,13 +78,17 @@ def _run_r(folder: Path, backend: str | None, deadline: float, timeout: float) -
                 raise DependencyError(f"R cannot load RSiena ({found['error']}). {_INSTALL_RSIENA}")
             return {"r": found["r"], "rsiena": found["rsiena"], "backend": name}
     if not tried:
-        raise DependencyError(_NO_R)
+        raise DependencyError(NO_R)
     raise DependencyError(f"R did not start through {' or '.join(tried)}. {_log_tail(folder)}")
 
 
-def _commands() -> dict[str, list[str]]:
+def find_rscript() -> str | None:
     home = os.environ.get("R_HOME")
-    rscript = (home and shutil.which("Rscript", path=Path(home) / "bin")) or shutil.which("Rscript")
+    return (home and shutil.which("Rscript", path=Path(home) / "bin")) or shutil.which("Rscript")
+
+
+def _commands() -> dict[str, list[str]]:
+    home, rscript = os.environ.get("R_HOME"), find_rscript()
     if not rscript and not home and sys.platform != "win32":
         return {}
     script = str(_HERE / "bridge.R")

@@ -21,12 +21,14 @@ class Translator:
     """Reads the effects of a fit by RSiena `version` in today's definitions.
 
     `notes` gathers what the reader of the fit must know; `warnings` are the gravest of them.
+    `differences` says where that version computes one of the effects otherwise than we do.
     """
 
     def __init__(self, version: str) -> None:
         self.version = version
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.differences: list[str] = []
         self._number = version_number(version)
         if self._number and not version_number(OLDEST) <= self._number <= version_number(NEWEST):
             self._say(
@@ -41,6 +43,8 @@ class Translator:
         for change in CHANGES:
             if not change.concerns(use):
                 continue
+            if change.remedy is not Remedy.DEFAULT and change.holds_in(self._number):
+                self.differences.append(_not_as_here(use, change))
             if not self._number and not change.name:
                 self._doubt(change, use)
             elif not change.name and not change.holds_in(self._number):
@@ -104,6 +108,9 @@ def _changes(model: RModel) -> dict[str, Change]:
             # We always send p, so another default does no harm.
             for change in CHANGES:
                 if change.concerns(use) and change.remedy is not Remedy.DEFAULT:
-                    text = f"This RSiena does not compute {use.short_name} as siena_like does."
-                    found[f"{text} {change.sentence}"] = change
+                    found[_not_as_here(use, change)] = change
     return found
+
+
+def _not_as_here(use: Use, change: Change) -> str:
+    return f"This RSiena does not compute {use.short_name} as siena_like does. {change.sentence}"

@@ -219,23 +219,29 @@ def _upper(part: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def _toml_table(header: str, table: dict[str, Any]) -> str:
     nested = ("networks", "attributes", "dyadic")
-    lines = [header, *(f"{key} = {_toml(v)}" for key, v in table.items() if key not in nested)]
+    lines = [header, *(f"{key} = {toml_value(v)}" for key, v in table.items() if key not in nested)]
     for role in nested:
         for name, entry in table[role].items():
             # Attributes are a list, so that one may be called "file".
             title = (
-                "[[data.attributes]]" if role == "attributes" else f"[data.{role}.{_toml(name)}]"
+                "[[data.attributes]]"
+                if role == "attributes"
+                else f"[data.{role}.{toml_value(name)}]"
             )
             entry = {"name": name} | entry if role == "attributes" else entry
-            lines += ["", title, *(f"{key} = {_toml(value)}" for key, value in entry.items())]
+            lines += ["", title, *(f"{key} = {toml_value(value)}" for key, value in entry.items())]
     return "\n".join(lines) + "\n"
 
 
-def _toml(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_toml(str(k))} = {_toml(v)}" for k, v in value.items()) + "}"
+        return (
+            "{"
+            + ", ".join(f"{toml_value(str(k))} = {toml_value(v)}" for k, v in value.items())
+            + "}"
+        )
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        return "[" + ", ".join(map(toml_value, value)) + "]"
     if not isinstance(value, str):
         return json.dumps(value) if isinstance(value, bool) else repr(value)
     # Escape whatever reading the file would otherwise tidy.

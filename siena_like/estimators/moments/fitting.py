@@ -70,19 +70,20 @@ def progress(
         yield
 
 
+def spread(local: NDArray[np.int64], values: Floats) -> Floats:
+    """From ... x periods x local parameters to ... x periods x parameters."""
+    whole = np.zeros((*values.shape[:-1], local.max() + 1))
+    whole[..., np.arange(len(local))[:, None], local] = values
+    return whole
+
+
 def moment_arrays(moments: Moments, units: Floats) -> Arrays:
     """With a column for each parameter as reported. `units` are as for `Moments.errors`."""
     local, by_value = moments.model.local, 1 / np.where(units > 0, units, 1.0)
-
-    def spread(values: Floats) -> Floats:
-        whole = np.zeros((*values.shape[:-1], len(units)))
-        whole[..., np.arange(len(local))[:, None], local] = values
-        return whole
-
     return {
-        "statistics": spread(moments.batch.statistics),
-        "scores": spread(moments.batch.scores) * by_value,
-        "targets": spread(moments.model.targets),
+        "statistics": spread(local, moments.batch.statistics),
+        "scores": spread(local, moments.batch.scores) * by_value,
+        "targets": spread(local, moments.model.targets),
         "derivative": moments.derivative * by_value[moments.free],
     }
 

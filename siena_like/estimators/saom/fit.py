@@ -119,6 +119,7 @@ def _estimate(
         # As in RSiena, a conditional rate is the mean duration, and its error their deviation.
         clock = np.flatnonzero(process.is_clock)
         periods = [process.parameters[k].period for k in clock]
+        estimate.arrays["times"] = moments.batch.times
         estimate.covariance[clock, clock] = moments.batch.times.var(axis=0, ddof=1)[periods]
         estimate.arrays["mc_error"][clock] = np.sqrt(estimate.covariance[clock, clock] / moments.n)
     return estimate

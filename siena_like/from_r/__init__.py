@@ -1,0 +1,1 @@
+"""The R package `sienalike`, and the Python process that fits its models."""

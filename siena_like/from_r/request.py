@@ -1,0 +1,146 @@
+"""A call of siena07, as RSiena has prepared it, in our terms.
+
+What we would not fit exactly as RSiena does raises a `ModelError`, and R then lets RSiena fit it.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from siena_like.bridge.saved_fit import (
+    Labeller,
+    effect_rows,
+    model_options,
+    settings_that_we_lack,
+)
+from siena_like.bridge.terms import declared, formula_text
+from siena_like.bridge.versions import Translator
+from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Name
+from siena_like.estimators.moments.fitting import spread
+from siena_like.io.files.notes import Place
+from siena_like.io.files.r_objects import RValue, load_r
+from siena_like.io.readers.siena_objects import to_panels
+from siena_like.messages import listed, quiet
+from siena_like.model.parameters import identify
+from siena_like.numerics import Floats
+from siena_like.simulation.actors.process import Process
+
+_INTERCEPTS = ("density", "linear")
+_RELATIONS = {"allHigher": "higher", "allDisjoint": "disjoint", "allAtLeastOne": "at least one"}
+
+
+class Request:
+    """`rows` are RSiena's parameters in its order. A conditional rate is not among them."""
+
+    def __init__(self, given: RValue) -> None:
+        self.given, self.rows = given, effect_rows(given["requestedEffects"])
+        self.panels = to_panels(load_r(self.one("data_file")), Place("The data"))
+        translator = Translator(self.one("version"))
+        labeller = Labeller(given, effect_rows(given["effects"]) + self.rows, translator)
+        self._require_effects(labeller.kinds)
+        self.names: list[Name] = [(row["name"], labeller.term(row)[0]) for row in self.rows]
+        for note in translator.differences + settings_that_we_lack(given["x"], labeller.kinds):
+            raise ModelError(note.replace("was fitted with", "has"))
+        self.theta = np.asarray(given["theta"].value, dtype=float)
+        self.fixed = np.asarray(given["fixed"].value) == 1
+        self.estimating = bool(self.one("estimating"))
+        self.options: dict[str, Any] = model_options(given["x"], labeller.kinds)
+        self.options["conditional"] = self.one("condname") or False
+        self.variables = [str(name) for name in given["f"].attribute("netnames")]
+        self.formulas = [self._formula(name) for name in self.variables]
+
+    def one(self, name: str) -> Any:
+        value = self.given[name].value
+        return None if value is None else np.asarray(value).tolist()[0]
+
+    @cached_property
+    def process(self) -> Process:
+        with quiet():  # the fit says it again
+            process = Process(self.formulas, self.panels, self.options, self.estimating)
+        self._require_constraints(process)
+        return process
+
+    @cached_property
+    def places(self) -> NDArray[np.int64]:
+        """For each of RSiena's parameters, its position among ours."""
+        ours = {
+            (parameter.variable, identify(parameter.label)[0]): k
+            for k, parameter in enumerate(self.process.parameters)
+        }
+        places = [ours.get((variable, identify(term)[0]), -1) for variable, term in self.names]
+        for place, row in zip(places, self.rows, strict=True):
+            if place < 0 or places.count(place) > 1:
+                raise ModelError(f"{row['effectName']!r} is no parameter of its own here.")
+        for k in set(np.flatnonzero(~self.process.is_clock).tolist()) - set(places):
+            raise ModelError(f"RSiena's model lacks {self.process.names[k]}.")
+        return np.array(places)
+
+    def values(self, theta: Floats) -> dict[str, float]:
+        """RSiena's `theta` by our names."""
+        names = (self.process.names[k] for k in self.places)
+        return dict(zip(names, theta.tolist(), strict=True))
+
+    def start(self) -> dict[str, float] | None:
+        """The user's initial values. RSiena's standard ones are worse than our own."""
+        is_standard = [row["basicRate"] or row["shortName"] in _INTERCEPTS for row in self.rows]
+        if not self.theta[~self.fixed & ~np.array(is_standard, bool)].any():
+            return None
+        # A conditional model holds the other rates relative to one that is not in theta.
+        usable = [
+            not is_fixed and not (row["basicRate"] and (self.options["conditional"] or value <= 0))
+            for row, is_fixed, value in zip(self.rows, self.fixed, self.theta, strict=True)
+        ]
+        values = self.values(self.theta).items()
+        return {name: value for (name, value), use in zip(values, usable, strict=True) if use}
+
+    def require_targets(self) -> None:
+        """Our observed statistics must be RSiena's, or we have not understood the model."""
+        ours = spread(self.process.local, self.process.targets)[:, self.places]
+        theirs = self.given["targets2"].array().T
+        for period, k in np.argwhere(~np.isclose(ours, theirs, rtol=1e-6, atol=1e-6)):
+            raise ModelError(
+                f"The observed statistic of {self.rows[k]['effectName']!r} in period {period + 1} "
+                f"is {theirs[period, k]:.7g} in RSiena, but {ours[period, k]:.7g} here."
+            )
+
+    def _require_effects(self, kinds: dict[str, str]) -> None:
+        lacking = [
+            row["shortName"]
+            for row in effect_rows(self.given["effects"])
+            if not (row["basicRate"] or row["effect1"])
+            and declared(row["shortName"], kinds[row["name"]]) is None
+        ]
+        if lacking:
+            raise ModelError(f"siena-like lacks the effect {listed(lacking)}.")
+
+    def _formula(self, variable: str) -> str:
+        terms, has_intercept = [], False
+        for row, (own, term), value, is_fixed in zip(
+            self.rows, self.names, self.theta.tolist(), self.fixed, strict=True
+        ):
+            if own != variable:
+                continue
+            is_held = is_fixed and self.estimating
+            if not row["basicRate"]:
+                has_intercept |= term in _INTERCEPTS
+                terms.append(f"fix({term}, {value!r})" if is_held else term)
+            elif is_held:
+                raise ModelError("A basic rate is fixed.")
+        return formula_text(variable, terms, has_intercept)
+
+    def _require_constraints(self, process: Process) -> None:
+        def relation(kind: str, pair: Sequence[str]) -> tuple[str, ...]:
+            return kind, *(pair if kind == "higher" else sorted(pair))
+
+        theirs = set()
+        for attribute, kind in _RELATIONS.items():
+            holds = self.given["f"].attributes[attribute]
+            pairs = [name.split(",") for name in holds.attribute("names", ())]
+            theirs |= {relation(kind, p) for p, on in zip(pairs, holds.value, strict=True) if on}
+        ours = {relation(kind, pair) for kind, *pair in process.constraints}
+        for kind, *pair in sorted(ours ^ theirs):
+            raise ModelError(f"The constraint {kind!r} on {listed(pair)} is not the same here.")

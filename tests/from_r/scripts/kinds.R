@@ -1,0 +1,73 @@
+# For each kind of model, RSiena's own simulations at our estimate must match the data, and give
+# our standard errors.
+source("helpers.R")
+options(sienalike.engine = "siena-like")
+agrees <- function(data, effects, ..., n3 = 1000) {
+  ours <- fit(data, effects, algorithm(n3 = 3000, ...), returnDeps = TRUE)
+  theirs <- by_rsiena(fit(data, effects, algorithm(nsub = 0, n3 = n3, ...), prevAns = ours,
+    returnDeps = TRUE))
+  free <- !ours$fixed
+  near(theirs$tconv[free], 0 * ours$tconv[free], 0.2)
+  near(ours$rate, theirs$rate, 0.2 * ours$vrate)
+  near(log(ours$se / theirs$se)[free], 0 * ours$se[free], log(1.33))
+  near(log(diag(ours$dfra) / diag(theirs$dfra)), 0 * ours$se, log(1.5))
+  shape <- function(x) rapply(x, function(state) c(typeof(state), NCOL(state)), how = "list")
+  stopifnot(identical(shape(ours$sims[[1]]), shape(theirs$sims[[1]])))
+  totals <- function(x) sapply(x$sims, rapply, function(state) sum(state))
+  a <- rbind(totals(ours))
+  near(rowMeans(a), rowMeans(rbind(totals(theirs))), 0.2 * apply(a, 1, sd))
+}
+two <- sienaDependent(waves(s501, s502))
+drink2 <- sienaDependent(s50a[, 1:2], type = "behavior")
+
+case("behaviour, conditional on the network", {
+  data <- sienaDataCreate(two, drink2)
+  effects <- includeEffects(getEffects(data), avAlt, name = "drink2", interaction1 = "two")
+  agrees(data, includeEffects(effects, simX, interaction1 = "drink2"), cond = TRUE, condvarno = 1)
+})
+case("time dummies and an interaction", {
+  data <- sienaDataCreate(friends, smoke)
+  effects <- includeTimeDummy(getEffects(data), recip, timeDummy = "2")
+  agrees(data, includeInteraction(effects, recip, egoX, interaction1 = c("", "smoke")))
+})
+case("an undirected network, pairwise", {
+  both <- sienaDependent(waves(pmax(s501, t(s501)), pmax(s502, t(s502))))
+  data <- sienaDataCreate(both)
+  agrees(data, includeEffects(getEffects(data), transTriads), modelType = c(both = 4), cond = FALSE)
+})
+case("groups, with missing and structural values", {
+  x <- waves(s501, s502, s503)
+  x[1:3, , 2] <- NA
+  x[7, 9, ] <- 11
+  x[20, -20, 1] <- 10
+  groups <- sienaGroupCreate(list(sienaDataCreate(net = sienaDependent(x[1:30, 1:30, ])),
+    sienaDataCreate(net = sienaDependent(x[21:50, 21:50, ]))))
+  agrees(groups, getEffects(groups))
+})
+case("joiners and leavers", {
+  change <- sienaCompositionChange(c(list(c(1, 1.6), c(1.3, 2)), rep(list(c(1, 2)), 48)))
+  data <- sienaDataCreate(two, change)
+  agrees(data, getEffects(data))
+})
+case("two modes, with a cap on degrees", {
+  sets <- list(sienaNodeSet(30, "a"), sienaNodeSet(50, "b"))
+  net <- sienaDependent(waves(s501[1:30, ], s502[1:30, ]), "bipartite", c("a", "b"))
+  data <- sienaDataCreate(net, nodeSets = sets)
+  agrees(data, includeEffects(getEffects(data), cycle4), MaxDegree = c(net = 6))
+})
+case("two networks, one inside the other", {
+  close <- sienaDependent(waves(s501 * upper.tri(s501), s502 * (row(s502) %% 2)))
+  data <- sienaDataCreate(two, close)
+  agrees(data, getEffects(data))
+})
+case("maximum likelihood", {
+  data <- sienaDataCreate(net = sienaDependent(waves(s501, s502)[1:25, 1:25, ]))
+  effects <- includeEffects(getEffects(data), outAct, fix = TRUE, test = TRUE)
+  ours <- fit(data, effects, algorithm(maxlike = TRUE))
+  theirs <- by_rsiena(fit(data, effects, algorithm(maxlike = TRUE, nsub = 0, n3 = 1000, mult = 10),
+    prevAns = ours))
+  near(theirs$tconv, ours$tconv, 0.3)
+  near(log(diag(ours$dfra) / diag(as.matrix(theirs$dfra))), 0 * ours$theta, log(1.1))
+  near(log(ours$se / theirs$se)[1:3], c(0, 0, 0), log(1.33))
+  near(score.Test(ours)$onesided, score.Test(theirs)$onesided, 0.4)
+})
