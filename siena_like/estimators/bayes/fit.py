@@ -23,7 +23,7 @@ from siena_like.files import FilePath
 from siena_like.messages import listed, warn
 from siena_like.simulation.batches import Runaway, thread_count
 
-WARM_UP = 150  # iterations, or a tenth of all if that is more
+WARM_UP = 150  # iterations that are always dropped
 _FIRST_TARGET = 300
 _MOST_DRAWS = 3000  # kept of each chain, unless min_ess asks for more
 _SECONDS_PER_ROUND = 3.0
@@ -93,7 +93,9 @@ def _sample(
             run.done, seconds = span.stop, time.perf_counter() - started
             stride = max(1, int(len(span) * _SECONDS_PER_ROUND / seconds))
             checkpoint.write(run)
-        dropped = -(-max(WARM_UP, run.done // 10) // run.thin)
+        # Until they are first judged, slow groups lack their turns, and may linger in a tail.
+        warm_up = max(WARM_UP, min(_FIRST_TARGET, run.done // 3), run.done // 10)
+        dropped = -(-warm_up // run.thin)
         posterior = Posterior(runner.process, run.draws[:, dropped:])
         everything, is_last = posterior.everything(), run.done >= options.max_iterations
         table = diagnose(everything if is_last else suspects(everything), options.min_ess)
