@@ -116,7 +116,7 @@ def test_collinear_terms_are_named():
     assert "'egoX(a)' and 'egoX(b)' are collinear" in note
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (1, 2, 3))])
 def test_a_configuration_that_never_occurs_has_no_estimate(seed):
     waves, side = waves_of("plain"), np.arange(20) % 2
     note = failure("x ~ recip + transTrip + egoX(side)", np.triu(waves), seed, side=side)
