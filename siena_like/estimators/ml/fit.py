@@ -48,6 +48,6 @@ def fit_with_paths(
 
 
 def simulate(fit: Fitted, n: int, seed: int | None) -> Ends:
-    """Forward from each period's start, for the period's length. No seed repeats the fit's."""
+    """Forward from each period's start, for the period's length."""
     timed = dataclasses.replace(fit, options={**fit.options, "conditional": False})
-    return simulate_estimate(timed, n, fit.estimate.info["seed"] + 1 if seed is None else seed)
+    return simulate_estimate(timed, n, seed)

@@ -17,6 +17,7 @@ from siena_like.estimators.moments.model import WIDEST_STEP
 from siena_like.estimators.moments.newton import NONLINEARITY
 from siena_like.estimators.moments.solver import (
     ERROR_OF_STANDARD_ERRORS,
+    FEWEST_FINAL_SIMULATIONS,
     Solution,
     Unsolvable,
     meets_criteria,
@@ -115,7 +116,7 @@ class Search:
             share = min(1.0, WIDEST_STEP / max(self._model.step_length(step, paths), 1e-12))
             left = max(NONLINEARITY, 1 - share) ** 2 * gain**2 * paths.ratio**2 / size
             variance = gain * noise + left
-            wanted = min(_ERROR_TO_CHECK**2, 0.04 / size)
+            wanted = min(_ERROR_TO_CHECK**2, 0.04 / size) * FEWEST_FINAL_SIMULATIONS / self._n_final
             n = noise * paths.n * min(6 / variance, 1.2 * (1 / wanted - 1 / variance))
             n = max(self._small, min(n, self._most)) if variance > wanted else self._n_final
             paths = self._advance(paths, share * step, n)

@@ -85,6 +85,13 @@ def test_the_estimates_and_their_errors_are_those_of_the_exact_likelihood(large)
     assert_allclose(large.bse, errors, rtol=0.12)
 
 
+@pytest.mark.slow
+def test_more_simulations_bring_the_estimate_nearer():
+    for seed in range(3):
+        fit = sl.fit("x ~ egoX(v) + outAct", PANEL, "ml", seed=seed, n_simulations=30_000)
+        assert (np.abs(fit.params - maximum()) < 0.05 * fit.bse).all()
+
+
 @pytest.mark.parametrize(
     ("terms", "without"), [("outAct", ["egoX(v)"]), ("fix(egoX(v), 0)", ["egoX(v)", "outAct"])]
 )
