@@ -18,8 +18,8 @@ def glasgow_substances(data: Path) -> tuple[sl.Panel, list[str]]:
     return sl.datasets.load("glasgow"), [
         f"friendship ~ {STRUCTURE} + gwespFF:recip + egoX(gender) + altX(gender) + sameX(gender)"
         f" + {selection('alcohol')} + {selection('tobacco')}",
-        "alcohol ~ quad + avSim(friendship) + effFrom(gender) + effFrom(tobacco)",
-        "tobacco ~ quad + avSim(friendship) + effFrom(gender) + effFrom(alcohol)",
+        "alcohol ~ quad + totSim(friendship) + effFrom(gender) + effFrom(tobacco)",
+        "tobacco ~ quad + totSim(friendship) + effFrom(gender)",
     ]
 
 
@@ -27,7 +27,7 @@ def knecht_delinquency(data: Path) -> tuple[sl.Panel, list[str]]:
     return sl.datasets.load("knecht"), [
         f"friendship ~ {STRUCTURE} + egoX(sex) + altX(sex) + sameX(sex) + X(primary)"
         f" + {selection('delinquency')}",
-        "delinquency ~ quad + avSim(friendship) + effFrom(sex)",
+        "delinquency ~ quad + totSim(friendship) + effFrom(sex)",
     ]
 
 

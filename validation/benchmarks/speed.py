@@ -22,7 +22,7 @@ from published import PUBLISHED, published_case
 
 import siena_like as sl
 from siena_like.display.grid import Grid
-from siena_like.errors import ModelError
+from siena_like.errors import ModelError, RError
 from siena_like.validation import Comparison, run_rsiena
 from siena_like.validation.cases import load_case, recorded_fit
 from siena_like.validation.comparison import rounded
@@ -70,7 +70,10 @@ def measure(load, seeds: int, with_rsiena: bool) -> dict:
     one = [saom(seed, 1) for seed in range(1, seeds + 1)]
     two = [saom(seed, 2) for seed in range(1, seeds + 1)]
     # A model of published size has no recorded answer, so it is set beside the run that is timed.
-    theirs = with_rsiena and run_rsiena(case.formulas, case.panels, max_runs=1, **case.options)
+    try:
+        theirs = with_rsiena and run_rsiena(case.formulas, case.panels, max_runs=1, **case.options)
+    except RError as error:
+        theirs = print(case.name, error)
     recorded = recorded_fit(case) or theirs
     row = {
         "saom": statistics.mean(cpu for _, cpu, _ in one),
