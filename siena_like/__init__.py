@@ -3,7 +3,8 @@
 Names are imported on first use, so that `import siena_like` is quick.
 """
 
-from typing import TYPE_CHECKING
+import sys
+from typing import TYPE_CHECKING, Any
 
 from siena_like.errors import (
     ConvergenceWarning,
@@ -94,7 +95,16 @@ _HOMES = dict.fromkeys(["io.datasets", "effects", "rsiena", "validation"], "") |
     "results": "Fit coefplot load meta_analysis plot_waves pool table",
     "simulation.transitions": "simulate_history",
 }
-__getattr__ = on_first_use(__name__, _HOMES)
+_find = on_first_use(__name__, _HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    found = _find(name)
+    if "rpycall" in sys.modules and name != "effects":  # we run inside R, through reticulate
+        from siena_like.from_r.r_habits import adapt
+
+        found = globals()[name] = adapt(found)
+    return found
 
 
 def __dir__() -> list[str]:

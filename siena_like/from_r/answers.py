@@ -13,6 +13,7 @@ from siena_like.estimators.saom.fit import Options
 from siena_like.estimators.saom.simulate import theta_of
 from siena_like.from_r.export import export_model
 from siena_like.from_r.request import Request
+from siena_like.messages import warn
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.simulator import Simulator
 from siena_like.simulation.batches import Seeds
@@ -54,6 +55,11 @@ def _by_moments(request: Request, options: dict[str, Any]) -> Answer:
 def _by_likelihood(request: Request, options: dict[str, Any]) -> Answer:
     from siena_like.estimators.ml.fit import fit_with_paths
 
+    for name in request.process.model_type:
+        differs = f"RSiena's maximum likelihood takes each change of the undirected {name!r} as two"
+        if request.one("then_rsiena"):
+            raise ModelError(f"{differs}, so its phase 3 cannot follow our estimate.")
+        warn(f"{differs}, and we as one. Its rates are about twice ours.")
     estimate, paths = fit_with_paths(request.formulas, request.panels, Options(**options))
     answer = _estimates(request, estimate)
     assert paths is not None
@@ -84,9 +90,10 @@ def _simulated(request: Request) -> Answer:
     process, n = request.process, int(request.one("n3"))
     seeds, rows = seeds_from(process, n, int(request.one("seed"))), request.given["thetaValues"]
     given = request.theta[None] if rows.value is None else rows.array()[:n].astype(float)
+    clock = {process.names[k]: 1.0 for k in np.flatnonzero(process.is_clock)}
     # As in RSiena, the last row serves for all that follow.
     runs = [
-        (theta_of(process, request.values(row)), part)
+        (theta_of(process, clock | request.values(row)), part)
         for row, part in zip(given, np.split(seeds, range(1, len(given))), strict=True)
     ]
     with Simulator(process, request.one("n_jobs")) as simulator:

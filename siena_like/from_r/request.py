@@ -3,6 +3,7 @@
 What we would not fit exactly as RSiena does raises a `ModelError`, and R then lets RSiena fit it.
 """
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,7 @@ from siena_like.bridge.saved_fit import (
     model_options,
     settings_that_we_lack,
 )
-from siena_like.bridge.terms import declared, formula_text
+from siena_like.bridge.terms import declared, formula_text, rate_text
 from siena_like.bridge.versions import Translator
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Name
@@ -26,6 +27,7 @@ from siena_like.io.files.r_objects import RValue, load_r
 from siena_like.io.readers.siena_objects import to_panels
 from siena_like.messages import listed, quiet
 from siena_like.model.parameters import identify
+from siena_like.model.terms.actor_options import directions
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 
@@ -38,7 +40,9 @@ class Request:
 
     def __init__(self, given: RValue) -> None:
         self.given, self.rows = given, effect_rows(given["requestedEffects"])
-        self.panels = to_panels(load_r(self.one("data_file")), Place("The data"))
+        data = load_r(self.one("data_file"))
+        self.panels = to_panels(data, Place("The data"))
+        self._groups = data.value if "sienaGroup" in data.classes else [data]
         translator = Translator(self.one("version"))
         labeller = Labeller(given, effect_rows(given["effects"]) + self.rows, translator)
         self._require_effects(labeller.kinds)
@@ -62,6 +66,7 @@ class Request:
         with quiet():  # the fit says it again
             process = Process(self.formulas, self.panels, self.options, self.estimating)
         self._require_constraints(process)
+        self._require_directions(process)
         return process
 
     @cached_property
@@ -118,19 +123,26 @@ class Request:
             raise ModelError(f"siena-like lacks the effect {listed(lacking)}.")
 
     def _formula(self, variable: str) -> str:
-        terms, has_intercept = [], False
+        terms, has_intercept, periods = [], False, itertools.count(1)
         for row, (own, term), value, is_fixed in zip(
             self.rows, self.names, self.theta.tolist(), self.fixed, strict=True
         ):
             if own != variable:
                 continue
             is_held = is_fixed and self.estimating
-            if not row["basicRate"]:
-                has_intercept |= term in _INTERCEPTS
-                terms.append(f"fix({term}, {value!r})" if is_held else term)
-            elif is_held:
-                raise ModelError("A basic rate is fixed.")
+            text = rate_text(next(periods)) if row["basicRate"] else term
+            has_intercept |= term in _INTERCEPTS
+            if is_held or not row["basicRate"]:
+                terms.append(f"fix({text}, {value!r})" if is_held else text)
         return formula_text(variable, terms, has_intercept)
+
+    def _require_directions(self, process: Process) -> None:
+        for name in self.variables:
+            ours = directions(process.specification.panels, name).T
+            for way, holds in zip(("uponly", "downonly"), ours, strict=True):
+                theirs = [group["depvars"][name].attribute(way) for group in self._groups]
+                if not np.array_equal(np.concatenate(theirs) == 1, holds):
+                    raise ModelError(f"The attribute {way} of {name!r} is not what the data show.")
 
     def _require_constraints(self, process: Process) -> None:
         def relation(kind: str, pair: Sequence[str]) -> tuple[str, ...]:
@@ -138,9 +150,9 @@ class Request:
 
         theirs = set()
         for attribute, kind in _RELATIONS.items():
-            holds = self.given["f"].attributes[attribute]
-            pairs = [name.split(",") for name in holds.attribute("names", ())]
-            theirs |= {relation(kind, p) for p, on in zip(pairs, holds.value, strict=True) if on}
+            holds = self.given["f"].attributes.get(attribute, RValue(None))
+            for k, pair in enumerate(holds.attribute("names", ())):
+                theirs |= {relation(kind, pair.split(","))} if holds.value[k] else set()
         ours = {relation(kind, pair) for kind, *pair in process.constraints}
         for kind, *pair in sorted(ours ^ theirs):
             raise ModelError(f"The constraint {kind!r} on {listed(pair)} is not the same here.")

@@ -23,6 +23,7 @@ _running: list[int] = []
 
 
 def serve(folder: Path) -> None:
+    (folder / "pid").write_text(f"{os.getpid()}\n")
     signal.signal(signal.SIGINT, _on_interrupt)
     threading.Thread(target=_listen, daemon=True).start()
     _prepare()
@@ -77,7 +78,12 @@ def _answer(path: Path) -> dict[str, Any]:
         warnings.simplefilter("always", siena_like.SienaLikeWarning)
         try:
             request = Request(load_r(path))
-            answer = answers.siena07(request)
+            if request.one("task") == "sienaBayes":
+                from siena_like.from_r.posterior import sienaBayes
+
+                answer = sienaBayes(request)
+            else:
+                answer = answers.siena07(request)
         except (ModelError, DataError, EstimationError) as error:
             return {"refusal": str(error).splitlines()[0]}
         except SienaLikeError as error:

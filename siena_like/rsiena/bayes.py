@@ -34,7 +34,7 @@ _SAMPLER = (
 _RIDGE, _T_DF = 0.01, 5  # of the rates' prior from the data
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     """A parameter. RSiena lists them by variable and `rank`; within a rank we know no order."""
 
     variable: str
@@ -91,51 +91,81 @@ def sienaBayes(
     if any(row.test for *_, row in effects._terms()):
         warn("sienaBayes makes no score tests, so test=True has no effect, as in R.")
     varying, shared = _entries(effects, panels[0].n_periods)
-    usual = [2.0 * entry.is_rate for entry in varying]
-    mu, order = _vector("priorMu", usual if priorMu is None else priorMu, varying)
-    sigma = _matrix(np.eye(len(mu)) if priorSigma is None else priorSigma, order, varying, priorMu)
-    variances, _ = _vector("priorSigEta", {} if priorSigEta is None else priorSigEta, shared)
     options = {key: value for key, value in algo.options.items() if key != "n_simulations"}
     options |= {"start": initial_values.start(effects, prevAns) or None, "n_jobs": nbrNodes}
-    notes = []
-    if priorRatesFromData:
-        # A fixed seed, or a run could not go on from its checkpoint.
-        first = api.fit(
-            effects.formulas, panels, "saom", **options | {"conditional": False, "seed": 1}
-        )
-        at = np.flatnonzero([entry.is_rate for entry in varying])
-        mu[at], spread = _spread_of_rates(first, panels, robust=priorRatesFromData == 2)
-        sigma[at], sigma[:, at] = 0.0, 0.0
-        sigma[np.ix_(at, at)] = reductionFactor * spread + _RIDGE * np.eye(len(at))
-        notes.append(
-            "The rates' prior is from a first fit by moments, as in sienaBayes, whose own first "
-            "fits differ. For the very same prior give priorRatesFromData=0."
-        )
-    population = {
-        "mu": dict(zip((entry.name for entry in varying), mu.tolist(), strict=True)),
-        "sigma": sigma.tolist(),
-        "df": len(mu) + 2 if priorDf is None else priorDf,
-        "kappa": 1.0 if priorKappa is None else priorKappa,
-    }
-    if (variances <= 0).any():
-        raise ModelError("priorSigEta holds variances: positive, or NaN for a flat prior.")
-    deviations = np.sqrt(np.where(np.isnan(variances), math.inf, variances)).tolist()
-    prior = {entry.name: (0.0, own) for entry, own in zip(shared, deviations, strict=True)}
-    options |= {"prior": prior | {"sienaBayes": population}, "checkpoint": checkpoint}
-    random = [entry.name for entry in varying if not entry.is_rate]
-    fit = api.fit(effects.formulas, panels, "bayes", random=random, min_ess=min_ess, **options)
+    priors = Priors(
+        priorSigEta, priorMu, priorSigma, priorDf, priorKappa, priorRatesFromData, reductionFactor
+    )
+    own, notes = priors.as_options(effects.formulas, panels, varying, shared, options)
+    options |= own | {"checkpoint": checkpoint, "min_ess": min_ess}
+    fit = api.fit(effects.formulas, panels, "bayes", **options)
     info = fit.estimate.info | {"group_names": group_names(panels)}
     return replace(
         fit, estimate=replace(fit.estimate, notes=(*fit.estimate.notes, *notes), info=info)
     )
 
 
-def _entries(effects: Effects, periods: int) -> tuple[list[_Entry], list[_Entry]]:
+class Priors(NamedTuple):
+    """The arguments of sienaBayes that make its prior."""
+
+    priorSigEta: Any
+    priorMu: Any
+    priorSigma: Any
+    priorDf: float | None
+    priorKappa: float | None
+    priorRatesFromData: int
+    reductionFactor: float
+
+    def as_options(
+        self,
+        formulas: list[str],
+        panels: Sequence[Panel],
+        varying: Sequence[Entry],
+        shared: Sequence[Entry],
+        options: Mapping[str, Any],
+    ) -> tuple[dict[str, Any], list[str]]:
+        """`prior` and `random` for `fit`, whose other `options` are given; and notes."""
+        means, covariance, of_shared = self.priorMu, self.priorSigma, self.priorSigEta
+        usual = [2.0 * entry.is_rate for entry in varying]
+        mu, order = _vector("priorMu", usual if means is None else means, varying)
+        sigma = _matrix(
+            np.eye(len(mu)) if covariance is None else covariance, order, varying, means
+        )
+        variances, _ = _vector("priorSigEta", {} if of_shared is None else of_shared, shared)
+        notes = []
+        if self.priorRatesFromData:
+            # A fixed seed, or a run could not go on from its checkpoint.
+            first = api.fit(
+                formulas, panels, "saom", **{**options, "conditional": False, "seed": 1}
+            )
+            at = np.flatnonzero([entry.is_rate for entry in varying])
+            mu[at], spread = _spread_of_rates(first, panels, robust=self.priorRatesFromData == 2)
+            sigma[at], sigma[:, at] = 0.0, 0.0
+            sigma[np.ix_(at, at)] = self.reductionFactor * spread + _RIDGE * np.eye(len(at))
+            notes.append(
+                "The rates' prior is from a first fit by moments, as in sienaBayes, whose own "
+                "first fits differ. For the very same prior give priorRatesFromData=0."
+            )
+        population = {
+            "mu": dict(zip((entry.name for entry in varying), mu.tolist(), strict=True)),
+            "sigma": sigma.tolist(),
+            "df": len(mu) + 2 if self.priorDf is None else self.priorDf,
+            "kappa": 1.0 if self.priorKappa is None else self.priorKappa,
+        }
+        if (variances <= 0).any():
+            raise ModelError("priorSigEta holds variances: positive, or NaN for a flat prior.")
+        deviations = np.sqrt(np.where(np.isnan(variances), math.inf, variances)).tolist()
+        prior = {entry.name: (0.0, own) for entry, own in zip(shared, deviations, strict=True)}
+        random = [entry.name for entry in varying if not entry.is_rate]
+        return {"prior": prior | {"sienaBayes": population}, "random": random}, notes
+
+
+def _entries(effects: Effects, periods: int) -> tuple[list[Entry], list[Entry]]:
     """Those that vary between groups, and those that are shared."""
-    varying, shared = [], list[_Entry]()
+    varying, shared = [], list[Entry]()
     for variable, kind in effects._kinds.items():
         varying += [
-            _Entry(variable, Kind.RATE.label(k + 1), k - periods, True) for k in range(periods)
+            Entry(variable, Kind.RATE.label(k + 1), k - periods, True) for k in range(periods)
         ]
         terms = [own for own in effects._terms() if own[0].variable == variable and not own[2].fix]
         ranks = [_rank(key, is_dummy=row is not effects._rows[key]) for key, _, row in terms]
@@ -144,7 +174,7 @@ def _entries(effects: Effects, periods: int) -> tuple[list[_Entry], list[_Entry]
             is_random = (
                 ranks[k] == 1 and kind.endswith("directed") if row.random is None else row.random
             )
-            (varying if is_random else shared).append(_Entry(variable, term, ranks[k]))
+            (varying if is_random else shared).append(Entry(variable, term, ranks[k]))
     return varying, shared
 
 
@@ -157,7 +187,7 @@ def _rank(key: Key, is_dummy: bool) -> int:
     return first + ("eval", "endow", "creation").index(key.type)
 
 
-def _vector(argument: str, given: Any, entries: Sequence[_Entry]) -> tuple[Floats, list[int]]:
+def _vector(argument: str, given: Any, entries: Sequence[Entry]) -> tuple[Floats, list[int]]:
     """The values in the order of the entries, NaN where none is given, and the entry of each."""
     names = [entry.name for entry in entries]
     is_named = isinstance(given, Mapping | pd.Series)
@@ -180,7 +210,7 @@ def _vector(argument: str, given: Any, entries: Sequence[_Entry]) -> tuple[Float
     return result, order
 
 
-def _matrix(given: Any, order: list[int], entries: Sequence[_Entry], means: Any) -> Floats:
+def _matrix(given: Any, order: list[int], entries: Sequence[Entry], means: Any) -> Floats:
     size = len(entries)
     if len(order) != size:
         raise ModelError(f"priorMu needs a value for each of {listed(e.name for e in entries)}.")
@@ -195,7 +225,7 @@ def _matrix(given: Any, order: list[int], entries: Sequence[_Entry], means: Any)
     return values[np.ix_(np.argsort(order), np.argsort(order))]
 
 
-def _require_no_order(argument: str, values: Floats, entries: Sequence[_Entry]) -> None:
+def _require_no_order(argument: str, values: Floats, entries: Sequence[Entry]) -> None:
     """Refuse values by position that would mean another prior in another order of the effects."""
     for k, (one, other) in enumerate(zip(entries, entries[1:], strict=False)):
         swapped = np.r_[:k, k + 1, k, k + 2 : len(entries)]

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -47,8 +48,12 @@ def everyday(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def kinds(tmp_path_factory):
-    return run(tmp_path_factory.mktemp("kinds"), "kinds.R")
+def once(tmp_path_factory):
+    @cache
+    def done(script):
+        return run(tmp_path_factory.mktemp("script"), script, RETICULATE_PYTHON=sys.executable)
+
+    return done
 
 
 @pytest.mark.r
@@ -60,8 +65,21 @@ def test_an_everyday_script(everyday, name):
 @pytest.mark.r
 @pytest.mark.slow
 @pytest.mark.parametrize("name", cases("kinds.R"))
-def test_rsiena_confirms_each_kind_of_model(kinds, name):
-    assert outcome(kinds, name) == "ok"
+def test_rsiena_confirms_each_kind_of_model(once, name):
+    assert outcome(once("kinds.R"), name) == "ok"
+
+
+@pytest.mark.r
+@pytest.mark.slow
+@pytest.mark.parametrize("name", cases("bayes.R"))
+def test_siena_bayes(once, name):
+    assert outcome(once("bayes.R"), name) == "ok"
+
+
+@pytest.mark.r("RSiena", "reticulate")
+@pytest.mark.parametrize("name", cases("reticulate.R"))
+def test_reticulate_takes_the_habits_of_r(once, name):
+    assert outcome(once("reticulate.R"), name) == "ok"
 
 
 @pytest.mark.r
@@ -92,14 +110,6 @@ cat("SAME", identical(first$theta, fit(data, getEffects(data))$theta), "\\n")
 """
 
 
-def server_of(pid):
-    for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-        found = server_of(child)
-        if found or b"from_r.server" in Path(f"/proc/{child}/cmdline").read_bytes():
-            return found or int(child)
-    return None
-
-
 @pytest.mark.r
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize(
@@ -118,7 +128,7 @@ def test_the_script_goes_on_after_trouble_and_leaves_no_process(tmp_path, troubl
     ) as r:
         try:
             assert "READY\n" in r.stdout
-            server = server_of(r.pid)
+            server = int(next(tmp_path.glob("*/*/pid")).read_text())
             while not list(tmp_path.glob("*/*/request-2.rds")) and r.poll() is None:
                 time.sleep(0.05)
             time.sleep(1)

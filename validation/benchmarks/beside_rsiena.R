@@ -12,13 +12,11 @@ local({
   phase3 <- as.integer(Sys.getenv("BESIDE_PHASE3", "0"))
   rows <- list()
 
-  # Of all threads of R's descendants, which are the Python process and its shell.
-  below <- function(pid) {
-    files <- Sys.glob(sprintf("/proc/%s/task/*/children", pid))
-    sum(vapply(unlist(lapply(files, scan, what = "", quiet = TRUE)), function(child) {
-      fields <- strsplit(sub(".*[)] ", "", readLines(sprintf("/proc/%s/stat", child))), " ")[[1]]
-      sum(as.numeric(fields[12:13])) / 100 + below(child)
-    }, 0))
+  # Of all its threads, since it started.
+  python_seconds <- function() {
+    pid <- readLines(Sys.glob(file.path(tempdir(), "sienalike*", "pid"))[1])
+    fields <- strsplit(sub(".*[)] ", "", readLines(sprintf("/proc/%s/stat", pid))), " ")[[1]]
+    sum(as.numeric(fields[12:13])) / 100
   }
   own_seconds <- function() sum(proc.time()[c("user.self", "sys.self")])
 
@@ -61,9 +59,12 @@ local({
     fit <- call_with(name, arguments)
     row <- data.frame(call = length(rows) + 1, engine = fit$engine$name, nsub = fit$x$nsub,
       ratio = c(fit$tconv.max, NA)[1], r_seconds = own_seconds() - started,
-      python_so_far = below(Sys.getpid()), rsiena_seconds = NA, rsiena_ratio = NA, distance = NA,
+      python_so_far = python_seconds(), warm_seconds = NA, rsiena_seconds = NA, rsiena_ratio = NA, distance = NA,
       least_se = NA, most_se = NA, reason = c(fit$engine$reason, "")[1])
     if (row$engine != "RSiena" && (!length(chosen) || row$call %in% chosen)) {
+      started <- own_seconds() + python_seconds()
+      suppressWarnings(suppressMessages(call_with(name, arguments)))
+      row$warm_seconds <- own_seconds() + python_seconds() - started
       file <- file.path(folder, sprintf("rsiena-%d.rds", row$call))
       if (!file.exists(file)) saveRDS(reference(name, arguments, fit), file)
       theirs <- readRDS(file)

@@ -88,8 +88,14 @@ case("statistics that differ from RSiena's are noticed", {
   attr(changed$cCovars$smoke, "simMean") <- 0.1
   says(fit(changed, effects, algorithm(nsub = 0, n3 = 10)), "RSiena.*statistic of 'smoke similarity'")
 })
+case("and so is a direction of change that was set by hand", {
+  changed <- data
+  attr(changed$depvars$friends, "uponly")[1] <- TRUE
+  says(fit(changed, effects, algorithm(nsub = 0, n3 = 10, cond = FALSE)), "RSiena.*uponly")
+})
 case("RSiena's own errors stay", says(fit(data, effects, prevAns = 1), "prevAns should be"))
 case("closing all connections does no harm", {
+  worker <- pipe("sort", "w")  # like a parallel worker, it is closed after our pipe
   closeAllConnections()
   stopifnot(fit(data, effects)$engine$name == "siena-like")
 })

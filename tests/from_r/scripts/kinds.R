@@ -6,6 +6,8 @@ agrees <- function(data, effects, ..., n3 = 1000) {
   ours <- fit(data, effects, algorithm(n3 = 3000, ...), returnDeps = TRUE)
   theirs <- by_rsiena(fit(data, effects, algorithm(nsub = 0, n3 = n3, ...), prevAns = ours,
     returnDeps = TRUE))
+  again <- fit(data, effects, algorithm(nsub = 0, n3 = n3, ...), prevAns = ours)
+  near(again$tconv, theirs$tconv, 0.2)
   free <- !ours$fixed
   near(theirs$tconv[free], 0 * ours$tconv[free], 0.2)
   near(ours$rate, theirs$rate, 0.2 * ours$vrate)
@@ -58,6 +60,15 @@ case("two modes, with a cap on degrees", {
 case("two networks, one inside the other", {
   close <- sienaDependent(waves(s501 * upper.tri(s501), s502 * (row(s502) %% 2)))
   data <- sienaDataCreate(two, close)
+  agrees(data, getEffects(data))
+})
+case("a fixed rate, and the absorbing model", {
+  data <- sienaDataCreate(two, drink2)
+  effects <- setEffect(getEffects(data), Rate, type = "rate", fix = TRUE, initialValue = 4)
+  agrees(data, effects, behModelType = c(drink2 = 2))
+})
+case("a behaviour alone", {
+  data <- sienaDataCreate(drink)
   agrees(data, getEffects(data))
 })
 case("maximum likelihood", {

@@ -15,8 +15,10 @@ start_python <- function() {
   quoted <- function(name) shQuote(file.path(folder, name))
   command <- paste(shQuote(python_path()), "-P -m siena_like.from_r.server", shQuote(folder),
     if (!isatty(stderr())) paste(">", quoted("log"), "2>&1"), "|| echo >", quoted("ended"))
-  # The shell must live through Ctrl-C, to tell us if Python dies.
-  command <- if (.Platform$OS.type == "unix") paste("trap '' INT;", command) else paste("call", command)
+  # The shell must live through Ctrl-C, to tell us if Python dies. And closing the pipe must not
+  # wait for it: parallel workers inherit the pipe, and keep it open.
+  shell <- if (.Platform$OS.type == "unix") "trap '' INT; exec 3<&0; (%s) <&3 &" else "call %s"
+  command <- sprintf(shell, command)
   list2env(list(pipe = pipe(command, "w"), folder = folder, owner = Sys.getpid(), jobs = 0L), session)
 }
 

@@ -5,7 +5,8 @@
 rsiena <- function(name) get(name, asNamespace("RSiena"), inherits = FALSE)
 
 # RSiena's function `name`, which finds the functions in `...` in place of RSiena's.
-borrow <- function(name, ..., own = rsiena(name)) {
+borrow <- function(name, ...) {
+  own <- rsiena(name)
   environment(own) <- list2env(list(...), parent = asNamespace("RSiena"))
   own
 }
@@ -86,7 +87,7 @@ fit_here <- function(z, x, n_jobs, ...) {
 
   prepare <- function(z, x, ...) {
     z <- rsiena("initializeFRAN")(z, x, ...)
-    answer <<- ask_python(request_of(z, x, arguments$data, n_jobs, length(wanted) == 0))
+    answer <<- ask_python(request_of(z, x, arguments$data, n_jobs, length(wanted) > 0))
     if (!is.null(answer$refusal)) invokeRestart("refuse")
     z$fixed <- as.vector(answer$fixed)
     z
@@ -94,11 +95,13 @@ fit_here <- function(z, x, n_jobs, ...) {
   skip <- function(z, ...) z
   phase3 <- function(z, x, ...) {
     z$theta <- as.vector(answer$theta)
-    if (length(wanted)) return(rsiena("phase3")(z, x, ...))
-    x$n3 <- dim(answer$statistics)[1]
-    z <- borrow("phase3", doPhase1or3Iterations = function(phase, z, ...) {
-      store_simulations(z, answer)
-    })(z, x, ...)
+    if (length(wanted)) {
+      z <- rsiena("phase3")(z, x, ...)
+    } else {
+      x$n3 <- dim(answer$statistics)[1]
+      ours <- function(phase, z, ...) store_simulations(z, answer)
+      z <- borrow("phase3", doPhase1or3Iterations = ours)(z, x, ...)
+    }
     if (!is.null(answer$covariance) && !x$simOnly) {
       z$covtheta[] <- ifelse(is.nan(answer$covariance), NA, answer$covariance)
     }
@@ -126,8 +129,8 @@ announce <- function(answer, remark = NULL) {
     notes = c(remark, unlist(answer$notes)))
 }
 
-request_of <- function(z, x, data, n_jobs, with_phase3) {
-  facts <- structure(list(), names = NULL)
+request_of <- function(z, x, data, n_jobs, then_rsiena = FALSE) {
+  facts <- list()
   attributes(facts) <- attributes(z$f)[setdiff(names(attributes(z$f)), "names")]
   list(task = "siena07", version = as.character(utils::packageVersion("RSiena")), data = data,
     f = facts, effects = z$effects, requestedEffects = z$requestedEffects,
@@ -135,8 +138,6 @@ request_of <- function(z, x, data, n_jobs, with_phase3) {
     targets2 = if (x$maxlike) z$maxlikeTargets2 else z$targets2,
     condname = if (z$cconditional) z$condname, maxlike = x$maxlike,
     estimating = x$nsub > 0 && !all(z$fixed) && !z$thetaFromFile, thetaValues = z$thetaValues,
-    n3 = x$n3, returnDeps = with_phase3 && isTRUE(z$returnDeps), n_jobs = as_count(n_jobs),
-    seed = sample.int(.Machine$integer.max, 1))
+    n3 = x$n3, then_rsiena = then_rsiena, returnDeps = !then_rsiena && isTRUE(z$returnDeps),
+    n_jobs = if (!is.null(n_jobs)) as.integer(n_jobs), seed = sample.int(.Machine$integer.max, 1))
 }
-
-as_count <- function(n) if (!is.null(n)) as.integer(n)

@@ -25,8 +25,14 @@ take_over <- function() {
       return(message("Engine: RSiena, for every model. siena-like needs RSiena 1.6.1 or later."))
     }
     for (name in ESTIMATORS) replace_in("RSiena", name, borrow(name, robmon = estimate))
-    attach(old_names(), name = "siena-like", warn.conflicts = FALSE)
+    attach(c(old_names(), sienaBayes = sienaBayes), name = "siena-like", warn.conflicts = FALSE)
   })
+  setHook(packageEvent("multiSiena", "onLoad"), function(...) {
+    session$their_bayes <- get("sienaBayes", asNamespace("multiSiena"))
+    replace_in("multiSiena", "sienaBayes", sienaBayes)
+  })
+  registerS3method("print", "sienalikeBayes", print.sienalikeBayes)
+  registerS3method("summary", "sienalikeBayes", summary.sienalikeBayes)
 }
 
 replace_in <- function(package, name, value) {
