@@ -88,7 +88,7 @@ def _structural(process: Process, name: str) -> list[str]:
         f"In '{name}', {held:,} changes of dyads that are structural at the start of a period are "
         "no part of the likelihood.",
         f"In '{name}', {freed:,} dyads are structural at the end of a period but not at its "
-        "start. There they count as missing, where RSiena takes them as chosen.",
+        "start. There they count as missing.",
     ]
     return [note for note, count in zip(notes, (held, freed), strict=True) if count]
 
