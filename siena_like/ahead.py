@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from siena_like import api
+from siena_like.data import Panel
 from siena_like.effects.declaration import Effect
 from siena_like.effects.registry import declarations
 from siena_like.estimators.methods import METHODS
@@ -25,7 +26,11 @@ def compile_all(n_jobs: int | None = None) -> Iterator[tuple[int, int]]:
     """Yields the number of tasks that are done, and of all tasks."""
     starts = range(0, len(_effects()), _EFFECTS_IN_A_TASK)
     tasks: list[Callable[[], None]] = [partial(_use_method, name) for name in METHODS]
-    tasks += [_compile_parts, *(partial(_compile_effects, start) for start in starts)]
+    tasks += [
+        _use_behaviour,
+        _compile_parts,
+        *(partial(_compile_effects, start) for start in starts),
+    ]
     workers = thread_count(n_jobs, most=len(tasks))
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _be_quiet)
     try:
@@ -80,3 +85,14 @@ def _use_method(name: str) -> None:
         fit = api.fit(formula, panel, name, **options)
         for statistic in ("outdegree", "triad_census", "geodesic"):
             fit.gof(statistic, n=20, seed=1)
+
+
+def _use_behaviour() -> None:
+    """What only the analyses of a behaviour call."""
+    whole = datasets.load("classroom")
+    levels = whole.attributes["drinking"].values.astype(float)
+    levels[0, 0] = float("nan")
+    panel = Panel({"y": whole.networks["friendship"]}, {"z": levels})
+    fit = api.fit(["y ~ recip", "z ~ quad"], panel, "saom", seed=1)
+    fit.marginal_effects(variable="z")
+    fit.impute(2, seed=1)
