@@ -35,6 +35,7 @@ class Info(TypedDict, total=False):
     convergence_ratio: float
     estimated: list[int]  # the parameters that have a statistic
     group_names: list[str]
+    tested: list[str]  # the parameters that siena07 was asked to test
     pooling: str  # the method of a meta-analysis
     imputations: int  # of a pooled fit
     chains: int  # this and the next six: of a posterior
@@ -58,7 +59,7 @@ class Info(TypedDict, total=False):
 class Arrays(TypedDict, total=False):
     """Numeric results. Smooths add numbered ones, which splines/records.py writes and reads."""
 
-    theta: Floats  # the simulator's parameters, with rates as logarithms
+    theta: Floats  # the simulator's parameters, with rates as logarithms; or a row for each run
     statistics: Floats  # simulations x periods x parameters
     scores: Floats  # the same
     targets: Floats  # periods x parameters

@@ -33,6 +33,8 @@ _MADE_BY = {
     "Effects": "the effects object of getEffects",
     "Algorithm": "the result of sienaAlgorithmCreate",
     "Fit": "the result of siena07",
+    "GoodnessOfFit": "the result of sienaGOF",
+    "Control": "a result of set_model_saom, set_algorithm_saom or set_output_saom",
     "NodeSet": "a result of sienaNodeSet",
     "PathLike": "a path",
 }
@@ -43,12 +45,17 @@ _arguments_of: dict[str, list[str]] = {}
 
 
 def rsiena_function(
-    *, unused: str = "", error: type[SienaLikeError] = ModelError, **synonyms: str
+    *,
+    unused: str = "",
+    positions: str = "",
+    error: type[SienaLikeError] = ModelError,
+    **synonyms: str,
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Check each call against the function's signature and annotations, and raise `error`.
 
     `unused` lists the arguments of RSiena that change neither model nor estimator; they are
-    dropped. `synonyms` gives our name for each name that another version of RSiena has.
+    dropped. `synonyms` gives our name for each name that another version of RSiena has. `positions`
+    lists the keywords that RSiena also takes by position, after the function's own.
     """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -62,13 +69,21 @@ def rsiena_function(
         ]
         known = [p.name for p in own + further if p.kind is not p.VAR_POSITIONAL]
         _arguments_of[title] = known
+        leading = [p for p in own if p.kind is not p.KEYWORD_ONLY]
+        later = {p.name: p for p in own + further if p not in leading}
+        following = [later.pop(name) for name in positions.split()]
         # **others that are annotated `object` only tell type checkers of the further names.
         takes_any = bool(rest) and hints[rest[0].name] is not object
 
         @functools.wraps(function)
         def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
             given: dict[str, Any] = {}
-            for name, value in kwargs.items():
+            moved = {
+                p.name: value for p, value in zip(following, args[len(leading) :], strict=False)
+            }
+            for name in moved.keys() & kwargs.keys():
+                raise error(f"{title}: {name} is given by position and by name.")
+            for name, value in (moved | kwargs).items():
                 if name not in known and not takes_any:
                     raise error(unknown_argument(title, name))
                 is_blank = value is None or (isinstance(value, str) and not value)
@@ -78,9 +93,10 @@ def rsiena_function(
                     raise error(f"{title}: {name} is another name for {synonyms[name]}. Give one.")
                 given[synonyms.get(name, name)] = value
             try:
-                bound = signature.bind(*args, **given)
+                kept = (*args[: len(leading)], *args[len(leading) + len(moved) :])
+                bound = signature.bind(*kept, **given)
             except TypeError as fault:
-                places = ", ".join(p.name for p in own if p.kind is not p.KEYWORD_ONLY)
+                places = ", ".join(p.name for p in leading + following)
                 raise error(
                     f"{title}: {fault}. By position it takes {places}; give the others by name."
                 ) from None
@@ -96,18 +112,26 @@ def rsiena_function(
             default = signature.parameters[name].default
             if value is None and default in (False, ""):  # not given, like R's NULL
                 return default
-            converted = _converted(value, hints[name])
-            if converted is _UNFIT:
-                plain = value is None or np.isscalar(value) or type(value) in (list, tuple, dict)
-                found = ascii(value)[:60] if plain else f"a {type(value).__name__}"
-                raise error(f"{title}: {name} is {_in_words(hints[name])}, not {found}.")
-            return converted
+            return checked_value(value, hints[name], f"{title}: {name}", error)
 
-        shown = own + further + (rest if takes_any else [])
+        shown = leading + [p.replace(kind=p.POSITIONAL_OR_KEYWORD) for p in following]
+        shown += [*later.values(), *(rest if takes_any else [])]
         checked.__signature__ = signature.replace(parameters=shown)  # type: ignore[attr-defined]
         return checked
 
     return decorate
+
+
+def checked_value(
+    value: Any, hint: Any, name: str, error: type[SienaLikeError] = ModelError
+) -> Any:
+    """The value in the type `hint`, as far as R would convert it."""
+    converted = _converted(value, hint)
+    if converted is _UNFIT:
+        plain = value is None or np.isscalar(value) or type(value) in (list, tuple, dict)
+        found = ascii(value)[:60] if plain else f"a {type(value).__name__}"
+        raise error(f"{name} is {_in_words(hint)}, not {found}.")
+    return converted
 
 
 def unknown_argument(function: str, name: str) -> str:
@@ -122,7 +146,7 @@ def unknown_argument(function: str, name: str) -> str:
     elif len(begun) == 1:
         advice = f" Write it in full: {begun[0]}."
     elif owners:
-        advice = f" It belongs to {' and '.join(owners)}."
+        advice = f" It belongs to {', '.join(sorted(owners))}."
     else:
         advice = suggest(name, known) or f" Its arguments: {', '.join(known)}."
     return f"{function} has no argument {name!r}.{advice}"

@@ -22,7 +22,7 @@ from siena_like.results.fit import Fit
 from siena_like.rsiena import initial_values
 from siena_like.rsiena.arguments import refuse, rsiena_function
 from siena_like.rsiena.data import group_names
-from siena_like.rsiena.effects import Effects, Key
+from siena_like.rsiena.effects import LAST_RANK, Effects
 from siena_like.rsiena.estimation import Algorithm, on_data
 
 # These steer sienaBayes's sampler. The posterior does not depend on them.
@@ -88,10 +88,18 @@ def sienaBayes(
     effects = on_data(effects, panels)
     if algo.useStdInits:
         effects, prevAns = initial_values.standard(effects, prevAns), None
+    if effects._fixed_rates:
+        raise ModelError(
+            "sienaBayes gives every rate a prior, so none can be fixed here. Use "
+            'siena_like.fit(effects.formulas, data, method="bayes").'
+        )
+    refuse("sienaBayes", "Use siena07.", simOnly=algo.simOnly)
     if any(row.test for *_, row in effects._terms()):
         warn("sienaBayes makes no score tests, so test=True has no effect, as in R.")
     varying, shared = _entries(effects, panels[0].n_periods)
-    options = {key: value for key, value in algo.options.items() if key != "n_simulations"}
+    options = {
+        key: value for key, value in algo.options_for(effects).items() if key != "n_simulations"
+    }
     options |= {"start": initial_values.start(effects, prevAns) or None, "n_jobs": nbrNodes}
     priors = Priors(
         priorSigEta, priorMu, priorSigma, priorDf, priorKappa, priorRatesFromData, reductionFactor
@@ -168,7 +176,7 @@ def _entries(effects: Effects, periods: int) -> tuple[list[Entry], list[Entry]]:
             Entry(variable, Kind.RATE.label(k + 1), k - periods, True) for k in range(periods)
         ]
         terms = [own for own in effects._terms() if own[0].variable == variable and not own[2].fix]
-        ranks = [_rank(key, is_dummy=row is not effects._rows[key]) for key, _, row in terms]
+        ranks = [key.rank if row is effects._rows[key] else LAST_RANK for key, _, row in terms]
         for k in np.argsort(ranks, kind="stable"):
             _, term, row = terms[k]
             is_random = (
@@ -176,15 +184,6 @@ def _entries(effects: Effects, periods: int) -> tuple[list[Entry], list[Entry]]:
             )
             (varying if is_random else shared).append(Entry(variable, term, ranks[k]))
     return varying, shared
-
-
-def _rank(key: Key, is_dummy: bool) -> int:
-    first = {"density": 1, "linear": 1, "recip": 4, "quad": 4}.get(key.factors[0].short_name)
-    if key.type == "rate":
-        return 0
-    if first is None or is_dummy or len(key.factors) > 1:
-        return 7
-    return first + ("eval", "endow", "creation").index(key.type)
 
 
 def _vector(argument: str, given: Any, entries: Sequence[Entry]) -> tuple[Floats, list[int]]:

@@ -6,11 +6,14 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from types import FrameType
+from typing import Any, Literal
 
 from siena_like.data import Attribute, Dyadic, Panel
 from siena_like.data.attribute import ACTORS
+from siena_like.data.panel import RELATIONS, checked_constraints
 from siena_like.errors import DataError
+from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.files import write_files
 from siena_like.formula import suggest
 from siena_like.messages import some
@@ -41,20 +44,15 @@ def sienaDataCreate(
     The result is a Panel, so `siena_like.fit` takes it too.
     """
     refuse("sienaDataCreate", "Leave it out.", getDocumentation=getDocumentation)
-    caller = sys._getframe(2)  # beyond the check of the arguments
-    variables = _name(objects, named, [caller.f_locals, caller.f_globals])
+    variables = _name(objects, named, sys._getframe(2))  # beyond the check of the arguments
 
     def having(*roles: str) -> dict[str, SienaVariable]:
         return {name: v for name, v in variables.items() if v.role in roles}
 
     networks = having("oneMode", "bipartite")
-    if not networks:
-        raise DataError(
-            "A model of a behaviour without a network is not supported. Fit it in RSiena."
-            if having("behavior")
-            else "sienaDataCreate needs a network, made by sienaDependent."
-        )
-    first = next(iter(networks.values()))
+    first = next(iter((networks or having("behavior")).values()), None)
+    if first is None:
+        raise DataError("sienaDataCreate needs a network or a behaviour, made by sienaDependent.")
     sets = {v.node_sets[1]: name for name, v in reversed(having("bipartite").items())}
     unnamed = {SECOND_MODE: next(iter(sets.values()))} if len(sets) == 1 else {}
     sets[first.node_sets[0]] = ACTORS
@@ -71,7 +69,8 @@ def sienaDataCreate(
             )
     if len(having("compositionChange")) > 1:
         raise DataError("sienaDataCreate takes one composition change.")
-    n_periods = first.values.n_waves - 1
+    n_periods = (first.values.n_waves if networks else first.values.values.shape[1]) - 1
+    change = next(iter(having("compositionChange").values()), None)
     data = SienaData(
         {name: variable.values for name, variable in networks.items()},
         {
@@ -82,7 +81,8 @@ def sienaDataCreate(
             name: _dyadic(name, variable, sets[variable.node_sets[-1]], n_periods)
             for name, variable in having("coDyadCovar", "varDyadCovar").items()
         },
-        next((variable.values for variable in having("compositionChange").values()), None),
+        change and change.values,
+        composition_option=change.option if change else 1,
     )
     # RSiena drops a covariate's last wave. The panel needed it, to match the waves by their labels.
     cut = {name: _first_columns(data.attributes[name], n_periods) for name in having("varCovar")}
@@ -134,6 +134,30 @@ def sienaGroupCreate(
 
 
 @rsiena_function(error=DataError)
+def sienaDataConstraint(
+    x: Any,
+    net1: str,
+    net2: str,
+    type: Literal["higher", "disjoint", "atLeastOne"],
+    value: bool = False,
+) -> Any:
+    """New data, with a constraint between two networks set or switched off. Names are quoted."""
+    relation = next(ours for ours, theirs in RELATIONS.items() if theirs == type)
+    same = {
+        (relation, net1, net2),
+        (relation, *((net1, net2) if type == "higher" else (net2, net1))),
+    }
+    changed = []
+    for panel in as_panels(x):
+        entries = [
+            *(e for e in panel.constraints if e[:3] not in same),
+            (relation, net1, net2, value),
+        ]
+        changed.append(panel._replace(constraints=checked_constraints(panel, entries), _derived={}))
+    return changed[0] if isinstance(x, Panel) else changed
+
+
+@rsiena_function(error=DataError, x="data", outputName="modelname")
 def print01Report(
     data: Any, modelname: str | os.PathLike[str] = "Siena", getDocumentation: bool = False
 ) -> None:
@@ -152,6 +176,11 @@ def group_names(groups: Sequence[Panel]) -> list[str]:
     return names if all(names) and len(set(names)) == len(names) else default_names(len(groups))
 
 
+def names_in(fit: Fitted) -> list[str]:
+    """Those of a fit's groups."""
+    return fit.estimate.info.get("group_names") or group_names(panels_of(fit, "This"))
+
+
 def default_names(count: int) -> list[str]:
     return [f"Data{g + 1}" for g in range(count)]
 
@@ -162,8 +191,17 @@ def dependents(panel: Panel) -> dict[str, str]:
     return kinds | dict.fromkeys(getattr(panel, "behaviours", ()), "behaviour")
 
 
+def holders(item: Any, caller: FrameType) -> list[str]:
+    """The caller's variables that hold an object: local ones, or else global ones."""
+    found = (
+        [name for name, value in scope.items() if value is item and not name.startswith("_")]
+        for scope in (caller.f_locals, caller.f_globals)
+    )
+    return next(filter(None, found), [])
+
+
 def _name(
-    objects: tuple[Any, ...], named: dict[str, Any], scopes: list[Mapping[str, Any]]
+    objects: tuple[Any, ...], named: dict[str, Any], caller: FrameType
 ) -> dict[str, SienaVariable]:
     pairs: list[tuple[str, Any]] = []
     if len(objects) == 1 and isinstance(objects[0], list | tuple):
@@ -174,11 +212,7 @@ def _name(
             continue
         if isinstance(item, Panel):
             raise DataError("A Panel needs no sienaDataCreate. Give it to getEffects and siena07.")
-        holders = (
-            [name for name, value in scope.items() if value is item and not name.startswith("_")]
-            for scope in scopes
-        )
-        names = next(filter(None, holders), [])
+        names = holders(item, caller)
         if len(names) != 1 and getattr(item, "role", "") == "compositionChange":
             names = [f"composition change {place}"]
         if len(names) != 1:

@@ -13,17 +13,16 @@ from siena_like.errors import ModelError
 from siena_like.messages import some, warn
 from siena_like.model.parameters import identify, is_rate
 from siena_like.model.terms.specification import as_panels
+from siena_like.numerics import Floats
 from siena_like.results.coefficients import parameter_names
 from siena_like.results.fit import Fit
-from siena_like.rsiena.arguments import as_list, refuse, rsiena_function, unknown_argument
-from siena_like.rsiena.data import default_names, group_names
+from siena_like.results.gof import custom, run
+from siena_like.results.gof.auxiliary import Auxiliary
+from siena_like.rsiena import simulation
+from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
+from siena_like.rsiena.data import default_names, names_in
 from siena_like.rsiena.estimation import SienaFit
-
-IndegreeDistribution = "indegree"
-OutdegreeDistribution = "outdegree"
-BehaviorDistribution = "behaviour"
-TriadCensus = "triad_census"
-GeodesicDistribution = "geodesic"
+from siena_like.rsiena.extraction import wishes_of
 
 
 @rsiena_function(object="sienaFitObject")
@@ -48,10 +47,9 @@ def sienaGOF(
 ) -> Any:
     """Goodness of fit in one group.
 
-    A function of your own takes the state of `varName`, and the keywords that sienaGOF lacks.
+    A function of your own takes RSiena's (i, obsData, sims, period, groupName, varName), or the
+    state of each `varName`; and the keywords that sienaGOF lacks.
     """
-    from siena_like.results.gof import auxiliary, custom, run
-
     refuse("sienaGOF", twoTailed=twoTailed, robust=robust, tested=any(as_list(tested)))
     fit = _fitted(sienaFitObject)
     if auxiliaryFunction is None:
@@ -63,35 +61,60 @@ def sienaGOF(
     periods = range(1, counts[group] + 1) if period is None else as_list(period)
     if not periods or not all(1 <= k <= counts[group] for k in periods):
         raise ModelError(f"period counts from 1 to {counts[group]} in this group, not {period!r}.")
-    levels = None if levls is None else as_list(levls)
-    if callable(auxiliaryFunction):
-        further |= {} if levels is None else {"levls": levels}
-        further |= {} if cumulative else {"cumulative": False}
-        custom.check_function(auxiliaryFunction, len(as_list(varName)), **further)
+    further |= {} if levls is None else {"levls": as_list(levls)}
+    further |= {} if cumulative else {"cumulative": False}
+    n, wishes = iterations or simulation.count(fit), dict[str, Any](levels=None, cumulative=True)
+    if isinstance(auxiliaryFunction, str):
+        wishes = wishes_of(auxiliaryFunction, further)
+    else:
         with_keywords = functools.partial(auxiliaryFunction, **further)
+        states = len(as_list(varName))
+        if not custom.takes(with_keywords, states) and custom.takes(with_keywords, 6):
+            measure = Auxiliary(custom.title_of(auxiliaryFunction), [], with_keywords)
+            found = _as_in_rsiena(fit, measure, group, varName, periods, n)
+            return run.judged(fit, measure, *found, None if join else list(periods), giveNAWarning)
+        custom.check_function(auxiliaryFunction, states, **further)
         auxiliaryFunction = functools.update_wrapper(with_keywords, auxiliaryFunction)
-        levels = None
-    elif further:
-        raise ModelError(unknown_argument("sienaGOF", next(iter(further))))
-    elif levels and auxiliary.standard_name(auxiliaryFunction) == TriadCensus:
-        numbered: dict[Any, Any] = dict(enumerate(auxiliary.TRIADS, 1))
-        levels = [numbered.get(level, level) if np.isscalar(level) else None for level in levels]
     return run.goodness_of_fit(
         fit,
         auxiliaryFunction,
         varName,
-        levels=levels,
-        cumulative=cumulative,
         join=join,
         periods=[sum(counts[:group]) + k for k in periods],
         group=group + 1,
-        n=iterations or fit.options.get("n_simulations", 1000),
+        n=n,
         seed=None,
         directed=False,
         ties=None,
         output="array",
         warn_of_undefined=giveNAWarning,
+        **wishes,
     )
+
+
+def _as_in_rsiena(
+    fit: Fit, measure: Auxiliary, group: int, varName: Any, periods: Sequence[int], n: int
+) -> tuple[Floats, Floats]:
+    """The observed and simulated values, by period, of a function of RSiena's six arguments."""
+    if varName is None:
+        raise ModelError("A function of RSiena's six arguments needs varName.")
+    names = names_in(fit)
+    data = dict(zip(names, fit.data, strict=True))
+    has_them = isinstance(fit, SienaFit) and fit.method == "saom" and n == simulation.count(fit)
+    sims = fit.sims if has_them else simulation.sims_of(fit, n)  # type: ignore[attr-defined]
+    values = np.array(
+        [
+            [
+                custom.as_row(
+                    measure.compute(i, data, sims, k, names[group], varName), measure.labels
+                )
+                for i in (None, *range(n))
+            ]
+            for k in periods
+        ]
+    )
+    measure.title += f" of {' and '.join(as_list(varName))}"
+    return values[:, 0], values[:, 1:]
 
 
 @rsiena_function(sienaFit="x")
@@ -106,13 +129,13 @@ def sienaTimeTest(
     fit = _fitted(x)
     if effects is not None:
         # RSiena takes the effects that are not listed as known; excluded ones stay estimated.
-        listed = _effect_names(fit, "effects", effects)
+        listed = effect_names(fit, "effects", effects)
         known = fit.estimate.fixed | ~np.isin(parameter_names(fit.estimate), listed)
         fit = replace(fit, estimate=replace(fit.estimate, fixed=known))
     test = fit.time_test()
     if excludedEffects is None:
         return test
-    excluded = _effect_names(fit, "excludedEffects", excludedEffects)
+    excluded = effect_names(fit, "excludedEffects", excludedEffects)
     several = len(set(fit.estimate.variables)) > 1
     tested = test.by_term.variable + ": " + test.by_term.term if several else test.by_term.term
     return fit.time_test([name for name in tested if name not in excluded])
@@ -129,15 +152,20 @@ def _fitted(fit: Fit | None) -> Fit:
 
 def _group(fit: Fit, wanted: str | int) -> int:
     """The place of a group from 0, by its own name, RSiena's default name or its number."""
-    names = fit.estimate.info.get("group_names") or group_names(fit.data)
+    names = names_in(fit)
     for labels in names, default_names(len(names)), range(1, len(names) + 1):
         if wanted in labels:
             return list(labels).index(wanted)
     raise ModelError(f"groupName is one of {some(names, 30)}, not {wanted!r}.")
 
 
-def _effect_names(fit: Fit, argument: str, given: Any) -> list[str]:
-    names = [str(n) for n in SienaFit(fit.estimate, fit.formulas, options=fit.options).theta.index]
+def theta_names(fit: Fit) -> list[str]:
+    return [str(n) for n in SienaFit(fit.estimate, fit.formulas, options=fit.options).theta.index]
+
+
+def effect_names(fit: Fit, argument: str, given: Any) -> list[str]:
+    """The names of effects that are given as terms, or as places from 1 in `theta`."""
+    names = theta_names(fit)
     terms = dict(zip(parameter_names(fit.estimate), fit.estimate.terms, strict=True))
     chosen = []
     for effect in as_list(given):

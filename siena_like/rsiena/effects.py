@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from siena_like.bridge.model import RFactor
 from siena_like.bridge.terms import (
@@ -13,6 +13,7 @@ from siena_like.bridge.terms import (
     dummy_periods,
     effective_parameter,
     formula_text,
+    rate_text,
     term_text,
 )
 from siena_like.data import Panel, behaviour
@@ -27,8 +28,20 @@ from siena_like.model.terms.specification import as_panels, specify
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from siena_like.rsiena.table import Table
+
 Type = Literal["eval", "endow", "creation", "rate", "gmm"]
-_ALWAYS_ESTIMATED = "A basic rate is always estimated."
+LAST_RANK = 7
+
+
+class Rate(NamedTuple):
+    """The basic rate of one period."""
+
+    variable: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,20 @@ class Key:
     variable: str
     type: str
     factors: tuple[RFactor, ...]
+
+    @classmethod
+    def intercept(cls, variable: str, kind: str) -> Key:
+        return cls(variable, "eval", (RFactor("linear" if kind == "behaviour" else "density"),))
+
+    @property
+    def rank(self) -> int:
+        """RSiena lists a variable's effects by this. Within a rank we know no order."""
+        first = {"density": 1, "linear": 1, "recip": 4, "quad": 4}.get(self.factors[0].short_name)
+        if self.type == "rate":
+            return 0
+        if first is None or len(self.factors) > 1:
+            return LAST_RANK
+        return first + ("eval", "endow", "creation").index(self.type)
 
     @property
     def is_intercept(self) -> bool:
@@ -55,14 +82,20 @@ class EffectRow:
     random: bool | None = None  # None is RSiena's default: only the density of a one-mode network
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Effects:
-    """A model under construction. `formulas` is the same model for `siena_like.fit`."""
+    """A model under construction. `formulas` is the same model for `siena_like.fit`.
+
+    It is also a table, as in `myeff[myeff.shortName == "recip", "fix"] = True`. Only that changes
+    it in place.
+    """
 
     _panels: list[Panel]
     _kinds: dict[str, str]
     _rows: dict[Key, EffectRow]
     _rates: dict[tuple[str, str], float] = field(default_factory=dict)
+    _fixed_rates: frozenset[Rate] = frozenset()
+    _offered: dict[Any, list[Key]] = field(default_factory=dict)  # the table's rows, once listed
 
     @property
     def formulas(self) -> list[str]:
@@ -74,7 +107,65 @@ class Effects:
                     f"which is not known here. Give one with setEffect(myeff, {name!r}, "
                     "fix=True, initialValue=...), and leave useStdInits off."
                 )
+        for variable, label in self._fixed_rates:
+            if self._rates.get((variable, label), 0) <= 0:
+                raise ModelError(
+                    f"{label} of {variable!r} is fixed, so it needs a positive initialValue. "
+                    "RSiena's standard one is not known here; leave useStdInits off."
+                )
         return self._formulas("0")
+
+    def copy(self) -> Effects:
+        """In Python `other = myeff` is the same object, and this is another."""
+        return replace(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table, with a row for each effect that these data allow."""
+        return self._table().to_frame()
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._table()[index]
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        self._table()[index] = value
+
+    if not TYPE_CHECKING:  # or a type checker would take any name for present
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or name == "formulas":
+                raise AttributeError(name)
+            return self[name]
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if name.startswith("_"):
+                vars(self)[name] = value
+            else:
+                self[name] = value
+
+    def _table(self) -> Table:
+        from siena_like.rsiena.table import Table  # which imports this module
+
+        return Table(self)
+
+    def _periods(self) -> dict[str, tuple[int, int]]:
+        """For the label of each basic rate, its group and its period there, both from 1."""
+        places = [(g + 1, k + 1) for g, p in enumerate(self._panels) for k in range(p.n_periods)]
+        return {Kind.RATE.label(number): place for number, place in enumerate(places, 1)}
+
+    def _with_rate(
+        self, rate: Rate, value: float | None = None, fix: bool | None = None, **others: Any
+    ) -> Effects:
+        usual = {"include": True, "test": False, "dummies": ()}
+        if any(setting != usual.get(name, 0) for name, setting in others.items()):
+            raise ModelError(
+                "Each period has its own basic rate, which is always included and cannot be "
+                "tested. It takes initialValue and fix."
+            )
+        fixed = self._fixed_rates
+        if fix is not None:
+            fixed = fixed | {rate} if fix else fixed - {rate}
+        values = self._rates if value is None else self._rates | {rate: value}
+        return replace(self, _rates=values, _fixed_rates=fixed)
 
     def __repr__(self) -> str:
         return "\n".join(self._formulas("?"))
@@ -88,6 +179,11 @@ class Effects:
                     standard = unknown_value if key.is_intercept else "0"
                     value = standard if row.value is None else f"{row.value:.15g}"
                     terms.append(f"fix({term}, {value})" if row.fix else term)
+            for period, label in enumerate(self._periods(), 1):
+                if (variable, label) in self._fixed_rates:
+                    held = self._rates.get((variable, label))
+                    value = f"{held:.15g}" if held else unknown_value
+                    terms.append(f"fix({rate_text(period)}, {value})")
             removed = any(
                 key.variable == variable and key.is_intercept and not row.include
                 for key, row in self._rows.items()
@@ -127,7 +223,9 @@ class Effects:
         factors = [_spelt_as_in_rsiena(factor, self._kinds[variable]) for factor in given]
         for factor in factors:
             if factor.short_name == "Rate":
-                raise ModelError(f"{_ALWAYS_ESTIMATED} setEffect gives it an initial value.")
+                raise ModelError(
+                    "A basic rate is always included. setEffect gives it a value, or fixes it."
+                )
             effect = declared(factor.short_name, self._kinds[variable])
             if effect is not None and (effect.family == "rate") != (type == "rate"):
                 advice = "needs" if effect.family == "rate" else "cannot have"
@@ -149,7 +247,7 @@ class Effects:
         changed = replace(self, _rows=rows)
         # An effect that is taken out must exist too: a slip would leave the real one in.
         named = rows | {key: replace(rows[key], include=True) for key in keys}
-        specify(replace(self, _rows=named)._formulas("0"), self._panels)
+        specify(replace(self, _rows=named, _fixed_rates=frozenset())._formulas("0"), self._panels)
         for key in keys:
             if rows[key].dummies and not rows[key].include:
                 warn(
@@ -247,26 +345,20 @@ def setEffect(
         "Give fix, test and initialValue to includeInteraction.",
         effect1=effect1 or effect2 or effect3,
     )
-    dummies = _dummies(myeff, timeDummy)
+    dummies = dummies_of(myeff, timeDummy)
     if shortName == "Rate":
-        refuse("setEffect", _ALWAYS_ESTIMATED, fix=fix, test=test, include=not include)
-        refuse("setEffect", "Each period has its own basic rate.", timeDummy=dummies)
-        owners = [(g + 1, k + 1) for g, p in enumerate(myeff._panels) for k in range(p.n_periods)]
-        if (group, period) not in owners:
+        labels = {place: label for label, place in myeff._periods().items()}
+        if (group, period) not in labels:
             raise ModelError(f"There is no period {period} in group {group}.")
-        rate = myeff._variable(name), Kind.RATE.label(owners.index((group, period)) + 1)
-        return replace(myeff, _rates=myeff._rates | {rate: initialValue})
+        rate = Rate(myeff._variable(name), labels[group, period])
+        return myeff._with_rate(
+            rate, initialValue, fix, include=include, test=test, dummies=dummies
+        )
     refuse("setEffect", "Only a basic rate belongs to one group.", group=group != 1)
     key = myeff._key(name, type, [RFactor(shortName, interaction1, interaction2)])
     settings: dict[str, Any] = {"value": initialValue, "dummies": dummies, "random": random}
     if parameter is not None:
-        if parameter % 1:
-            raise ModelError(f"RSiena's internal parameters are whole numbers, not {parameter}.")
-        kind = myeff._kinds[key.variable]
-        used = effective_parameter(key.factors[0].short_name, kind, int(parameter))
-        if parameter and used not in (None, parameter):
-            warn(f"RSiena takes parameter {parameter:g} of {shortName} for {used}, and so do we.")
-        settings["parameter"] = used
+        settings["parameter"] = used_parameter(myeff, key, parameter)
     return myeff._changed([key], verbose, include=include, fix=fix, test=test, **settings)
 
 
@@ -321,7 +413,19 @@ def includeTimeDummy(
         myeff._key(name, type, [RFactor(short_name, interaction1, interaction2)])
         for short_name in _names(shortNames)
     ]
-    return myeff._changed(keys, True, include=include, dummies=_dummies(myeff, timeDummy))
+    return myeff._changed(keys, True, include=include, dummies=dummies_of(myeff, timeDummy))
+
+
+def used_parameter(effects: Effects, key: Key, parameter: float) -> int | None:
+    short_name = key.factors[0].short_name
+    if len(key.factors) > 1:
+        raise ModelError("An interaction takes its internal parameters from its effects.")
+    if parameter % 1:
+        raise ModelError(f"RSiena's internal parameters are whole numbers, not {parameter}.")
+    used = effective_parameter(short_name, effects._kinds[key.variable], int(parameter))
+    if parameter and used not in (None, parameter):
+        warn(f"RSiena takes parameter {parameter:g} of {short_name} for {used}, and so do we.")
+    return used
 
 
 def _spelt_as_in_rsiena(factor: RFactor, kind: str) -> RFactor:
@@ -340,7 +444,7 @@ def _names(given: Sequence[Any]) -> list[str]:
     return names
 
 
-def _dummies(effects: Effects, given: Any) -> tuple[int, ...]:
+def dummies_of(effects: Effects, given: Any) -> tuple[int, ...]:
     periods = dummy_periods([panel.n_waves for panel in effects._panels])
     words = re.findall(r"[^,\s]+", ",".join(map(str, as_list(given))))
     if words and len(periods) == 1:

@@ -5,21 +5,25 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from siena_like import api
 from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
 from siena_like.errors import DataError, ModelError
+from siena_like.estimators.estimate import Info
 from siena_like.messages import some, warn
-from siena_like.model.parameters import is_rate
+from siena_like.model.parameters import is_called, is_rate
 from siena_like.model.terms.specification import as_panels
+from siena_like.numerics import Floats
 from siena_like.results.fit import Fit
-from siena_like.rsiena import initial_values
+from siena_like.rsiena import initial_values, simulation
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
-from siena_like.rsiena.data import dependents, group_names
+from siena_like.rsiena.data import dependents, group_names, names_in
 from siena_like.rsiena.effects import EffectRow, Effects, getEffects
 
 # These steer RSiena's solver or its console. Neither the model nor the estimator depends on them.
@@ -30,7 +34,7 @@ _SOLVER = (
 )
 _SESSION = (
     "batch verbose silent initC clusterString tt parallelTesting clusterIter clusterType cl "
-    "thetaBound returnDeps returnThetas byWave byGroup"
+    "thetaBound returnDeps returnThetas returnChains returnDataFrame byWave byGroup"
 )
 
 ByNetwork = Mapping[str, int] | int | None
@@ -47,6 +51,24 @@ class Algorithm:
     condname: str = ""
     useStdInits: bool = False
     maxlike: bool = False
+    simOnly: bool = False
+    n3: int = 1000
+    behModelType: ByNetwork = None
+
+    def options_for(self, effects: Effects) -> dict[str, Any]:
+        """With the types of the behaviours in `model_type`, beside those of the networks."""
+        if self.behModelType is None:
+            return dict(self.options)
+
+        def by_name(given: Any, kind: str) -> dict[str, Any]:
+            names = [name for name, own in effects._kinds.items() if own == kind]
+            return dict(given) if isinstance(given, Mapping) else dict.fromkeys(names, given)
+
+        types = by_name(self.behModelType, "behaviour")
+        if not types or any(effects._kinds.get(name) != "behaviour" for name in types):
+            raise ModelError("behModelType is by the names of dependent behaviours.")
+        networks = by_name(self.options.get("model_type", {}), "undirected")
+        return self.options | {"model_type": networks | types}
 
 
 class SienaFit(Fit):
@@ -75,11 +97,58 @@ class SienaFit(Fit):
 
     @property
     def tconv(self) -> pd.Series:
+        if "t_ratios" not in self.estimate.arrays:
+            return (self.sf.mean() / self.sf.std()).rename("tconv")
         return self._series(self.estimate.arrays["t_ratios"], "tconv")[self._in_theta()]
 
     @property
     def tconv_max(self) -> float:
-        return float(self.estimate.info["convergence_ratio"])
+        return float(self.estimate.info.get("convergence_ratio", "nan"))
+
+    @property
+    def targets(self) -> pd.Series:
+        """The observed statistics, summed over the periods."""
+        return self._series(self._array("targets").sum(axis=0), "targets")[self._in_theta()]
+
+    @property
+    def sf2(self) -> Floats:
+        """The simulated statistics: runs x periods x the parameters of `theta`."""
+        return self._array("statistics")[..., self._in_theta()]
+
+    @property
+    def sf(self) -> pd.DataFrame:
+        """Those less the observed ones, summed over the periods."""
+        targets = self.targets
+        return pd.DataFrame(self.sf2.sum(axis=1) - targets.to_numpy(), columns=targets.index)
+
+    @property
+    def f(self) -> dict[str, Panel]:
+        """The data by the name of each group: `obsData` of the extractors."""
+        return dict(zip(names_in(self), self.data, strict=True))
+
+    @cached_property
+    def sims(self) -> simulation.Sims:
+        """The ends of the last runs: `sims[run][group][variable][period]`, made when first read.
+
+        Runs count from 0. Periods count from 1, and so do the actors in a network's edge list.
+        """
+        if self.method == "ml":
+            raise ModelError(
+                "With maxlike=True, RSiena's sims are the waves with their gaps filled. Use "
+                "ans.impute(m) for those, or ans.simulate(n) for runs of the model."
+            )
+        return simulation.sims_of(self, simulation.count(self))
+
+    @cached_property
+    def chain(self) -> pd.DataFrame:
+        """The ministeps of those runs, as in `chains`; with maxlike, `chains` itself."""
+        return simulation.chain_of(self)
+
+    def _array(self, name: str) -> Floats:
+        arrays: Any = self.estimate.arrays
+        if name not in arrays:
+            raise ModelError(f"This fit by {self.method!r} holds no {name} of its simulations.")
+        return np.asarray(arrays[name])
 
     def _in_theta(self) -> list[bool]:
         on = self.options.get("conditional") or self.estimate.info.get("conditional")
@@ -88,7 +157,12 @@ class SienaFit(Fit):
         return [not (own == variable and is_rate(term)) for own, term in labels]
 
 
-@rsiena_function(unused=_SOLVER)
+@rsiena_function(
+    unused=_SOLVER,
+    positions="useStdInits n3 nsub n2start dolby splitDepvars maxlike gmm diagonalize condvarno "
+    "condname firstg reduceg cond findiff seed prML maximumPermutationLength "
+    "minimumPermutationLength initialPermutationLength modelType behModelType mult simOnly",
+)
 def sienaAlgorithmCreate(
     fn: Any = None,
     projname: Any = "Siena",
@@ -110,7 +184,6 @@ def sienaAlgorithmCreate(
     **solver: object,
 ) -> Algorithm:
     """The options of an estimation. The settings of RSiena's solver are accepted and not used."""
-    refuse("sienaAlgorithmCreate", "Use siena_like.simulate.", simOnly=simOnly)
     refuse(
         "sienaAlgorithmCreate",
         "It is R's simulation function. Give projname by name.",
@@ -121,8 +194,11 @@ def sienaAlgorithmCreate(
         Offset=any(_values(Offset)),
         gmm=gmm,
         modelType=any(value in range(7, 12) for value in _values(modelType)),
-        behModelType=any(value != 1 for value in _values(behModelType)),
     )
+    if not set(_values(behModelType)) <= {1, 2} or (
+        isinstance(behModelType, list) and 2 in behModelType
+    ):
+        raise ModelError('behModelType is 1 or 2 by behaviour, as in {"drinking": 2}.')
     if nsub < 0 or n3 < 1:
         raise ModelError(f"nsub counts from 0 and n3 from 1, but they are {nsub} and {n3}.")
     if isinstance(cond, str):
@@ -137,10 +213,18 @@ def sienaAlgorithmCreate(
         "n_simulations": n3 if n3 > 1000 else None,
     }
     given = {name: value for name, value in options.items() if value is not None}
-    return Algorithm(given, condvarno, nsub, cond, condname, useStdInits, maxlike)
+    types = None if isinstance(behModelType, list) else _without(behModelType, 1)
+    return Algorithm(
+        given, condvarno, nsub, cond, condname, useStdInits, maxlike, simOnly, n3, types
+    )
 
 
-@rsiena_function(unused=_SESSION, alg="x")
+@rsiena_function(
+    unused=_SESSION,
+    positions="batch verbose silent useCluster nbrNodes thetaValues returnThetas thetaBound "
+    "targets initC clusterString tt parallelTesting clusterIter clusterType cl",
+    alg="x",
+)
 def siena07(
     x: Algorithm | None = None,
     *,
@@ -151,22 +235,26 @@ def siena07(
     nbrNodes: int | None = 2,
     thetaValues: Any = None,
     targets: Any = None,
-    returnChains: bool = False,
     returnChangeContributions: bool = False,
-    returnDataFrame: bool = False,
     returnLoglik: bool = False,
     onlyLoglik: bool = False,
     profileData: bool = False,
     **session: object,
 ) -> SienaFit:
-    """Estimate by moments, or by likelihood. One call goes on until the fit has converged."""
-    refuse("siena07", thetaValues=thetaValues is not None, targets=targets is not None)
+    """Estimate by moments, or by likelihood. One call goes on until the fit has converged.
+
+    With nsub=0 and simOnly, or without prevAns, the model is only simulated.
+    """
     refuse(
         "siena07",
-        "Leave it out. fit.chains(n) draws ministeps, and fit.lr_test compares likelihoods.",
-        returnChains=returnChains,
+        "It needs simOnly=True.",
+        thetaValues=thetaValues is not None and not (x and x.simOnly),
+    )
+    refuse("siena07", targets=targets is not None)
+    refuse(
+        "siena07",
+        "Leave it out. ans.chain has the ministeps, and ans.lr_test compares likelihoods.",
         returnChangeContributions=returnChangeContributions,
-        returnDataFrame=returnDataFrame,
         returnLoglik=returnLoglik,
         onlyLoglik=onlyLoglik,
         profileData=profileData,
@@ -177,11 +265,27 @@ def siena07(
     effects = on_data(effects, panels)
     if x.useStdInits:
         effects, prevAns = initial_values.standard(effects, prevAns), None
-    refuse(
-        "siena07",
-        "It needs the values of prevAns. To simulate at given values, use siena_like.simulate.",
-        nsub=x.nsub == 0 and prevAns is None,
-    )
+    options = x.options_for(effects) | ({} if x.maxlike else _conditioning(x, panels))
+    if useCluster:
+        options["n_jobs"] = nbrNodes
+    clock = _clock(options, effects) if not x.maxlike else None
+    if thetaValues is not None or (x.nsub == 0 and (x.simOnly or prevAns is None)):
+        refuse("siena07", "It draws paths at estimates: see ans.impute.", maxlike=x.maxlike)
+        refuse(
+            "siena07",
+            "A score test needs estimates.",
+            test=any(r.test for *_, r in effects._terms()) and not x.simOnly,
+        )
+        options["conditional"] = clock or False
+        return _result(
+            simulation.simulate_only(effects, prevAns, thetaValues, max(x.n3, 2), options)
+        )
+    if ignored := {rate for rate in effects._fixed_rates if rate.variable == clock}:
+        effects = replace(effects, _fixed_rates=effects._fixed_rates - ignored)
+        warn(
+            f"The rates of {clock!r} are not fixed: as in RSiena, a conditional estimation has no "
+            "use for them. Give cond=False to hold them."
+        )
     effects, notes = initial_values.held_as_in(effects, prevAns)
     if varying := [term for _, term, row in effects._terms() if row.random]:
         warn(
@@ -191,23 +295,34 @@ def siena07(
     tested = [(key, term, row) for key, term, row in effects._terms() if row.test]
     if not all(row.fix for *_, row in tested):
         raise ModelError("A score test needs fix=True beside test=True.")
-    options = x.options | ({} if x.maxlike else _conditioning(x, panels))
     if start := initial_values.start(effects, prevAns):
         options["start"] = start
-    if useCluster:
-        options["n_jobs"] = nbrNodes
     fit = api.fit(effects.formulas, panels, "ml" if x.maxlike else "saom", **options)
     if x.nsub == 0 and isinstance(prevAns, Fit):
         notes.append(initial_values.movement(fit, prevAns))
-    if tested:
-        terms = {key.variable: list[str]() for key, *_ in tested}
-        for key, term, _ in tested:
-            terms[key.variable].append(term)
-        notes += ["", *str(fit.score_test(terms).summary()).splitlines()]
+    if not tested:
+        return _result(fit, notes)
+    terms = {key.variable: list[str]() for key, *_ in tested}
+    for key, term, _ in tested:
+        terms[key.variable].append(term)
+    notes += ["", *str(fit.score_test(terms).summary()).splitlines()]
+    labels = zip(fit.params.index, fit.estimate.names, strict=True)
+    names = [
+        n for n, (v, label) in labels if any(is_called("", label, t) for t in terms.get(v, ()))
+    ]
+    return _result(fit, notes, {"tested": names})
+
+
+def _result(fit: Fit, notes: Sequence[str] = (), facts: Info | None = None) -> SienaFit:
     # In `info`, the names of the groups are saved with the fit.
-    info = fit.estimate.info | {"group_names": group_names(panels)}
+    info = fit.estimate.info | {"group_names": group_names(fit.data)} | (facts or Info())
     estimate = replace(fit.estimate, notes=(*fit.estimate.notes, *notes), info=info)
     return SienaFit(estimate, fit.formulas, fit.data, fit.options, fit.seconds)
+
+
+def _clock(options: Mapping[str, Any], effects: Effects) -> str | None:
+    """The variable that RSiena conditions on. `_conditioning` leaves out its plain default."""
+    return options.get("conditional", next(iter(effects._kinds))) or None
 
 
 @rsiena_function(error=DataError)

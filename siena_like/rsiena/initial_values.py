@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from siena_like.errors import ModelError
 from siena_like.messages import some, warn
-from siena_like.model.parameters import Kind
+from siena_like.model.parameters import is_called
 from siena_like.results.alignment import identify
 from siena_like.results.fit import Fit
-from siena_like.rsiena.effects import Effects
+from siena_like.rsiena.arguments import as_list, rsiena_function
+from siena_like.rsiena.effects import EffectRow, Effects, Key, Rate
 
 Previous = Fit | Mapping[str, float] | None
 Name = tuple[str, str]
@@ -50,7 +52,14 @@ def held_as_in(effects: Effects, previous: Previous) -> tuple[Effects, list[str]
             notes.append(f"{term} is held at {value:.4g}, its value in prevAns, as in RSiena.")
             if row.test or row.value is not None:
                 warn(f"{notes[-1]} To hold it at {row.value or 0:g}, leave out prevAns.")
-    return replace(effects, _rows=rows), notes
+    rates = {rate: known[_name(*rate)] for rate in effects._fixed_rates if _name(*rate) in known}
+    for rate, value in rates.items():
+        if not math.isclose(value, effects._rates.get(rate, 0), rel_tol=1e-9):
+            notes.append(
+                f"{rate.label} is held at {value:.4g}, its value in prevAns, as in RSiena."
+            )
+            warn(f"{notes[-1]} To hold it at its initialValue, leave out prevAns.")
+    return replace(effects, _rows=rows, _rates=effects._rates | rates), notes
 
 
 def start(effects: Effects, previous: Previous) -> Previous:
@@ -61,12 +70,96 @@ def start(effects: Effects, previous: Previous) -> Previous:
         known = {name: x for name, x in _estimates(previous).items() if math.isfinite(x)}
         if all(_name(*name) in known for name in given):
             return previous
-        periods = range(1, sum(panel.n_periods for panel in effects._panels) + 1)
-        rates = [(variable, Kind.RATE.label(k)) for variable in effects._kinds for k in periods]
-        given |= {name: known[_name(*name)] for name in [*free, *rates] if _name(*name) in known}
+        given |= _found(known, [*free, *_rates(effects)])
     several = len(effects._kinds) > 1
     named = {f"{variable}: {term}" if several else term: x for (variable, term), x in given.items()}
     return named | dict(previous) if isinstance(previous, Mapping) else named
+
+
+def known_values(effects: Effects, previous: Previous) -> dict[Name, float]:
+    """The initial values, updated by prevAns. A rate or an intercept may have none."""
+    terms = {(key.variable, term): (key, row) for key, term, row in effects._terms()}
+    values = {
+        name: row.value or 0.0
+        for name, (key, row) in terms.items()
+        if not (key.is_intercept and row is effects._rows[key] and row.value is None)
+    }
+    values |= {name: value for name, value in effects._rates.items() if value}
+    names = [*terms, *_rates(effects)]
+    if isinstance(previous, Fit):
+        return values | _found(_estimates(previous), names)
+    for given, value in (previous or {}).items():
+        if not (found := [name for name in names if is_called(*name, given)]):
+            raise ModelError(f"prevAns names {given!r}, which the model lacks.")
+        values |= dict.fromkeys(found, value)
+    return values
+
+
+@rsiena_function(x="effects")
+def updateTheta(
+    effects: Effects, prevAns: Fit, varName: str | Sequence[str] | None = None
+) -> Effects:
+    """A new effects object, with the estimates of prevAns as its initial values."""
+    names = effects._kinds if varName is None else map(effects._variable, as_list(varName))
+    wanted = set(names)
+    known = {name: x for name, x in _estimates(prevAns).items() if name[0] in wanted}
+    rows = {
+        key: replace(row, value=known.get(_name(key.variable, effects._text(key)), row.value))
+        for key, row in effects._rows.items()
+    }
+    # An effect that is included later starts from its estimate too.
+    for key in (own for own in effects._table()._entries if isinstance(own, Key)):
+        if key not in rows and (name := _name(key.variable, effects._text(key))) in known:
+            rows[key] = EffectRow(value=known[name])
+    return replace(effects, _rows=rows, _rates=effects._rates | _found(known, _rates(effects)))
+
+
+@rsiena_function(x="effects_to")
+def updateSpecification(
+    effects_to: Effects,
+    effects_from: Effects,
+    effects_extra: Any = None,
+    name_to: str | None = None,
+    name_from: str | None = None,
+) -> Effects:
+    """A new `effects_to`, which also has the effects of `effects_from` that its data allow.
+
+    `name_from` takes those of one variable; `name_to` gives them to one, or to "all" alike.
+    """
+    sources = effects_from._kinds if name_from is None else [effects_from._variable(name_from)]
+    targets = effects_to._kinds if name_to in (None, "all") else [effects_to._variable(name_to)]
+    result, lost = effects_to, []
+    for key, row in effects_from._rows.items():
+        if not row.include or key.variable not in sources:
+            continue
+        owners = [name for name in targets if name_to == "all" or name == key.variable]
+        for name in owners:
+            try:
+                result = _copied(result, name, effects_from, key)
+            except ModelError:
+                lost.append(f"{name}: {effects_from._text(key)}")
+    if lost:
+        warn(f"These data do not allow {some(lost, 10)}, which stay out, as in RSiena.")
+    for rate in (Rate(*name) for name in _rates(effects_to)):
+        if (
+            rate.variable in sources
+            and rate.variable in targets
+            and rate.label in effects_from._periods()
+        ):
+            fix = rate in effects_from._fixed_rates
+            result = result._with_rate(rate, effects_from._rates.get(rate), fix)
+    return result
+
+
+def _copied(effects: Effects, variable: str, source: Effects, key: Key) -> Effects:
+    """With this effect of the source, and the internal parameters of its parts."""
+    for factor in key.factors:
+        part = source._rows.get(replace(key, factors=(factor,)), EffectRow())
+        if part.parameter is not None:
+            own = effects._key(variable, key.type, [factor])
+            effects = effects._changed([own], False, parameter=part.parameter)
+    settings = {k: v for k, v in vars(source._rows[key]).items() if k != "dummies"}
+    return effects._changed([effects._key(variable, key.type, key.factors)], False, **settings)
 
 
 def movement(fit: Fit, previous: Fit) -> str:
@@ -85,6 +178,14 @@ def movement(fit: Fit, previous: Fit) -> str:
     if not largest < _NOTICEABLE_MOVE:
         warn(note)
     return note
+
+
+def _rates(effects: Effects) -> list[Name]:
+    return [(variable, label) for variable in effects._kinds for label in effects._periods()]
+
+
+def _found(known: Mapping[Name, float], names: Sequence[Name]) -> dict[Name, float]:
+    return {name: known[_name(*name)] for name in names if _name(*name) in known}
 
 
 def _named_values(fit: Fit) -> list[tuple[Name, float]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -13,8 +14,10 @@ import pandas as pd
 from siena_like.data import Attribute, Dyadic, Network
 from siena_like.data.attribute import ACTORS
 from siena_like.data.matrices import is_one_matrix
+from siena_like.data.presence import checked_option
 from siena_like.data.symmetry import doubt_direction
 from siena_like.errors import DataError
+from siena_like.io.readers.presence import read_presence
 from siena_like.messages import some, warn
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 
@@ -29,6 +32,7 @@ class SienaVariable:
     role: str
     node_sets: tuple[str, ...]
     values: Any = field(repr=False)
+    option: int = 1  # of a composition change
 
 
 @dataclass(frozen=True)
@@ -159,15 +163,24 @@ def sienaCompositionChange(
     changelist: Any, nodeSet: str = "Actors", option: int = 1
 ) -> SienaVariable:
     """For each actor the times of joining and leaving, as in [(1, 3), (1.5, 3), ...]."""
-    refuse("sienaCompositionChange", "Only option 1 is built.", option=option != 1)
+    checked_option(option, None, 0)
     if not pd.api.types.is_list_like(changelist):
         raise DataError(
             "changelist holds the times of each actor, as in [(1, 3), (1.5, 3), ...]. Read a file "
-            "with siena_like.read_presence."
+            "with sienaCompositionChangeFromFile."
         )
     labelled = isinstance(changelist, Mapping | pd.Series | pd.DataFrame | np.ndarray)
     spells = changelist if labelled else list(changelist)
-    return SienaVariable("compositionChange", (nodeSet,), copy.deepcopy(spells))
+    return SienaVariable("compositionChange", (nodeSet,), copy.deepcopy(spells), option)
+
+
+@rsiena_function(error=DataError)
+def sienaCompositionChangeFromFile(
+    filename: str | os.PathLike[str], nodeSet: str = "Actors", fileobj: Any = None, option: int = 1
+) -> SienaVariable:
+    """The same from a file, with a line of times for each actor."""
+    refuse("sienaCompositionChangeFromFile", "Give filename.", fileobj=fileobj is not None)
+    return sienaCompositionChange(read_presence(filename), nodeSet, option)
 
 
 def _node_sets(

@@ -32,7 +32,8 @@ def arguments(function):
 
 
 def described(name, thing):
-    found = {name: arguments(thing) if callable(thing) else []}
+    # The names of statistics are text, and a program may use them as such whatever else they are.
+    found = {name: arguments(thing) if callable(thing) and not isinstance(thing, str) else []}
     if inspect.isclass(thing) and not issubclass(thing, Exception):
         for member in dir(thing):
             if not member.startswith("_"):

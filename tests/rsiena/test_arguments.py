@@ -1,7 +1,6 @@
 """Every argument of every function: RSiena's are known, and a wrong one is an error of ours."""
 
 import inspect
-import json
 import subprocess
 from pathlib import Path
 
@@ -28,7 +27,8 @@ from siena_like.rsiena import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::siena_like.SienaLikeWarning")
 
-FUNCTIONS = [name for name in rsiena.__all__ if callable(getattr(rsiena, name))]
+FUNCTIONS = sorted({f.__name__ for f in vars(rsiena).values() if hasattr(f, "__wrapped__")})
+LONG = ("siena08", "siena_table")
 SAVED = Path(__file__).parents[2] / "validation/recorded/siena_fits.RData"
 
 classroom = sl.datasets.load("classroom")
@@ -58,7 +58,43 @@ def calls(ans, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("siena_like.api.fit", lambda *_, **__: ans)
     monkeypatch.setattr("siena_like.rsiena.bayes._spread_of_rates", lambda *_, **__: (5.0, 1.0))
+    monkeypatch.setattr("siena_like.Fit.importance", lambda *_, **__: None)
+    monkeypatch.setattr("siena_like.Fit.score_test", lambda *_, **__: None)
+    monkeypatch.setattr("siena_like.Fit.influence_table", lambda *_, **__: None)
+    monkeypatch.setattr("siena_like.Fit.selection_table", lambda *_, **__: None)
+    Path("times.txt").write_text("1 3\n" * 30)
+    two = sienaDataCreate(y=sienaDependent(waves), z=sienaDependent(waves[::-1, ::-1]))
+    both = {"all": sienaDataCreate(z=sienaDependent(drinks))}
     return {
+        "sienaCompositionChangeFromFile": (["times.txt"], {}),
+        "sienaDataConstraint": ([two, "y", "z", "higher"], {}),
+        "as_covariate_rsiena": ([drinks], {}),
+        "set_effect": ([effects, "gwespFF"], {}),
+        "set_interaction": ([effects, ["recip", "inPop"]], {}),
+        "set_model_saom": ([], {}),
+        "set_algorithm_saom": ([], {}),
+        "set_output_saom": ([], {}),
+        "siena": ([data, effects], {}),
+        "updateTheta": ([effects, ans], {}),
+        "updateSpecification": ([effects, effects], {}),
+        "effectsDocumentation": ([], {}),
+        "sparseMatrixExtraction": ([0, ans.f, ans.sims, 1, "Data1", "y"], {}),
+        "networkExtraction": ([None, ans.f, None, 1, "Data1", "y"], {}),
+        "behaviorExtraction": ([None, both, None, 1, "all", "z"], {}),
+        "Wald_RSiena": ([[1, 0], ans], {}),
+        "Multipar_RSiena": ([ans, "recip"], {}),
+        "testSame_RSiena": ([ans, 1, 2], {}),
+        "score_Test": ([ans, "recip"], {}),
+        "test_parameter": ([ans], {"tested": "recip"}),
+        "siena_table": ([ans], {"fileName": "table.tex"}),
+        "xtable": ([ans], {}),
+        "siena08": ([ans, ans], {}),
+        "descriptives": ([ans.gof("indegree", n=5)], {}),
+        "selectionTable": ([ans, data, "y", "v"], {}),
+        "influenceTable": ([ans, data, "y", "z"], {}),
+        "interpret_size": ([ans], {}),
+        "interpret_size_dynamics": ([data, ans], {}),
+        "sienaRI": ([data, ans], {}),
         "sienaDependent": ([waves], {}),
         "coCovar": ([drinks[:, 0]], {}),
         "varCovar": ([drinks], {}),
@@ -91,7 +127,9 @@ def used(result):
         siena07(result, data=data, effects=effects)
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in LONG)) for name in FUNCTIONS]
+)
 def test_no_argument_gives_a_bare_error(name, calls):
     function, (args, kwargs) = getattr(rsiena, name), calls[name]
     used(function(*args, **kwargs))
@@ -124,19 +162,27 @@ def test_unknown_missing_and_surplus_arguments_are_refused(name, calls):
 
 @pytest.mark.r
 def test_each_argument_of_the_installed_rsiena_is_known():
-    names = [name for name in FUNCTIONS if name not in ("readSienaFit", "sienaBayes")]
-    script = (
-        f"library(RSiena); for (f in c({json.dumps(names)[1:-1]})) "
-        "cat(f, setdiff(names(formals(f)), '...'), '\\n')"
-    )
+    script = """library(RSiena); cat(format(packageVersion("RSiena")), "\\n")
+    for (f in getNamespaceExports("RSiena")) {
+      methods <- paste0(f, c(".sienaFit", ".sienaEffects", ".sienadata", ".sienaGOF", ""))
+      own <- Find(function(name) exists(name, asNamespace("RSiena")), methods)
+      cat(f, setdiff(names(formals(get(own, asNamespace("RSiena")))), "..."), "\\n")
+    }"""
     done = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True, check=True)
-    theirs = {line.split()[0]: line.split()[1:] for line in done.stdout.splitlines()}
-    assert list(theirs) == names
-    for name, arguments in theirs.items():
-        ours = inspect.signature(getattr(rsiena, name)).parameters
+    (version,), *lines = map(str.split, done.stdout.replace(".", "_").splitlines())
+    assert len(lines) > 40
+    for name, *arguments in lines:
+        function = getattr(rsiena, name)
+        if not hasattr(function, "__wrapped__"):
+            continue
+        ours = inspect.signature(function).parameters
         assert set(arguments) <= set(ours), name
         by_position = [key for key, p in ours.items() if p.kind is p.POSITIONAL_OR_KEYWORD]
-        assert by_position[1:] == arguments[1 : len(by_position)] or name == "sienaDataCreate"
+        # The order is that of 1.6.5, which moved the later ones, and dropped getDocumentation.
+        known = [
+            key for key in by_position[1 : None if version >= "1_6_5" else 3] if key in arguments
+        ]
+        assert known == arguments[1 : 1 + len(known)], name
 
 
 @pytest.mark.parametrize(
@@ -146,20 +192,22 @@ def test_each_argument_of_the_installed_rsiena_is_known():
         (lambda: includeEffects(effects, "gwespFF", initialValue=1), "to setEffect"),
         (lambda: includeEffects(effects, "egoX", covar1="v"), "called interaction1"),
         (lambda: includeEffects(effects, "recip", fix="FALSE"), "fix is True or False"),
-        (lambda: includeEffects(effects, "Rate", type="rate", fix=True), "always estimated"),
+        (lambda: includeEffects(effects, "Rate", type="rate", fix=True), "always included"),
         (lambda: includeTimeDummy(effects, "recip", name="y", depvar="z"), "Give one"),
         (lambda: setEffect(effects, "gwespFF", param=2), "in full: parameter"),
         (lambda: setEffect(effects, "recip", group=2), "belongs to one group"),
         (lambda: setEffect(effects, "Rate", type="rate", timeDummy="2"), "its own basic rate"),
         (lambda: sienaAlgorithmCreate("myproject"), "projname by name"),
-        (lambda: sienaAlgorithmCreate(prevAns=None), "belongs to siena07"),
+        (lambda: sienaAlgorithmCreate(prevAns=None), "belongs to siena, siena07"),
         (lambda: sienaAlgorithmCreate(modelType={"y": 7}), "modelType"),
-        (lambda: siena07(None, data=data, effects=effects, seed=1), "to sienaAlgorithmCreate"),
+        (lambda: siena07(None, data=data, effects=effects, seed=1), "to .*sienaAlgorithmCreate"),
         (lambda: siena07(sienaAlgorithmCreate(), data, effects), "give the others by name"),
-        (lambda: siena07(data=data, effects=effects, returnChains=True), "fit.chains"),
+        (lambda: siena07(data=data, effects=effects, returnLoglik=True), "ans.lr_test"),
+        (lambda: siena07(sienaAlgorithmCreate(), True, batch=True), "by position and by name"),
         (lambda: sienaGOF([1, 2], "indegree"), "the result of siena07"),
-        (lambda: sienaDataCreate(x=sienaDependent(drinks)), "behaviour without a network"),
-        (lambda: rsiena.sienaNet, "Use sienaDependent"),
+        (lambda: sienaDataCreate(x=coCovar(drinks[:, 0])), "a network or a behaviour"),
+        (lambda: rsiena.funnelPlot([], 1), "Use siena08"),
+        (lambda: rsiena.score.Test, "Write score_Test"),
     ],
 )
 def test_a_refusal_says_what_to_do(call, message):

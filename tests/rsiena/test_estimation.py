@@ -185,6 +185,8 @@ def test_a_function_of_ones_own_gets_the_further_keywords(free):
     gof = sienaGOF(free, above, period=1, iterations=5, levls=[1, 2], margin=1)
     assert list(gof.observed) == above(waves[1], [1, 2], 1) and "above" in gof.summary()
     with pytest.raises(sl.ModelError, match="one argument for each variable"):
+        sienaGOF(free, lambda i, data, sims: 0)
+    with pytest.raises(sl.ModelError, match="needs varName"):
         sienaGOF(free, lambda i, data, sims, period, groupName, varName: 0)
     with pytest.raises(sl.ModelError, match="Did you mean 'levls'"):
         sienaGOF(free, OutdegreeDistribution, levels=[1, 2])

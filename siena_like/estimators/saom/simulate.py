@@ -21,12 +21,21 @@ from siena_like.model.terms.specification import specify
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator
+from siena_like.simulation.batches import Seeds
 
 FEWEST_FOR_TESTS = 100
 
 
 def simulate_estimate(fit: Fitted, n: int, seed: int | None) -> Ends:
     """The ends of `n` simulations. With no seed they begin with the fit's own last ones."""
+    process, thetas, seeds = fitted_runs(fit, n, seed)
+    simulator = Simulator(process, 1)
+    runs = zip(thetas, seeds, strict=True)
+    return (ends for theta, own in runs for ends in simulator.ends(theta, own[None]))
+
+
+def fitted_runs(fit: Fitted, n: int, seed: int | None) -> tuple[Process, Floats, Seeds]:
+    """The parameters and seeds of `n` runs. Values that `moments_at` took by run come in turn."""
     estimate, process = fit.estimate, Process(fit.formulas, fit.data, fit.options)
     seeds = seeds_after(estimate, process, n, seed)
     theta = estimate.arrays.get("theta")
@@ -36,7 +45,7 @@ def simulate_estimate(fit: Fitted, n: int, seed: int | None) -> Ends:
         for name in (equation.variable for equation in process.equations):
             labels = (p.label for p in process.parameters if p.variable == name)
             estimate.require_terms(name, labels)
-    return Simulator(process, 1).ends(theta, seeds)
+    return process, np.resize(theta, (len(seeds), theta.shape[-1])), seeds
 
 
 def simulate_parameters(
@@ -80,27 +89,35 @@ def moments_at(
     """The statistics and scores of all terms, fixed ones too, at the given values.
 
     The result has the arrays of a fit, with `info["estimated"]` listing every parameter that has a
-    statistic. Its covariance is NaN.
+    statistic. Its covariance is NaN. `values` may be a list, with those of each of the `n` runs.
     """
     process = Process(formulas, panels, options, estimating=False)
-    theta = theta_of(process, values)
+    seeds = seeds_from(process, n, seed)
     with Simulator(process, options.get("n_jobs")) as simulator:
-        batch = simulator.run(theta, seeds_from(process, n, seed))
-    free = np.flatnonzero(~process.is_clock)
-    reported = theta.copy()
-    reported[process.is_rate] = np.exp(theta[process.is_rate])
-    moments = Moments(ActorModel(process), free, theta, batch)
+        if isinstance(values, list):
+            theta = np.array([theta_of(process, own) for own in values])
+            runs = [simulator.run(one, own[None]) for one, own in zip(theta, seeds, strict=True)]
+            batch = sum(runs[1:], runs[0])
+        else:
+            batch = simulator.run(theta := theta_of(process, values), seeds)
+    free, model = np.flatnonzero(~process.is_clock), ActorModel(process)
+    each = np.atleast_2d(theta)
+    reported = np.exp(each, where=process.is_rate, out=each.copy()).mean(axis=0)
+    moments = Moments(model, free, each.mean(axis=0), batch)
     arrays = moment_arrays(moments, np.where(process.is_rate, reported, 1.0))
+    if process.conditioned:
+        reported[process.is_rate] = model.rates(moments)
     return Estimate(
         method="saom",
         variables=tuple(parameter.variable for parameter in process.parameters),
         terms=tuple(parameter.label for parameter in process.parameters),
         values=reported,
-        covariance=np.full((len(theta), len(theta)), np.nan),
-        fixed=np.ones(len(theta), bool),
+        covariance=np.full((len(reported), len(reported)), np.nan),
+        fixed=np.ones(len(reported), bool),
         converged=False,
+        notes=(*process.notes, *process.restrictions),
         info={"estimated": free.tolist(), "conditional": process.conditioned is not None},
-        arrays=arrays | {"times": batch.times},
+        arrays=arrays | {"times": batch.times, "theta": theta, "seeds": seeds},
     )
 
 

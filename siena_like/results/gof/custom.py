@@ -41,6 +41,14 @@ def title_of(function: Callable[..., Any]) -> str:
     return str(getattr(function, "__name__", "<lambda>")).replace("<lambda>", "Own statistic")
 
 
+def takes(function: Callable[..., Any], n_states: int, **keywords: Any) -> bool:
+    try:
+        check_function(function, n_states, **keywords)
+    except ModelError:
+        return False
+    return True
+
+
 def check_function(function: Callable[..., Any], n_states: int, **keywords: Any) -> None:
     """Raise unless the function can be called with so many states, and these keywords."""
     try:

@@ -9,7 +9,9 @@ from siena_like.arguments import seed_or_fresh, whole_number
 from siena_like.estimators.fitted import Fitted
 from siena_like.estimators.saom import assumed
 from siena_like.numerics import Floats
-from siena_like.simulation.batches import draw_seeds
+from siena_like.simulation.actors.process import Process
+from siena_like.simulation.actors.simulator import Simulator
+from siena_like.simulation.batches import Seeds, draw_seeds
 from siena_like.simulation.chains.chain import Chain, likelihood_process
 
 
@@ -24,16 +26,34 @@ def ministep_table(fit: Fitted, n: int, seed: int | None) -> pd.DataFrame:
     for number, own in enumerate(draw_seeds(random, 1, process)[0].tolist()):
         group = process.periods[number].group
         tables.append(_period(Chain(process, number, own), thetas[:, group, process.local[number]]))
+    return _joined(process, tables)
+
+
+def forward_table(process: Process, thetas: Floats, seeds: Seeds) -> pd.DataFrame:
+    """The same table for runs from each period's start, one for each row of the two arrays."""
+    simulator, tables = Simulator(process, 1), []
+    for number in range(len(process.periods)):
+        runs = zip(thetas, seeds[:, number].tolist(), strict=True)
+        drawn = [simulator.ministeps(theta, number, seed) for theta, seed in runs]
+        tables.append(_table(process, number, drawn))
+    return _joined(process, tables)
+
+
+def _joined(process: Process, tables: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(tables).sort_values("chain", kind="stable", ignore_index=True)
     return table.astype({"variable": pd.CategoricalDtype([e.variable for e in process.equations])})
 
 
 def _period(chain: Chain, parameters: Floats) -> pd.DataFrame:
-    data, names = chain.process.periods[chain.number], [e.variable for e in chain.process.equations]
     spacing, drawn = chain.spacing(parameters[0]), []
     for local in parameters:
         chain.advance(local, spacing)
         drawn.append(chain.ministeps())
+    return _table(chain.process, chain.number, drawn)
+
+
+def _table(process: Process, number: int, drawn: list[dict[str, Any]]) -> pd.DataFrame:
+    data, names = process.periods[number], [e.variable for e in process.equations]
     steps = {key: np.concatenate([one[key] for one in drawn]) for key in drawn[0]}
     alters: Any = np.full(len(steps["alter"]), None)
     for k, name in enumerate(names):
@@ -41,7 +61,7 @@ def _period(chain: Chain, parameters: Floats) -> pd.DataFrame:
             own = (steps["variable"] == k) & (steps["alter"] >= 0)
             alters[own] = data.panel.networks[name].receivers.to_numpy(object)[steps["alter"][own]]
     numbers = np.repeat(np.arange(len(drawn)) + 1, [len(one["time"]) for one in drawn])
-    place = {"chain": numbers, "group": data.group + 1, "period": chain.number + 1}
+    place = {"chain": numbers, "group": data.group + 1, "period": number + 1}
     named = {
         "variable": np.array(names, object)[steps["variable"]],
         "ego": data.panel.actors.take(steps["ego"]).to_flat_index(),

@@ -97,6 +97,7 @@ def _notes(estimate: Estimate) -> list[str]:
         for key, label, style in FACTS
         if estimate.info.get(key) is not None
     ]
-    facts.append("Converged: " + ("yes" if estimate.converged else "no"))
+    if not (estimate.converged and estimate.fixed.all()):  # or nothing was to converge
+        facts.append("Converged: " + ("yes" if estimate.converged else "no"))
     lines = ["; ".join(facts[start : start + 3]) for start in range(0, len(facts), 3)]
     return [*lines, *(_RELEASED_NOTES.get(note, note) for note in estimate.notes)]

@@ -57,6 +57,7 @@ from siena_like.simulation.actors.sampling import Random, uniform
 from siena_like.simulation.actors.undirected import CONFIRMATION, confirms, pair_changes
 
 DONE, STOPPED, OUT_OF_ROOM, ENDLESS, NOT_A_NUMBER = range(5)
+LOGGED = 5  # the numbers in a row of the log
 _SMALLEST_PRODUCT = 1e-280
 
 
@@ -86,7 +87,8 @@ class Period(Record):
     """A period ends at time 1 or, unless `conditioned` is -1, at that variable's `target` distance.
 
     Events are changes of composition, in order of time. `stop[0]` is set to interrupt. Unless
-    it is `measuring`, its statistics and scores mean nothing.
+    it is `measuring`, its statistics and scores mean nothing. If it is `logging`, `log` gets
+    a row for each ministep: time, variable, ego, alter (-1 for none) and change.
     """
 
     n: int
@@ -110,6 +112,9 @@ class Period(Record):
     statistics: Floats
     time: ChangingFloat
     steps: ChangingInt
+    logging: int
+    log: Floats
+    n_logged: ChangingInt
 
 
 @jit
@@ -149,7 +154,7 @@ def _round_parameters(choice: Choice, single: SingleChoice) -> None:
 
 @internal
 def _reset(period: Period) -> bool:
-    period.time, period.steps = 0.0, 0
+    period.time, period.steps, period.n_logged = 0.0, 0, 0
     for k in few(0, period.n_scores, 1):
         period.scores[k] = 0.0
     for i in few(0, period.n, 1):
@@ -174,6 +179,16 @@ def _reset(period: Period) -> bool:
 
 @internal
 def _run(period: Period) -> int:
+    return _logged_run(period) if period.logging else _steps(period, False)
+
+
+@part
+def _logged_run(period: Period) -> int:
+    return _steps(period, True)
+
+
+@inline
+def _steps(period: Period, logging: bool) -> int:
     """Waits are logarithms of uniform numbers. While the rates stay as they are, those numbers are
     multiplied, and the clock is moved only when their product falls to `floor`."""
     variables, timed, event = period.variables, period.conditioned < 0, 0
@@ -207,7 +222,11 @@ def _run(period: Period) -> int:
                 continue
             if steady:
                 floor = max(math.exp(total * (period.time - deadline)), _SMALLEST_PRODUCT)
-        status = _ministep(period, variables[draw_variable(period, total)])
+        number = draw_variable(period, total)
+        if logging:
+            status = _logged_ministep(period, number, period.time - math.log(product) / total)
+        else:
+            status = _ministep(period, variables[number])
         if status != DONE:
             return status
         if not timed and variables[period.conditioned].distance >= period.target:
@@ -279,6 +298,33 @@ def _ministep(period: Period, variable: Variable) -> int:
             variable.distance += int(abs(level + step - start) - abs(level - start))
     after_change(period, i, j)
     return DONE
+
+
+@part
+def _logged_ministep(period: Period, number: int, time: float) -> int:
+    """It looks ahead for ego, and sees the change afterwards, so the plain step does no more."""
+    variable, state = period.variables[number], period.random.state
+    i = draw_actor(variable.rates, period.random)
+    period.random.state = state
+    size, alters = _size_and_alters(variable, i)
+    status = _ministep(period, variable)
+    new_size, new_alters = _size_and_alters(variable, i)
+    log, row = period.log, LOGGED * period.n_logged
+    log[row], log[row + 1], log[row + 2] = time, number, i
+    log[row + 3], log[row + 4] = abs(new_alters - alters) - 1, new_size - size
+    period.n_logged += 1
+    return status
+
+
+@inline
+def _size_and_alters(variable: Variable, i: int) -> tuple[float, float]:
+    """Ego's level; or its degree, and the sum of its alters' numbers from 1."""
+    if not variable.is_network:
+        return float(variable.conduct.state.levels[i]), 0.0
+    size = alters = 0.0
+    for j in out_ties(variable.graph, i):
+        size, alters = size + 1, alters + j + 1
+    return size, alters
 
 
 @inline

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from siena_like.model.kernels.graphs import to_sparse
 from siena_like.numerics import Floats
@@ -43,8 +44,23 @@ class Simulator(BatchSimulator[Process]):
                 ends[name].append(behaviour.levels.astype(np.int64))
         return ends
 
+    def ministeps(self, theta: Floats, number: int, seed: int) -> dict[str, NDArray[Any]]:
+        """Those of one run of a period, with the keys of `Chain.ministeps`."""
+        workspace, _ = self._simulate(theta, number, np.array([seed]), False, True)
+        rows = workspace.period.log[: engine.LOGGED * workspace.period.n_logged]
+        time, *others = rows.reshape(-1, engine.LOGGED).T.copy()
+        if self.process.is_conditional(number):
+            time /= workspace.period.time
+        names = ("variable", "ego", "alter", "change")
+        return {"time": time} | {k: v.astype(np.int64) for k, v in zip(names, others, strict=True)}
+
     def _simulate(
-        self, theta: Floats, number: int, seeds: Seeds, measuring: bool = True
+        self,
+        theta: Floats,
+        number: int,
+        seeds: Seeds,
+        measuring: bool = True,
+        logging: bool = False,
     ) -> tuple[Workspace, Floats]:
         workspaces, room = vars(self._own), 1
         while True:
@@ -55,6 +71,7 @@ class Simulator(BatchSimulator[Process]):
             workspace = workspaces[str(number)]
             workspace.set_parameters(theta)
             workspace.set_measuring(measuring)
+            workspace.set_logging(logging)
             raw = np.empty((len(seeds), sum(workspace.weights.shape) + 2))
             status = engine.simulate_period(workspace.period, not workspace.prepared, seeds, raw)
             workspace.prepared = True

@@ -23,7 +23,7 @@ from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.behaviour import Conduct
 from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint, SingleChoice
-from siena_like.simulation.actors.engine import Period, Variable
+from siena_like.simulation.actors.engine import LOGGED, Period, Variable
 from siena_like.simulation.actors.field import Field
 from siena_like.simulation.actors.plan import Plan, acting, lay_out
 from siena_like.simulation.actors.process import Process
@@ -107,6 +107,11 @@ class Workspace:
                     variable.choice.scoring = measuring
                 if variable.in_singles:
                     variable.single.scoring = measuring
+
+    def set_logging(self, logging: bool) -> None:
+        if self.period.logging != logging:
+            self.period.logging = logging
+            self.period.log = np.empty(LOGGED * self.period.step_limit * logging)
 
     def set_parameters(self, theta: Floats) -> None:
         if theta.tobytes() != self._last_theta:

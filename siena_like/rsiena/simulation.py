@@ -1,0 +1,113 @@
+"""What siena07 simulates: runs at given values, and their states and ministeps in RSiena's form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siena_like.arguments import seed_or_fresh
+from siena_like.data.dyads import cells_of
+from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Name
+from siena_like.estimators.saom.simulate import fitted_runs, moments_at
+from siena_like.messages import some, warn
+from siena_like.results.fit import Fit
+from siena_like.results.interpretation.chains import forward_table
+from siena_like.results.simulations import simulations
+from siena_like.rsiena import initial_values
+from siena_like.rsiena.data import names_in
+from siena_like.rsiena.effects import EffectRow, Effects, Key, Rate
+from siena_like.rsiena.table import Table
+from siena_like.simulation.actors.process import Process
+
+Sims = list[dict[str, dict[str, dict[int, Any]]]]
+
+
+def simulate_only(
+    effects: Effects,
+    previous: initial_values.Previous,
+    theta_values: Any,
+    n: int,
+    options: Mapping[str, Any],
+) -> Fit:
+    """A fit in which nothing is estimated: `n` runs, or one for each row of `theta_values`."""
+    rows = {key: replace(row, fix=False, test=False) for key, row in effects._rows.items()}
+    for variable, kind in effects._kinds.items():  # data that go one way have no intercept
+        rows.setdefault(Key.intercept(variable, kind), EffectRow())
+    effects = replace(effects, _rows=rows, _fixed_rates=frozenset())
+    values: Any = initial_values.known_values(effects, previous)
+    clock = options.get("conditional") if len(effects._kinds) == 1 else None
+    if theta_values is not None:
+        if options.get("conditional") and not clock:
+            raise ModelError("With several dependent variables, thetaValues needs cond=False.")
+        runs = _by_run(effects, theta_values, clock)
+        values, n = [values | run for run in runs], len(runs)
+    given = values if theta_values is None else values[0]
+    needed = [(key.variable, term) for key, term, _ in effects._terms()]
+    needed += [Rate(v, label) for v in effects._kinds if v != clock for label in effects._periods()]
+    if lacking := [f"{name[0]}: {name[1]}" for name in needed if name not in given]:
+        raise ModelError(
+            f"A simulation without estimation needs a value for {some(lacking, 10)}, where RSiena "
+            "would take a standard one from the data. Give initialValue to setEffect, or prevAns."
+        )
+    options = {name: value for name, value in options.items() if name != "n_simulations"}
+    for restriction in Process(effects.formulas, effects._panels, options, False).restrictions:
+        warn(restriction)
+    seed = seed_or_fresh(options.get("seed"))
+    estimate = moments_at(effects.formulas, effects._panels, options, values, n, seed)
+    note = "Nothing was estimated: the model was simulated at the given values."
+    if theta_values is not None:
+        note += " Those differ between runs, and the table has their means."
+    info = estimate.info | {"seed": seed, "n_simulations": n, "n3": n}
+    estimate = replace(estimate, converged=True, notes=(note, *estimate.notes), info=info)
+    return Fit(estimate, effects.formulas, effects._panels, options)
+
+
+def _by_run(effects: Effects, given: Any, clock: str | None) -> list[dict[Name, float]]:
+    """thetaValues has a column for each effect that is included, but for conditional rates."""
+    table = Table(effects)
+    table = table[table.include & ~(table.basicRate & (table.name == (clock or "")))]
+    try:
+        frame = pd.DataFrame(given).astype(float)
+    except (TypeError, ValueError):
+        frame = pd.DataFrame()
+    if len(frame) < 2 or not np.isfinite(frame.to_numpy()).all():
+        raise ModelError(
+            "thetaValues is a matrix of numbers, with a row for each of 2 or more runs."
+        )
+    named = all(isinstance(name, str) for name in frame.columns)
+    columns = dict(frame.items()) if named else list(frame.to_numpy().T)
+    pairs = table.arranged(columns, "thetaValues")
+    names = [(entry.variable, table.label(entry)) for entry, _ in pairs]
+    runs = zip(*(own.tolist() for _, own in pairs), strict=True)
+    return [dict(zip(names, run, strict=True)) for run in runs]
+
+
+def count(fit: Fit) -> int:
+    return int(fit.estimate.info.get("n3") or fit.options.get("n_simulations", 1000))
+
+
+def sims_of(fit: Fit, n: int) -> Sims:
+    """By run, group, variable and period. A network is a list of (sender, receiver, 1), from 1."""
+    groups = list(zip(names_in(fit), fit.data, strict=True))
+    places = [(name, k + 1) for name, panel in groups for k in range(panel.n_periods)]
+    found = []
+    for run in simulations(fit, n, None):
+        own: dict[str, Any] = {name: {variable: {} for variable in run} for name, _ in groups}
+        for variable, states in run.items():
+            for (name, period), state in zip(places, states, strict=True):
+                if state.ndim == 2:
+                    state = np.c_[np.transpose(cells_of(state)) + 1, state.data].astype(np.int32)
+                own[name][variable][period] = state
+        found.append(own)
+    return found
+
+
+def chain_of(fit: Fit) -> pd.DataFrame:
+    if fit.method == "ml":
+        return fit.chains(count(fit), seed=fit.estimate.info["seed"])
+    return forward_table(*fitted_runs(fit, count(fit), None))
