@@ -218,11 +218,14 @@ def _choose_method(name: str | None, data: list[Panel] | History) -> Method:
 
 def _check_settings(method: Method, formulas: list[str], data: list[Panel] | History) -> None:
     """Refuse those of a panel's settings that only the actor-oriented model can follow."""
-    if isinstance(data, History) or is_actor_oriented(method.name):
+    if isinstance(data, History):
         return
     dependent = {parse(formula).response for formula in formulas}
-    for panel in data:
-        if any(holds and {a, b} <= dependent for _, a, b, holds in panel.constraints):
+    imposed = {(a, b) for panel in data for _, a, b, holds in panel.constraints if holds}
+    for a, b in sorted(pair for pair in imposed if len(dependent.intersection(pair)) == 1):
+        warn(f"The constraint between {a!r} and {b!r} has no effect, since only one has a formula.")
+    for panel in () if is_actor_oriented(method.name) else data:
+        if any(dependent.issuperset(pair) for pair in imposed):
             raise ModelError(
                 f"method='{method.name}' fits each network by itself, so it cannot keep to a "
                 "constraint between two. Use method='saom', or leave out constraints=."

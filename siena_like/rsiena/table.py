@@ -53,7 +53,8 @@ class Table:
         return len(self._entries)
 
     def __repr__(self) -> str:
-        return repr(self.to_frame())
+        shown = ["name", "term", "include", "fix", "test", "initialValue", "parm"]
+        return self.to_frame()[shown].to_string(index=False, max_rows=60)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame([_cells(self._effects, e) for e in self._entries], columns=COLUMNS)

@@ -88,6 +88,15 @@ def test_only_moments_fit_a_stationary_model(method):
         fitted(own.formulas, own.panels, method)
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+def test_the_likelihood_tests_a_fixed_rate(small):
+    free = fitted("y ~ recip", small, "ml")
+    held = fitted(f"y ~ recip + fix(rate:period(1), {free.params['rate[1]']:.3f})", small, "ml")
+    test = held.lr_test(free)
+    assert test.df == 1 and test.statistic < 0.3
+
+
 def test_a_stationary_model_needs_data_that_may_change(small):
     wave = small.networks["friendship"].to_numpy()[0]
     with pytest.raises(ModelError, match="allow_only=False"):
@@ -209,6 +218,11 @@ def test_a_constraint_that_the_data_break_is_for_moments_only(method):
 def test_bad_settings_are_named(settings, words):
     with pytest.raises(DataError, match=words):
         remade(case("returners").panels[0], **settings)
+
+
+def test_a_constraint_with_a_network_that_is_not_modelled_is_not_dropped_in_silence():
+    with pytest.warns(match="only one has a formula"):
+        sl.fit("rivalry ~ recip", case("near_rivals").panels)
 
 
 def test_a_composition_option_needs_times_and_a_method_that_has_it():

@@ -308,5 +308,7 @@ def _effects(fit: Fitted) -> set[str]:
         return core(call.args[0]) if wrapped and isinstance(call.args[0], WrittenTerm) else term
 
     terms = [core(term) for formula in fit.formulas for term in parse(formula).terms]
+    # Every model has its basic rates, whether or not its formula fixes them.
+    terms = [t for t in terms if not any(call.name.lower() == "rate" for call in t.factors)]
     keys = {identify(term.text)[0] for term in terms} - {identify("density")[0]}
     return {key.replace("'", "").replace("()", "") for key in keys}
