@@ -67,6 +67,7 @@ def test_the_conjugate_prior_follows_the_order_of_its_names(groups):
     assert prior.conjugate.scatter.tolist() == [[2.5, 0], [0, 10]]
 
 
+@pytest.mark.slow
 def test_a_covariate_of_groups_explains_their_intercepts(make_groups, short_fit):
     groups = make_groups(np.linspace(-2.4, 0.1, 6))
     fit = short_fit("y ~ recip + egoX(size)", groups, random=["density"], max_iterations=300)

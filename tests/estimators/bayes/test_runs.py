@@ -80,7 +80,7 @@ def test_a_run_goes_on_from_its_checkpoint(groups, short_fit, plain, tmp_path, m
 @pytest.mark.slow
 def test_a_killed_process_loses_nothing(plain, tmp_path):
     plain.save(tmp_path / "data.siena")
-    options = OPTIONS | {"seed": 1, "min_ess": 3000}
+    options = OPTIONS | {"seed": 1, "min_ess": 800}
     script = (
         "import siena_like as sl; data = sl.load('data.siena').data\n"
         f"sl.fit({FORMULA!r}, data, 'bayes', checkpoint='run', **{options!r})"
@@ -88,7 +88,7 @@ def test_a_killed_process_loses_nothing(plain, tmp_path):
     path = tmp_path / "run"
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as process:
         # By this size the chains have been judged, and slow groups have their extra turns.
-        while process.poll() is None and not (path.exists() and path.stat().st_size > 300_000):
+        while process.poll() is None and not (path.exists() and path.stat().st_size > 200_000):
             time.sleep(0.05)
         process.kill()
     assert process.returncode == -signal.SIGKILL

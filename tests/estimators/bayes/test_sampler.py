@@ -58,7 +58,11 @@ def summaries(mean, covariance, effects):
     return np.c_[mean, spread, covariance[:, 0, 1] / spread.prod(axis=1), effects[:, 0]]
 
 
-@pytest.mark.parametrize("conjugate", [None, CONJUGATE], ids=["half-t", "conjugate"])
+@pytest.mark.parametrize(
+    "conjugate",
+    [None, pytest.param(CONJUGATE, marks=pytest.mark.slow)],
+    ids=["half-t", "conjugate"],
+)
 def test_the_moves_keep_the_joint_distribution(conjugate):
     from arviz_stats.base import array_stats
 
