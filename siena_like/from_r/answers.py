@@ -26,7 +26,9 @@ def siena07(request: Request) -> Answer:
     options = request.options | {"seed": int(request.one("seed"))}
     if not request.estimating:
         export_model(request, "saom", options | {"start": request.values(request.theta)})
-        return _simulated(request)
+        rows = request.given["thetaValues"]
+        given = request.theta[None] if rows.value is None else rows.array().astype(float)
+        return {"theta": request.theta, "fixed": request.fixed} | _simulated(request, given)
     if start := request.start():
         options["start"] = start
     if request.one("n3") > FEWEST_FINAL_SIMULATIONS:
@@ -40,6 +42,8 @@ def siena07(request: Request) -> Answer:
 def _by_moments(request: Request, options: dict[str, Any]) -> Answer:
     estimate = api.fit(request.formulas, request.panels, "saom", **options).estimate
     answer, arrays, places = _estimates(request, estimate), estimate.arrays, request.places
+    if len(arrays["seeds"]) < request.one("n3"):  # the search gave up early
+        return answer | _simulated(request, answer["theta"][None])
     # The scores of a fit are those of its reported rates.
     ratios = _units(request, estimate.values) / _units(request, _natural(request, arrays["theta"]))
     answer["statistics"] = arrays["statistics"][..., places]
@@ -85,11 +89,10 @@ def _estimates(request: Request, estimate: Estimate) -> Answer:
     }
 
 
-def _simulated(request: Request) -> Answer:
-    """Phase 3 alone: at `theta`, or at a row of `thetaValues` in each simulation."""
+def _simulated(request: Request, given: Floats) -> Answer:
+    """Phase 3 alone, with a row of parameters for each simulation."""
     process, n = request.process, int(request.one("n3"))
-    seeds, rows = seeds_from(process, n, int(request.one("seed"))), request.given["thetaValues"]
-    given = request.theta[None] if rows.value is None else rows.array()[:n].astype(float)
+    seeds, given = seeds_from(process, n, int(request.one("seed"))), given[:n]
     clock = {process.names[k]: 1.0 for k in np.flatnonzero(process.is_clock)}
     # As in RSiena, the last row serves for all that follow.
     runs = [
@@ -104,8 +107,6 @@ def _simulated(request: Request) -> Answer:
     ]
     statistics = spread(process.local, np.concatenate([batch.statistics for batch in batches]))
     answer = {
-        "theta": request.theta,
-        "fixed": request.fixed,
         "statistics": statistics[..., request.places],
         "scores": np.concatenate(scores)[..., request.places],
         "times": np.concatenate([batch.times for batch in batches]),

@@ -12,7 +12,7 @@ agrees <- function(data, effects, ..., n3 = 1000) {
   near(theirs$tconv[free], 0 * ours$tconv[free], 0.2)
   near(ours$rate, theirs$rate, 0.2 * ours$vrate)
   near(log(ours$se / theirs$se)[free], 0 * ours$se[free], log(1.33))
-  near(log(diag(ours$dfra) / diag(theirs$dfra)), 0 * ours$se, log(1.5))
+  near(log(diag(ours$dfra) / diag(theirs$dfra)), 0 * ours$theta, log(1.5))
   shape <- function(x) rapply(x, function(state) c(typeof(state), NCOL(state)), how = "list")
   stopifnot(identical(shape(ours$sims[[1]]), shape(theirs$sims[[1]])))
   totals <- function(x) sapply(x$sims, rapply, function(state) sum(state))
@@ -58,9 +58,15 @@ case("two modes, with a cap on degrees", {
   agrees(data, includeEffects(getEffects(data), cycle4), MaxDegree = c(net = 6))
 })
 case("two networks, one inside the other", {
+  close <- sienaDependent(waves(s501, s502) * c((row(s501) + col(s501)) %% 3 > 0))
+  data <- sienaDataCreate(two, close)
+  agrees(data, getEffects(data), n3 = 4000)  # 1000 leave the rates' errors too noisy
+})
+case("a search that gives up warns, and still has its simulations", {
   close <- sienaDependent(waves(s501 * upper.tri(s501), s502 * (row(s502) %% 2)))
   data <- sienaDataCreate(two, close)
-  agrees(data, getEffects(data))
+  ans <- says(fit(data, getEffects(data), returnDeps = TRUE), "did not converge")
+  stopifnot(length(ans$sims) == 1000, nrow(ans$sf) == 1000)
 })
 case("a fixed rate, and the absorbing model", {
   data <- sienaDataCreate(two, drink2)
@@ -75,7 +81,7 @@ case("maximum likelihood", {
   data <- sienaDataCreate(net = sienaDependent(waves(s501, s502)[1:25, 1:25, ]))
   effects <- includeEffects(getEffects(data), outAct, fix = TRUE, test = TRUE)
   ours <- fit(data, effects, algorithm(maxlike = TRUE))
-  theirs <- by_rsiena(fit(data, effects, algorithm(maxlike = TRUE, nsub = 0, n3 = 1000, mult = 10),
+  theirs <- by_rsiena(fit(data, effects, algorithm(maxlike = TRUE, nsub = 0, n3 = 4000, mult = 10),
     prevAns = ours))
   near(theirs$tconv, ours$tconv, 0.3)
   near(log(diag(ours$dfra) / diag(as.matrix(theirs$dfra))), 0 * ours$theta, log(1.1))
