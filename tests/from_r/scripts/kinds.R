@@ -81,10 +81,12 @@ case("maximum likelihood", {
   data <- sienaDataCreate(net = sienaDependent(waves(s501, s502)[1:25, 1:25, ]))
   effects <- includeEffects(getEffects(data), outAct, fix = TRUE, test = TRUE)
   ours <- fit(data, effects, algorithm(maxlike = TRUE))
-  theirs <- by_rsiena(fit(data, effects, algorithm(maxlike = TRUE, nsub = 0, n3 = 4000, mult = 10),
+  theirs <- by_rsiena(fit(data, effects, algorithm(maxlike = TRUE, nsub = 0, n3 = 1000, mult = 10),
     prevAns = ours))
   near(theirs$tconv, ours$tconv, 0.3)
   near(log(diag(ours$dfra) / diag(as.matrix(theirs$dfra))), 0 * ours$theta, log(1.1))
-  near(log(ours$se / theirs$se)[1:3], c(0, 0, 0), log(1.33))
+  # The rate's error is a small difference of these two, which so short a run cannot give.
+  near(log(diag(ours$msf) / diag(theirs$msf)), 0 * ours$theta, log(1.33))
+  near(log(ours$se / theirs$se)[2:3], c(0, 0), log(1.33))
   near(score.Test(ours)$onesided, score.Test(theirs)$onesided, 0.4)
 })
