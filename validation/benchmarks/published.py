@@ -15,11 +15,11 @@ def selection(behaviour: str) -> str:
 
 
 def glasgow_substances(data: Path) -> tuple[sl.Panel, list[str]]:
-    # With smoking as a dependent variable too, RSiena's default run diverges.
+    # With outPop and gwespFF:recip as well, RSiena's default run diverges.
     return sl.datasets.load("glasgow"), [
-        f"friendship ~ {STRUCTURE} + gwespFF:recip + egoX(gender) + altX(gender) + sameX(gender)"
+        "friendship ~ recip + gwespFF + inPop + outAct + egoX(gender) + altX(gender) + sameX(gender)"
         f" + {selection('alcohol')} + {selection('tobacco')}",
-        "alcohol ~ quad + totSim(friendship) + effFrom(gender) + effFrom(tobacco)",
+        "alcohol ~ quad + avSim(friendship) + effFrom(gender) + effFrom(tobacco)",
     ]
 
 
