@@ -163,7 +163,7 @@ def fit(sizes, more):
 
 
 if __name__ == "__main__":
-    parts = {"ministep": [500, 1000, 2000, 5000, 20_000], "rsiena": [500], "fit": [500, 1500, 5000]}
+    parts = {"ministep": [500, 5000, 20_000], "rsiena": [500], "fit": [500, 1500, 5000]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("actors", nargs="*", type=int)
