@@ -100,7 +100,7 @@ def test_a_loaded_fit_keeps_the_options_that_belong_to_its_model(read_edited):
     algorithm = load_r(CURRENT, "coevolution")["x"]
     absorbing = RValue(np.array([2.0]), algorithm["behModelType"].attributes)
     fit = read_edited(CURRENT, "coevolution", x=edited(algorithm, behModelType=absorbing))
-    assert "'drinking' was fitted with behModelType 2" in notes(fit)
+    assert fit.options["model_type"] == {"drinking": 2}
 
 
 @pytest.mark.parametrize(

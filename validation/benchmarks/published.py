@@ -17,8 +17,8 @@ def selection(behaviour: str) -> str:
 def glasgow_substances(data: Path) -> tuple[sl.Panel, list[str]]:
     # With outPop and gwespFF:recip as well, RSiena's default run diverges.
     return sl.datasets.load("glasgow"), [
-        "friendship ~ recip + gwespFF + inPop + outAct + egoX(gender) + altX(gender) + sameX(gender)"
-        f" + {selection('alcohol')} + {selection('tobacco')}",
+        "friendship ~ recip + gwespFF + inPop + outAct + egoX(gender) + altX(gender)"
+        f" + sameX(gender) + {selection('alcohol')} + {selection('tobacco')}",
         "alcohol ~ quad + avSim(friendship) + effFrom(gender) + effFrom(tobacco)",
     ]
 
