@@ -100,9 +100,13 @@ class _Writer:
         self.files[file] = frame.to_csv(index=False, na_rep="NA", lineterminator="\n")
         return file
 
-    def _edge_list(self, name: str, node_set: str, waves: list[list[Any]]) -> dict[str, Any]:
-        """`waves` holds, for each wave, some (rows, columns, values)."""
+    def _edge_list(
+        self, name: str, node_set: str, waves: list[list[Any]], zero: Any = 0
+    ) -> dict[str, Any]:
+        """`waves` holds, for each wave, some (rows, columns, values). Other dyads are `zero`."""
         rows, columns = self.nodes["actors"], self.nodes[node_set]
+        if not any(len(i) for parts in waves for i, _, _ in parts):  # readers refuse an empty list
+            waves = [[([0], [0], zero)], *waves[1:]]
         frames = [
             pd.DataFrame({"sender": rows.ids[i], "receiver": columns.ids[j], "value": v, "wave": k})
             for k, parts in enumerate(waves, 1)
@@ -157,7 +161,8 @@ class _Writer:
             more["nonresponse"] = silent
         if not network.allow_only:
             more["allow_only"] = False
-        return self._edge_list(name, "actors" if network.one_mode else name, waves) | entry | more
+        node_set = "actors" if network.one_mode else name
+        return self._edge_list(name, node_set, waves, codes[0]) | entry | more
 
     def _attribute(self, name: str, attribute: Attribute) -> dict[str, Any]:
         nodes = self.nodes[attribute.node_set]

@@ -122,6 +122,25 @@ def test_any_panel_survives_writing_and_reading(panel):
         np.testing.assert_equal(contents(io.read_panel(folder)), contents(panel))
 
 
+@pytest.mark.usefixtures("quiet")
+@pytest.mark.parametrize("states", [None, [3, 0, -1], ["no", "yes"]])
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("directed", {"blocks": [0, 1, 2]}),
+        ("undirected", {}),
+        ("two-mode", {}),
+        ("two-mode", {"nonresponse": [[0], []]}),
+    ],
+)
+def test_a_panel_without_ties_survives_too(kind, options, states, tmp_path):
+    waves = [np.full((3, 3), (states or [0])[0], object)] * 2
+    network = Network(waves, kind, states=states, **options)
+    panel = Panel({"y": network}, dyadic={"d": Dyadic(np.zeros((3, 3)))})
+    io.write_panel(panel, tmp_path)
+    np.testing.assert_equal(contents(io.read_panel(tmp_path)), contents(panel))
+
+
 def test_groups_are_written_together_and_read_without_a_warning(tmp_path, files, strict):
     groups = [
         io.read_panel(files / "siena_data.rds"),
