@@ -92,6 +92,7 @@ class Effect:
     family: "network", "behaviour" or "rate"
     kinds: the kinds of dependent variable that it suits
     rsiena: RSiena's short name, or None if RSiena lacks it
+    label: its name in a paper's table, such as "same {0}", with the arguments by position and `{p}`
     parameter: the default of RSiena's internal parameter `p`, or None if it has none
     parameter_rule: (test, words) for the values of `p` that are allowed
     keywords: other names for `p`, each with the function that turns its value into `p`
@@ -110,6 +111,7 @@ class Effect:
     rsiena: str | None
     arguments: tuple[Argument, ...] = ()
     aliases: tuple[str, ...] = ()
+    label: str | None = None
     parameter: float | None = None
     parameter_rule: tuple[Callable[[float], bool], str] | None = None
     keywords: Mapping[str, Callable[[float], float]] | None = None
