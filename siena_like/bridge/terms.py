@@ -26,7 +26,7 @@ _READ_AS: dict[str, tuple[int | None, int]] = {
 
 def declared(short_name: str, kind: str) -> Effect | None:
     """Our effect with this short name in RSiena, for a kind of dependent variable."""
-    return next((e for e in registry.declarations(kind) if e.rsiena == short_name), None)
+    return next((e for e in registry.lookup(short_name, kind) if e.rsiena == short_name), None)
 
 
 def term_text(factors: Sequence[RFactor], kind: str, type: str, period: int | None = None) -> str:
