@@ -99,6 +99,8 @@ class Effect:
     interaction: "ego", "dyadic" (network effects), "ok" (behaviour effects) or "", as in RSiena
     roles: which of evaluation, creation and endowment it can be
     table: a function of a `Setting` that returns the numbers that kernels read as `t.table`
+    whole_group: whether a behaviour effect reads the behaviour of all actors, tied to ego or not
+    caution: what RSiena's effect does that its definition does not, to follow "As in RSiena, NAME"
 
     The decorators below describe the kernels.
     """
@@ -124,6 +126,8 @@ class Effect:
     endowment: Kernel | None = None
     factor: float | Mapping[str, float] = 1.0
     table: Callable[[Setting], ArrayLike] | None = None
+    whole_group: bool = False
+    caution: str | None = None
 
     def statistic_factor(self, kind: str) -> float:
         return self.factor.get(kind, 1.0) if isinstance(self.factor, Mapping) else self.factor

@@ -116,6 +116,7 @@ def inverse_reciprocated(t: Term, i: int) -> float:
 @rate_effect(
     "outRate",
     "The log rate grows with the outdegree in the network.",
+    label="outdegree in {0} on rate",
     kinds=BEHAVIOUR,
     arguments=(NETWORK,),
     depends=OWN_TIES,
@@ -127,6 +128,7 @@ def outdegree_in_network(t: Term, i: int) -> float:
 @rate_effect(
     "inRate",
     "The log rate grows with the indegree in the network.",
+    label="indegree in {0} on rate",
     kinds=BEHAVIOUR,
     arguments=(DIRECTED_NETWORK,),
     depends=OWN_TIES,
@@ -138,6 +140,7 @@ def indegree_in_network(t: Term, i: int) -> float:
 @rate_effect(
     "recipRate",
     "The log rate grows with the number of reciprocated ties in the network.",
+    label="reciprocated degree in {0} on rate",
     kinds=BEHAVIOUR,
     arguments=(DIRECTED_NETWORK,),
     depends=OWN_TIES,

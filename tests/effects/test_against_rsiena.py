@@ -19,7 +19,8 @@ OBSERVED, SIMULATED = (
     for name in ("observed", "simulated")
 )
 SIMULATIONS = 400
-ALWAYS_REACHED = re.compile(r"threshold\d?(\(p=-1\))?")  # the behaviour is never below 0
+# The behaviour is never below 0, and no two actors are more than 4 apart.
+ALWAYS_REACHED = re.compile(r"threshold\d?(\(p=-1\))?|simAllFar")
 
 # Bonferroni: if all effects are right, some mean exceeds the bound with a chance of at most 1%.
 COMPARISONS = sum(

@@ -76,18 +76,21 @@ def context(data, kind, factor):
     if kind == "behaviour":
         z = data["conduct"]
         c.z, c.z_mean, c.z_range = z[:, 0] - z.mean(), z.mean(), np.ptp(z)
-        c.z_similarity = mean_similarity(z[:, :-1], c.z_range)
+        c.z_similarity, c.z_variance = mean_similarity(z[:, :-1], c.z_range), z[:, :-1].var()
     else:
         c.x_waves = data[cases.VARIABLES[kind]]
         c.x = c.w = c.x_waves[0]
-    for name, _ in factor.named("network"):
+    for name, _ in factor.named("network")[:1]:
         c.w, c.w_waves = data[name][0], data[name]
+    for name, _ in factor.named("network")[1:]:
+        c.w2 = data[name][0]
     for name, _ in factor.named("dyadic"):
         c.d = data[name]
     for name, _ in factor.named("attribute"):
         v = data[name]
         c.v_raw, c.v = v[:, 0], v[:, 0] - (0 if name == "group" else v.mean())
         c.v_range, c.v_similarity = np.ptp(v), mean_similarity(v, np.ptp(v))
+        c.v_mean, c.v_is_own = v.mean() * (name == "group"), name == "conduct"
     return c
 
 

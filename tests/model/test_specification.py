@@ -72,7 +72,7 @@ def test_the_coding_of_two_categories_is_stated(panel):
         ("age ~ quad", "constant"),
         ("friendship ~ recipp", "Did you mean 'recip'"),
         ("friendship ~ sameX(agee)", "Did you mean 'age'"),
-        ("friendship ~ minXAlt", "RSiena has the effect 'minXAlt', but"),
+        ("friendship ~ primDegAct", "RSiena has the effect 'primDegAct', but"),
         ("friendship ~ quad", "not defined for a network that is directed"),
         ("contact ~ transTrip", "Use transTriads"),
         ("friendship ~ pull(recip)", "method='ctmc'"),

@@ -131,6 +131,9 @@ def _argument_choices(effect: Effect, kind: str) -> list[tuple[str, ...]]:
                 names + ["habit"] * (effect.name not in ("infectCovar", "susceptAvCovar"))
             )
     found = list(itertools.product(*choices))
+    if kind == "behaviour":  # two networks must differ
+        found = [(*own[:-1], own[-1] + "2" * (own[:1] == own[1:])) if own else () for own in found]
+        found += [("conduct",)] * (effect.name == "RateX")
     if any(argument.nodes == "network receivers" for argument in effect.arguments):
         found = [pair for pair in found if pair[1] != "twomode"] + [("size", "twomode")]
     return found

@@ -1,12 +1,37 @@
-"""The alters whose behaviour or attributes influence ego."""
+"""The alters whose behaviour or attributes influence ego, and the variants of a family."""
 
-from siena_like.effects.declaration import DIRECTED_NETWORK, ONE_MODE_NETWORK
+from collections.abc import Callable
+
+from siena_like.effects.declaration import (
+    DIRECTED,
+    DIRECTED_NETWORK,
+    ONE_MODE_NETWORK,
+    TWO_MODE,
+    UNDIRECTED,
+    Argument,
+    Setting,
+)
 from siena_like.effects.kernel import Lists, Term, has_tie
 from siena_like.native import inline
 
 OUTGOING, INCOMING, MUTUAL = range(3)
 WHO = ("i's alters", "the actors who send a tie to i", "the actors with a mutual tie to i")
+ALTER = ("alter", "in-alter", "reciprocated alter")  # in a label
 NETWORK_FOR = (ONE_MODE_NETWORK, DIRECTED_NETWORK, DIRECTED_NETWORK)
+UNDIRECTED_NETWORK = Argument("network", kinds=UNDIRECTED)
+UNSYMMETRIC_NETWORK = Argument("network", kinds=DIRECTED + TWO_MODE)
+AMOUNT = ("total", "average")
+WHOLE_NUMBER = (lambda p: p == int(p), "a whole number")
+
+
+def variant(*options: int) -> Callable[[Setting], list[int]]:
+    """A `table` that tells a kernel which effect of its family it is, so that one serves all."""
+    return lambda setting: list(options)
+
+
+@inline
+def option(t: Term, k: int) -> int:
+    return int(t.table[k])
 
 
 @inline
@@ -20,7 +45,7 @@ def qualifies(t: Term, direction: int, i: int, j: int) -> bool:
 
 
 @inline
-def reduce(total: float, count: int, average: bool) -> float:
+def reduce(total: float, count: int, average: int) -> float:
     """The total, or the mean, which is zero for no alters."""
     return total / max(count, 1) if average else total
 
@@ -31,3 +56,15 @@ def level(t: Term, j: int, at_start: bool) -> float:
     if at_start:
         return 0.0 if t.z_start.missing[j] else t.z_start.levels[j]
     return t.z.levels[j]
+
+
+@inline
+def approach(gap: float, step: float) -> float:
+    """How much nearer a step brings ego to a value that is `gap` above its own."""
+    return abs(gap) - abs(gap - step)
+
+
+@inline
+def likeness(t: Term, gap: float) -> float:
+    """The centred similarity of two values of the behaviour."""
+    return 1.0 - abs(gap) * t.z.inverse_range - t.z.similarity_mean

@@ -1,25 +1,26 @@
 """Influence as the product of ego's behaviour and that of its alters."""
 
 from siena_like.effects.behaviour.alters import (
+    ALTER,
+    AMOUNT,
     INCOMING,
     MUTUAL,
     NETWORK_FOR,
     OUTGOING,
     WHO,
     candidates,
+    option,
     qualifies,
     reduce,
+    variant,
 )
 from siena_like.effects.behaviour.weights import times_attribute, weighted_effect
 from siena_like.effects.declaration import (
-    DIRECTED,
     ONE_MODE_NETWORK,
-    TWO_MODE,
-    Argument,
     Kernel,
     behaviour_effect,
 )
-from siena_like.effects.kernel import Term, members, out_degree, out_ties
+from siena_like.effects.kernel import Term, in_degree, members, out_degree, out_ties
 from siena_like.native import inline
 
 
@@ -57,7 +58,8 @@ def declare_alters(name: str, direction: int, average: bool) -> None:
     change, statistic, endowment = alter_kernels(direction, average)
     behaviour_effect(
         name,
-        f"z times the {'average' if average else 'total'} behaviour of {WHO[direction]}.",
+        f"z times the {AMOUNT[average]} behaviour of {WHO[direction]}.",
+        label=f"{AMOUNT[average]} {ALTER[direction]} in {{0}}",
         arguments=(NETWORK_FOR[direction],),
         interaction="ok",
         statistic=statistic,
@@ -68,11 +70,11 @@ def declare_alters(name: str, direction: int, average: bool) -> None:
 declare_alters("avAlt", OUTGOING, True)
 declare_alters("avInAlt", INCOMING, True)
 declare_alters("avRecAlt", MUTUAL, True)
-times_attribute("avAltEgoX", "avAlt", *alter_kernels(OUTGOING, True))
+times_attribute("avAltEgoX", "avAlt", "average alter", *alter_kernels(OUTGOING, True))
 declare_alters("totAlt", OUTGOING, False)
 declare_alters("totInAlt", INCOMING, False)
 declare_alters("totRecAlt", MUTUAL, False)
-times_attribute("totAltEgoX", "totAlt", *alter_kernels(OUTGOING, False))
+times_attribute("totAltEgoX", "totAlt", "total alter", *alter_kernels(OUTGOING, False))
 
 
 def declare_extreme(name: str, words: str, sign: int) -> None:
@@ -89,6 +91,7 @@ def declare_extreme(name: str, words: str, sign: int) -> None:
     @weighted_effect(
         name,
         f"z times the {words} behaviour among i's alters.",
+        label=words + " alter in {0}",
         arguments=(ONE_MODE_NETWORK,),
         endowment=endowment,
     )
@@ -100,34 +103,30 @@ declare_extreme("maxAlt", "highest", 1)
 declare_extreme("minAlt", "lowest", -1)
 
 
-def declare_distance_two(name: str, direction: int, outer_mean: bool, inner_mean: bool) -> None:
-    outer, inner = ("average" if mean else "total" for mean in (outer_mean, inner_mean))
-    others = "to whom j sends a tie" if direction == OUTGOING else "who send a tie to j"
-    shared = Argument("network", kinds=DIRECTED + TWO_MODE)
-
-    @weighted_effect(
-        name,
-        f"z times the {outer}, over i's alters j, of the {inner} behaviour of the others {others}.",
-        arguments=(ONE_MODE_NETWORK if direction == OUTGOING else shared,),
-        endowment=None,
-    )
-    def weight(t: Term, i: int) -> float:
-        overall = 0.0
-        for j in out_ties(t.w, i):
-            total, count = 0.0, 0
-            for h in members(candidates(t, direction), j):
-                if h != i:
-                    total += t.z.values[h]
-                    count += 1
-            overall += reduce(total, count, inner_mean)
-        return reduce(overall, out_degree(t.w, i), outer_mean)
+@inline
+def popular_alters(t: Term, i: int, extra: int) -> float:
+    total = 0.0
+    for j in out_ties(t.w, i):
+        total += t.z.values[j] * (in_degree(t.w, j) + extra)
+    return reduce(total, out_degree(t.w, i), option(t, 0))
 
 
-declare_distance_two("avAltDist2", OUTGOING, True, True)
-declare_distance_two("totAltDist2", OUTGOING, False, False)
-declare_distance_two("avTAltDist2", OUTGOING, True, False)
-declare_distance_two("totAAltDist2", OUTGOING, False, True)
-declare_distance_two("avInAltDist2", INCOMING, True, True)
-declare_distance_two("totInAltDist2", INCOMING, False, False)
-declare_distance_two("avTInAltDist2", INCOMING, True, False)
-declare_distance_two("totAInAltDist2", INCOMING, False, True)
+def times_popular_alters(t: Term, i: int) -> float:
+    return t.z.values[i] * popular_alters(t, i, 0)
+
+
+def popular_alters_change(t: Term, i: int, step: int) -> float:
+    return popular_alters(t, i, 1)
+
+
+for _name, _average in (("avAltPop", True), ("totAltPop", False)):
+    behaviour_effect(
+        _name,
+        f"z times the {AMOUNT[_average]} over i's alters of behaviour times indegree.",
+        label=AMOUNT[_average] + " alter by popularity in {0}",
+        arguments=(ONE_MODE_NETWORK,),
+        interaction="ok",
+        statistic=times_popular_alters,
+        table=variant(_average),
+        caution="gives a step down the same value as a step up, so it does not model influence",
+    )(popular_alters_change)

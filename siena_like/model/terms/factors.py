@@ -164,8 +164,12 @@ def _check_argument(
     if declared.kind == "attribute":
         return _check_attribute(declared, name, networks, panel, scope, call)
     if declared.kind == "network":
-        return _check_network(declared, name, panel, scope, call)
-    if scope.kind != "behaviour":
+        problem = _check_network(declared, name, panel, scope, call)
+        return problem or _check_pair(networks, panel, scope, call)
+    if scope.kind == "behaviour":
+        if panel.dyadic[name].node_set != "actors":
+            return f"{call.name} needs a dyadic covariate of actors by actors; '{name}' is not."
+    else:
         shape, own = panel.dyadic[name].values[0].shape, panel.networks[scope.variable].shape
         if tuple(shape[-2:]) != tuple(own):
             return f"'{name}' has shape {tuple(shape[-2:])}, but '{scope.variable}' has {own}."
@@ -194,7 +198,7 @@ def _check_attribute(
         return (
             f"{call.name} needs an attribute of the {words[0]}; '{name}' describes the {words[1]}."
         )
-    if name == scope.variable:
+    if name == scope.variable and call.name != "RateX":
         return f"'{name}' is the dependent variable here. Its own value enters through quad."
     return None
 
@@ -214,6 +218,17 @@ def _check_network(
         return f"{call.name} needs a network with the same receivers as '{scope.variable}'."
     if declared.nodes == "receivers" and (own, other) != ("actors", "actors"):
         return f"{call.name} needs a one-mode network on the receivers of '{scope.variable}'."
+    return None
+
+
+def _check_pair(networks: list[str], panel: Panel, scope: Scope, call: Call) -> str | None:
+    """The two networks of a behaviour effect."""
+    if scope.kind != "behaviour" or len(networks) < 2 or set(networks) - set(panel.networks):
+        return None
+    if networks[0] == networks[1]:
+        return f"{call.name} needs two different networks."
+    if panel.node_set(networks[0]) != panel.node_set(networks[1]):
+        return f"{call.name} needs two networks with the same receivers."
     return None
 
 

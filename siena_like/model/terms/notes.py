@@ -87,8 +87,11 @@ def presence_notes(panels: Sequence[Panel]) -> list[str]:
     return notes
 
 
-def version_notes(equations: Iterable[Equation]) -> list[str]:
-    """A sentence for each effect whose `p` is a default that an earlier RSiena read otherwise."""
+def version_notes(equations: Sequence[Equation]) -> list[str]:
+    """A sentence for each effect whose `p` is a default that an earlier RSiena read otherwise, and
+    for each that RSiena computes against its definition in a way that changes its meaning."""
+    effects = [f.effect for e in equations for term in e.terms for f in term.factors]
+    cautions = [f"As in RSiena, {own.name} {own.caution}." for own in effects if own.caution]
     uses = [
         Use(f.effect.rsiena, f.parameter or 0, term.role, equation.kind, len(term.factors) > 1)
         for equation in equations
@@ -97,4 +100,4 @@ def version_notes(equations: Iterable[Equation]) -> list[str]:
         if f.effect.rsiena
     ]
     notes = (c.default_moved(use) for use in uses for c in CHANGES if c.concerns(use))
-    return list(dict.fromkeys(filter(None, notes)))
+    return list(dict.fromkeys(filter(None, [*notes, *cautions])))

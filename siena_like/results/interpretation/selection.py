@@ -113,7 +113,8 @@ def influence_cells(
     for term in (term for term in equation.terms if term.role != "rate"):
         factor = term.factors[0]
         kinds = [argument.kind for argument in factor.effect.arguments]
-        if not _is_plain(term) or len(term.factors) > 1 or kinds not in ([], ["network"]):
+        alone = len(term.factors) == 1 and not factor.effect.whole_group
+        if not _is_plain(term) or not alone or kinds not in ([], ["network"]):
             left_out.append(term.label)
             continue
         values = influence_values(factor, scene, levels.astype(float), degree)

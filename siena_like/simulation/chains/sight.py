@@ -68,7 +68,7 @@ def seen_by(factor: Factor, chooser: Equation, changed: Equation) -> int:
         return EVERYBODY
     if changed.kind == "behaviour":
         if chooser.kind == "behaviour":
-            return EVERYBODY if networks else A
+            return EVERYBODY if networks or effect.whole_group else A
         return A if effect.depends is Depends.EGO_ATTRIBUTE else EVERYBODY
     if effect.depends in EXOGENOUS and not (effect.near or networks):
         return 0
