@@ -17,6 +17,7 @@ from siena_like.estimators.methods import (
     is_actor_oriented,
     methods_for,
 )
+from siena_like.estimators.r_options import advice_for
 from siena_like.formula import parse, suggest
 from siena_like.messages import listed, warn
 from siena_like.model.terms.actor_options import MODEL_OPTIONS
@@ -241,7 +242,8 @@ def _check_options(method: Method, options: Mapping[str, Any]) -> None:
     known = method.option_names
     for name in (name for name in options if name not in known):
         owners = [other.name for other in METHODS.values() if name in other.option_names]
-        hint = f" It belongs to {' and '.join(owners)}." if owners else suggest(name, known)
+        hint = f" It belongs to {' and '.join(owners)}." if owners else ""
+        hint = hint or advice_for(name, method) or suggest(name, known)
         raise ModelError(
             f"method='{method.name}' has no option '{name}'.{hint} Its options: {', '.join(known)}."
         )

@@ -8,7 +8,9 @@ import dataclasses
 import gc
 import io
 import os
+import shutil
 import sys
+import textwrap
 import tomllib
 import warnings
 from collections.abc import Sequence
@@ -207,8 +209,10 @@ def _effects(arguments: argparse.Namespace) -> int:
             raise ModelError(f"RSiena has the effect {arguments.word!r}, but siena_like does not.")
         raise ModelError(f"No effect matches {arguments.word!r}. Leave it out to see them all.")
     if arguments.format == "table":
-        table = table[["usage", "kinds", "methods", "definition"]]
-    _print_frame(table, arguments.format)
+        for row in table.itertuples():
+            _print_entry(row.usage, row.definition, f"For {row.kinds}; by {row.methods}.")
+    else:
+        _print_frame(table, arguments.format)
     return 0
 
 
@@ -220,7 +224,11 @@ def _examples(arguments: argparse.Namespace) -> int:
     for name, path in _bundled_models().items():
         content = tomllib.loads(path.read_text(encoding="utf-8"))
         rows.append({"name": name} | {key: content[key] for key in ("method", "description")})
-    _print_frame(pd.DataFrame(rows), arguments.format)
+    if arguments.format == "table":
+        for row in rows:
+            _print_entry(f"{row['name']} ({row['method']})", row["description"])
+    else:
+        _print_frame(pd.DataFrame(rows), arguments.format)
     return 0
 
 
@@ -328,15 +336,18 @@ def _model_path(name: str, must_exist: bool = True) -> Path:
     return models.get(name, Path(name))
 
 
+def _print_entry(head: Any, *paragraphs: Any) -> None:
+    width = max(20, min(100, shutil.get_terminal_size().columns - 1))
+    print(textwrap.fill(head, width, subsequent_indent="  "))
+    for text in paragraphs:
+        print(textwrap.fill(text, width, initial_indent="    ", subsequent_indent="    "))
+
+
 def _print_frame(frame: pd.DataFrame, format: str) -> None:
-    from siena_like.display.grid import Grid, spreadsheet_text
+    from siena_like.display.grid import spreadsheet_text
 
     if format == "json":
         print(as_json(frame.to_dict("records"), indent=2))
-    elif format == "csv":
+    else:
         safe = frame.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
         print(safe.to_csv(index=False, lineterminator="\n"), end="")
-    else:
-        rows = [[str(cell) for cell in row] for row in frame.itertuples(index=False)]
-        lines = Grid(list(frame.columns), rows, left=range(frame.shape[1])).text().splitlines()
-        print("\n".join([lines[0], *lines[2:-1]]))  # rules as wide as the longest line would wrap

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from siena_like.data.attribute import ACTORS, Attribute
 from siena_like.data.dyads import DyadSet, cells_of
 from siena_like.data.network import Network
+from siena_like.display.grid import Grid
 from siena_like.messages import some
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 _WAVE_COLUMNS = ["wave", "actors", "ties", "density", "mean_degree", "missing"]
 _PERIOD_COLUMNS = ["kept", "formed", "dissolved", "changes", "jaccard"]
+_HEADINGS = {"mean_degree": "mean degree", "jaccard": "Jaccard"}
+_FORMATS = {"density": "{:.3g}", "mean_degree": "{:.2f}", "missing": "{:.1%}", "jaccard": "{:.3f}"}
 
 
 def network_table(network: Network, present: np.ndarray | None = None) -> pd.DataFrame:
@@ -70,28 +74,37 @@ def panel_table(panel: Panel) -> pd.DataFrame:
 
 
 def network_text(network: Network, title: str, present: np.ndarray | None = None) -> str:
-    facts = [network.kind, f"{network.shape[0]} x {network.shape[1]}"]
-    if network.states != (0, 1):
-        facts.append(f"states {some(network.states, 12)}")
-    if any(wave.fixed.any() for wave in network.waves):
-        facts.append("with structural values")
-    table = network_table(network, present)
-    formats = {
-        "density": "{:.3g}",
-        "mean degree": "{:.2f}",
-        "missing": "{:.1%}",
-        "Jaccard": "{:.3f}",
-    }
-    waves = table[_WAVE_COLUMNS].rename(columns={"mean_degree": "mean degree"})
-    parts = [f"{title} ({', '.join(facts)})", _indented(waves, formats)]
+    cells = _cells(network, present)
+    parts = [_network_title(network, title), _indented(cells[cells.columns[: len(_WAVE_COLUMNS)]])]
     if network.n_waves > 1:
-        periods = table[_PERIOD_COLUMNS][1:].rename(columns={"jaccard": "Jaccard"})
-        periods.insert(0, "period", range(1, network.n_waves))
-        parts.append(_indented(periods, formats))
+        periods = cells[cells.columns[len(_WAVE_COLUMNS) :]][1:]
+        periods.insert(0, "period", [str(k) for k in range(1, network.n_waves)])
+        parts.append(_indented(periods))
     return "\n".join(parts)
 
 
 def panel_text(panel: Panel) -> str:
+    parts = ["\n".join(_heading(panel))]
+    parts += [network_text(net, name, panel.present) for name, net in panel.networks.items()]
+    if lines := _covariates(panel):
+        width = max(map(len, lines))
+        parts.append("\n".join(["Covariates", *(f"  {k:{width}}  {v}" for k, v in lines.items())]))
+    return "\n\n".join(parts)
+
+
+def panel_html(panel: Panel) -> str:
+    grids = []
+    for name, network in panel.networks.items():
+        cells, title = _cells(network, panel.present), [_network_title(network, name)]
+        groups = [("", len(_WAVE_COLUMNS)), ("Since the wave before", len(_PERIOD_COLUMNS))]
+        grids.append(Grid(list(cells), cells.to_numpy().tolist(), title, left=(), groups=groups))
+    if lines := _covariates(panel):
+        grids.append(Grid(["Covariate", "Values"], list(lines.items()), left=(0, 1)))
+    grids[0] = dataclasses.replace(grids[0], title=[*_heading(panel), *grids[0].title])
+    return "".join(grid.html() for grid in grids)
+
+
+def _heading(panel: Panel) -> list[str]:
     head = f"Panel of {panel.n_actors} actors and {panel.n_waves} waves"
     if not np.array_equal(panel.times, np.arange(panel.n_waves)):
         head += f", at times {some(panel.times, 12)}"
@@ -99,17 +112,38 @@ def panel_text(panel: Panel) -> str:
         movers = sum(spells != (1, panel.n_waves) for spells in panel.presence)
         head += f"; {movers} joining or leaving"
     head += "".join(f"; {name}={value}" for name, value in panel._settings.items())
-    parts = ["\n".join(filter(None, [head, panel.description]))]
-    parts += [network_text(net, name, panel.present) for name, net in panel.networks.items()]
+    return list(filter(None, [head, panel.description]))
+
+
+def _network_title(network: Network, name: str) -> str:
+    facts = [network.kind, f"{network.shape[0]} x {network.shape[1]}"]
+    if network.states != (0, 1):
+        facts.append(f"states {some(network.states, 12)}")
+    if any(wave.fixed.any() for wave in network.waves):
+        facts.append("with structural values")
+    return f"{name} ({', '.join(facts)})"
+
+
+def _cells(network: Network, present: np.ndarray | None) -> pd.DataFrame:
+    """`network_table` as text."""
+    table = network_table(network, present)
+    return pd.DataFrame(
+        {
+            _HEADINGS.get(name, name): [
+                "-" if pd.isna(x) else _FORMATS.get(name, "{}").format(x) for x in table[name]
+            ]
+            for name in _WAVE_COLUMNS + _PERIOD_COLUMNS
+        }
+    )
+
+
+def _covariates(panel: Panel) -> dict[str, str]:
     lines = {name: _attribute_text(value) for name, value in panel.attributes.items()}
     for name, covariate in panel.dyadic.items():
         gaps = sum(dyads.count() for dyads in covariate.missing)
         lines[name] = f"dyadic, {'changing' if covariate.changing else 'constant'}"
         lines[name] += ("" if covariate.centered else ", not centred") + f", {gaps} missing"
-    if lines:
-        width = max(map(len, lines))
-        parts.append("\n".join(["Covariates", *(f"  {k:{width}}  {v}" for k, v in lines.items())]))
-    return "\n\n".join(parts)
+    return lines
 
 
 def _attribute_text(attribute: Attribute) -> str:
@@ -127,12 +161,7 @@ def _attribute_text(attribute: Attribute) -> str:
     return ", ".join([*facts, f"{np.isnan(values).sum()} missing"])
 
 
-def _indented(table: pd.DataFrame, formats: dict[str, str]) -> str:
-    columns = []
-    for name in table:
-        cells = [str(name)]
-        cells += [
-            "-" if pd.isna(x) else formats.get(str(name), "{}").format(x) for x in table[name]
-        ]
-        columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
+def _indented(table: pd.DataFrame) -> str:
+    columns = [[str(name), *table[name]] for name in table]
+    columns = [[cell.rjust(max(map(len, cells))) for cell in cells] for cells in columns]
     return "\n".join("  " + "  ".join(row) for row in zip(*columns, strict=True))

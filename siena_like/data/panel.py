@@ -178,6 +178,11 @@ class Panel(Frozen):
 
         return panel_text(self)
 
+    def _repr_html_(self) -> str:
+        from siena_like.data.describe import panel_html
+
+        return panel_html(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_derived": {}}
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from siena_like.errors import DependencyError, ModelError
 
@@ -43,7 +44,7 @@ def panels(
         unused.remove()
     for axes in grid.flat[:count]:
         axes.spines[["top", "right"]].set_visible(False)
-    return figure, list(grid.flat[:count])
+    return _shown_once(figure), list(grid.flat[:count])
 
 
 def axes_for(
@@ -68,7 +69,19 @@ def legend_beside(axes: Axes, title: str = "", **more: Any) -> None:
 
 
 def figure_of(axes: Axes) -> Figure:
-    return axes.figure.figure  # the axes may lie in a subfigure
+    return _shown_once(axes.figure.figure)  # the axes may lie in a subfigure
+
+
+def _shown_once(figure: Any) -> Figure:
+    """A notebook shows a cell's value, and then every open figure. So close one that it shows."""
+    figure._repr_mimebundle_ = functools.partial(_close_if_inline, figure)
+    return cast("Figure", figure)
+
+
+def _close_if_inline(figure: Figure, **_: Any) -> None:
+    pyplot = require_matplotlib()
+    if "inline" in pyplot.get_backend():
+        pyplot.close(figure)
 
 
 def literal(text: object) -> str:

@@ -5,15 +5,14 @@ from __future__ import annotations
 import csv
 import html
 import io
+import itertools
 import math
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from siena_like.arguments import whole_number
-from siena_like.errors import DependencyError
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _MARKDOWN_SIGN = re.compile(r"[\\`*_\[\]<>|&~$#!@^{]")
@@ -36,6 +35,7 @@ _LATEX = str.maketrans(
         "]": "{]}",
         "*": "{*}",
         "-": "{-}",
+        "\u00d7": r"$\times$",
         "\u0394": r"$\Delta$",
         "\u03b2": r"$\beta$",
         "\u03c1": r"$\rho$",
@@ -69,6 +69,7 @@ class Grid:
     notes: Sequence[str] = ()
     left: Collection[int] = (0,)  # the columns that are aligned left
     starred: Collection[int] = ()  # the columns whose figures line up, with stars beyond them
+    groups: Sequence[tuple[str, int]] = ()  # a row above the header: names, and their columns
 
     def display(self) -> Text:
         shown = Text(self.text())
@@ -76,13 +77,19 @@ class Grid:
         return shown
 
     def text(self) -> str:
-        header, rows = self._cleaned()
+        header, rows = self.cleaned()
         for row in [header, *rows]:
             for column in self.starred if len(row) > 1 else ():
-                figure, stars = _split_stars(row[column])
+                figure, stars = split_stars(row[column])
                 row[column] = figure + stars.ljust(3)
         full = [header, *(row for row in rows if len(row) > 1)]
-        widths = [max(map(_width, column)) for column in zip(*full, strict=True)]
+        widths = [max(map(width_of, column)) for column in zip(*full, strict=True)]
+        over = []
+        for name, columns in self.spans():
+            room = sum(widths[k] + 2 for k in columns) - 2
+            widths[columns[0]] += max(0, width_of(name) - room)
+            spare = max(0, room - width_of(name))
+            over.append(" " * (spare - spare // 2) + name + " " * (spare // 2))
         rule = "-" * (sum(widths) + 2 * (len(widths) - 1))
 
         def line(row: list[str]) -> str:
@@ -90,16 +97,17 @@ class Grid:
                 return row[0] if row else rule
             cells = []
             for column, (cell, width) in enumerate(zip(row, widths, strict=True)):
-                padding = " " * (width - _width(cell))
+                padding = " " * (width - width_of(cell))
                 cells.append(cell + padding if column in self.left else padding + cell)
             return "  ".join(cells).rstrip()
 
-        title = [*map(_clean, self.title), ""] if self.title else []
-        notes = map(_clean, self.notes)
+        title = [*map(clean, self.title), ""] if self.title else []
+        notes = map(clean, self.notes)
+        title += ["  ".join(over).rstrip()] if over else []
         return "\n".join([*title, line(header), rule, *map(line, rows), rule, *notes])
 
     def markdown(self) -> str:
-        header, rows = self._cleaned()
+        header, rows = self._header_in_one_row(), self.cleaned()[1]
 
         def line(row: list[str]) -> str:
             cells = [_markdown(cell) for cell in row]
@@ -115,7 +123,7 @@ class Grid:
         return "\n\n".join([*title, table, *notes]) + "\n"
 
     def html(self) -> str:
-        header, rows = self._cleaned()
+        header, rows = self.cleaned()
         rule = "border-top:1px solid;"
 
         def line(row: list[str], tag: str, style: str) -> str:
@@ -127,7 +135,7 @@ class Grid:
                 look += "white-space:nowrap;" if side == "right" else ""
                 content = html.escape(cell)
                 if column in self.starred:
-                    figure, stars = _split_stars(cell)
+                    figure, stars = split_stars(cell)
                     content = f'{html.escape(figure)}<span style="{_HTML_STARS}">{stars}</span>'
                 cells.append(
                     f'<{tag}{extra} style="text-align:{side};padding:.15em .5em;{look}{style}">'
@@ -136,7 +144,7 @@ class Grid:
             return f"<tr>{''.join(cells)}</tr>"
 
         def paragraph(lines: Sequence[str], style: str) -> list[str]:
-            joined = "<br>".join(html.escape(_clean(text)) for text in lines)
+            joined = "<br>".join(html.escape(clean(text)) for text in lines)
             return [f'<p style="{style}">{joined}</p>'] if lines else []
 
         body = [
@@ -144,13 +152,19 @@ class Grid:
             for number, row in enumerate(rows)
             if row
         ]
+        over = "".join(
+            f'<th colspan="{len(columns)}" style="text-align:center;padding:.15em .5em 0">'
+            + (f'<div style="border-bottom:1px solid">{html.escape(name)}</div>' if name else "")
+            + "</th>"
+            for name, columns in self.spans()
+        )
         parts = [
             # These classes keep notebooks from reading a name with dollar signs as mathematics.
             '<div class="tex2jax_ignore mathjax_ignore">',
             *paragraph(self.title, "margin:.4em 0"),
             '<table style="border-collapse:collapse;border-top:2px solid;border-bottom:2px solid;'
-            'font-variant-numeric:tabular-nums">',
-            f"<thead>{line(header, 'th', '')}</thead>",
+            'font-variant-numeric:tabular-nums;margin-bottom:.6em">',
+            f"<thead>{over and f'<tr>{over}</tr>'}{line(header, 'th', '')}</thead>",
             "<tbody>",
             *body,
             "</tbody></table>",
@@ -161,7 +175,7 @@ class Grid:
 
     def latex(self) -> str:
         """A `tabular` that needs no package; inside a `table` float if there is a title."""
-        header, rows = self._cleaned()
+        header, rows = self.cleaned()
 
         def line(row: list[str]) -> str:
             if not row:
@@ -174,20 +188,22 @@ class Grid:
             "l" if k in self.left else r"r@{\hspace{1.6em}}" if k in self.starred else "r"
             for k in range(len(header))
         )
-        lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", line(header), r"\hline"]
-        lines += [*map(line, rows), r"\hline", r"\end{tabular}"]
+        over = [rf"\multicolumn{{{len(at)}}}{{c}}{{{_latex(name)}}}" for name, at in self.spans()]
+        lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline"]
+        lines += [" & ".join(over) + r" \\"] if over else []
+        lines += [line(header), r"\hline", *map(line, rows), r"\hline", r"\end{tabular}"]
         if self.notes:
-            notes = r"\par ".join(_latex(_clean(note)) for note in self.notes)
+            notes = r"\par ".join(_latex(clean(note)) for note in self.notes)
             lines.append(rf"\par\smallskip\noindent{{\footnotesize {notes}\par}}")
         if self.title:
-            caption = rf"\caption{{{_latex(_clean(' '.join(self.title)))}}}"
+            caption = rf"\caption{{{_latex(clean(' '.join(self.title)))}}}"
             lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *lines]
             lines.append(r"\end{table}")
         return "\n".join(lines) + "\n"
 
     def csv(self) -> str:
         """The header and the rows, without title or notes."""
-        header, rows = self._cleaned()
+        header, rows = self._header_in_one_row(), self.cleaned()[1]
         buffer = io.StringIO()
         writer = csv.writer(buffer, lineterminator="\n")
         for row in [header, *filter(None, rows)]:
@@ -196,54 +212,25 @@ class Grid:
 
     def docx(self) -> bytes:
         """The content of a Word file."""
-        try:
-            import docx
-            from docx.enum.text import WD_ALIGN_PARAGRAPH
-            from docx.shared import Pt
-        except ImportError as error:
-            raise DependencyError(
-                "Word files need python-docx: pip install 'siena-like[word]'"
-            ) from error
-        header, rows = self._cleaned()
-        document = docx.Document()
-        document.core_properties.author = document.core_properties.comments = ""
-        for text in self.title:
-            document.add_paragraph().add_run(_clean(text)).bold = True
-        table = document.add_table(rows=0, cols=len(header))
-        lines = [header, [], *rows, []]
-        widths = [
-            Pt(14 + 5.5 * max(map(_width, column)))
-            for column in zip(*(row for row in lines if len(row) > 1), strict=True)
-        ]
-        for word_column, width in zip(table.columns, widths, strict=True):
-            word_column.width = width
-        for number, row in enumerate(lines):
-            if not row:
-                continue
-            cells = table.add_row().cells
-            if len(row) == 1:
-                cells = (cells[0].merge(cells[-1]),)
-            for column, (cell, text) in enumerate(zip(cells, row, strict=True)):
-                paragraph = cell.paragraphs[0]
-                paragraph.paragraph_format.space_after = Pt(1)
-                if column not in self.left:
-                    paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-                figure, stars = _split_stars(text) if column in self.starred else (text, "")
-                run = paragraph.add_run(figure)
-                run.bold, run.font.size = number == 0 or len(row) == 1, Pt(10)
-                if column in self.starred:
-                    # A figure space is as wide as a star, so the decimal points line up.
-                    run = paragraph.add_run(stars.ljust(3, "\u2007"))
-                    run.font.superscript, run.font.size = True, Pt(10)
-                _word_rules(cell, above=number == 0, below=not lines[number + 1])
-        for text in self.notes:
-            document.add_paragraph().add_run(_clean(text)).font.size = Pt(9)
-        buffer = io.BytesIO()
-        document.save(buffer)
-        return buffer.getvalue()
+        from siena_like.display.word import word_file
 
-    def _cleaned(self) -> tuple[list[str], list[list[str]]]:
-        return [*map(_clean, self.header)], [[*map(_clean, row)] for row in self.rows]
+        return word_file(self)
+
+    def spans(self) -> list[tuple[str, range]]:
+        """Each of `groups` with its columns."""
+        ends = itertools.accumulate(count for _, count in self.groups)
+        return [
+            (clean(name), range(end - count, end))
+            for (name, count), end in zip(self.groups, ends, strict=True)
+        ]
+
+    def _header_in_one_row(self) -> list[str]:
+        names = [name for name, columns in self.spans() for _ in columns] or [""] * len(self.header)
+        pairs = zip(names, map(clean, self.header), strict=True)
+        return [": ".join(filter(None, pair)) for pair in pairs]
+
+    def cleaned(self) -> tuple[list[str], list[list[str]]]:
+        return [*map(clean, self.header)], [[*map(clean, row)] for row in self.rows]
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -269,16 +256,16 @@ def spreadsheet_text(cell: str) -> str:
     return "'" + cell if risky else cell
 
 
-def _clean(text: str) -> str:
+def clean(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def _split_stars(cell: str) -> tuple[str, str]:
+def split_stars(cell: str) -> tuple[str, str]:
     figure = _FIGURE.fullmatch(cell)
     return (figure["figure"], figure["stars"]) if figure else (cell, "")
 
 
-def _width(text: str) -> int:
+def width_of(text: str) -> int:
     if text.isascii():
         return len(text)
     wide = sum(unicodedata.east_asian_width(sign) in "WF" for sign in text)
@@ -291,7 +278,11 @@ def _markdown(text: str) -> str:
 
 def markdown_paragraph(text: str) -> str:
     """A line of Markdown that starts neither a list nor a block of code."""
-    return re.sub(r"^([0-9]*)([-+.)=])(?=[-=\s]|$)", r"\1\\\2", _markdown(_clean(text).strip()))
+    return re.sub(r"^([0-9]*)([-+.)=])(?=[-=\s]|$)", r"\1\\\2", _markdown(clean(text).strip()))
+
+
+def with_minus_sign(cell: str) -> str:
+    return re.sub("^-", "\u2212", cell) if _FIGURE.fullmatch(cell) else cell
 
 
 def _latex(text: str) -> str:
@@ -300,14 +291,3 @@ def _latex(text: str) -> str:
         return text.translate(_LATEX)
     stars = rf"\rlap{{$^{{{figure['stars']}}}$}}" if figure["stars"] else ""
     return re.sub("^-", "$-$", figure["figure"]) + stars
-
-
-def _word_rules(cell: Any, above: bool, below: bool) -> None:
-    from docx.oxml import OxmlElement
-    from docx.oxml.ns import qn
-
-    borders = OxmlElement("w:tcBorders")
-    for side, wanted in (("top", above), ("bottom", below)):
-        if wanted:
-            borders.append(OxmlElement(f"w:{side}", {qn("w:val"): "single", qn("w:sz"): "6"}))
-    cell._tc.get_or_add_tcPr().append(borders)

@@ -3,6 +3,7 @@
 `python -m siena_like.effects.catalogue docs/effects.md` writes the page's tables again.
 """
 
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,17 @@ _HEADINGS = {
     "behaviour": "Behaviour effects",
     "rate": "Rate effects",
     "states": "State-dependent covariates",
+}
+# Words of the field that no definition has, each with a pattern of the names that it means.
+_TOPICS = {
+    ("homophily", "selection", "assortativity"): r"(sim|same|absDiff|diffSq|unequal)X$|egoXaltX$",
+    ("influence", "contagion", "assimilation", "peer"): r"(av|tot)(In|Rec)?(Alt|Sim|Exposure)$",
+    ("transitivity", "clustering", "closure"): r"trans(Trip|Ties|Triads|RecTrip)$|gwesp(FF)?$",
+    ("mutual", "mutuality", "reciprocation"): r"recip$",
+    ("brokerage",): r"between$|jumpXTransTrip$|nbrDist2$",
+    ("preferential attachment", "matthew"): r"inPop(Sqrt)?$",
+    ("multiplex", "entrainment"): r"crprod",
+    ("intercept", "edges"): r"density$|linear$",
 }
 _COLUMNS = ["name", "usage", "aliases", "kinds", "methods", "roles", "interaction", "definition"]
 
@@ -44,10 +56,17 @@ def effects_table(
     found.sort(key=lambda d: d.name.casefold())
     if word:
         text = word.casefold()
-        found = [d for d in found if text in " ".join([*_names(d), d.definition]).casefold()]
-        found.sort(
-            key=lambda d: (word not in _names(d), text not in " ".join(_names(d)).casefold())
-        )
+        topic = next((pattern for words, pattern in _TOPICS.items() if text in words), None)
+
+        def matches(d: Any) -> list[bool]:
+            return [
+                word in _names(d),
+                bool(topic and re.match(topic, d.name)),
+                text in " ".join(_names(d)).casefold(),
+                text in f"{d.label or ''} {d.definition}".casefold(),
+            ]
+
+        found = sorted((d for d in found if any(matches(d))), key=matches, reverse=True)
     return _table(found)
 
 

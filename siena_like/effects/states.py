@@ -22,6 +22,7 @@ class StateCovariate:
     """
 
     name: str
+    label: str
     definition: str
     measure: Literal["reverse", "count", "time", "elapsed", "period"]
     sender_leg: Leg = None
@@ -46,29 +47,34 @@ class StateCovariate:
 
 
 # Not in the registry: like fix(...), period(...) is part of the language of every estimator.
-PERIOD = StateCovariate("period", "A time dummy, centred over the periods", "period")
+PERIOD = StateCovariate("period", "period", "A time dummy, centred over the periods", "period")
 _ACROSS_MODES = (("out", None), (None, "in"), (None, None))
 
 
-def _count(name: str, what: str, sender_leg: Leg, receiver_leg: Leg) -> StateCovariate:
+def _count(name: str, label: str, what: str, sender_leg: Leg, receiver_leg: Leg) -> StateCovariate:
     return StateCovariate(
-        name, f"The number of {what} in the state", "count", sender_leg, receiver_leg
+        name, label, f"The number of {what} in the state", "count", sender_leg, receiver_leg
     )
 
 
 for _covariate in (
-    StateCovariate("recip", "1 if the reverse tie r->s is in the state", "reverse"),
-    _count("senderDeg", "the sender's outgoing ties", "out", None),
-    _count("senderInDeg", "the sender's incoming ties", "in", None),
-    _count("receiverDeg", "the receiver's incoming ties", None, "in"),
-    _count("receiverOutDeg", "the receiver's outgoing ties", None, "out"),
-    _count("transitive", "actors h with s->h and h->r", "out", "in"),
-    _count("cyclic", "actors h with r->h and h->s", "in", "out"),
-    _count("sendBalance", "actors h with s->h and r->h", "out", "out"),
-    _count("receiveBalance", "actors h with h->s and h->r", "in", "in"),
+    StateCovariate("recip", "reciprocity", "1 if the reverse tie r->s is in the state", "reverse"),
+    _count("senderDeg", "sender's outdegree", "the sender's outgoing ties", "out", None),
+    _count("senderInDeg", "sender's indegree", "the sender's incoming ties", "in", None),
+    _count("receiverDeg", "receiver's indegree", "the receiver's incoming ties", None, "in"),
+    _count("receiverOutDeg", "receiver's outdegree", "the receiver's outgoing ties", None, "out"),
+    _count("transitive", "transitive closure", "actors h with s->h and h->r", "out", "in"),
+    _count("cyclic", "cyclic closure", "actors h with r->h and h->s", "in", "out"),
+    _count("sendBalance", "sending balance", "actors h with s->h and r->h", "out", "out"),
+    _count("receiveBalance", "receiving balance", "actors h with h->s and h->r", "in", "in"),
     StateCovariate(
-        "recipTime", "The time since the reverse tie last changed, or since the start", "elapsed"
+        "recipTime",
+        "time since the reverse tie changed",
+        "The time since the reverse tie last changed, or since the start",
+        "elapsed",
     ),
-    StateCovariate("time", "The time itself; in a panel, that of the period's start", "time"),
+    StateCovariate(
+        "time", "time", "The time itself; in a panel, that of the period's start", "time"
+    ),
 ):
     register(_covariate)

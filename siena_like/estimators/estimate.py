@@ -38,6 +38,7 @@ class Info(TypedDict, total=False):
     tested: list[str]  # the parameters that siena07 was asked to test
     pooling: str  # the method of a meta-analysis
     imputations: int  # of a pooled fit
+    sizes: list[list[int]]  # actors and waves of each group, for a result that holds no data
     chains: int  # this and the next six: of a posterior
     n_draws: int  # kept, of each chain
     iterations: int  # of each chain

@@ -24,7 +24,7 @@ MAX_FACTORS = 10
 _NUMBER = re.compile(r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 _KEYWORD = re.compile(r"\s*([\w.]+)\s*=")
-_EXAMPLE = "'friendship ~ recip + transTrip'"
+_EXAMPLE = "'friendship ~ recip + sameX(gender)'"
 
 
 def parse(text: str) -> Formula:

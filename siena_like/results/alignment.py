@@ -26,28 +26,33 @@ class Row:
         return is_called(self.variable, self.term, name)
 
 
+def named_fits(
+    given: Sequence[Any], names: Sequence[str] | None, stem: str
+) -> tuple[list[Any], list[str]]:
+    """The fits, and their names. Each of `given` is a fit, a list, or a mapping from names."""
+    fits: list[Any] = []
+    own_names: list[str] = []
+    for part in given:
+        is_one = hasattr(part, "estimate") or not isinstance(part, Iterable)
+        for item in [part] if is_one else part:
+            fit = part[item] if isinstance(part, Mapping) else item
+            if not isinstance(getattr(fit, "estimate", None), Estimate):
+                raise ModelError(f"Give fits, as `fit` returns them, not {type(fit).__name__}.")
+            fits.append(fit)
+            own_names.append(item if isinstance(part, Mapping) else f"{stem} {len(fits)}")
+    if not fits:
+        raise ModelError("The list of fits is empty.")
+    names = own_names if names is None else [names] if isinstance(names, str) else list(names)
+    if len(names) != len(fits):
+        raise ModelError(f"There are {len(fits)} fits but {len(names)} names.")
+    return fits, [str(name) for name in names]
+
+
 def named_estimates(
     fits: Any, names: Sequence[str] | None, stem: str
 ) -> tuple[list[Estimate], list[str]]:
-    """The estimates and names of one fit, a list of fits, or a mapping from name to fit."""
-    if isinstance(fits, Mapping):
-        names, fits = list(fits) if names is None else names, list(fits.values())
-    elif hasattr(fits, "estimate") or not isinstance(fits, Iterable):
-        fits = [fits]
-    estimates = []
-    for fit in fits:
-        estimate = getattr(fit, "estimate", None)
-        if not isinstance(estimate, Estimate):
-            raise ModelError(f"Give fits, as `fit` returns them, not {type(fit).__name__}.")
-        estimates.append(estimate)
-    if not estimates:
-        raise ModelError("The list of fits is empty.")
-    if names is None:
-        names = [f"{stem} {number + 1}" for number in range(len(estimates))]
-    names = [names] if isinstance(names, str) else [str(name) for name in names]
-    if len(names) != len(estimates):
-        raise ModelError(f"There are {len(estimates)} fits but {len(names)} names.")
-    return estimates, names
+    found, names = named_fits([fits], names, stem)
+    return [fit.estimate for fit in found], names
 
 
 def align(estimates: Sequence[Estimate], terms: Sequence[str] | str | None = None) -> list[Row]:
@@ -84,9 +89,11 @@ def select(rows: Sequence[Row], name: str) -> list[Row]:
     return chosen
 
 
-def row_labels(rows: Sequence[Row], labels: Mapping[str, str] | None) -> list[str]:
-    """The terms, or the user's words for them. Labels of terms that are absent go unused."""
-    given = (labels or {}).items()
-    return [
-        next((str(label) for name, label in given if row.is_called(name)), row.term) for row in rows
-    ]
+def sizes_of(fit: Any) -> list[list[int]]:
+    """For each group its numbers of actors and waves. A history has no waves."""
+    data = getattr(fit, "data", None)
+    if data is None:
+        return list(fit.estimate.info.get("sizes", []))
+    if isinstance(data, list | tuple):
+        return [[panel.n_actors, panel.n_waves] for panel in data]
+    return [[len(data.actors), 0]]

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 
 from siena_like.display.grid import Grid, number, p_value, spreadsheet_text
 from siena_like.estimators.methods import RSIENA, is_actor_oriented
-from siena_like.model.parameters import is_rate
+from siena_like.model.parameters import Kind, is_rate, kind_of
 from siena_like.results.alignment import align
 from siena_like.results.coefficients import coefficients
 from siena_like.results.fit import Fit
@@ -176,15 +176,21 @@ class Comparison:
     def _repr_html_(self) -> str:
         return self.to_html()
 
-    def _grid(self, footer: bool = True) -> Grid:
+    def _grid(self, in_full: bool = True) -> Grid:
+        """The report's is not `in_full`: it has no footer, and no row of one model alone."""
         frame, ratios = self.to_frame(), self.speed_ratios()
-        header, columns = ["Term"], [frame["term"].tolist()]
+        header, groups, notes = ["Term"], [("", 1)], self._notes()
+        if not in_full and len(self.fits) > 1:
+            apart = ~frame["term"].map(kind_of).isin([Kind.EFFECT, Kind.RATE, Kind.SD])
+            notes = [*_as_notes(frame[apart], self.fits), *notes]
+            frame = frame[~apart]
+        columns = [frame["term"].tolist()]
         summary = [["Converged"], ["CPU seconds"], ["Times faster"]][: 3 if ratios else 2]
         for method, fit in self.fits.items():
             values, errors = frame[f"{method}_estimate"], frame[f"{method}_std_error"]
             absent = "(fixed)" if fit.estimate.fixed.any() else "(n/a)"
             cells = {
-                title_of(method): [number(value) for value in values],
+                "Estimate": [number(value) for value in values],
                 "(SE)": [
                     "" if math.isnan(value) else absent if math.isnan(e) else f"({number(e)})"
                     for value, e in zip(values, errors, strict=True)
@@ -198,6 +204,7 @@ class Comparison:
                     for same in frame[f"{method}_same_sign"]
                 ]
             header += list(cells)
+            groups.append((title_of(method), len(cells)))
             columns += cells.values()
             time = "recorded" if method == RSIENA and self.recorded else ""
             facts = (
@@ -209,7 +216,7 @@ class Comparison:
                 line += [fact, *[""] * (len(cells) - 1)]
         rows = under_headings(frame["variable"].tolist(), list(zip(*columns, strict=True)))
         title = [" ".join(formula.split()) for formula in next(iter(self.fits.values())).formulas]
-        return Grid(header, [*rows, [], *summary] if footer else rows, title, self._notes())
+        return Grid(header, [*rows, [], *summary] if in_full else rows, title, notes, groups=groups)
 
     def _notes(self) -> list[str]:
         notes = []
@@ -240,6 +247,18 @@ class Comparison:
         elif self.seconds:
             notes.append("Our times may include loading or compiling code.")
         return [*notes, *self.notes]
+
+
+def _as_notes(frame: pd.DataFrame, methods: Iterable[str]) -> Iterator[str]:
+    for method in methods:
+        own = frame[["term", f"{method}_estimate", f"{method}_std_error"]]
+        figures = [
+            f"{term} {number(value)} ({number(error) or 'n/a'})"
+            for term, value, error in own.itertuples(index=False)
+            if not math.isnan(value)
+        ]
+        if figures:
+            yield f"{method} also has {'; '.join(figures)}."
 
 
 def rounded(value: float | None) -> str:

@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from siena_like.data.histories.history import History
-from siena_like.errors import ModelError, SienaLikeError, SienaLikeWarning
+from siena_like.errors import DependencyError, ModelError, SienaLikeError, SienaLikeWarning
 from siena_like.estimators.methods import METHODS, RSIENA, methods_for, shown_in
 from siena_like.io.cases import Case
 from siena_like.io.model_file import Model, read_model
@@ -47,6 +47,12 @@ class Outcome:
     n_actors: int | None = None
     measured: dict[str, sides.Measured] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    lacks_rsiena: bool = False
+
+    @property
+    def verdict(self) -> str:
+        """For a reader. That RSiena is absent is no fault of a model, though the run fails."""
+        return NOT_COMPARED if self.lacks_rsiena else self.status
 
     @property
     def comparison(self) -> Comparison | None:
@@ -115,7 +121,8 @@ def _fit_panel(
     except SienaLikeError as error:
         beyond_rsiena = f"RSiena cannot take this model. {sides.first_line(error)}"
     routed[own] = model.options | routed.get(own, {"seed": seed} if own == "bayes" else {})
-    failures = []
+    failures: list[str] = []
+    left_out: dict[str, list[str]] = {}
     for method, options in routed.items():
         try:
             outcome.measured[method] = sides.measure(model.formulas, model.data, method, options)
@@ -125,23 +132,26 @@ def _fit_panel(
             if needed or not unsuited:
                 failures.append(f"{method}: {_describe(error)}")
             else:
-                outcome.notes.append(f"{method} is left out: {sides.first_line(error)}")
+                left_out.setdefault(sides.first_line(error), []).append(method)
+    for reason, methods in left_out.items():
+        verb = "is" if len(methods) == 1 else "are"
+        outcome.notes.append(f"{' and '.join(methods)} {verb} left out: {reason}")
     if failures:
         outcome.detail = " ".join(failures)
     if beyond_rsiena is not None or judged not in outcome.measured:
         if not failures:
             outcome.status, outcome.detail = NOT_COMPARED, beyond_rsiena or ""
         return
-    theirs = recorded or run_rsiena(
-        model.formulas,
-        panels,
-        maxlike=maxlike,
-        seed=seed,
-        timeout=settings.timeout,
-        answers=settings.answers,
-        live=settings.live,
-        **shared,
-    )
+    how = {"timeout": settings.timeout, "answers": settings.answers, "live": settings.live}
+    try:
+        theirs = recorded or run_rsiena(
+            model.formulas, panels, maxlike=maxlike, seed=seed, **cast(Any, how), **shared
+        )
+    except DependencyError as error:
+        if not failures and not outcome.measured[own].fit.converged:
+            failures.append(f"{own} did not converge.")
+        outcome.detail, outcome.lacks_rsiena = " ".join([*failures, _describe(error)]), not failures
+        return
     if not theirs.estimate.info["recorded"]:
         for method in outcome.measured:
             again = sides.measure_again(model.formulas, model.data, method, routed[method])

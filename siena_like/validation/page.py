@@ -27,6 +27,7 @@ nav{line-height:1.8}nav a{margin-right:1em;white-space:nowrap}
 @dataclass(frozen=True)
 class Heading:
     text: str
+    folded: bool = False  # the rest of its section is hidden until the reader opens it
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ def overview(outcomes: Sequence[Outcome], total: int) -> Iterator[Block]:
         )
     if not outcomes:
         return
-    counts = Counter(outcome.status for outcome in outcomes)
-    tone = "bad" if set(counts) - {AGREES, NOT_COMPARED} else "good"
+    counts = Counter(outcome.verdict for outcome in outcomes)
+    tone = "bad" if set(counts) - {AGREES, NOT_COMPARED} else "good" * (AGREES in counts)
     tally = "; ".join(f"{status}: {count}" for status, count in counts.items())
     yield Paragraph(f"Models: {len(outcomes)}. {tally[0].upper()}{tally[1:]}.", tone)
     compared = filter(None, (outcome.comparison for outcome in outcomes))
@@ -66,14 +67,22 @@ def overview(outcomes: Sequence[Outcome], total: int) -> Iterator[Block]:
         "Both are Monte Carlo estimates, so they differ a little from seed to seed.",
         "No speed ratio is taken from a recorded answer.",
     ]
-    yield Grid(header, [_overview_row(outcome) for outcome in outcomes], (), notes, (0, 1, 2))
+    header, rows = _filled_columns(header, [_overview_row(outcome) for outcome in outcomes])
+    yield Grid(header, rows, (), notes if "SE ratios" in header else (), (0, 1, 2))
+
+
+def _filled_columns(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+    kept = [k for k in range(len(header)) if any(row[k] for row in rows)]
+    return [header[k] for k in kept], [[row[k] for k in kept] for row in rows]
 
 
 def _overview_row(outcome: Outcome) -> list[str]:
-    status = outcome.status if outcome.status in (AGREES, NOT_COMPARED) else outcome.status.upper()
+    status = (
+        outcome.verdict if outcome.verdict in (AGREES, NOT_COMPARED) else outcome.verdict.upper()
+    )
     comparison = outcome.comparison
     if comparison is None or comparison.agrees is None:
-        statistics_only = comparison is None and outcome.status in (AGREES, DISAGREES)
+        statistics_only = comparison is None and outcome.verdict in (AGREES, DISAGREES)
         return [outcome.name, status, "recorded statistics" * statistics_only, "", "", ""]
     frame = comparison.to_frame()
     ratios = frame[f"{comparison.judged}_std_error_ratio"]
@@ -91,13 +100,13 @@ def model(outcome: Outcome) -> Iterator[Block]:
     yield Heading(outcome.name)
     if outcome.about:
         yield Paragraph(outcome.about)
-    tone = {AGREES: "good", NOT_COMPARED: ""}.get(outcome.status, "bad")
-    yield Paragraph(f"{outcome.status.capitalize()}. {outcome.detail}".strip(), tone)
+    tone = {AGREES: "good", NOT_COMPARED: ""}.get(outcome.verdict, "bad")
+    yield Paragraph(f"{outcome.verdict.capitalize()}. {outcome.detail}".strip(), tone)
     comparison = outcome.comparison
     if comparison is None:
         yield from map(Paragraph, outcome.notes)
         return
-    yield comparison._grid(footer=False)
+    yield comparison._grid(in_full=False)
     yield Figure(estimates_figure(comparison))
     rows, ratios = [], comparison.speed_ratios()
     for method, one in outcome.measured.items():
@@ -118,7 +127,8 @@ def model(outcome: Outcome) -> Iterator[Block]:
         )
     header = ["Method", "Converged", "Overall ratio", "Largest t-ratio", "Seed"]
     header += ["CPU seconds", "Times faster", "Peak MB"]
-    yield Grid(header, rows, (), ["Memory is the peak of the whole Python or R process."])
+    note = "Memory is the peak of the whole Python or R process."
+    yield Grid(*_filled_columns(header, rows), notes=[note])
 
 
 def environment(facts: Mapping[str, str]) -> Iterator[Block]:
@@ -129,11 +139,14 @@ def environment(facts: Mapping[str, str]) -> Iterator[Block]:
 def as_html(blocks: Sequence[Block]) -> str:
     parts: list[str] = []
     links: list[str] = []
+    closing = ""
     for block in blocks:
         if isinstance(block, Heading):
             text, anchor = html.escape(block.text), f"section-{len(links) + 1}"
             links.append(f'<a href="#{anchor}">{text}</a>')
-            parts.append(f'<h2 id="{anchor}">{text}</h2>')
+            opening = "<details><summary>Show</summary>" * block.folded
+            parts.append(f'{closing}<h2 id="{anchor}">{text}</h2>{opening}')
+            closing = "</details>" * block.folded
         elif isinstance(block, Paragraph):
             parts.append(f'<p class="{block.tone}">{html.escape(block.text)}</p>')
         elif isinstance(block, Figure):
@@ -147,6 +160,7 @@ def as_html(blocks: Sequence[Block]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{TITLE}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{TITLE}</h1>\n"
         + "\n".join(parts)
+        + closing
         + "\n</body>\n</html>\n"
     )
 

@@ -86,7 +86,7 @@ def report(
             outcomes.append(outcome)
             _write(folder, outcomes, len(paths), seed)
             if progress is not None:
-                progress(f"{outcome.name}: {outcome.status}. {outcome.detail}".strip())
+                progress(f"{outcome.name}: {outcome.verdict}. {outcome.detail}".strip())
     return Report(folder / "report.html", {outcome.name: outcome.status for outcome in outcomes})
 
 
@@ -138,9 +138,9 @@ def _write(folder: Path, outcomes: list[Outcome], total: int, seed: int) -> None
     blocks = [
         *page.overview(outcomes, total),
         *(block for outcome in outcomes for block in page.model(outcome)),
+        *page.environment(facts),
         *studies.glasgow_section(outcomes),
         *studies.logit_section(study),
-        *page.environment(facts),
     ]
     content = {
         "complete": len(outcomes) == total,

@@ -133,7 +133,7 @@ def logit_study() -> dict[str, Any] | None:
 def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
     if study is None:
         return
-    yield Heading("How far the logit is from the truth")
+    yield Heading("How far the logit is from the truth: a study of ours", folded=True)
     yield Paragraph(
         f"{study['about']} These are the recorded results of validation/studies/logit_truth.py, "
         f"from {study['replications']} panels at each rate. They do not depend on the models above."
@@ -143,8 +143,8 @@ def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
         for method in ("pseudo", "saom")
     }
     header = ["Term", "Kind", "Truth", "Mean", "Bias", "Coverage", "Right sign", "False positives"]
-    header += ["Dyadic: coverage", "Dyadic: false pos."]
-    header += [f"{method}: {what}" for method in others for what in ("bias", "coverage")]
+    header += ["Coverage", "False positives", *["Bias", "Coverage"] * len(others)]
+    groups = [("", 3), ("logit", 5), ("logit, dyadic errors", 2), *((name, 2) for name in others)]
     rows: list[list[str]] = []
     for (model, rate), own in groupby(study["rows"], itemgetter("model", "rate")):
         rows += [[]] * bool(rows) + [[f"With {model}, rate {rate:g}"]]
@@ -158,7 +158,7 @@ def logit_section(study: dict[str, Any] | None) -> Iterator[Block]:
                 cells += [_figure(other.get("bias")), _share(other.get("coverage"))]
             rows.append(cells)
     note = f"saom, as a control, was fitted to {study['saom_replications']} of the panels."
-    yield Grid(header, rows, notes=[note], left=(0, 1))
+    yield Grid(header, rows, notes=[note], left=(0, 1), groups=groups)
 
 
 def _figure(value: float | None) -> str:

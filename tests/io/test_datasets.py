@@ -16,13 +16,15 @@ from siena_like.io.datasets import files
 pytestmark = pytest.mark.filterwarnings("error::siena_like.errors.SienaLikeWarning")
 
 
-def test_classroom_says_it_is_simulated_and_comes_from_its_script(tmp_path):
-    assert "Simulated" in repr(datasets.load("classroom"))
-    runpy.run_path(str(files.bundled("data") / "make_classroom.py"))["main"](tmp_path)
-    shipped = {
-        path.name: path.read_text() for path in (files.bundled("data") / "classroom").iterdir()
-    }
-    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == shipped
+def test_the_bundled_panels_say_that_they_are_simulated_and_come_from_their_script(tmp_path):
+    runpy.run_path(str(files.bundled("data") / "make_examples.py"))["main"](tmp_path)
+    for name in "classroom", "school":
+        assert "Simulated" in repr(datasets.load(name))
+        made, shipped = (
+            {path.name: path.read_text() for path in (folder / name).iterdir()}
+            for folder in (tmp_path, files.bundled("data"))
+        )
+        assert made == shipped
 
 
 def test_waves_are_chosen_for_networks_and_attributes_alike():

@@ -14,6 +14,8 @@ RELEASES = {p.stem: json.loads(p.read_text(encoding="utf-8")) for p in HERE.glob
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 # In `rsiena`, None stands for these released defaults, so that a ready-made object keeps its own.
 UNLESS_GIVEN = {"centered": "True", "allowOnly": "True", "covar1": "''", "covar2": "''"}
+# `table` takes further fits in this place, and still reads text there as the format.
+STILL_BY_POSITION = {"sl.table": ["moved format"]}
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +62,7 @@ def test_every_released_name_takes_its_arguments(release, today):
         name: list(breaks(old, now[name])) if name in now else ["is gone"]
         for name, old in RELEASES[release]["callables"].items()
     }
-    assert {name: faults for name, faults in found.items() if faults} == {}
+    assert {name: faults for name, faults in found.items() if faults} == STILL_BY_POSITION
 
 
 @pytest.mark.parametrize("release", RELEASES)

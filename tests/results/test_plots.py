@@ -19,6 +19,14 @@ def test_coefplot_draws_intervals_and_literal_names(make_fit):
     assert len(axes.get_legend().get_texts()) == 2
 
 
+def test_coefplot_gives_each_dependent_variable_its_own_scale(make_fit):
+    fit = make_fit({("ties", "recip"): (1, 0.1), ("smoking", "quad"): (0, 50)})
+    ties, smoking = sl.coefplot(fit, fit).axes
+    assert (ties.get_title("left"), smoking.get_title("left")) == ("ties", "smoking")
+    assert max(ties.get_xlim()) < 2 and max(smoking.get_xlim()) > 90
+    assert len(sl.coefplot(fit, ax=ties).axes) == 2
+
+
 def test_forest_plot_has_a_panel_for_each_effect(make_fit):
     fits = [make_fit({"recip": (k, 1), "inPop": (1, 1), "rate[1]": (5, 1)}) for k in range(3)]
     figure = sl.meta_analysis(fits).plot()
@@ -31,6 +39,12 @@ def test_gof_plot_shows_the_observed_values(logit):
     figure = gof.plot(scale=False)
     line = next(line for line in figure.axes[1].lines if line.get_label() == "Observed")
     assert line.get_ydata().tolist() == gof.observed.loc[2].tolist()[:-1]
+    axes = figure.axes[1]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Distance, up to", "Pairs")
+    figure.canvas.draw()
+    counts = axes.child_axes[0].get_xticklabels()
+    assert [float(count.get_text().replace(",", "")) for count in counts] == list(line.get_ydata())
+    assert all(count.get_window_extent().y0 >= axes.bbox.y1 for count in counts)
     assert "p = 1.000" in logit.gof(lambda x: 0, n=5).plot().axes[0].get_title()
 
 

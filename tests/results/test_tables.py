@@ -7,6 +7,8 @@ import subprocess
 import pytest
 from markdown_it import MarkdownIt
 
+import siena_like as sl
+from siena_like.effects import registry
 from siena_like.errors import DataError, ModelError
 from siena_like.results import table
 
@@ -27,18 +29,19 @@ def awkward(make_fit):
 
 def test_rows_are_matched_and_fixed_parameters_show_their_value(fits):
     lines = [line.split() for line in table(fits, digits=2).splitlines()]
-    assert lines[2:6] == [
+    assert lines[3:7] == [
         ["outdeg", "-2.00***", "(0.10)", "-2.50*", "(1.00)"],
         ["cycle3", "0.25", "(fixed)", "0.30**", "(0.10)"],
         ["egoX(a)", "0.10", "(1.00)"],
         ["rate[1]", "6.00", "(1.00)", "7.00", "(1.00)"],
     ]
+    assert lines[:2] == [["Model", "1", "Model", "2"], ["Estimate", "(SE)"] * 2]
     assert lines[-1] == ["Not", "converged:", "Model", "2."]
 
 
 def test_terms_labels_and_names(fits):
     text = table({"Base": fits[0]}, terms=["rate[1]", "density"], labels={"density": "Out-degree"})
-    assert [line.split()[0] for line in text.splitlines()[:4:3]] == ["Base", "Out-degree"]
+    assert [line.split()[0] for line in text.splitlines()[:5:4]] == ["Base", "Out-degree"]
     assert "cycle3" not in text
     with pytest.raises(ModelError, match="Did you mean 'cycle3'"):
         table(fits, terms=["cycle"])
@@ -73,9 +76,9 @@ def test_names_stay_text_in_csv_and_numbers_stay_numbers(awkward):
 def test_names_stay_text_in_word(awkward, tmp_path):
     docx = pytest.importorskip("docx")
     table(awkward, path=tmp_path / "t.docx")
-    rows = docx.Document(tmp_path / "t.docx").tables[0].rows[1 : 1 + len(AWKWARD)]
+    rows = docx.Document(tmp_path / "t.docx").tables[0].rows[2 : 2 + len(AWKWARD)]
     assert [row.cells[0].text for row in rows] == AWKWARD
-    assert [cell.text for cell in rows[0].cells[1:]] == ["-1.000***", "(0.100)"]
+    assert [cell.text for cell in rows[0].cells[1:]] == ["\u22121.000***", "(0.100)"]
 
 
 @pytest.mark.skipif(
@@ -90,6 +93,51 @@ def test_names_stay_text_in_latex(awkward, tmp_path):
     text = (tmp_path / "paper.txt").read_text(encoding="utf-8")
     for name in ("<b>", "b&c", "=SUM(1)", "[x]|*y*", r"\input{x}$%#", "50% & more"):
         assert name in text
+
+
+def test_fits_may_be_given_one_by_one_and_the_format_after_them(fits):
+    assert table(*fits) == table(fits) == table(fits, None) == table(fits=fits)
+    assert table(*fits, "latex") == table(*fits, format="latex") == table(fits, "latex")
+    assert "Model 2" in table({"Base": fits[0]}, fits[1])
+    with pytest.raises(ModelError, match="given twice"):
+        table(fits, "latex", format="html")
+
+
+def first_cells(fit, **options):
+    rows = list(csv.reader(io.StringIO(table(fit, "csv", readable=True, **options))))
+    return [row[1] for row in rows[1:]]
+
+
+def label_of(name, *arguments, kind="directed"):
+    return registry.lookup(name, kind)[0].label.format(*arguments)
+
+
+def test_readable_names_come_from_the_declarations(make_fit):
+    recip = label_of("recip")
+    expected = {
+        "sameX(`home town`)": "same home town",
+        "creation(recip)": f"{recip}, creation",
+        "fix(recip:period(2), 0)": f"{recip} \u00d7 period 2",
+        "gwespFF(p=50)": label_of("gwespFF") + ", p = 50",
+        "avAlt(advice)": label_of("avAlt", "advice", kind="behaviour"),
+        "notOurs(a)": "notOurs(a)",
+        "rate[1]": "rate, period 1",
+        "sd[recip]": f"{recip}, SD between groups",
+        "log_rate[0->1][2]": "log rate, from 0 to 1, period 2",
+    }
+    fit = make_fit(dict.fromkeys(expected, (1, 1)))
+    assert first_cells(fit) == list(expected.values())
+    assert first_cells(fit, labels={"sameX(`home town`)": "Town"})[0] == "Town"
+
+
+def test_sizes_and_the_rates_of_groups(classroom):
+    groups = [classroom, sl.datasets.load("classroom", waves=[1, 2])]
+    fit = sl.fit("friendship ~ recip", groups)
+    assert first_cells(fit)[-1] == "inertia, group 2, period 1"
+    pooled = sl.meta_analysis([sl.fit("friendship ~ recip", group) for group in groups])
+    lines = [line.split() for line in table(fit, pooled).splitlines()]
+    for row in "Actors 60 60", "Waves 2 to 3 2 to 3", "Groups 2 2":
+        assert row.split() in lines
 
 
 def test_bad_requests(fits, tmp_path):

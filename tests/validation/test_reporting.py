@@ -41,7 +41,9 @@ def test_a_report_from_recorded_answers(without_r, tmp_path):
     assert first["recorded"] and first["times_faster"] == {}
     page = result.path.read_text()
     assert "RSiena (recorded)" in page and "<svg" in page
-    assert "How far the logit is from the truth" in page
+    assert page.index(">classroom_states</h2>") < page.index("a study of ours</h2>")
+    assert re.search(r'<th colspan="5"[^>]*><div[^>]*>saom<', page)
+    assert "logit also has inertia[1]" in page and ">inertia[1]<" not in page
     assert not re.search(r"<script|<link|src=|https?:", page)
     assert "| recip |" in (tmp_path / "report.md").read_text()
 
@@ -64,6 +66,8 @@ def test_without_r_or_an_answer_a_model_does_not_pass(without_r, tmp_path):
     assert not result.ok
     assert "Install R" in model["detail"]
     assert model["converged"]["saom"]
+    page = result.path.read_text()
+    assert "Not compared. " in page and "FAILED" not in page and "Failed" not in page
 
 
 def test_an_interrupted_report_says_so(tmp_path):

@@ -1,4 +1,4 @@
-"""Example data: one simulated panel in the package, and public ones downloaded on first use."""
+"""Example data: simulated panels in the package, and public ones downloaded on first use."""
 
 import inspect
 from collections.abc import Callable, Iterable
@@ -17,6 +17,7 @@ __all__ = ["citation", "load", "names"]
 
 _DATASETS: dict[str, Callable[..., contents.Contents]] = {
     "classroom": contents.classroom,
+    "school": contents.school,
     "s50": contents.s50,
     "glasgow": contents.glasgow,
     "vandebunt": contents.vandebunt,

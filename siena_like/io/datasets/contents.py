@@ -1,5 +1,6 @@
 """The coding of each example data set. A function's arguments are the options of `load`."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,10 +25,7 @@ class Contents:
 
 def classroom(states: bool = False) -> Contents:
     """Simulated data: 30 pupils at 3 waves, from a known actor-oriented model."""
-
-    def table(name: str) -> pd.DataFrame:
-        return pd.read_csv(bundled("data") / "classroom" / f"{name}.csv", index_col=0)
-
+    table = functools.partial(_bundled_table, "classroom")
     waves = [table(f"friendship_{wave}") for wave in (1, 2, 3)]
     coding = {"states": [0, 1, 2]} if states else {"ties": [1, 2]}
     pupils = table("pupils")
@@ -36,6 +34,20 @@ def classroom(states: bool = False) -> Contents:
         {"gender": pupils["gender"], "age": pupils["age"], "drinking": table("drinking")},
         {"neighbours": table("neighbours")},
         note="States: 0 none, 1 friend, 2 close friend." if states else "",
+    )
+
+
+def school() -> Contents:
+    """Simulated data: 200 pupils at 3 waves, from a known actor-oriented model."""
+    table = functools.partial(_bundled_table, "school")
+    pupils = table("pupils")
+    waves = [
+        pd.crosstab(*ties.to_numpy().T).reindex(pupils.index, columns=pupils.index, fill_value=0)
+        for _, ties in table("friendship").groupby("wave")
+    ]
+    return Contents(
+        {"friendship": {"waves": waves}},
+        {"gender": pupils["gender"], "age": pupils["age"], "drinking": table("drinking")},
     )
 
 
@@ -136,6 +148,10 @@ def kapferer(instrumental: bool = False) -> Contents:
     if instrumental:
         networks["instrumental"] = {"waves": waves("i")}
     return Contents(networks, {"status": _numbers("kapferer", "kapfa_stat.dat")})
+
+
+def _bundled_table(dataset: str, name: str) -> pd.DataFrame:
+    return pd.read_csv(bundled("data") / dataset / f"{name}.csv", index_col=0)
 
 
 def _numbers(dataset: str, name: str) -> np.ndarray:

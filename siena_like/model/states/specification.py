@@ -316,7 +316,7 @@ class _Builder:
             )
             others = registry.declarations(self.space.kind)
             hint = hint or suggest(call.name, [d.name for d in others if d.family == "network"])
-            hint = hint or f" An attribute enters through an effect, as in sameX({call.name})."
+            hint += f" An attribute enters through an effect, as in sameX({call.name})."
         return self.formula.error(f"Unknown term {call.name!r}.{hint}", call.span)
 
 

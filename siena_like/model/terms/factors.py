@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from siena_like.data import Panel
 from siena_like.data.categories import pooled_categories
@@ -11,10 +12,12 @@ from siena_like.effects import registry
 from siena_like.effects.declaration import Argument, Effect
 from siena_like.effects.rsiena_names import NAMES as RSIENA_NAMES
 from siena_like.errors import FormulaError
-from siena_like.formula import Call, Formula, suggest
+from siena_like.formula import Call, Formula, quote, suggest
 from siena_like.formula.syntax import Span
 from siena_like.model.terms.parts import Factor
 from siena_like.model.terms.transforms import COMPARED, read_variable
+
+Named = TypeVar("Named", bound=tuple[Any, ...])
 
 _WRAPPERS = ("creation", "endow", "fix", "period")
 _STATE_WRAPPERS = ("anchor", "pull", "on")
@@ -39,7 +42,8 @@ class Scope:
 def resolve_factor(call: Call, scope: Scope) -> Factor:
     candidates = registry.lookup(call.name, scope.kind)
     if not candidates or "state" in call.kwargs:
-        raise scope.formula.error(_why_unknown(call, scope.kind), call.span)
+        message = _variable_as_term(call.name, scope.kind, scope.panels[0])
+        raise scope.formula.error(message or _why_unknown(call, scope.kind), call.span)
     errors: list[FormulaError] = []
     for effect in candidates:
         try:
@@ -47,6 +51,24 @@ def resolve_factor(call: Call, scope: Scope) -> Factor:
         except FormulaError as error:
             errors.append(error)
     raise errors[0]
+
+
+def _variable_as_term(name: str, kind: str, panel: Panel) -> str:
+    """What to write for a bare variable, as a regression would have it; "" for any other name."""
+    found, written = _kind_of(name, panel), quote(name)
+    if found is None or registry.lookup(name):
+        return ""
+    if kind == "behaviour":
+        effects = {"attribute": "effFrom", "network": "avAlt avSim outdeg"}.get(found, "")
+    elif found == "attribute":
+        is_text = len(panel.attributes[name].categories or ()) > 2
+        effects = "sameX" if is_text else "sameX simX egoX altX"
+        effects = "egoX altX" if kind == "two-mode" else effects
+    else:
+        effects = "X" if found == "dyadic" else "crprod"
+    uses = " or ".join(f"{effect}({written})" for effect in effects.split())
+    advice = f"Put it in one, as in {uses}." if uses else "Put it in one."
+    return f"'{name}' is {_DESCRIPTIONS[found]}, not an effect. {advice}"
 
 
 def _why_unknown(call: Call, kind: str) -> str:
@@ -78,13 +100,9 @@ def _why_unknown(call: Call, kind: str) -> str:
 def _bind(effect: Effect, call: Call, scope: Scope) -> Factor:
     required = sum(not argument.optional for argument in effect.arguments)
     if not required <= len(call.args) <= len(effect.arguments):
-        wanted = " and ".join(_DESCRIPTIONS[argument.kind] for argument in effect.arguments)
-        message = f"{call.name} takes {wanted or 'no variable'}, but got {len(call.args)}."
-        if effect.parameter is not None:
-            message += " Its internal parameter is written p=."
-        raise scope.formula.error(message, call.span)
+        raise scope.formula.error(_how_to_write(effect, call, scope), call.span)
     given = [read_variable(scope.formula, argument, call.span) for argument in call.args]
-    given = _in_declared_order(effect, given, scope.panels[0])
+    given = in_declared_order(effect, given, scope.panels[0])
     if len(given) < len(effect.arguments) and scope.kind == "behaviour":
         raise scope.formula.error(f"Name the network, as in {call.name}(friendship).", call.span)
     names = [name for name, _, _ in given]
@@ -100,6 +118,25 @@ def _bind(effect: Effect, call: Call, scope: Scope) -> Factor:
         for declared, argument in zip(effect.arguments, given, strict=False)
     )
     return Factor(effect, tuple(names), applied, _parameter(effect, call, scope))
+
+
+def _how_to_write(effect: Effect, call: Call, scope: Scope) -> str:
+    wanted = " and ".join(_DESCRIPTIONS[argument.kind] for argument in effect.arguments)
+    example: list[str] = []
+    for argument in effect.arguments:
+        known = map(quote, _variables(scope.panels[0], argument.kind))
+        free = (name for name in known if name not in (*example, quote(scope.variable)))
+        example.append(next(free, argument.kind))
+    usage = f"{call.name}({', '.join(example)})"
+    if not effect.arguments:
+        message = f"{call.name} takes no variable: write it as {call.name} alone."
+    elif len(call.args) > len(effect.arguments):
+        message = f"{call.name} takes only {wanted}, as in {usage}. Write a term for each."
+    else:
+        message = f"{call.name} needs {wanted} in parentheses, as in {usage}."
+    if effect.parameter is not None and len(call.args) > len(effect.arguments):
+        message += " Its internal parameter is written p=."
+    return message
 
 
 def _transforms(
@@ -121,12 +158,10 @@ def _transforms(
     return COMPARED if compared else written
 
 
-def _in_declared_order(
-    effect: Effect, given: list[tuple[str, tuple[str, ...], Span]], panel: Panel
-) -> list[tuple[str, tuple[str, ...], Span]]:
-    """Two arguments of different kinds may be written in either order."""
+def in_declared_order(effect: Effect, given: list[Named], panel: Panel) -> list[Named]:
+    """Two arguments of different kinds may be written in either order. Each has its name first."""
     wanted = [argument.kind for argument in effect.arguments]
-    found = [_kind_of(name, panel) for name, _, _ in given]
+    found = [_kind_of(argument[0], panel) for argument in given]
     return given[::-1] if found != wanted and found[::-1] == wanted else given
 
 
@@ -238,6 +273,8 @@ def _parameter(effect: Effect, call: Call, scope: Scope) -> float | None:
         if keyword not in keywords:
             takes = " or ".join(f"{k}=" for k in keywords) or "no internal parameter"
             message = f"{call.name} takes {takes}, not {keyword}=."
+            if keyword == "type":
+                message += f" For RSiena's types write creation({call.name}) or endow({call.name})."
             raise scope.formula.error(message, call.span)
     if not call.kwargs:
         return effect.parameter

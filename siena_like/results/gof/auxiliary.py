@@ -27,6 +27,18 @@ TITLES = {
     "ego_alter": "Ego-alter combinations",
     "autocorrelation": "Autocorrelation",
 }
+# What the levels are, and what is counted at each.
+AXES = {
+    "indegree": ("In-degree", "Nodes"),
+    "outdegree": ("Out-degree", "Actors"),
+    "triad_census": ("Type of triad", "Triads"),
+    "geodesic": ("Distance", "Pairs"),
+    "behaviour": ("Value", "Actors"),
+    "mixed_triad_census": ("Type of triad", "Triads"),
+    "dyadic": ("Value of the dyadic covariate", "Ties"),
+    "ego_alter": ("Values of ego and alter", "Ties"),
+    "autocorrelation": ("Coefficient", "Value"),
+}
 _SPELLINGS = {name.replace("_", ""): name for name in TITLES} | {
     "triad": "triad_census",
     "triads": "triad_census",
@@ -69,6 +81,7 @@ class Auxiliary:
     labels: list[Any]
     compute: Callable[..., NDArray[Any]]
     cumulative: bool = False
+    axes: tuple[str, str] = ("Statistic", "Value")
 
 
 def standard_name(name: str) -> str:

@@ -82,7 +82,7 @@ def bound(
             states.append(_covariate(request, panels, panel, k, variables, len(states[0])))
         return measure.compute(*states)
 
-    return replace(measure, compute=compute)
+    return replace(measure, compute=compute, axes=auxiliary.AXES[name])
 
 
 def _range(panels: Sequence[Panel], name: str) -> range:

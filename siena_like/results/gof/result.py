@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from siena_like.display.canvas import COLORS, figure_of, literal, panels
 from siena_like.display.grid import Grid, number
 from siena_like.errors import ModelError
+from siena_like.results.gof.auxiliary import Auxiliary
 from siena_like.results.reporting.summary import under_headings
 
 if TYPE_CHECKING:
@@ -46,16 +47,15 @@ class GoodnessOfFit:
 
     def __init__(
         self,
-        title: str,
-        labels: Sequence[Any],
+        measure: Auxiliary,
         observed: NDArray[Any],
         simulated: NDArray[Any],
         periods: list[int] | None,
-        cumulative: bool,
         notes: tuple[str, ...],
     ) -> None:
-        self._title, self._periods, self._cumulative = title, periods, cumulative
-        self._labels = pd.Index(labels, name="level", dtype=object, tupleize_cols=False)
+        self._title, self._periods, self._axes = measure.title, periods, measure.axes
+        self._cumulative = measure.cumulative
+        self._labels = pd.Index(measure.labels, name="level", dtype=object, tupleize_cols=False)
         self._observed, self._simulated = observed, simulated
         self._distances, self._p_values, ranks = zip(
             *map(mahalanobis_test, observed, simulated), strict=True
@@ -118,7 +118,7 @@ class GoodnessOfFit:
         if ax is not None and count > 1:
             raise ModelError("There is a plot for each period, so `ax` cannot be given.")
         width = min(14, max(6, 1.5 + 0.5 * len(self._labels)))
-        all_axes = panels(count, (width, 4), 1 if width > 7 else 2)[1] if ax is None else [ax]
+        all_axes = panels(count, (width, 4.4), 1 if width > 7 else 2)[1] if ax is None else [ax]
         for k, axes in enumerate(all_axes):
             self._draw(axes, k, scale)
         return figure_of(all_axes[0])
@@ -210,21 +210,18 @@ class GoodnessOfFit:
         axes.plot(places, low, ":", color="0.35", linewidth=1, label="95% of simulations")
         axes.plot(places, high, ":", color="0.35", linewidth=1)
         axes.plot(places, heights, "o-", color=COLORS[1], markersize=4, label="Observed")
-        for place, height, value in zip(places, heights, observed, strict=True):
-            axes.annotate(
-                f"{value:.0f}" if value % 1 == 0 else f"{value:.3g}",
-                (place, height),
-                xytext=(0, 7),
-                textcoords="offset points",
-                ha="center",
-                fontsize="x-small",
-                color=COLORS[1],
-                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.8},
-            )
         axes.set_xticks(places, [literal(label) for label in self._labels[shown]])
-        axes.margins(y=0.08)
-        quantity = "Cumulative count" if self._cumulative else "Statistic"
+        counts = [f"{value:,.0f}" if value % 1 == 0 else f"{value:.3g}" for value in observed]
+        # Above the frame, where they hide nothing.
+        top = axes.secondary_xaxis("top")
+        top.set_xticks(places, counts, fontsize="x-small", color=COLORS[1])
+        top.tick_params(length=0)
+        top.spines["top"].set_visible(False)
+        if len(counts) * (2 + max(map(len, counts))) > 20 * axes.bbox.width / axes.figure.dpi:
+            top.tick_params(labelrotation=90)
+        level, quantity = self._axes
+        axes.set_xlabel(f"{level}, up to" if self._cumulative else level)
         axes.set_ylabel(f"{quantity}, in SD from the simulated mean" if scale else quantity)
         period = "" if self._periods is None else f", period {self._periods[k]}"
         axes.set_title(literal(f"{self._title}{period}: {self._verdict(k)}"), fontsize="medium")
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=2, frameon=False)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False)

@@ -106,9 +106,7 @@ def judged(
             warn(undefined)
     if periods is None:
         observed, simulated = (x.sum(axis=0, keepdims=True) for x in (observed, simulated))
-    return GoodnessOfFit(
-        measure.title, measure.labels, observed, simulated, periods, measure.cumulative, notes
-    )
+    return GoodnessOfFit(measure, observed, simulated, periods, notes)
 
 
 def _undefined(labels: Sequence[Any], observed: np.ndarray, simulated: np.ndarray) -> str:

@@ -16,7 +16,7 @@ from siena_like.estimators.estimate import Estimate
 from siena_like.messages import warn
 from siena_like.model.parameters import is_rate
 from siena_like.numerics import Floats
-from siena_like.results.alignment import align, named_estimates
+from siena_like.results.alignment import align, named_fits, sizes_of
 from siena_like.results.coefficients import coefficients
 from siena_like.results.inference.hypotheses import chi_square_tail
 from siena_like.results.reporting.summary import under_headings
@@ -91,7 +91,8 @@ def meta_analysis(
     `method` is "paule-mandel", "dersimonian-laird" or "fixed". A group's parameter is left out,
     with a note, if it is fixed or its standard error is unknown or above `max_std_error`.
     """
-    estimates, names = named_estimates(fits, names, "Group")
+    fits, names = named_fits([fits], names, "Group")
+    estimates, sizes = [fit.estimate for fit in fits], [sizes_of(fit) for fit in fits]
     _check(estimates, method)
     notes = []
     if failed := [name for name, fit in zip(names, estimates, strict=True) if not fit.converged]:
@@ -132,7 +133,11 @@ def meta_analysis(
         fixed=np.zeros(len(frame), dtype=bool),
         converged=not failed,
         notes=tuple(notes),
-        info={"pooling": method, "scale": estimates[0].info.get("scale")},
+        info={
+            "pooling": method,
+            "scale": estimates[0].info.get("scale"),
+            "sizes": [group for own in sizes for group in own] if all(sizes) else [],
+        },
     )
     by_group = pd.DataFrame(groups, columns=["variable", "term", "group", "estimate", "std_error"])
     return MetaAnalysis(estimate, by_group, frame)

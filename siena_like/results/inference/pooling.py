@@ -10,7 +10,7 @@ from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate, Info
 from siena_like.estimators.fitted import Fitted
 from siena_like.messages import some, warn
-from siena_like.results.alignment import align, named_estimates
+from siena_like.results.alignment import align, named_estimates, sizes_of
 from siena_like.results.storage import read_all
 
 # Options under which equal terms are different models.
@@ -43,7 +43,7 @@ def pool_fits(given: Any, name: str | None) -> Fitted:
     for caution in cautions:
         warn(caution)
     common = [note for note in first.notes if all(note in e.notes for e in estimates)]
-    info: Info = {"imputations": m, "scale": first.info.get("scale")}
+    info: Info = {"imputations": m, "scale": first.info.get("scale"), "sizes": sizes_of(fits[0])}
     if "covariates" in first.info:
         info["covariates"] = first.info["covariates"]
     estimate = Estimate(

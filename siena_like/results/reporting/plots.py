@@ -12,8 +12,9 @@ from siena_like.display.canvas import COLORS, figure_of, literal, panels, series
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.model.parameters import Kind, kind_of
-from siena_like.results.alignment import Row, align, named_estimates, row_labels
+from siena_like.results.alignment import Row, align, named_fits
 from siena_like.results.coefficients import coefficients, normal_quantile
+from siena_like.results.reporting.labels import row_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,25 +23,75 @@ if TYPE_CHECKING:
 
 def coefplot(
     fits: Any,
-    *,
+    *more: Any,
     names: Sequence[str] | None = None,
     terms: Sequence[str] | None = None,
     labels: Mapping[str, str] | None = None,
+    readable: bool = False,
     alpha: float = 0.05,
     ax: Axes | None = None,
 ) -> Figure:
-    """Estimates with confidence intervals, for a fit, a list, or a mapping from name to fit.
+    """Draw estimates with their intervals, in a panel for each dependent variable.
 
-    Rates, inertia and baselines are drawn only if `terms` names them. Fixed values are hollow.
+    Parameters
+    ----------
+    fits, *more, names, labels, readable
+        As for `table`.
+    terms : list of str, optional
+        The rows to draw. Rates, inertia and baselines are drawn only if they are named here.
+    alpha : float
+        The intervals have level 1 - alpha. A fixed value has none, and is hollow.
+    ax : matplotlib.axes.Axes, optional
+        Draw in these axes, with all dependent variables on one scale.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> fit = sl.fit("friendship ~ recip + sameX(gender)", sl.datasets.load("classroom"))
+    >>> sl.coefplot(fit, readable=True).savefig("estimates.pdf")
     """
-    estimates, names = named_estimates(fits, names, "Model")
+    fits, names = named_fits([fits, *more], names, "Model")
+    estimates = [fit.estimate for fit in fits]
     rows = _chosen_rows(estimates, terms)
     if not rows:
         raise ModelError("There is no coefficient to draw. For curves use fit.plot_smooths().")
+    parts: dict[str, list[tuple[Row, str]]] = {}
+    for row, label in zip(rows, row_labels(rows, fits, labels, readable), strict=True):
+        if ax is None:
+            parts.setdefault(row.variable, []).append((row, label))
+        else:
+            parts.setdefault("", []).append((row, ": ".join(filter(None, [row.variable, label]))))
     if ax is None:
-        height = 1.2 + len(rows) * (0.22 + 0.09 * len(estimates))
-        _, (ax,) = panels(1, (7, height), 1)
-    ax.axvline(0, color="0.6", linewidth=0.8)
+        heights = [len(part) * (0.22 + 0.09 * len(estimates)) for part in parts.values()]
+        size = (7, 0.7 + (0.5 + sum(heights)) / len(parts))
+        all_axes = panels(len(parts), size, 1, height_ratios=heights)[1]
+    else:
+        all_axes = [ax]
+    for axes, (variable, part) in zip(all_axes, parts.items(), strict=True):
+        handles = _draw_estimates(axes, estimates, [row for row, _ in part], alpha)
+        axes.set_yticks(range(len(part)), [literal(label) for _, label in part])
+        if variable:
+            axes.set_title(literal(variable), loc="left", fontsize="medium", fontweight="bold")
+    kind = "posterior" if all("draws" in own.arrays for own in estimates) else "confidence"
+    all_axes[-1].set_xlabel(f"Estimate and {100 * (1 - alpha):g}% {kind} interval")
+    if len(estimates) > 1 or not estimates[0].converged:
+        keys = [
+            literal(name) + ("" if estimate.converged else " (not converged)")
+            for name, estimate in zip(names, estimates, strict=True)
+        ]
+        above: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3}
+        all_axes[0].legend(handles, keys, frameon=False, borderaxespad=0, **above)
+    return figure_of(all_axes[0])
+
+
+def _draw_estimates(
+    axes: Axes, estimates: Sequence[Estimate], rows: Sequence[Row], alpha: float
+) -> list[Any]:
+    """Returns a handle for each fit, for the legend."""
+    axes.axvline(0, color="0.6", linewidth=0.8)
     step = min(0.2, 0.7 / len(estimates))
     handles = []
     for model, estimate in enumerate(estimates):
@@ -49,23 +100,11 @@ def coefplot(
         k = np.array([rows[place].positions[model] for place in present], dtype=int)
         y = np.array(present) + step * (model - (len(estimates) - 1) / 2)
         x, fixed, style = columns.estimate[k], estimate.fixed[k], series_style(model)
-        ax.hlines(y, columns.conf_low[k], columns.conf_high[k], color=style["color"])
-        handles += ax.plot(x[~fixed], y[~fixed], linestyle="", **style)
-        ax.plot(x[fixed], y[fixed], linestyle="", markerfacecolor="white", **style)
-    shown = [
-        literal(f"{row.variable}: {label}" if row.variable else label)
-        for row, label in zip(rows, row_labels(rows, labels), strict=True)
-    ]
-    ax.set_yticks(range(len(rows)), shown)
-    ax.set_ylim(len(rows) - 0.5, -0.5)
-    ax.set_xlabel(f"Estimate and {100 * (1 - alpha):g}% confidence interval")
-    if len(estimates) > 1 or not estimates[0].converged:
-        keys = [
-            literal(name) + ("" if estimate.converged else " (not converged)")
-            for name, estimate in zip(names, estimates, strict=True)
-        ]
-        ax.legend(handles, keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
-    return figure_of(ax)
+        axes.hlines(y, columns.conf_low[k], columns.conf_high[k], color=style["color"])
+        handles += axes.plot(x[~fixed], y[~fixed], linestyle="", **style)
+        axes.plot(x[fixed], y[fixed], linestyle="", markerfacecolor="white", **style)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    return handles
 
 
 def forest_plot(

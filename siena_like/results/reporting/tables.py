@@ -10,8 +10,9 @@ from siena_like.display.grid import Grid, check_digits, number
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.files import replacing
-from siena_like.results.alignment import Row, align, named_estimates, row_labels
+from siena_like.results.alignment import Row, align, named_fits, sizes_of
 from siena_like.results.coefficients import coefficients
+from siena_like.results.reporting.labels import row_labels
 from siena_like.results.reporting.summary import FACTS, under_headings
 
 _SUFFIXES = {
@@ -29,32 +30,72 @@ _REPORTED_FACTS = ("n_obs", "loglik", "aic", "convergence_ratio", "max_t_ratio")
 
 def table(
     fits: Any,
+    *more: Any,
     format: str | None = None,
-    *,
     path: str | os.PathLike[str] | None = None,
     names: Sequence[str] | None = None,
     terms: Sequence[str] | None = None,
     labels: Mapping[str, str] | None = None,
+    readable: bool = False,
     digits: int = 3,
     stars: bool = True,
     title: str | None = None,
 ) -> str:
-    """Estimates and standard errors of one or more fits, as text; also written to `path`.
+    """Set the estimates and standard errors of one or more fits in a table for a paper.
 
-    `fits` is a fit, a list, or a mapping from column name to fit. `format` is "text",
-    "markdown", "html", "latex", "csv" or "docx"; by default it follows the suffix of `path`.
-    `terms` chooses and orders the rows, and `labels` maps terms to the words to show.
-    A Word table is written to `path` and returned as plain text.
+    Parameters
+    ----------
+    fits : Fit, list or dict
+        A fit, a list of fits, or a mapping from a column's name to its fit.
+    *more : Fit or str
+        Further fits. Text in the last place is the `format`.
+    format : {"text", "markdown", "html", "latex", "csv", "docx"}, optional
+        By default it follows the suffix of `path`, or is "text".
+    path : str or Path, optional
+        A file to write. A Word table needs one.
+    names : list of str, optional
+        The headings of the fits.
+    terms : list of str, optional
+        The rows to show, in this order.
+    labels : dict, optional
+        Your own words for some terms.
+    readable : bool
+        Name the other terms in words: "same gender" for `sameX(gender)`.
+    digits : int
+        Decimal places.
+    stars : bool
+        Mark p-values below 0.05, 0.01 and 0.001.
+    title : str, optional
+        A caption.
+
+    Returns
+    -------
+    str
+        The table in that format; for Word, as plain text.
+
+    Examples
+    --------
+    >>> panel = sl.datasets.load("classroom")
+    >>> small = sl.fit("friendship ~ recip", panel)
+    >>> large = sl.fit("friendship ~ recip + sameX(gender)", panel)
+    >>> "same gender" in sl.table(small, large, readable=True)
+    True
+    >>> text = sl.table({"Base": small, "Gender": large}, path="table.tex", title="Friendship")
     """
+    if more and isinstance(more[-1], str | None):
+        if format is not None:
+            raise ModelError(f"The format is given twice: {more[-1]!r} and {format!r}.")
+        more, format = more[:-1], more[-1]
     format = _choose_format(format, path)
     check_digits(digits)
-    estimates, names = named_estimates(fits, names, "Model")
+    fits, names = named_fits([fits, *more], names, "Model")
+    estimates = [fit.estimate for fit in fits]
     rows = align(estimates, terms)
-    shown = row_labels(rows, labels)
+    shown = row_labels(rows, fits, labels, readable)
     if format == "csv":
         grid = _numbers(estimates, names, rows, shown)
     else:
-        grid = _for_reading(estimates, names, rows, shown, digits, stars, title)
+        grid = _for_reading(fits, names, rows, shown, digits, stars, title)
     text: str = grid.display() if format in ("text", "docx") else getattr(grid, format)()
     if path is not None:
         content = grid.docx() if format == "docx" else _file_content(text, format)
@@ -88,7 +129,7 @@ def _file_content(text: str, format: str) -> bytes:
 
 
 def _for_reading(
-    estimates: list[Estimate],
+    fits: list[Any],
     names: list[str],
     rows: list[Row],
     shown: list[str],
@@ -96,7 +137,7 @@ def _for_reading(
     stars: bool,
     title: str | None,
 ) -> Grid:
-    body = [[label] for label in shown]
+    estimates, body = [fit.estimate for fit in fits], [[label] for label in shown]
     for model, estimate in enumerate(estimates):
         columns = coefficients(estimate)
         for cells, row in zip(body, rows, strict=True):
@@ -109,10 +150,14 @@ def _for_reading(
             cells += [number(columns.estimate[k], digits) + marks, f"({error})"]
     footer = [
         [label, *(cell for value in values for cell in (value, ""))]
-        for label, values in _facts(estimates).items()
+        for label, values in (_sizes(fits) | _facts(estimates)).items()
     ]
-    header = ["", *(cell for name in names for cell in (name, ""))]
-    notes = ["Standard errors in parentheses."]
+    header = [""]
+    for estimate in estimates:
+        header += ["Mean", "(SD)"] if "draws" in estimate.arrays else ["Estimate", "(SE)"]
+    spreads = {"(SE)": "standard errors", "(SD)": "posterior standard deviations"}
+    shown_spreads = " or ".join(words for mark, words in spreads.items() if mark in header)
+    notes = [f"{shown_spreads.capitalize()} in parentheses."]
     if stars:
         notes[0] += " * p < 0.05, ** p < 0.01, *** p < 0.001."
     failed = [name for name, fit in zip(names, estimates, strict=True) if not fit.converged]
@@ -124,7 +169,19 @@ def _for_reading(
         [title] if title else [],
         notes,
         starred=range(1, len(header), 2) if stars else (),
+        groups=[("", 1), *((name, 2) for name in names)],
     )
+
+
+def _sizes(fits: list[Any]) -> dict[str, list[str]]:
+    """Blank for a fit that was read from R, which holds no data."""
+    rows: dict[str, list[str]] = {"Actors": [], "Waves": [], "Groups": []}
+    for sizes in map(sizes_of, fits):
+        waves = sorted({waves for _, waves in sizes if waves})
+        rows["Actors"].append(f"{sum(actors for actors, _ in sizes):,}" if sizes else "")
+        rows["Waves"].append(" to ".join(map(str, dict.fromkeys(waves[:1] + waves[-1:]))))
+        rows["Groups"].append(str(len(sizes)) if waves else "")
+    return {label: cells for label, cells in rows.items() if any(cells)}
 
 
 def _facts(estimates: list[Estimate]) -> dict[str, list[str]]:
