@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,17 +10,13 @@ from typing import TYPE_CHECKING, Any
 from siena_like.arguments import flag, one_of, seed_or_fresh, whole_number
 from siena_like.data import Panel
 from siena_like.data.histories.history import History
-from siena_like.errors import DataError, ModelError
+from siena_like.errors import ModelError
+from siena_like.estimators.choice import as_data, check_options, check_settings, choose_method
 from siena_like.estimators.methods import (
     METHODS,
     RUN_OPTIONS,
-    Method,
-    is_actor_oriented,
-    methods_for,
 )
-from siena_like.estimators.r_options import advice_for
-from siena_like.formula import parse, suggest
-from siena_like.messages import listed, warn
+from siena_like.messages import warn
 from siena_like.model.terms.actor_options import MODEL_OPTIONS
 from siena_like.model.terms.specification import as_formulas, as_panels
 from siena_like.results import Fit
@@ -33,26 +30,140 @@ Formulas = str | Sequence[str]
 Panels = Panel | Sequence[Panel]
 
 
-def fit(
-    formula: Formulas, data: Panels | History, method: str | None = None, **options: Any
-) -> Fit:
-    """Fit a model.
+class _Default:
+    def __repr__(self) -> str:
+        return "default"
 
-    formula: such as "friendship ~ recip + sameX(gender)", or a list with one for each variable
-    data: a Panel, a list of Panels (groups that share the parameters), or a History
-    method: for a panel "logit" (the default: the logistic approximation), "saom" (RSiena's
-        actor-oriented model), "ml" (that model by maximum likelihood), "bayes" (its posterior, with
-        `random` effects that vary between groups), "pseudo" (that model without simulation) or
-        "ctmc" (the tie-transition model; give covariates="moving" for structural effects); for a
-        history "partial"
-    options: those of the method; see its page in the docs
+
+# An option that was not given. None will not do, since it is a value of `constraint`.
+_DEFAULT: Any = _Default()
+
+
+def fit(
+    formula: Formulas,
+    data: Panels | History,
+    method: str | None = None,
+    *,
+    seed: int | None = _DEFAULT,
+    start: Fit | Mapping[str, float] | None = _DEFAULT,
+    conditional: bool | str | None = _DEFAULT,
+    max_degree: int | Mapping[str, int] | None = _DEFAULT,
+    model_type: int | str | Mapping[str, int | str] | None = _DEFAULT,
+    n_simulations: int | None = _DEFAULT,
+    n_jobs: int | None = _DEFAULT,
+    executor: Any = _DEFAULT,
+    progress: bool | None = _DEFAULT,
+    random: Sequence[str] | str | None = _DEFAULT,
+    prior: Mapping[str, Any] | None = _DEFAULT,
+    chains: int = _DEFAULT,
+    min_ess: int = _DEFAULT,
+    max_iterations: int = _DEFAULT,
+    checkpoint: str | os.PathLike[str] | None = _DEFAULT,
+    constraint: str | None = _DEFAULT,
+    baseline: str = _DEFAULT,
+    inertia: str = _DEFAULT,
+    cov: str = _DEFAULT,
+    controls: float | str | None = _DEFAULT,
+    transitions: Any = _DEFAULT,
+    covariates: str = _DEFAULT,
+    **options: Any,
+) -> Fit:
+    """Fit a model of how ties, and actors' behaviour, change.
+
+    `method="saom"` gives RSiena's model and numbers. The default for a panel, "logit", is a quick
+    approximation that shrinks structural effects. Each option below names the methods that take it.
+
+    Parameters
+    ----------
+    formula : str or list of str
+        Such as "friendship ~ recip + sameX(gender)"; a list has one for each dependent variable.
+        `effects_table()` lists the effects.
+    data : Panel, list of Panel, or History
+        The panels of a list are groups, which share the parameters.
+    method : str, optional
+        For a panel: "logit" (the default), the logistic approximation; "saom", the actor-oriented
+        model by the method of moments; "ml", by maximum likelihood; "bayes", its posterior;
+        "pseudo", without simulation; "ctmc", the model of transitions between tie states. For a
+        history: "partial".
+    seed : int, optional
+        Makes a fit repeatable. By default one is drawn, and shown in the summary. (All but pseudo.)
+    start : Fit or dict, optional
+        Where the search begins, as RSiena's `prevAns`. It may name only some terms. (saom, ml,
+        bayes, moving ctmc.)
+    conditional : bool or str, optional
+        Whether a simulated period ends at the observed amount of change, or the variable for which
+        it does. By default as in RSiena. (saom.)
+    max_degree : int or dict, optional
+        The most ties that an actor may send, for all networks or by name. (saom, ml, bayes,
+        pseudo.)
+    model_type : int, str or dict, optional
+        RSiena's `modelType` of an undirected network, 2 by default; or "absorbing" for a behaviour.
+        (saom, ml, bayes, pseudo.)
+    n_simulations : int, default 1000
+        The least number of simulations at the estimate, as RSiena's `n3`. (saom, ml, moving ctmc.)
+    n_jobs : int, optional
+        Threads; by default one for each core. The numbers do not depend on it. (saom, ml, bayes,
+        moving ctmc.)
+    executor : Executor, optional
+        A Dask client or a `concurrent.futures` executor to simulate on. (The same.)
+    progress : bool, optional
+        Whether to show a bar; by default in a terminal or notebook. (The same.)
+    random : list of str, optional
+        The terms that vary between groups. (bayes.)
+    prior : dict, optional
+        Priors in place of the weak defaults, such as `{"recip": (2, 0.5), "sd[recip]": 0.2}`.
+        (bayes.)
+    chains : int, default 4
+        The number of Markov chains. (bayes.)
+    min_ess : int, default 400
+        The effective sample size to reach. (bayes.)
+    max_iterations : int, default 30000
+        Of each chain. (bayes.)
+    checkpoint : str or Path, optional
+        A file from which the same call goes on after an interruption. (bayes.)
+    constraint : {"symmetric", None}, default "symmetric"
+        Whether a term acts on a transition and its reverse with opposite signs. With None the logit
+        reports whole contrasts, and the others a coefficient for each transition. (logit, ctmc,
+        partial.)
+    baseline : str, default "common"
+        Or "period" (logit, ctmc), "smooth" (logit, partial), "proportional" (ctmc), "transition" or
+        "stratified" (partial).
+    inertia : {"period", "common"}, default "period"
+        Whether each period has its own. (logit.)
+    cov : {"model", "dyadic"}, default "model"
+        "dyadic" gives standard errors that are robust to dyads that share an actor. (logit.)
+    controls : float or "all", optional
+        How many empty dyads to sample for each tie (logit), or non-events for each event (partial).
+    transitions : "adjacent" or list of pairs, optional
+        The direct changes of state that can happen; by default all. (ctmc.)
+    covariates : {"start", "moving"}, default "start"
+        Whether covariates keep their values through a period, or follow every change. (ctmc.)
+    **options
+        Any other name is an error, which says what to write for an argument of RSiena.
+
+    Returns
+    -------
+    Fit
+        Print it, and check `converged` before you report it.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> panel = sl.datasets.load("classroom")
+    >>> fit = sl.fit("friendship ~ recip + transTrip", panel, method="saom", seed=1)
+    >>> fit.converged, list(fit.params.index)
+    (True, ['density', 'recip', 'transTrip', 'rate[1]', 'rate[2]'])
+    >>> formulas = ["friendship ~ recip + simX(drinking)", "drinking ~ avSim(friendship)"]
+    >>> both = sl.fit(formulas, panel, method="saom", seed=1, start=fit)
     """
+    # The options are spelt out above so that editors complete them.
+    options |= {k: v for k, v in locals().items() if k in _OPTIONS and v is not _DEFAULT}
     started = time.perf_counter()
     formulas = as_formulas(formula)
-    given = _as_data(data)
-    chosen = _choose_method(method, given)
-    _check_options(chosen, options)
-    _check_settings(chosen, formulas, given)
+    given = as_data(data)
+    chosen = choose_method(method, given)
+    check_options(chosen, options)
+    check_settings(chosen, formulas, given)
     estimate = chosen.estimator.fit(formulas, given, chosen.estimator.options(**options))
     unused_seed = options.get("seed") is not None and "seed" not in estimate.info
     if method is None and chosen.name == "logit" and unused_seed:
@@ -64,13 +175,35 @@ def fit(
     return Fit(estimate, formulas, given, options, time.perf_counter() - started)
 
 
+_OPTIONS = frozenset(fit.__kwdefaults__ or ())
+
+
 def design(formula: Formulas, data: Panels | History, **options: Any) -> pd.DataFrame:
     """The rows that a regression would see.
 
-    For a panel: a row for each dyad and period, with period, sender, receiver, y, z and the
-    change statistics. For a history: the events with their controls.
+    Parameters
+    ----------
+    formula : str
+        The model, as for `fit`.
+    data : Panel, list of Panel, or History
+        As for `fit`.
+    **options
+        For a history, those of `method="partial"`: `controls`, `seed`, `baseline`, `constraint`.
+
+    Returns
+    -------
+    DataFrame
+        For a panel, a row for each dyad and period: period, sender, receiver, y, z and the change
+        statistics. For a history, the events with their controls.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> rows = sl.design("friendship ~ recip", sl.datasets.load("classroom"))
+    >>> len(rows)
+    1740
     """
-    given = _as_data(data)
+    given = as_data(data)
     if isinstance(given, History):
         from siena_like.estimators.partial.frame import design_frame
 
@@ -96,15 +229,42 @@ def simulate(
 ) -> Any:
     """Simulate the end of each period by the actor-oriented model.
 
-    panel: a Panel or a list of them, whose periods begin at their observed waves; or a start: one
-        network (or a mapping from names to such), with the options `attributes` and `dyadic`
-    params: a value for each term and for `rate[1]`, `rate[2]`... (or one `rate` for all), named as
-        in `Fit.params`; or a Fit
-    output: "array", "sparse" or "networkx"; or "panel", for a Panel from each run
-    waves: their number, with the start; by default the panel's, or 2
-    chained: start each period where the simulation of the one before ended
-    options: `conditional` (False by default), `max_degree`, `model_type` and `executor`, as for
-        `fit`
+    Parameters
+    ----------
+    formula : str or list of str
+        Such as "friendship ~ recip + sameX(gender)"; a list has one for each dependent variable.
+    panel : Panel, list of Panel, array or dict
+        Panels, whose periods begin at their observed waves; or a start: one network, or a mapping
+        from names to such.
+    params : dict, Series or Fit
+        A value for each term and for `rate[1]`, `rate[2]`... (or one `rate` for all), named as in
+        `Fit.params`.
+    n : int
+        The number of runs.
+    seed : int, optional
+        Makes them repeatable.
+    output : {"array", "sparse", "networkx", "panel"}
+        The form of the networks; "panel" gives a Panel from each run.
+    waves : int, optional
+        Their number, with the start; by default the panel's, or 2.
+    chained : bool, optional
+        Start each period where the simulation of the one before ended.
+    **options
+        `conditional` (False by default), `max_degree`, `model_type` and `executor`, as for `fit`;
+        and `attributes` and `dyadic` for a start that is no Panel.
+
+    Returns
+    -------
+    list
+        `result[run][variable][period]`, or the panels.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> panel = sl.datasets.load("classroom")
+    >>> runs = sl.simulate("y ~ recip", panel, {"density": -2, "recip": 2, "rate": 4}, n=3, seed=1)
+    >>> runs[0]["friendship"][1].shape
+    (30, 30)
     """
     from siena_like.estimators.saom import assumed
     from siena_like.estimators.saom.simulate import simulate_parameters
@@ -145,20 +305,49 @@ def power(
     progress: bool | None = None,
     **options: Any,
 ) -> Power:
-    """The power, bias and coverage of each effect, from fits to `n` simulated data sets.
+    """The power, bias and coverage of each effect, from fits to simulated data sets.
 
-    formula, start, params: as for `simulate`. Or a Fit in place of the formula: then `start` and
-        `params` may replace its data and some of its values. "sd[term]" varies a term over groups
-    actors, groups, waves: the actors in a group, the groups and the waves; by default the start's
-    nonresponse: the share of actors who do not answer at a wave
-        Each of these four may be a list, and every combination is a design.
-    hold_degree: for another number of actors, shift `density` to keep the mean degree
-    method: of the fits; by default the Fit's own, or "saom"
-    alpha: the level of the two-sided tests
-    seed: repeats a study, whatever runs it
-    n_jobs, executor: the threads, or a Dask client or other executor, that share the fits
-    progress: whether to show a bar; by default in a terminal or notebook
-    options: those of the method, and `attributes` and `dyadic` for a single network
+    Each of `actors`, `groups`, `waves` and `nonresponse` may be a list, and every combination is a
+    design.
+
+    Parameters
+    ----------
+    formula : str, list of str, or Fit
+        The model. With a Fit, `start` and `params` may replace its data and some of its values.
+    start, params
+        As `panel` and `params` of `simulate`. "sd[term]" varies a term over groups.
+    n : int
+        The number of data sets for each design.
+    actors, groups, waves : int or list of int, optional
+        The actors in a group, the groups and the waves; by default the start's.
+    nonresponse : float or list of float, optional
+        The share of actors who do not answer at a wave.
+    hold_degree : bool
+        For another number of actors, shift `density` to keep the mean degree.
+    method : str, optional
+        Of the fits; by default the Fit's own, or "saom".
+    alpha : float
+        The level of the two-sided tests.
+    seed : int, optional
+        Repeats a study, whatever runs it.
+    n_jobs, executor : optional
+        The threads, or a Dask client or other executor, that share the fits.
+    progress : bool, optional
+        Whether to show a bar; by default in a terminal or notebook.
+    **options
+        Those of the method, and `attributes` and `dyadic` for a single network.
+
+    Returns
+    -------
+    Power
+        With `tidy()`, `summary()` and `plot()`.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> truth = {"density": -1.5, "recip": 1.5, "rate": 4}
+    >>> study = sl.power("y ~ recip", sl.datasets.load("classroom"), truth, n=4, seed=1)
+    >>> table = study.tidy()
     """
     from siena_like.results.planning import study
     from siena_like.results.planning.designs import all_designs
@@ -176,9 +365,9 @@ def power(
     else:
         formulas, inherited = as_formulas(formula), {}
         truth = study.truth_of_values(formulas, start, params, designs, options | covariates)
-    chosen = _choose_method(own if method is None else method, list(truth.setup.panels))
+    chosen = choose_method(own if method is None else method, list(truth.setup.panels))
     options = {k: v for k, v in inherited.items() if k in chosen.option_names} | options
-    _check_options(chosen, options)
+    check_options(chosen, options)
     plan = study.planned(
         formulas,
         chosen,
@@ -190,60 +379,3 @@ def power(
         seed_or_fresh(seed),
     )
     return study.run_study(plan, n, n_jobs, executor, progress)
-
-
-def _as_data(data: Any) -> list[Panel] | History:
-    given = list(data) if isinstance(data, list | tuple) else [data]
-    histories = [item for item in given if isinstance(item, History)]
-    if not histories:
-        return as_panels(data)
-    if len(given) > 1:
-        raise DataError("A History is fitted alone. Fit each, then pool them with meta_analysis.")
-    return histories[0]
-
-
-def _choose_method(name: str | None, data: list[Panel] | History) -> Method:
-    suited = methods_for(data)
-    if name is not None and name not in list(METHODS):
-        hint = suggest(str(name), METHODS)
-        raise ModelError(f"Unknown method {name!r}.{hint} Choose from {', '.join(METHODS)}.")
-    method = METHODS[name or suited[0]]
-    if method.name not in suited:
-        advice = ", or take a panel from it with history.snapshots(times)"
-        raise ModelError(
-            f"method='{name}' needs a {method.data}. For a {METHODS[suited[0]].data} use "
-            f"method={listed(suited, 'or')}{advice * isinstance(data, History)}."
-        )
-    return method
-
-
-def _check_settings(method: Method, formulas: list[str], data: list[Panel] | History) -> None:
-    """Refuse those of a panel's settings that only the actor-oriented model can follow."""
-    if isinstance(data, History):
-        return
-    dependent = {parse(formula).response for formula in formulas}
-    imposed = {(a, b) for panel in data for _, a, b, holds in panel.constraints if holds}
-    for a, b in sorted(pair for pair in imposed if len(dependent.intersection(pair)) == 1):
-        warn(f"The constraint between {a!r} and {b!r} has no effect, since only one has a formula.")
-    for panel in () if is_actor_oriented(method.name) else data:
-        if any(dependent.issuperset(pair) for pair in imposed):
-            raise ModelError(
-                f"method='{method.name}' fits each network by itself, so it cannot keep to a "
-                "constraint between two. Use method='saom', or leave out constraints=."
-            )
-        if panel.composition_option > 1 and method.terms == "states":
-            raise ModelError(
-                f"method='{method.name}' has no composition_option: it leaves out the dyads of "
-                "absent actors. Make the panel without it."
-            )
-
-
-def _check_options(method: Method, options: Mapping[str, Any]) -> None:
-    known = method.option_names
-    for name in (name for name in options if name not in known):
-        owners = [other.name for other in METHODS.values() if name in other.option_names]
-        hint = f" It belongs to {' and '.join(owners)}." if owners else ""
-        hint = hint or advice_for(name, method) or suggest(name, known)
-        raise ModelError(
-            f"method='{method.name}' has no option '{name}'.{hint} Its options: {', '.join(known)}."
-        )

@@ -109,3 +109,12 @@ def change_statistics():
         return table
 
     return compute
+
+
+@pytest.fixture
+def own_registry(monkeypatch):
+    """Keeps an effect that a test declares away from the other tests."""
+    from siena_like.effects import registry
+
+    monkeypatch.setattr(registry, "_declarations", registry.declarations())
+    monkeypatch.setattr(registry, "_by_name", {k: [*v] for k, v in registry._by_name.items()})

@@ -94,7 +94,7 @@ def test_compare_sets_rsiena_beside_us(run):
 def test_listings(run):
     assert "gwespFF" in {row["name"] for row in json.loads(run("effects", "--format=json")[1])}
     assert "recip" not in run("effects", "gwespFF")[1]
-    assert len(run("examples")[1].splitlines()) == len(MODELS) + 1
+    assert all(f"{model.stem} (" in run("examples")[1] for model in MODELS)
     waves = json.loads(run("describe", "classroom", "--format", "json")[1])
     assert waves[0]["jaccard"] is None and 0 < waves[1]["jaccard"] < 1
     assert "30 x 30" in run("describe", ROOT / "data/classroom/neighbours.csv")[1]

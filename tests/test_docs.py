@@ -12,8 +12,6 @@ from pathlib import Path
 
 import pytest
 
-from siena_like.effects import registry
-
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("validation/*.md")])
 BLOCK = re.compile(
@@ -38,13 +36,6 @@ def python_blocks(page):
                 needs,
                 "\n" * text.count("\n", 0, block.start("code")) + textwrap.dedent(block["code"]),
             )
-
-
-@pytest.fixture
-def own_registry(monkeypatch):
-    """Keeps an effect that a page declares away from the other tests."""
-    monkeypatch.setattr(registry, "_declarations", registry.declarations())
-    monkeypatch.setattr(registry, "_by_name", {k: [*v] for k, v in registry._by_name.items()})
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(python_blocks(page))], ids=name_of)

@@ -28,16 +28,29 @@ _LOOKS_MISSING = frozenset(["NA", "<NA>", "N/A", "NaN"])
 class Attribute(Frozen):
     """A constant or changing attribute. A Panel makes one from plain values by itself.
 
-    Args:
-        values: One value per actor, or actors x waves (or x periods). Text becomes the codes
-            0, 1, ... of its sorted `categories`; a pandas Categorical keeps its own order.
-        node_set: "actors", or the name of the two-mode network whose columns it describes. By
-            default it is found from the labels or the length.
-        centered: False keeps the mean in, as a covariate.
-        missing: Codes that mean missing, beside NaN.
-        imputation: Values of the same shape to use in simulations where `values` is missing.
-        allow_only: False lets a simulated behaviour go up and down in a period in which the
-            data go one way only.
+    Parameters
+    ----------
+    values : array, Series or DataFrame
+        One value per actor, or actors x waves (or x periods). Text becomes the codes 0, 1, ... of
+        its sorted `categories`; a pandas Categorical keeps its own order.
+    node_set : str, optional
+        "actors", or the name of the two-mode network whose columns it describes. By default it is
+        found from the labels or the length.
+    centered : bool
+        False keeps the mean in, as a covariate.
+    missing : list, optional
+        Codes that mean missing, beside NaN.
+    imputation : array, optional
+        Values of the same shape to use in simulations where `values` is missing.
+    allow_only : bool
+        False lets a simulated behaviour go up and down in a period in which the data go one way
+        only.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.Attribute([14, 99, 15], missing=99, centered=False).values.tolist()
+    [14.0, nan, 15.0]
     """
 
     values: np.ndarray
@@ -81,6 +94,7 @@ class Attribute(Frozen):
 
     @property
     def changing(self) -> bool:
+        """Whether it has a value for each wave or period."""
         return self.values.ndim == 2
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
@@ -209,11 +223,21 @@ def _imputation(
 class Dyadic(Frozen):
     """A constant or changing dyadic covariate. A Panel makes one from matrices by itself.
 
-    Args:
-        values: One matrix, or one for each period (or wave). NaN is missing.
-        node_set: What the columns are: "actors", or the name of a two-mode network. By default
-            it is found from the labels or the shape.
-        centered: False keeps the mean in.
+    Parameters
+    ----------
+    values : matrix or list of matrices
+        One, or one for each period (or wave). NaN is missing.
+    node_set : str, optional
+        What the columns are: "actors", or the name of a two-mode network. By default it is found
+        from the labels or the shape.
+    centered : bool
+        False keeps the mean in.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> panel = sl.datasets.load("classroom")
+    >>> near = sl.Dyadic(panel.dyadic["neighbours"].to_numpy(), centered=False)
     """
 
     values: tuple[csr_array, ...]
@@ -251,10 +275,18 @@ class Dyadic(Frozen):
 
     @property
     def changing(self) -> bool:
+        """Whether it has a matrix for each period."""
         return len(self.values or self._matrices) > 1
 
     def to_numpy(self) -> np.ndarray:
-        """Senders x receivers, with a first axis of periods if it changes. NaN is missing."""
+        """Senders x receivers, with a first axis of periods if it changes. NaN is missing.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> sl.datasets.load("classroom").dyadic["neighbours"].to_numpy().shape
+        (30, 30)
+        """
         parts = zip(self.values, self.missing, strict=True)
         dense = np.array([np.where(gaps.to_numpy(), np.nan, x.toarray()) for x, gaps in parts])
         return dense if self.changing else dense[0]

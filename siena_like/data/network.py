@@ -34,24 +34,44 @@ class _LabelledWave:
 class Network(Frozen):
     """A network observed at one or more waves.
 
-    Args:
-        waves: One matrix per wave: arrays, DataFrames, sparse matrices, networkx graphs or
-            Networks, in a list or by the waves' labels; or one array of waves x senders x
-            receivers. NaN is missing, 10 a structural zero and 11 a structural one. Actors are
-            aligned by label, and one who is not on a wave's roster is absent then.
-        kind: "directed" (the default), "undirected" or "two-mode".
-        ties: The codes that count as a tie. Other codes are then no tie.
-        missing: The codes that mean missing.
-        states: For more than two states, their codes with "no tie" first; or a mapping from
-            each state to its codes.
-        blocks: A label for each actor; ties between blocks are structural zeros. For a two-mode
-            network, a pair: the senders' labels and the receivers'.
-        senders, receivers: Labels for unlabelled waves; for labelled ones, the full roster.
-        absent: For each wave, the actors who were not there: their labels, or a mask.
-        nonresponse: For each wave, the actors whose own ties are all missing, likewise.
-        structural: False reads 10 and 11 as ordinary codes.
-        allow_only: False lets simulations make and break ties in a period in which the data
-            only gain or only lose them.
+    Parameters
+    ----------
+    waves : list, dict or array
+        One matrix per wave: arrays, DataFrames, sparse matrices, networkx graphs or Networks, in a
+        list or by the waves' labels; or one array of waves x senders x receivers. NaN is missing,
+        10 a structural zero and 11 a structural one. Actors are aligned by label, and one who is
+        not on a wave's roster is absent then.
+    kind : {"directed", "undirected", "two-mode"}, optional
+        "directed" by default.
+    ties : list, optional
+        The codes that count as a tie. Other codes are then no tie.
+    missing : list, optional
+        The codes that mean missing.
+    states : list or dict, optional
+        For more than two states, their codes with "no tie" first; or a mapping from each state to
+        its codes.
+    blocks : list, optional
+        A label for each actor; ties between blocks are structural zeros. For a two-mode network, a
+        pair: the senders' labels and the receivers'.
+    senders, receivers : list, optional
+        Labels for unlabelled waves; for labelled ones, the full roster.
+    absent : list, optional
+        For each wave, the actors who were not there: their labels, or a mask.
+    nonresponse : list, optional
+        For each wave, the actors whose own ties are all missing, likewise.
+    structural : bool
+        False reads 10 and 11 as ordinary codes.
+    allow_only : bool
+        False lets simulations make and break ties in a period in which the data only gain or only
+        lose them.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> import numpy as np
+    >>> first = np.array([[0, 2, 0], [1, 0, 9], [1, 0, 0]])
+    >>> sl.Network([first, first.T], ties=[1, 2], missing=9).to_numpy()[0, 1].tolist()
+    [1.0, 0.0, nan]
     """
 
     kind: str
@@ -131,20 +151,29 @@ class Network(Frozen):
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of senders and receivers."""
         return len(self.senders), len(self.receivers)
 
     @property
     def n_waves(self) -> int:
+        """The number of waves."""
         return len(self.waves)
 
     @property
     def one_mode(self) -> bool:
+        """Whether senders and receivers are the same actors."""
         return self.kind != "two-mode"
 
     def to_numpy(self) -> np.ndarray:
         """Waves x senders x receivers, with NaN for missing and 10 or 11 for structural values.
 
         States that are not numbers are given by their place in `states`.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> sl.datasets.load("classroom").networks["friendship"].to_numpy().shape
+        (3, 30, 30)
         """
         check_dense(self.n_waves * self.shape[0] * self.shape[1], "to_numpy()")
         named = any(isinstance(state, str) for state in self.states)
@@ -160,7 +189,14 @@ class Network(Frozen):
         return result
 
     def is_symmetric(self) -> bool:
-        """Whether ties, missing values and structural values are all alike in both directions."""
+        """Whether ties, missing values and structural values are all alike in both directions.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> sl.datasets.load("classroom").networks["friendship"].is_symmetric()
+        False
+        """
         return self.one_mode and self._asymmetry() is None
 
     def __repr__(self) -> str:

@@ -25,25 +25,43 @@ RELATIONS = {"higher": "higher", "disjoint": "disjoint", "at least one": "atLeas
 class Panel(Frozen):
     """Networks and attributes of one group of actors, observed at two or more waves.
 
-    Labelled inputs are aligned by label; the others are in the order of `actors`.
+    Labelled inputs are aligned by label; the others are in the order of `actors`. It takes the
+    place of `sienaDataCreate`.
 
-    Args:
-        networks: For each name a Network, or the waves to make one of. With {}, the actors and
-            waves are those of the changing attributes.
-        attributes: For each name a value per actor, actors x waves, or an Attribute; or a
-            DataFrame, whose columns may have the two levels name and wave.
-        dyadic: For each name one matrix, one per period, or a Dyadic.
-        presence: For each actor the first and last wave present, from 1. Times may be fractions,
-            and (1, 2, 4, 5) is two spells. Or True and False for actors x waves, where the times
-            of joining and leaving are not known.
-        times: The time of each wave; 0, 1, 2, ... by default. Dates become days since the first.
-        description: Where the data come from. It is printed with the panel.
-        composition_option: RSiena's rule for the ties of actors outside their spells. 1 fills in
-            those that are missing; 2 does so but takes those of leavers as missing; 3 takes all
-            as missing.
-        constraints: Relations between networks to keep or not, whatever the data show, as in
-            [("disjoint", "liking", "disliking", False)]. The others are "higher" (the first has
-            every tie of the second) and "at least one".
+    Parameters
+    ----------
+    networks : dict
+        For each name a Network, or the waves to make one of. With `{}`, the actors and waves are
+        those of the changing attributes.
+    attributes : dict or DataFrame, optional
+        For each name a value per actor, actors x waves, or an Attribute. The columns of a DataFrame
+        may have the two levels name and wave.
+    dyadic : dict, optional
+        For each name one matrix, one per period, or a Dyadic.
+    presence : list, dict or array, optional
+        For each actor the first and last wave present, from 1. Times may be fractions, and (1, 2,
+        4, 5) is two spells. Or True and False for actors x waves, where the times of joining and
+        leaving are not known.
+    times : list, optional
+        The time of each wave; 0, 1, 2, ... by default. Dates become days since the first.
+    description : str
+        Where the data come from. It is printed with the panel.
+    composition_option : {1, 2, 3}
+        RSiena's rule for the ties of actors outside their spells. 1 fills in those that are
+        missing; 2 does so but takes those of leavers as missing; 3 takes all as missing.
+    constraints : list of tuples
+        Relations between networks to keep or not, whatever the data show, as in `[("disjoint",
+        "liking", "disliking", False)]`. The others are "higher" (the first has every tie of the
+        second) and "at least one".
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> import numpy as np
+    >>> first = np.array([[0, 1, 0], [1, 0, 0], [0, 1, 0]])
+    >>> panel = sl.Panel({"friendship": [first, first.T]}, {"gender": ["f", "f", "m"]})
+    >>> panel.describe()["ties"].tolist()
+    [3, 3]
     """
 
     actors: pd.Index
@@ -127,26 +145,32 @@ class Panel(Frozen):
 
     @property
     def networks(self) -> Mapping[str, Network]:
+        """Each Network, by name."""
         return MappingProxyType(self._networks)
 
     @property
     def attributes(self) -> Mapping[str, Attribute]:
+        """Each Attribute, by name."""
         return MappingProxyType(self._attributes)
 
     @property
     def dyadic(self) -> Mapping[str, Dyadic]:
+        """Each Dyadic, by name."""
         return MappingProxyType(self._dyadic)
 
     @property
     def n_actors(self) -> int:
+        """The number of actors."""
         return len(self.actors)
 
     @property
     def n_waves(self) -> int:
+        """The number of waves."""
         return len(self.times)
 
     @property
     def n_periods(self) -> int:
+        """The number of periods, each from one wave to the next."""
         return self.n_waves - 1
 
     @property
@@ -157,7 +181,19 @@ class Panel(Frozen):
         return {name: value for name, value in given.items() if value}
 
     def node_set(self, network: str) -> str:
-        """What a network's columns are: "actors", or the first two-mode network that has them."""
+        """What a network's columns are: "actors", or the first two-mode network that has them.
+
+        Parameters
+        ----------
+        network : str
+            Its name.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> sl.datasets.load("classroom").node_set("friendship")
+        'actors'
+        """
         own = self._networks[network]
         if own.one_mode:
             return ACTORS
@@ -168,7 +204,14 @@ class Panel(Frozen):
         )
 
     def describe(self) -> pd.DataFrame:
-        """A row for each network and wave, with the change since the wave before."""
+        """A row for each network and wave, with the change since the wave before.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> sl.datasets.load("school").describe()["jaccard"].round(2).tolist()
+        [nan, 0.36, 0.42]
+        """
         from siena_like.data.describe import panel_table
 
         return panel_table(self)

@@ -43,12 +43,26 @@ def effects_table(
 ) -> pd.DataFrame:
     """The effects, with how each is written, what it suits and its definition.
 
-    Args:
-        word: Keep the effects with this text in their name, an alias or their definition, in any
-            case. An effect of exactly this name comes first.
-        kind: "directed", "undirected", "two-mode", "behaviour", or "states" for the covariates of
-            models of tie states.
-        method: Keep the effects that this method of `fit` takes.
+    Parameters
+    ----------
+    word : str, optional
+        Keep the effects with this text in their name or definition, in any case, or of this topic,
+        such as "homophily". An effect of exactly this name comes first.
+    kind : {"directed", "undirected", "two-mode", "behaviour", "states"}, optional
+        Keep those for this kind of dependent variable. "states" has the covariates of models of tie
+        states.
+    method : str, optional
+        Keep those that this method of `fit` takes.
+
+    Returns
+    -------
+    DataFrame
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> "sameX" in sl.effects_table("homophily", kind="directed")["name"].tolist()
+    True
     """
     one_of("kind", kind, (*KINDS, None))
     one_of("method", method, (*METHODS, None))

@@ -27,6 +27,7 @@ class Fitted:
 
     @property
     def method(self) -> str:
+        """The name of the method, such as "saom"."""
         return self.estimate.method
 
 

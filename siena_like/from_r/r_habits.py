@@ -39,6 +39,8 @@ def adapt(public: Any) -> Any:
         for name in getattr(public, "__all__", ()):
             setattr(public, name, adapt(getattr(public, name)))
     elif public.__module__.startswith("siena_like."):
+        for base in public.__bases__:
+            adapt(base)
         for name, member in list(vars(public).items()):
             if name == "__init__" or not name.startswith("_"):
                 if inspect.isfunction(member):

@@ -22,9 +22,26 @@ from siena_like.io.files.text import FilePath, as_path
 
 
 def read_panel(path: FilePath, objects: str | None = None) -> Panel | list[Panel]:
-    """Read an RSiena data object from an RData or rds file, or a folder from `write_panel`.
+    """Read an RSiena data object, or a folder from `write_panel`.
 
-    Several groups (`sienaGroupCreate`) give a list. `objects` names the object in an RData file.
+    Parameters
+    ----------
+    path : str or Path
+        An RData or rds file, or the folder.
+    objects : str, optional
+        The name of the object in an RData file.
+
+    Returns
+    -------
+    Panel or list of Panel
+        A list for several groups, as from `sienaGroupCreate`.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> _ = sl.write_panel(sl.datasets.load("classroom"), "class")
+    >>> sl.read_panel("class").n_actors
+    30
     """
     panels = read_panels(path, objects)
     return panels[0] if len(panels) == 1 else panels
@@ -33,9 +50,27 @@ def read_panel(path: FilePath, objects: str | None = None) -> Panel | list[Panel
 def write_panel(
     panel: Panel | Sequence[Panel], folder: FilePath, *, overwrite: bool = False
 ) -> Path:
-    """Write a panel, or a list of groups, as CSV files and a `panel.toml` that describes them.
+    """Write data as CSV files and a `panel.toml`, from which `read_panel` gives them back.
 
-    `read_panel(folder)` gives the panel back. Returns the path of `panel.toml`.
+    Parameters
+    ----------
+    panel : Panel or list of Panel
+        One panel, or groups.
+    folder : str or Path
+        Where to write.
+    overwrite : bool
+        Whether files that are there may be replaced.
+
+    Returns
+    -------
+    Path
+        That of `panel.toml`.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.write_panel(sl.datasets.load("classroom"), "class").name
+    'panel.toml'
     """
     panels: list[Any] = list(panel) if isinstance(panel, list | tuple) else [panel]
     if not panels or not all(isinstance(group, Panel) for group in panels):

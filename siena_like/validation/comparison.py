@@ -31,9 +31,23 @@ def title_of(method: str) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Fits of one model by method, with RSiena's under "rsiena".
+    """Fits of one model side by side, as `compare` returns them.
 
-    `seconds` holds CPU times. A recorded answer has none, so no speed ratio rests on one.
+    Parameters
+    ----------
+    fits : dict
+        The fits by method, with RSiena's under "rsiena".
+    seconds : dict, optional
+        CPU times. A recorded answer has none, so no speed ratio rests on one.
+    notes : tuple of str, optional
+        To print below the table.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> panel = sl.datasets.load("classroom")
+    >>> fits = {method: sl.fit("y ~ recip", panel, method) for method in ("logit", "pseudo")}
+    >>> frame = sl.validation.Comparison(fits).to_frame()
     """
 
     fits: Mapping[str, Fit]
@@ -129,12 +143,15 @@ class Comparison:
         return frame
 
     def to_text(self) -> str:
+        """The table as plain text."""
         return self._grid().display()
 
     def to_markdown(self) -> str:
+        """The table in Markdown."""
         return self._grid().markdown()
 
     def to_html(self) -> str:
+        """The table in HTML."""
         return self._grid().html()
 
     def to_latex(self) -> str:

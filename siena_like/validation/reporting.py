@@ -23,7 +23,16 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Report:
-    """Where the page is, and each model's status: agrees, disagrees, failed or not compared."""
+    """What `report` returns.
+
+    Attributes
+    ----------
+    path : Path
+        The page.
+    statuses : dict
+        For each model "agrees", "disagrees", "failed" or "not compared". A model that RSiena would
+        take, but for which it is not installed, has "failed".
+    """
 
     path: Path
     statuses: dict[str, str]
@@ -46,21 +55,45 @@ def report(
     executor: Any = None,
     progress: Callable[[str], object] | None = None,
 ) -> Report:
-    """Fit each model with every method that suits it and with RSiena, and write the report.
+    """Fit each model with every method that suits it and with RSiena, and write a report.
 
-    The folder `out` gets report.html, report.md and report.json, which are brought up to date after
-    each model. A model that fails is reported as such, and the others go on.
+    A model that fails is reported as such, and the others go on.
 
-    Args:
-        models: Model files (.toml), or cases with RSiena's recorded answers (.json).
-        seed: For every model whose file gives none.
-        answers: The folder that keeps RSiena's answers, by default `out`/answers. A second run
-            finds them there, and so resumes one that was interrupted.
-        live: Run RSiena even where it has answered before, so as to compare times.
-        reference: Where a case that uses another's data finds it, if not beside itself.
-        timeout: Seconds that RSiena may take for one model.
-        executor: A Dask client or a `concurrent.futures` executor, to run the models on.
-        progress: Called with one line of text for each finished model.
+    Parameters
+    ----------
+    models : path or list of paths
+        Model files (.toml), or cases with RSiena's recorded answers (.json).
+    out : str or Path
+        The folder for report.html, report.md and report.json, which are brought up to date after
+        each model.
+    seed : int
+        For every model whose file gives none.
+    answers : str or Path, optional
+        The folder that keeps RSiena's answers, by default `out`/answers. A second run finds them
+        there, and so resumes one that was interrupted.
+    live : bool
+        Run RSiena even where it has answered before, so as to compare times.
+    reference : str or Path, optional
+        Where a case that uses another's data finds it, if not beside itself.
+    timeout : float
+        Seconds that RSiena may take for one model.
+    executor : Executor, optional
+        A Dask client or a `concurrent.futures` executor, to run the models on.
+    progress : function, optional
+        Called with one line of text for each finished model.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> from siena_like.validation import report
+    >>> from pathlib import Path
+    >>> formula = "friendship ~ recip + transTrip + outAct + sameX(gender) + X(neighbours)"
+    >>> _ = Path("mine.toml").write_text(f'formula = "{formula}"\\ndata.dataset = "classroom"')
+    >>> report("mine.toml", "out", answers="answers").statuses
+    {'mine': 'agrees'}
     """
     listed = [models] if isinstance(models, str | os.PathLike) else list(models)
     paths = list(dict.fromkeys(_absolute(model) for model in listed))

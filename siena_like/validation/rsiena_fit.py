@@ -48,19 +48,43 @@ def run_rsiena(
     """Fit the same formulas to the same data with RSiena's `siena07`, in a child process.
 
     RSiena runs again from its last answer until all t-ratios are below 0.1 and the overall ratio is
-    below 0.25. The result has `tidy()`, `summary()` and `converged`, and goes into `table`.
+    below 0.25.
 
-    Args:
-        conditional, max_degree, model_type: As for `fit(..., method="saom")`.
-        maxlike: Estimate by maximum likelihood, as `method="ml"` does. That takes minutes.
-        n3: The number of simulations in RSiena's last phase.
-        max_runs: The most runs of `siena07`.
-        timeout: Seconds after which R is stopped.
-        backend: "rpy2" or "Rscript". By default rpy2 if it loads, and otherwise Rscript.
-        answers: A folder that keeps RSiena's answers. A converged answer found there for the same
-            data, model and RSiena version, from at least `n3` simulations, is returned and marked
-            as recorded, whatever its seed. Without R, the answer of the newest version serves.
-        live: Run RSiena even if `answers` has an answer, and replace that.
+    Parameters
+    ----------
+    formula, panel, conditional, max_degree, model_type
+        As for `fit` with `method="saom"`.
+    maxlike : bool
+        Estimate by maximum likelihood, as `method="ml"` does. That takes minutes.
+    seed : int
+        RSiena's.
+    n3 : int
+        The number of simulations in RSiena's last phase.
+    max_runs : int
+        The most runs of `siena07`.
+    timeout : float
+        Seconds after which R is stopped.
+    backend : {"rpy2", "Rscript"}, optional
+        By default rpy2 if it loads.
+    answers : str or Path, optional
+        A folder that keeps RSiena's answers. A converged answer found there for the same data,
+        model and RSiena version, from at least `n3` simulations, is returned and marked as
+        recorded, whatever its seed. Without R, the answer of the newest version serves.
+    live : bool
+        Run RSiena even if `answers` has an answer, and replace that.
+
+    Returns
+    -------
+    Fit
+        It holds no data, but has `tidy()` and `summary()`, and goes into `table`.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> formula = "friendship ~ recip + transTrip + outAct + sameX(gender) + X(neighbours)"
+    >>> theirs = sl.validation.run_rsiena(formula, sl.datasets.load("classroom"), answers="answers")
+    >>> theirs.method, theirs.converged
+    ('rsiena', True)
     """
     given_settings = ("seed", seed, 0), ("n3", n3, 50), ("max_runs", max_runs, 1)
     settings = {one[0]: whole_number(*one, _LARGEST_SETTING) for one in given_settings}

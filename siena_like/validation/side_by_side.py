@@ -44,15 +44,33 @@ def compare(
     answers: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Comparison:
-    """Fit the model with our methods and with RSiena, and set the results side by side.
+    """Fit a model with our methods and with RSiena, and set the results side by side.
 
-    Args:
-        methods: Of those for panels. By default `saom`, and `logit` and `pseudo` where they suit.
-            With `ml` among them, RSiena estimates by maximum likelihood too, which takes minutes.
-        seed: For the methods that simulate, and for RSiena.
-        n3, timeout, backend, answers: As for `run_rsiena`.
-        options: Options of `fit`; each goes to the methods that have it. `conditional`,
-            `max_degree` and `model_type` also go to RSiena.
+    Parameters
+    ----------
+    formula, panel
+        As for `fit`.
+    methods : str or list of str, optional
+        By default "saom", and "logit" and "pseudo" where they suit. With "ml" among them, RSiena
+        estimates by maximum likelihood too, which takes minutes.
+    seed : int
+        For the methods that simulate, and for RSiena.
+    n3, timeout, backend, answers
+        As for `run_rsiena`.
+    **options
+        Those of `fit`; each goes to the methods that have it. `conditional`, `max_degree` and
+        `model_type` also go to RSiena.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> formula = "friendship ~ recip + transTrip + outAct + sameX(gender) + X(neighbours)"
+    >>> sl.validation.compare(formula, sl.datasets.load("classroom"), answers="answers").agrees
+    True
     """
     chosen = _methods(methods, options)
     shared = {name: options[name] for name in MODEL_OPTIONS if name in options}

@@ -15,18 +15,12 @@ from siena_like.effects import (
     network_effect,
     out_degree,
     rate_effect,
-    registry,
 )
 
 from .support import cases
 
 PANEL = cases.panel("gaps")
-
-
-@pytest.fixture(autouse=True)
-def own_registry(monkeypatch):
-    monkeypatch.setattr(registry, "_declarations", registry.declarations())
-    monkeypatch.setattr(registry, "_by_name", {k: [*v] for k, v in registry._by_name.items()})
+pytestmark = pytest.mark.usefixtures("own_registry")
 
 
 def declare_returned(weight):

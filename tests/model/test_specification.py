@@ -76,7 +76,7 @@ def test_the_coding_of_two_categories_is_stated(panel):
         ("friendship ~ quad", "not defined for a network that is directed"),
         ("contact ~ transTrip", "Use transTriads"),
         ("friendship ~ pull(recip)", "method='ctmc'"),
-        ("friendship ~ sameX", "takes an attribute"),
+        ("friendship ~ sameX", "needs an attribute in parentheses"),
         ("friendship ~ gwespFF(69)", "written p="),
         ("friendship ~ recip(p=2)", "no internal parameter"),
         ("friendship ~ X(contact)", r"Use crprod\(contact\)"),

@@ -32,33 +32,41 @@ class History:
 
     Parameters
     ----------
-    events
-        A table with the columns time, sender, receiver and state (the state entered), in any
-        order of rows; or spells, as for `from_spells`. Times are numbers or dates.
-    initial
-        The starting network: a matrix of states, a graph, or a table (sender, receiver, state).
-        By default every tie starts in the first state.
-    states
-        The states, beginning with that of no tie; 0 and 1 by default. For several layers, a
-        mapping from each layer to its states; the tables then have a column layer.
-    kind
-        "directed" or "undirected".
-    actors
-        Their ids, or their number. By default the row labels of `initial` or of an attribute
-        (0, 1, ... where there are none), or else everyone whom the events name.
-    transitions
-        The (from, to) pairs that can happen, or "adjacent". By default all.
-    presence
+    events : DataFrame
+        With the columns time, sender, receiver and state (the state entered), in any order of rows;
+        or spells, as for `from_spells`. Times are numbers or dates.
+    initial : matrix, graph or DataFrame, optional
+        The starting network; a table has sender, receiver and state. By default every tie starts in
+        the first state.
+    states : list or dict, optional
+        The states, beginning with that of no tie; 0 and 1 by default. For several layers, a mapping
+        from each layer to its states; the tables then have a column layer.
+    kind : {"directed", "undirected"}
+        Of the network.
+    actors : list or int, optional
+        Their ids, or their number. By default the row labels of `initial` or of an attribute (0, 1,
+        ... where there are none), or else everyone whom the events name.
+    transitions : list of pairs or "adjacent", optional
+        The (from, to) pairs that can happen. By default all.
+    presence : DataFrame or dict, optional
         A table (actor, start, end) or a mapping from actors to (start, end). Actors who are not
         listed are always present. An absent actor's ties are frozen and count in no covariate.
-    attributes, attribute_changes
+    attributes, attribute_changes : optional
         Each actor's first values, and a table of later ones: time, actor, a column per attribute.
-    dyadic
+    dyadic : dict, optional
         Constant dyadic covariates, a matrix each.
-    start, end
+    start, end : float or date, optional
         The window of observation.
-    name
+    name : str
         The name of the network in formulas, beside `y`.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> import pandas as pd
+    >>> rows = [(1, "Ann", "Bo", 1), (2, "Bo", "Ann", 1), (5, "Ann", "Bo", 0)]
+    >>> sl.History(pd.DataFrame(rows, columns=["time", "sender", "receiver", "state"])).n_events
+    3
     """
 
     __slots__ = ("_timeline",)
@@ -133,10 +141,24 @@ class History:
 
     @classmethod
     def from_spells(cls, spells: Any, **options: Any) -> History:
-        """A history from a table with the columns sender, receiver, start, end and perhaps state.
+        """A history from the times at which ties began and ended.
 
-        A spell with no start, or one under way at `start=`, belongs to the starting network. One
-        with no end, or that lasts until `end=`, does not end. The options are those of `History`.
+        Parameters
+        ----------
+        spells : DataFrame
+            With the columns sender, receiver, start, end and perhaps state. A spell with no start,
+            or one under way at `start=`, belongs to the starting network. One with no end, or that
+            lasts until `end=`, does not end.
+        **options
+            Those of `History`.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> import pandas as pd
+        >>> spells = pd.DataFrame({"sender": ["Ann"], "receiver": "Bo", "start": 1, "end": 5})
+        >>> sl.History.from_spells(spells, start=0, end=9).n_events
+        2
         """
         table = tables.as_frame(spells)
         is_rows = not isinstance(spells, pd.DataFrame | Mapping)
@@ -146,22 +168,27 @@ class History:
 
     @property
     def name(self) -> str:
+        """The name of the network in formulas."""
         return self._timeline.name
 
     @property
     def actors(self) -> pd.Index:
+        """The actors' ids."""
         return self._timeline.actors
 
     @property
     def kind(self) -> str:
+        """Whether it is "directed" or "undirected"."""
         return self._timeline.space.kind
 
     @property
     def states(self) -> tuple[State, ...]:
+        """The states of a tie, beginning with that of no tie."""
         return self._timeline.space.states
 
     @property
     def layers(self) -> Mapping[str, tuple[State, ...]]:
+        """The states of each layer, if there are several."""
         return MappingProxyType(dict(self._timeline.space.layers))
 
     @property
@@ -171,6 +198,7 @@ class History:
 
     @property
     def n_events(self) -> int:
+        """The number of changes."""
         return len(self._timeline.changes.times)
 
     @property
@@ -192,11 +220,31 @@ class History:
         return table
 
     def snapshots(self, times: Any) -> Panel:
-        """The panel that observes the network at `times`, each after any events at that time."""
+        """The panel that observes the network at some times.
+
+        Parameters
+        ----------
+        times : list
+            Each wave is taken after any events at its time.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> history = sl.simulate_history("y ~ recip", {"recip": 1}, actors=10, end=2, seed=1)
+        >>> history.snapshots([1, 1.5, 2]).n_waves
+        3
+        """
         return self._timeline.snapshots(times)
 
     def to_arrays(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-        """JSON values and numeric arrays from which `from_arrays` makes the history again."""
+        """JSON values and numeric arrays from which `from_arrays` makes the history again.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> history = sl.simulate_history("y ~ recip", {"recip": 1}, actors=10, end=2, seed=1)
+        >>> meta, arrays = history.to_arrays()
+        """
         line = self._timeline
         epoch = line.clock.epoch
         meta = {
@@ -215,7 +263,20 @@ class History:
 
     @classmethod
     def from_arrays(cls, meta: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> History:
-        """The history that `to_arrays` described. It is checked as a new one would be."""
+        """The history that `to_arrays` described. It is checked as a new one would be.
+
+        Parameters
+        ----------
+        meta, arrays : dict
+            What `to_arrays` returned.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> history = sl.simulate_history("y ~ recip", {"recip": 1}, actors=10, end=2, seed=1)
+        >>> sl.History.from_arrays(*history.to_arrays()).events.equals(history.events)
+        True
+        """
         n = len(meta["actors"])
 
         def record(kind: Any, prefix: str) -> Any:

@@ -27,25 +27,68 @@ _DATASETS: dict[str, Callable[..., contents.Contents]] = {
 
 
 def names() -> list[str]:
-    """The names that `load` takes."""
+    """The names that `load` takes.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.datasets.names()[:3]
+    ['classroom', 'school', 's50']
+    """
     return list(_DATASETS)
 
 
 def citation(name: str) -> str:
-    """What a data set is, and whom to cite for it."""
+    """What a data set is, and whom to cite for it.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.datasets.citation("kapferer")
+    '39 workers in a tailor shop in Zambia. Cite Kapferer (1972).'
+    """
     return " ".join((_reader(name).__doc__ or "").split())
 
 
 def load(name: str, *, waves: Iterable[int] | None = None, **options: bool) -> Panel:
     """An example panel. Public data are downloaded once, or read from `SIENA_LIKE_DATA`.
 
-    Args:
-        name: classroom (simulated), s50, glasgow, vandebunt, knecht or kapferer.
-        waves: The waves to keep, counted from 1.
-        options: `states=True` keeps the strength of ties (classroom, glasgow, vandebunt). For
-            glasgow, `everyone=True` gives all 160 pupils and `music=True` adds a two-mode
-            network. For knecht, `leaver=True` codes the pupil who left by presence instead of
-            structural zeros. For kapferer, `instrumental=True` adds the directed network.
+    Parameters
+    ----------
+    name : str
+        "classroom" or "school", which are simulated; or "s50", "glasgow", "vandebunt", "knecht" or
+        "kapferer".
+    waves : list of int, optional
+        The waves to keep, counted from 1.
+    **options : bool
+        `states=True` keeps the strength of ties (classroom, glasgow, vandebunt). For glasgow,
+        `everyone=True` gives all 160 pupils and `music=True` adds a two-mode network. For knecht,
+        `leaver=True` codes the pupil who left by presence instead of structural zeros. For
+        kapferer, `instrumental=True` adds the directed network.
+
+    Returns
+    -------
+    Panel
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> panel = sl.datasets.load("school", waves=[1, 2])
+    >>> panel.n_actors, panel.n_waves
+    (200, 2)
     """
     reader = _reader(name)
     known = list(inspect.signature(reader).parameters)

@@ -161,11 +161,31 @@ class RValue:
 
 
 def read_r(path: FilePath, name: str | None = None) -> Any:
-    """Read an RData file into a dict of its objects, or an rds file into its one object.
+    """Read an RData or rds file, with no R.
 
     Matrices become arrays (DataFrames if they have dimnames), vectors arrays (Series if named),
     data frames DataFrames, sparse matrices scipy arrays, and lists dicts or lists. NA is NaN.
-    Functions and environments are None. `name` picks one object of an RData file.
+    Functions and environments are None.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    name : str, optional
+        Picks one object of an RData file.
+
+    Returns
+    -------
+    object
+        The one object; or for an RData file, a dict of them all.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> import rdata
+    >>> rdata.write_rda("study.RData", {"school": "North"})
+    >>> list(sl.read_r("study.RData"))
+    ['school']
     """
     found = load_r(path, name)
     try:

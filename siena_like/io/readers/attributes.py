@@ -57,25 +57,48 @@ def read_attributes(
     text: Sequence[str] | None = None,
     **file_options: Unpack[FileOptions],
 ) -> pd.DataFrame:
-    """Read a table of attributes into a DataFrame with a row per actor, indexed by id.
+    """Read a table of the actors' attributes.
 
-    If some attribute changes, the columns have two levels, name and wave. `Panel` takes the
-    result as `attributes=`.
+    Parameters
+    ----------
+    paths : path or list of paths
+        A file, one file per wave, or a pattern such as "wave*.csv".
+    id : str or False, optional
+        The column of ids; False if rows go by position.
+    wave : str or False, optional
+        The wave column of a long table; False if there is none.
+    waves : list, optional
+        The waves to read, in order: values of the wave column or, with `changing`, what the names
+        of columns add to their stems.
+    names : list of str, optional
+        Names for all the columns, for a file with no header or in place of it.
+    columns : list of str, optional
+        The columns to keep.
+    changing : str, list or dict, optional
+        In a wide table, the stems of numbered columns ("alcohol" for alcohol1, alcohol2, ...), or a
+        mapping from each attribute to its columns in wave order, with None for a wave at which it
+        was not measured.
+    missing : list or dict, optional
+        Codes that mean missing, or a mapping from columns to their codes.
+    text : list of str, optional
+        Columns to keep as text, though they hold numbers.
+    **file_options
+        `encoding`, `separator`, `decimal`, `header`, `row_names`, `skip` (lines), `sheet`, and
+        `objects` (of an RData file). Each is worked out from the file if left out.
 
-    Args:
-        paths: A file, one file per wave, or a pattern such as "wave*.csv".
-        id: The column of ids; False if rows go by position.
-        wave: The wave column of a long table; False if there is none.
-        waves: The waves to read, in order: values of the wave column or, with `changing`, what
-            the names of columns add to their stems.
-        names: Names for all the columns, for a file with no header or in place of it.
-        columns: The columns to keep.
-        changing: In a wide table, the stems of numbered columns ("alcohol" for alcohol1,
-            alcohol2, ...), or a mapping from each attribute to its columns in wave order,
-            with None for a wave at which it was not measured.
-        missing: Codes that mean missing, or a mapping from columns to their codes.
-        text: Columns to keep as text, though they hold numbers.
-        **file_options: encoding, separator, decimal, header, row_names, skip, sheet, objects.
+    Returns
+    -------
+    DataFrame
+        A row per actor, indexed by id, which `Panel` takes as `attributes=`. If some attribute
+        changes, the columns have two levels, name and wave.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> from pathlib import Path
+    >>> _ = Path("pupils.csv").write_text("id,age,smoke1,smoke2\\na,14,1,2\\nb,15,1,9")
+    >>> sl.read_attributes("pupils.csv", changing="smoke", missing=9)["smoke"].shape
+    (2, 2)
     """
     long_waves = [] if changing else as_list(waves)
     reader = _Reader(id, wave, long_waves, as_list(names), as_list(columns), missing, as_list(text))

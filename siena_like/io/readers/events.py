@@ -63,19 +63,39 @@ def read_history(
 ) -> History:
     """Read a table of events (time, sender, receiver, state), of spells, or of contacts.
 
-    Args:
-        path: The file, or a DataFrame.
-        initial, states: As for `History`.
-        time, sender, receiver, state, layer: The names of the columns, if they are unusual.
-            `time` may list several, such as ["date", "time"] or ["year", "month", "day"].
-        spells: The start and end columns of a table of spells; each may be a list likewise.
-        duration: For a list of contacts (time, sender, receiver), how long each keeps its tie:
-            a number, a length such as "20s" if the times are dates, or the name of a column.
-        gap: Contacts or spells of one tie that are no further apart than this are one spell.
-        day_first: Whether 01/02/2024 is in February, if no date in the file tells.
-        **options: Those of `History`, and encoding, separator, decimal, header, skip, sheet and
-            objects. `initial`, `actors`, `presence`, `attributes`, `attribute_changes` and the
-            values of `dyadic` may be paths.
+    Parameters
+    ----------
+    path : path or DataFrame
+        The table.
+    initial, states
+        As for `History`.
+    time, sender, receiver, state, layer : str, optional
+        The names of the columns, if they are unusual. `time` may list several, such as `["date",
+        "time"]` or `["year", "month", "day"]`.
+    spells : pair of str, optional
+        The start and end columns of a table of spells; each may be a list likewise.
+    day_first : bool, optional
+        Whether 01/02/2024 is in February, if no date in the file tells.
+    duration : float or str, optional
+        For a list of contacts (time, sender, receiver), how long each keeps its tie: a number, a
+        length such as "20s" if the times are dates, or the name of a column.
+    gap : float or str, optional
+        Contacts or spells of one tie that are no further apart than this are one spell.
+    **options
+        Those of `History`, and the file options of `read_network`. `initial`, `actors`, `presence`,
+        `attributes`, `attribute_changes` and the values of `dyadic` may be paths.
+
+    Returns
+    -------
+    History
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> from pathlib import Path
+    >>> _ = Path("calls.csv").write_text("time,sender,receiver\\n1,a,b\\n4,b,c")
+    >>> sl.read_history("calls.csv", duration=2, start=0, end=9).n_events
+    4
     """
     passed = {name: options.pop(name) for name in HISTORY_OPTIONS if name in options}
     is_joined = duration is not None or gap is not None

@@ -59,28 +59,51 @@ def read_network(
 ) -> Network:
     """Read a network from matrices, edge lists, nomination lists, graph files or R files.
 
-    Graph files are Pajek, GraphML, GML and GEXF; R files may hold igraph and network objects.
-    Where a file leaves a choice open, the reader warns of the choice it made or stops and names
-    the argument that settles it.
+    Graph files are Pajek, GraphML, GML and GEXF; R files may hold igraph and network objects. Where
+    a file leaves a choice open, the reader warns of the choice it made, or stops and names the
+    argument that settles it.
 
-    Args:
-        paths: A file, one file per wave, or a pattern such as "wave*.csv". A DataFrame serves
-            as a file.
-        kind, ties, missing, states, structural, blocks, absent, nonresponse, allow_only:
-            As for `Network`.
-        actors: The roster: a list of ids, their number, a table indexed by them, a file that
-            lists them, or a mapping from the files' ids to the labels to use.
-        second_mode: Likewise, the columns of a two-mode network.
-        layout: "matrix", "stacked" (matrices below one another), "edges" or "nominations".
-        sender, receiver, value, wave: The names of an edge list's columns (V1, V2, ... if there
-            is no header). False for `value` or `wave` says that there is none.
-        waves: The values of the wave column to read, in order, or the times at which to cut a
-            dynamic GEXF or Pajek network.
-        columns: A nomination list's columns, or the stem that they share. A list of lists gives
-            the columns of each wave.
-        blank: 0 or "missing": what a blank cell means.
-        unknown: "error", "drop" or "add": what to do with ids that are not on the roster.
-        **file_options: encoding, separator, decimal, header, row_names, skip, sheet, objects.
+    Parameters
+    ----------
+    paths : path, DataFrame or list of them
+        A file, one file per wave, or a pattern such as "wave*.csv".
+    kind, ties, missing, states, structural, blocks, absent, nonresponse, allow_only
+        As for `Network`.
+    actors : optional
+        The roster: a list of ids, their number, a table indexed by them, a file that lists them, or
+        a mapping from the files' ids to the labels to use.
+    second_mode : optional
+        Likewise, the columns of a two-mode network.
+    layout : {"matrix", "stacked", "edges", "nominations"}, optional
+        "stacked" is matrices below one another.
+    sender, receiver, value, wave : str, optional
+        The names of an edge list's columns (V1, V2, ... if there is no header). False for `value`
+        or `wave` says that there is none.
+    waves : list, optional
+        The values of the wave column to read, in order, or the times at which to cut a dynamic GEXF
+        or Pajek network.
+    columns : str or list, optional
+        A nomination list's columns, or the stem that they share. A list of lists gives the columns
+        of each wave.
+    blank : {0, "missing"}, optional
+        What a blank cell means.
+    unknown : {"error", "drop", "add"}
+        What to do with ids that are not on the roster.
+    **file_options
+        `encoding`, `separator`, `decimal`, `header`, `row_names`, `skip` (lines), `sheet`, and
+        `objects` (of an RData file). Each is worked out from the file if left out.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> from pathlib import Path
+    >>> _ = Path("ties.csv").write_text("wave,sender,receiver\\n1,a,b\\n2,a,b\\n2,b,c")
+    >>> sl.read_network("ties.csv", actors=["a", "b", "c"]).to_numpy().shape
+    (2, 3, 3)
     """
     codes = _Codes.of(ties, missing, states, structural)
     request = Request(
@@ -116,8 +139,28 @@ def read_dyadic(
 ) -> Dyadic:
     """Read a dyadic covariate: one matrix or list of values, or one for each period.
 
-    The arguments are those of `read_network` and `Dyadic`. Values are kept as they are, and a
-    pair that a list leaves out is 0.
+    Values are kept as they are, and a pair that a list leaves out is 0.
+
+    Parameters
+    ----------
+    paths, kind, missing, actors, second_mode, layout
+        As for `read_network`.
+    sender, receiver, value, wave, waves, blank, unknown, **file_options
+        Likewise.
+    node_set, centered
+        As for `Dyadic`.
+
+    Returns
+    -------
+    Dyadic
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> from pathlib import Path
+    >>> _ = Path("km.csv").write_text("sender,receiver,value\\na,b,1.5\\nb,c,4")
+    >>> sl.read_dyadic("km.csv", actors=["a", "b", "c"]).to_numpy()[0].tolist()
+    [0.0, 1.5, 0.0]
     """
     codes = frozenset(map(code, as_list(missing)))
     request = Request(

@@ -39,17 +39,36 @@ def read_presence(
 ) -> list[Spells] | dict[Any, Spells]:
     """Read when actors join and leave, for `Panel(presence=...)`.
 
-    A row holds an actor's times of joining and leaving in turn, counted in waves from 1, or a 0
-    or 1 for each wave; or a long table has a row for each id and wave. The result is a tuple of
-    such times per actor: a dict by id if the file has ids (an id may then have several rows), and
-    otherwise a list.
+    A row holds an actor's times of joining and leaving in turn, counted in waves from 1, or a 0 or
+    1 for each wave; or a long table has a row for each id and wave.
 
-    Args:
-        path: The file.
-        id: The column of ids; False if rows go by position.
-        columns: The columns of times, in the order join, leave, join, ...; or of 0 and 1.
-        waves: The values of a long table's wave column, in order.
-        **file_options: encoding, separator, decimal, header, row_names, skip, sheet, objects.
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    id : str or False, optional
+        The column of ids; False if rows go by position.
+    columns : list of str, optional
+        The columns of times, in the order join, leave, join, ...; or of 0 and 1.
+    waves : list, optional
+        The values of a long table's wave column, in order.
+    **file_options
+        `encoding`, `separator`, `decimal`, `header`, `row_names`, `skip` (lines), `sheet`, and
+        `objects` (of an RData file). Each is worked out from the file if left out.
+
+    Returns
+    -------
+    dict or list
+        A tuple of such times for each actor: by id if the file has ids, which may then have several
+        rows each.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> from pathlib import Path
+    >>> _ = Path("present.csv").write_text("id,join,leave\\na,1,3\\nb,1.5,3")
+    >>> sl.read_presence("present.csv")["b"]
+    (1.5, 3.0)
     """
     source = Source(path, file_options)
     table = _from_r_list(source) or source.table()

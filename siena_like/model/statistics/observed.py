@@ -22,10 +22,26 @@ from siena_like.native import jit
 
 
 def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> pd.DataFrame:
-    """RSiena's target statistics: a row for each term and a column for each period.
+    """The observed statistics of a model, which are RSiena's targets.
 
-    With several formulas the rows are labelled "variable: term". Periods count from 1, and on
-    through the groups.
+    Parameters
+    ----------
+    formula : str or list of str
+        Such as "friendship ~ recip + sameX(gender)"; a list has one for each dependent variable.
+    panel : Panel or list of Panel
+        The data.
+
+    Returns
+    -------
+    DataFrame
+        A row for each term, labelled "variable: term" if there are several formulas, and a column
+        for each period. Periods count from 1, and on through the groups.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.statistics("friendship ~ recip", sl.datasets.load("classroom")).shape
+    (2, 2)
     """
     specification = among_stayers(specify(formula, panel))
     refuse_smooths(specification)

@@ -106,13 +106,21 @@ class GoodnessOfFit:
         return frame
 
     def summary(self) -> str:
+        """The test and the table of `tidy()`, as text."""
         return self._grid().display()
 
     def plot(self, *, scale: bool | None = None, ax: Axes | None = None) -> Figure:
-        """Violins of the simulations with their 95% band, and the observed values as a line.
+        """Draw violins of the simulations with their 95% band, and the data as a line.
 
-        `scale` shows each statistic in standard deviations from its simulated mean; by default,
-        when their spread is small beside their range. Constant statistics that fit are left out.
+        The observed values stand above the plot. Constant statistics that fit are left out.
+
+        Parameters
+        ----------
+        scale : bool, optional
+            Show each statistic in standard deviations from its simulated mean; by default, when
+            their spread is small beside their range.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a plot that has one panel.
         """
         count = len(self._observed)
         if ax is not None and count > 1:

@@ -42,6 +42,7 @@ class ChiSquareTest:
 
     @property
     def p_value(self) -> float:
+        """The chance of so large a statistic if the hypothesis holds."""
         if self.denominator_df < np.inf:
             from scipy.special import fdtrc
 
@@ -49,9 +50,11 @@ class ChiSquareTest:
         return chi_square_tail(self.statistic, self.df)
 
     def tidy(self) -> pd.DataFrame:
+        """The test as a table."""
         return self.table.copy()
 
     def summary(self) -> str:
+        """The test and its parts, as text."""
         return self._grid().display()
 
     def __repr__(self) -> str:

@@ -40,16 +40,31 @@ class MetaAnalysis:
     _heterogeneity: pd.DataFrame
 
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The columns of a fit's `tidy()`, then the differences between groups."""
+        """The columns of a fit's `tidy()`, then the differences between groups.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals have level 1 - alpha.
+        """
         labels = {"variable": list(self.estimate.variables), "term": list(self.estimate.terms)}
         pooled = pd.DataFrame(labels | coefficients(self.estimate, alpha)._asdict())
         return pooled.join(self._heterogeneity)
 
     def summary(self) -> str:
+        """The pooled estimates, with the differences between groups, as text."""
         return self._grid().display()
 
     def plot(self, terms: Sequence[str] | str | None = None, *, alpha: float = 0.05) -> Figure:
-        """A forest plot for each term; by default for all but the rates."""
+        """Draw a forest plot for each term.
+
+        Parameters
+        ----------
+        terms : str or list of str, optional
+            By default all but the rates.
+        alpha : float
+            The intervals have level 1 - alpha.
+        """
         from siena_like.results.reporting.plots import forest_plot
 
         return forest_plot(self.estimate, self.groups, terms, alpha)
@@ -86,10 +101,32 @@ def meta_analysis(
     method: str = "paule-mandel",
     max_std_error: float | None = None,
 ) -> MetaAnalysis:
-    """Pool each parameter over fits to independent groups (a list, or a mapping from names).
+    """Pool each parameter over fits to independent groups, as `siena08` does.
 
-    `method` is "paule-mandel", "dersimonian-laird" or "fixed". A group's parameter is left out,
-    with a note, if it is fixed or its standard error is unknown or above `max_std_error`.
+    Parameters
+    ----------
+    fits : list or dict
+        A fit for each group, or a mapping from the groups' names.
+    names : list of str, optional
+        The groups' names.
+    method : {"paule-mandel", "dersimonian-laird", "fixed"}
+        The estimator of the variance between groups; "fixed" takes it to be 0.
+    max_std_error : float, optional
+        A group's parameter is left out, with a note, if its standard error is above this. So is one
+        that is fixed, or has none.
+
+    Returns
+    -------
+    MetaAnalysis
+        With `tidy()`, `summary()` and `plot()`.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> waves = sl.datasets.load("classroom").networks["friendship"].to_numpy()
+    >>> groups = {"A": sl.Panel(waves[:, :15, :15]), "B": sl.Panel(waves[:, 15:, 15:])}
+    >>> pooled = sl.meta_analysis({name: sl.fit("y ~ recip", own) for name, own in groups.items()})
+    >>> table = pooled.tidy()
     """
     fits, names = named_fits([fits], names, "Group")
     estimates, sizes = [fit.estimate for fit in fits], [sizes_of(fit) for fit in fits]

@@ -59,21 +59,32 @@ class Importance:
     def tidy(self) -> pd.DataFrame:
         """A row for each term and wave.
 
-        share: the relative importance, which sums to 1
-        importance: the distance, from 0 to 2, between the probabilities with and without the term
-        sigma: the standard deviation of the term's change statistic among an actor's options
+        Returns
+        -------
+        DataFrame
+            `share` is the relative importance, which sums to 1. `importance` is the distance, from
+            0 to 2, between the probabilities with and without the term. `sigma` is the standard
+            deviation of the term's change statistic among an actor's options.
         """
         return self._table.drop(columns="certainty")
 
     def summary(self) -> str:
+        """The shares, as text."""
         return self._grid().display()
 
     def plot(
         self, variable: str | None = None, *, wave: int | None = None, ax: Axes | None = None
     ) -> Figure:
-        """The shares at each wave, averaged over groups; or each actor's at one `wave`.
+        """Draw the shares at each wave, averaged over groups.
 
-        `variable` picks one dependent variable, and `ax` takes a plot that has one panel.
+        Parameters
+        ----------
+        variable : str, optional
+            One dependent variable.
+        wave : int, optional
+            Draw each actor's shares at this wave.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a plot that has one panel.
         """
         table = self._table if wave is None else self.actors[self.actors["wave"] == wave]
         if table.empty:

@@ -56,7 +56,13 @@ class Scenarios:
         return table.drop(columns=["statistic", "p_value"])
 
     def contrasts(self, weights: Mapping[str, Mapping[str, float]] | None = None) -> pd.DataFrame:
-        """Each scenario less "fitted"; or for each name in `weights`, a sum of scenarios."""
+        """Each scenario less "fitted".
+
+        Parameters
+        ----------
+        weights : dict, optional
+            In place of that, for each name a weighted sum of scenarios.
+        """
         if weights is None:
             weights = {f"{k} - {FITTED}": {k: 1, FITTED: -1} for k in self._point if k != FITTED}
         nested = isinstance(weights, Mapping) and weights
@@ -69,12 +75,18 @@ class Scenarios:
         return self._table("contrast", weights)
 
     def summary(self) -> str:
+        """The expected outcomes, as text."""
         return self._grid().display()
 
     def plot(self, outcome: str | None = None, *, ax: Axes | None = None) -> Figure:
-        """The scenarios wave by wave with their intervals, and the data.
+        """Draw the scenarios wave by wave with their intervals, and the data.
 
-        `outcome` picks one outcome, and `ax` takes a plot that has one panel.
+        Parameters
+        ----------
+        outcome : str, optional
+            One outcome; by default all.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a plot that has one panel.
         """
         table, names = self.tidy(), list(self._quantities.unique("outcome"))
         names = names if outcome is None else [one_of("outcome", outcome, names)]

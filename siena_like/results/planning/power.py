@@ -49,12 +49,15 @@ class Power:
     _is_shifted: bool
 
     def tidy(self) -> pd.DataFrame:
-        """A row for each design and effect. A column that ends in _error is a Monte Carlo error.
+        """A row for each design and effect.
 
-        power: the share of intervals that exclude 0; `power_of_all` counts failed fits too
-        bias: the mean estimate less the truth
-        coverage: the share of intervals that hold the truth
-        sd, mean_std_error: the spread of the estimates, and what the fits take it to be
+        Returns
+        -------
+        DataFrame
+            `power` is the share of intervals that exclude 0, and `power_of_all` counts failed fits
+            too. `bias` is the mean estimate less the truth, and `coverage` the share of intervals
+            that hold it. `sd` is the spread of the estimates, and `mean_std_error` what the fits
+            take it to be. A column that ends in `_error` is a Monte Carlo error.
         """
         fits, keys = self.replications, [*self.designs, "variable", "term"]
         is_found = (fits["conf_low"] > 0) | (fits["conf_high"] < 0)
@@ -79,6 +82,7 @@ class Power:
         return table.fillna(empty).astype({"fits": int, "failed": int})
 
     def summary(self) -> str:
+        """The main columns of `tidy()`, as text."""
         return self._grid().display()
 
     def plot(
@@ -89,13 +93,18 @@ class Power:
         x: str | None = None,
         ax: Axes | None = None,
     ) -> Figure:
-        """A curve for each effect, with 95% Monte Carlo intervals.
+        """Draw a curve for each effect, with 95% Monte Carlo intervals.
 
-        terms: the effects to show; by default all but the intercepts
-        measure: "power", "bias" or "coverage"
-        x: "actors", "groups", "waves" or "nonresponse"; by default the one with most values. The
-            others make panels
-        ax: takes a plot that has one panel
+        Parameters
+        ----------
+        terms : str or list of str, optional
+            The effects to show; by default all but the intercepts.
+        measure : {"power", "bias", "coverage"}
+            What to draw.
+        x : {"actors", "groups", "waves", "nonresponse"}, optional
+            By default the one with most values. The others make panels.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a plot that has one panel.
         """
         measure, counts = one_of("measure", measure, _MEASURES), self.designs.nunique()
         x = str(counts.idxmax()) if x is None else one_of("x", x, self.designs)

@@ -50,6 +50,7 @@ def coefplot(
 
     Examples
     --------
+    >>> import siena_like as sl
     >>> fit = sl.fit("friendship ~ recip + sameX(gender)", sl.datasets.load("classroom"))
     >>> sl.coefplot(fit, readable=True).savefig("estimates.pdf")
     """

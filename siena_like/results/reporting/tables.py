@@ -75,6 +75,7 @@ def table(
 
     Examples
     --------
+    >>> import siena_like as sl
     >>> panel = sl.datasets.load("classroom")
     >>> small = sl.fit("friendship ~ recip", panel)
     >>> large = sl.fit("friendship ~ recip + sameX(gender)", panel)

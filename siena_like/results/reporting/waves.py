@@ -31,10 +31,33 @@ def plot_waves(
     positions: Mapping[Any, Any] | NDArray[Any] | None = None,
     seed: int = 0,
 ) -> Figure:
-    """Draw a `Network`, or the one called `network` in a `Panel`, at each wave.
+    """Draw a network at each wave, on one layout.
 
-    New ties are dark; with more than two states, each state has a colour. `color` names an
-    attribute for the nodes. `positions` maps each actor to (x, y), or has a row for each.
+    New ties are dark. With more than two states, each state has a colour.
+
+    Parameters
+    ----------
+    data : Panel or Network
+        What to draw.
+    network : str, optional
+        Its name, if the panel has several.
+    color : str, optional
+        An attribute for the nodes.
+    labels : bool
+        Write the actors' labels.
+    positions : dict or array, optional
+        (x, y) for each actor. It is needed above 3,000 nodes.
+    seed : int
+        Of the layout.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.plot_waves(sl.datasets.load("classroom"), color="drinking").savefig("waves.png")
     """
     chosen = _choose_network(data, network)
     two_mode = chosen.kind == "two-mode"

@@ -34,21 +34,39 @@ def simulate_history(
     seed: Any = None,
     **setting: Any,
 ) -> History:
-    """Simulate a history from `start` until `end` or until `n_events`, whichever comes first.
+    """Simulate a history of changes in the states of ties.
 
     Parameters
     ----------
-    formula
+    formula : str
         The model, as for `fit`.
-    coefficients
+    coefficients : dict or Fit
         A value for each term, by its label in a fit: a number, a function for `s(...)`, or an
         effect for each actor for `re(...)`. `log_rate[0->1]` and its kin are the logs of the
-        baseline rates per unit of time (per day for dates), 0 by default. A fit gives its own.
-    initial, states, **setting
-        As for `History`: the starting network, or `actors=` for an empty one; `kind`,
-        `transitions`, `presence`, `attributes`, `attribute_changes`, `dyadic` and `name`.
-    constraint
-        For plain terms: "symmetric", or None for a coefficient for each transition.
+        baseline rates per unit of time (per day for dates), 0 by default.
+    initial, states
+        As for `History`.
+    n_events : int, optional
+        Stop after so many events.
+    start, end : float or date
+        When it begins; and when it stops, unless `n_events` comes first.
+    constraint : {"symmetric", None}
+        With None, a plain term has a coefficient for each transition.
+    seed : int, optional
+        Makes it repeatable.
+    **setting
+        As for `History`: `actors` for an empty starting network, `kind`, `transitions`, `presence`,
+        `attributes`, `attribute_changes`, `dyadic` and `name`.
+
+    Returns
+    -------
+    History
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> sl.simulate_history("y ~ recip", {"recip": 1}, actors=10, n_events=200, seed=1).n_events
+    200
     """
     from siena_like.model.risk_sets.binding import check_response
     from siena_like.model.states.specification import state_model
