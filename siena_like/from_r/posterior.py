@@ -31,7 +31,7 @@ def sienaBayes(request: Request) -> dict[str, Any]:
     varying = [k for k in free if rows[k]["basicRate"] or rows[k]["randomEffects"]]
     shared = [k for k in free if k not in varying]
 
-    options = request.options | {"seed": int(request.one("seed"))}
+    options: dict[str, Any] = request.options | {"seed": int(request.one("seed"))}
     if start := request.start():
         options["start"] = start
     given: dict[str, Any] = {name: request.given[name].array() for name in Priors._fields}

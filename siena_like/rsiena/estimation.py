@@ -265,7 +265,9 @@ def siena07(
     effects = on_data(effects, panels)
     if x.useStdInits:
         effects, prevAns = initial_values.standard(effects, prevAns), None
-    options = x.options_for(effects) | ({} if x.maxlike else _conditioning(x, panels))
+    options: dict[str, Any] = x.options_for(effects) | (
+        {} if x.maxlike else _conditioning(x, panels)
+    )
     if useCluster:
         options["n_jobs"] = nbrNodes
     clock = _clock(options, effects) if not x.maxlike else None
