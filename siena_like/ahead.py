@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from siena_like import api
-from siena_like.data import Panel
+from siena_like.data import Attribute, Panel
 from siena_like.effects.declaration import Effect
 from siena_like.effects.registry import declarations
 from siena_like.estimators.methods import METHODS
@@ -96,3 +96,5 @@ def _use_behaviour() -> None:
     fit = api.fit(["y ~ recip", "z ~ quad"], panel, "saom", seed=1)
     fit.marginal_effects(variable="z")
     fit.impute(2, seed=1)
+    panel = Panel(dict(panel.networks), {"z": Attribute(levels, continuous=True)})
+    api.fit(["y ~ recip", "z ~ feedback"], panel, "saom", seed=1)

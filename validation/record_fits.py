@@ -150,6 +150,24 @@ CASES |= {
     | {"panel": {"constraints": [["disjoint", "rivalry", "friendship", True]]}},
 }
 
+# RSiena's derivatives by a scale are noisy, so that its standard errors need more simulations.
+CONTINUOUS = {"kinds": DIRECTED | {"score": "continuous"}}
+CASES |= {
+    "simulated_continuous": case(
+        "Selection and influence with a continuous behaviour, with missing values",
+        f"{BASIC} + simX(score)",
+        "score ~ intercept + feedback + avAlt(friendship) + effFrom(sex)",
+        **CONTINUOUS,
+    ),
+    "simulated_continuous_mixed": case(
+        "A continuous behaviour with its noise estimated, beside a discrete one",
+        f"{BASIC} + altX(score)",
+        "drink ~ linear + quad",
+        "score ~ feedback + wiener + indeg(friendship) + effFrom(drink) + fix(scale, 1)",
+        **CONTINUOUS,
+    ),
+}
+
 
 # For maximum likelihood, in validation/recorded/ml. RSiena takes minutes for each.
 CASES |= {
@@ -192,6 +210,8 @@ def record(name: str, reference: Path) -> None:
     path = path_of(name)
     # The time of a likelihood fit is compared with ours, so it has RSiena's default length.
     settings = {"maxlike": True} if path.parent != FOLDER else {"n3": 3000}
+    if "continuous" in name:
+        settings |= {"n3": 30_000, "seed": 2}  # with seed 1 RSiena diverges in its first steps
     path.write_text(json.dumps(CASES[name], indent=1) + "\n")
     loaded = load_case(path, reference)
     fit = run_rsiena(loaded.formulas, loaded.panels, **settings, **loaded.options)

@@ -194,6 +194,30 @@ def near_rivals(rng):
     return rivals(rng, 0.1)
 
 
+def continuous(rng, n=40, count=3):
+    """A score that drifts to its friends' mean, and friends who are chosen for a like score."""
+    (x,), sex = waves(rng, n, count=1)
+    z = rng.normal(0, 1.3, n)
+    ties, scores = [x.copy()], [z.round(2)]
+    for step, i in enumerate(rng.integers(n, size=(count - 1) * 4 * n), 1):
+        friends = x @ z / np.maximum(x.sum(1), 1)
+        drift = 0.1 - 0.55 * z + 0.3 * friends + 0.3 * (sex - 1.5)
+        z = z + drift / (5 * n) + rng.normal(0, (5 * n) ** -0.5, n)
+        tie_step(rng, x, friendship_gains(x, i, sex) + 0.3 - 0.25 * abs(z - z[i]), i)
+        if step % (4 * n) == 0:
+            ties.append(x.copy())
+            scores.append(z.round(2))
+    score = np.where(rng.random((n, count)) < 0.05, np.nan, np.array(scores).T)
+    return group(np.array(ties), sex, score=score)
+
+
+def continuous_mixed(rng):
+    """Two waves, with a discrete behaviour too."""
+    arrays, drink = continuous(rng, 50, 2), rng.integers(1, 6, 50)
+    later = (drink + rng.integers(-1, 2, 50)).clip(1, 5)
+    return arrays | {"0/attributes/drink": np.c_[drink, later].astype(float)}
+
+
 def small_plain(rng):
     return group(*waves(rng, 20, 2, steps=4, extra=0.2))
 
@@ -255,6 +279,7 @@ if __name__ == "__main__":
         np.savez_compressed(FOLDER.with_name("ml") / f"{make.__name__}.npz", **arrays)
     makers = [plain, composition, structural, one_way, capped, undirected, groups, behaviour, clubs]
     makers += [returners, stationary, alone, fractions, rivals, near_rivals]
+    makers += [continuous, continuous_mixed]
     for seed, make in enumerate(makers):
         arrays = make(np.random.default_rng(seed))
         np.savez_compressed(FOLDER / f"simulated_{make.__name__}.npz", **arrays)

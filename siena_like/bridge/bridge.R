@@ -3,6 +3,7 @@
 
 CONVERGED_T_RATIO <- 0.1
 CONVERGED_OVERALL <- 0.25
+INTERACTIONS <- c("unspInt", "behUnspInt", "contUnspInt")
 
 # Calls a function of RSiena, with those `optional` arguments that this version has.
 call_rsiena <- function(name, optional, ...) {
@@ -19,8 +20,9 @@ make_variable <- function(variable) {
     call_rsiena(variable$type, list(warn = FALSE), ..., centered = variable$centered)
   }
   switch(variable$type,
-    oneMode = , bipartite = , behavior = RSiena::sienaDependent(values, type = variable$type,
-      nodeSet = sets, allowOnly = variable$allow_only, imputationValues = variable$imputation),
+    oneMode = , bipartite = , behavior = , continuous = RSiena::sienaDependent(values,
+      type = variable$type, nodeSet = sets, allowOnly = variable$allow_only,
+      imputationValues = variable$imputation),
     coCovar = covariate(as.vector(values), nodeSet = sets, imputationValues = variable$imputation),
     varCovar = covariate(values, nodeSet = sets, imputationValues = variable$imputation),
     coDyadCovar = , varDyadCovar = covariate(values, nodeSets = sets))
@@ -96,11 +98,12 @@ make_effects <- function(data, job) {
     }
     if (length(rows) == 0) {
       row <- which(effects$basicRate & effects$name == term$variable)[term$period]
+      if (is.na(row)) row <- which(effects$basicRate & effects$name == "sde")[term$period]
     } else if (length(rows) == 1) {
       row <- rows
     } else {
       row <- which(effects$name == term$variable & effects$type == term$type & !effects$include &
-        effects$shortName %in% c("unspInt", "behUnspInt"))[1]
+        effects$shortName %in% INTERACTIONS)[1]
       effects[row, paste0("effect", seq_along(rows))] <- as.list(effects$effectNumber[rows])
     }
     effects[row, c("include", "fix")] <- list(TRUE, term$fixed)
@@ -108,7 +111,7 @@ make_effects <- function(data, job) {
     numbers <- c(numbers, effects$effectNumber[row])
   }
   # Conditional estimation expects a variable's rates first, and C++ its interactions last.
-  is_interaction <- effects$shortName %in% c("unspInt", "behUnspInt")
+  is_interaction <- effects$shortName %in% INTERACTIONS
   position <- order(match(effects$name, effects$name), effects$type != "rate", is_interaction)
   list(effects = effects[position, ], numbers = numbers)
 }

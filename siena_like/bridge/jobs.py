@@ -92,7 +92,13 @@ def rsiena_moments(jobs: Sequence[MomentsJob], timeout: float = 3600) -> list[RM
 
 def _model_at_values(job: MomentsJob) -> RModel:
     specification = specify(job.formulas, job.panels)
-    zeros = {(e.variable, term.label): 0.0 for e in specification.equations for term in e.terms}
+    # At 0 RSiena could not simulate these, and would never end.
+    usual = {"feedback": -0.5, "wiener": 1.0}
+    zeros = {
+        (e.variable, t.label): usual.get(t.label, 0.0)
+        for e in specification.equations
+        for t in e.terms
+    }
     model = translate(specification, {**job.options, "conditional": False}, {**zeros, **job.values})
     unknown = set(job.values) - set(zeros) - {parameter.key for parameter in model.parameters}
     if unknown:

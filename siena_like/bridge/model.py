@@ -18,10 +18,11 @@ from siena_like.data.rules.variables import pooled_attribute
 from siena_like.data.wave import STRUCTURAL_ZERO
 from siena_like.errors import ModelError
 from siena_like.limits import check_dense
-from siena_like.model.parameters import Kind
+from siena_like.model.parameters import rate_label
 from siena_like.model.terms.actor_options import AS_IN_MANUAL, ActorOptions, goes_one_way
+from siena_like.model.terms.continuous import own_term
 from siena_like.model.terms.notes import rounding_notes, version_notes
-from siena_like.model.terms.parts import Equation, Factor, ModelTerm, Specification
+from siena_like.model.terms.parts import INTERCEPTS, Equation, Factor, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, used_networks
 from siena_like.model.terms.transforms import COMPARED, transformer
 from siena_like.numerics import Floats
@@ -33,6 +34,8 @@ _AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
 _WRONG_SCORES = ("outRateLog", "outRateInv")
 # These take values less than 1 apart as equal, which centred codes can be by rounding.
 _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
+# In RSiena these effects on a continuous behaviour name it as their argument.
+OF_ITSELF = ("feedback", "wiener")
 # Such a field is no part of a job at its default, so that older recorded answers keep their hash.
 UNLESS_DEFAULT = {"unless default": True}
 
@@ -143,6 +146,8 @@ def translate(
     parameters = []
     for equation in specification.equations:
         own, name = equation.variable, variables.name(equation.variable)
+        if is_continuous := equation.kind == "continuous":
+            notes += _for_continuous(equation, specification)
         for term in equation.terms:
             key = (own, term.label)
             if term.implicit and goes_one_way(specification.panels, own):
@@ -158,7 +163,7 @@ def translate(
                 notes.append(f"RSiena gives {term.label} a standard error that can be too large.")
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
         for period in range(1, len(specification.periods) + 1):
-            key = (own, Kind.RATE.label(period))
+            key = (own, rate_label(period, is_continuous))
             rate = equation.fixed_rate(period - 1)
             value = rate or (values or {}).get(key)
             parameters.append(RParameter(key, name, "rate", (), period, bool(rate), value))
@@ -185,7 +190,9 @@ def translate(
     if 5 in (model_type or {}).values():
         notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
     behaviour_type = {
-        variables.name(name): 1 + (name in chosen.absorbing) for name in specification.behaviours
+        variables.name(e.variable): 1 + (e.variable in chosen.absorbing)
+        for e in specification.equations
+        if e.kind == "behaviour"
     }
     return RModel(
         groups,
@@ -206,7 +213,7 @@ def _constraints(
     specification: Specification, variables: _Variables
 ) -> tuple[tuple[str, str, bool], ...]:
     """Those that are not as RSiena would find them in the data."""
-    names = [e.variable for e in specification.equations if e.kind != "behaviour"]
+    names = [e.variable for e in specification.equations if e.is_network]
     kept, seen = (common_constraints(specification.panels, names, hand) for hand in (True, False))
     return tuple(
         (RELATIONS[kind], ",".join(map(variables.name, pair)), (kind, a, b) in kept)
@@ -252,8 +259,9 @@ class _Variables:
             found.append(RVariable(kind, waves, tuple(sets), allow_only=allow_only))
 
     def add_behaviour(self, name: str) -> None:
+        kind = "continuous" if self.panels[0].attributes[name].continuous else "behavior"
         self.found[self.name(name)] = [
-            RVariable("behavior", own.values, ("Actors",), True, own.allow_only, own.imputation)
+            RVariable(kind, own.values, ("Actors",), True, own.allow_only, own.imputation)
             for own in pooled_attribute(self.panels, name)
         ]
 
@@ -390,8 +398,8 @@ def _factors(term: ModelTerm, equation: Equation, variables: _Variables) -> tupl
         if factors[0].short_name != "RateX":
             raise ModelError(f"RSiena has no {term.label}: of its rates only RateX has dummies.")
         return (RFactor("RateX", variables.dummy(term.period, factors[0].interaction1)),)
-    factors = tuple(f for f in factors if f.short_name not in ("density", "linear"))
-    carrier = "effFrom" if equation.kind == "behaviour" else "egoX"
+    factors = tuple(f for f in factors if f.short_name not in INTERCEPTS)
+    carrier = "egoX" if equation.is_network else "effFrom"
     return (*factors, RFactor(carrier, variables.dummy(term.period)))
 
 
@@ -411,11 +419,30 @@ def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RF
         )
         if not (declared.optional and name == equation.variable)
     ]
+    if effect.rsiena in OF_ITSELF:
+        arguments = [variables.name(equation.variable)]
     first, second = [*arguments, "", ""][:2]
     parameter = None if factor.parameter is None else int(factor.parameter)
     if effect.rsiena in _AS_INTERACTIONS:
         return [RFactor(effect.rsiena.removesuffix("EgoX"), second), RFactor("effFrom", first)]
     return [RFactor(effect.rsiena, first, second, parameter)]
+
+
+def _for_continuous(equation: Equation, specification: Specification) -> list[str]:
+    """Refuses what RSiena's continuous behaviour cannot take, and notes what it gets wrong."""
+    feedback, name = own_term(equation, "feedback"), equation.variable
+    if feedback is None or feedback.fixed == 0:
+        raise ModelError(f"RSiena cannot simulate '{name}' without a feedback.")
+    if specification.continuous == tuple(
+        e.variable for e in specification.equations
+    ) and not used_networks([equation]):
+        raise ModelError(f"RSiena needs another dependent variable beside the continuous '{name}'.")
+    for term in equation.terms:
+        if term.period and term.factors[0].effect.name in OF_ITSELF:
+            raise ModelError(f"RSiena has no time dummy such as {term.label}.")
+    if len(specification.panels) == 1:
+        return []
+    return [f"RSiena simulates '{name}' in every group with the scales of the last."]
 
 
 def _for_likelihood(
@@ -427,6 +454,7 @@ def _for_likelihood(
     """Refuses what RSiena's maximum likelihood cannot take, and notes what it gets wrong."""
     held = kinds.keys() - {equation.variable for equation in specification.equations}
     lacking = {
+        "a continuous behaviour": specification.continuous,
         "conditioning": options.get("conditional"),
         "max_degree": options.get("max_degree") is not None,
         "rate effects": any(t.role == "rate" for e in specification.equations for t in e.terms),

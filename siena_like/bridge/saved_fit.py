@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from siena_like.bridge.estimate import rsiena_estimate
-from siena_like.bridge.model import RFactor
+from siena_like.bridge.model import OF_ITSELF, RFactor
 from siena_like.bridge.terms import (
     dummy_periods,
     effective_parameter,
@@ -24,10 +24,10 @@ from siena_like.estimators.fitted import Fitted
 from siena_like.io.files.r_objects import RValue, is_workspace, load_r
 from siena_like.io.files.text import read_bytes
 from siena_like.messages import some, warn
-from siena_like.model.parameters import Kind, is_rate
+from siena_like.model.parameters import is_rate, rate_label
+from siena_like.model.terms.parts import INTERCEPTS, OF_ACTORS, intercept_of
 
 _INTERACTIONS = ("unspInt", "behUnspInt", "contUnspInt")
-_NO_EFFECT = ("density", "linear")
 
 Row = dict[str, Any]
 
@@ -164,8 +164,9 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
             for p, is_fixed in zip(parameters, fixed, strict=True)
             if p.variable == variable and is_rate(p.term)
         ]
-        terms += [f"fix({rate_text(k)}, {x:.12g})" for k, x in enumerate(rates_held, 1) if x]
-        intercept = any(p.variable == variable and p.term in _NO_EFFECT for p in parameters)
+        kind = labeller.kinds[variable]
+        terms += [f"fix({rate_text(k, kind)}, {x:.12g})" for k, x in enumerate(rates_held, 1) if x]
+        intercept = any(p.variable == variable and p.term in INTERCEPTS for p in parameters)
         formulas.append(formula_text(variable, terms, intercept))
     options = {"conditional": rates[0]["name"] if rates else False}
     return Fitted(estimate, formulas, options=options | model_options(answer["x"], labeller.kinds))
@@ -197,12 +198,12 @@ def _by_variable(setting: RValue, variables: list[str]) -> dict[str, int]:
 
 def model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
     """What belongs to the model, and is not in its formulas."""
-    networks = [name for name, kind in kinds.items() if kind != "behaviour"]
+    networks = [name for name, kind in kinds.items() if kind not in OF_ACTORS]
     undirected = [name for name in networks if kinds[name] == "undirected"]
     caps = _by_variable(algorithm["MaxDegree"], networks)
     types = _by_variable(algorithm["modelType"], undirected)
     steps = _by_variable(
-        algorithm["behModelType"], [name for name in kinds if name not in networks]
+        algorithm["behModelType"], [name for name in kinds if kinds[name] == "behaviour"]
     )
     options = {
         "max_degree": {name: cap for name, cap in caps.items() if cap > 0},
@@ -225,7 +226,15 @@ def settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str]
 
 def effect_rows(effects: RValue) -> list[Row]:
     columns = {name: np.asarray(column.plain()).tolist() for name, column in effects.items()}
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    # RSiena files the scales of a continuous behaviour under the name "sde".
+    own = [row for row in rows if row.get("netType") == "continuous"]
+    for row in own:
+        if row["shortName"] == "scale":
+            row |= {"name": next(r["name"] for r in own if r["name"] != "sde"), "basicRate": 1}
+        elif row["shortName"] in OF_ITSELF:
+            row["interaction1"] = ""
+    return rows
 
 
 class Labeller:
@@ -237,7 +246,7 @@ class Labeller:
         data = answer["f"].attributes
         self._waves = [int(count) for count in data["groupPeriods"].value]
         symmetric = dict(zip(data["netnames"].value, data["symmetric"].value, strict=True))
-        kinds = {"bipartite": "two-mode", "behavior": "behaviour", "continuous": "behaviour"}
+        kinds = {"bipartite": "two-mode", "behavior": "behaviour", "continuous": "continuous"}
         self.kinds = {
             row["name"]: kinds.get(row["netType"])
             or ("undirected" if symmetric[row["name"]] == 1 else "directed")
@@ -248,7 +257,7 @@ class Labeller:
         """The term, and what its saved estimate must be multiplied by."""
         if row["basicRate"] == 1:
             before = sum(count - 1 for count in self._waves[: int(row["group"]) - 1])
-            return Kind.RATE.label(before + int(row["period"])), 1.0
+            return rate_label(before + int(row["period"]), row["shortName"] == "scale"), 1.0
         parts = [row]
         if row["shortName"] in _INTERACTIONS:
             parts = [self._numbered[row[f"effect{k}"]] for k in "123" if row[f"effect{k}"]]
@@ -267,5 +276,5 @@ class Labeller:
                 factors += [replace(factor, interaction1=dummy[1])] if dummy[1] else []
             else:
                 factors.append(factor)
-        factors = factors or [RFactor(_NO_EFFECT[kind == "behaviour"])]
+        factors = factors or [RFactor(intercept_of(kind))]
         return term_text(factors, kind, row["type"], period), scale

@@ -173,9 +173,9 @@ def _group(target: str, group: RGroup, prefix: str, files: dict[str, str]) -> It
 
 
 def _variable(variable: RVariable, stem: str, files: dict[str, str]) -> str:
-    dependent = variable.type in ("oneMode", "bipartite", "behavior")
+    dependent = variable.type in ("oneMode", "bipartite", "behavior", "continuous")
     arguments = [_stored(variable.values, stem, files)]
-    if variable.type in ("bipartite", "behavior"):
+    if dependent and variable.type != "oneMode":
         arguments.append(f'type = "{variable.type}"')
     if set(variable.node_sets) != {"Actors"}:
         keyword = "nodeSets" if "Dyad" in variable.type else "nodeSet"
@@ -232,7 +232,8 @@ def _effects(model: RModel, multilevel: Multilevel | None) -> Iterator[str]:
         else:
             rates.setdefault(parameter.variable, []).append(parameter)
     for name, own in rates.items():
-        rows = f'effects$basicRate & effects$name == "{name}"'
+        owner = "sde" if model.groups[0].variables[name].type == "continuous" else name
+        rows = f'effects$basicRate & effects$name == "{owner}"'
         if all(rate.value is not None for rate in own):
             yield f"effects$initialValue[{rows}] <- c({', '.join(map(_start, own))})"
         for rate in (rate for rate in own if rate.fixed):

@@ -37,9 +37,9 @@ def term_text(factors: Sequence[RFactor], kind: str, type: str, period: int | No
     return text if period is None else f"{text}:period({period})"
 
 
-def rate_text(period: int) -> str:
+def rate_text(period: int, kind: str) -> str:
     """What stands in fix() for the basic rate of a period, from 1."""
-    return f"rate:period({period})"
+    return f"{'scale' if kind == 'continuous' else 'rate'}:period({period})"
 
 
 def formula_text(variable: str, terms: Sequence[str], intercept: bool) -> str:

@@ -99,6 +99,7 @@ def version_guard(model: RModel) -> Iterator[str]:
 
 def _changes(model: RModel) -> dict[str, Change]:
     kinds = {"behavior": "behaviour", "bipartite": "two-mode", "oneMode": "undirected"}
+    kinds["continuous"] = "continuous"
     found = {}
     for parameter in model.parameters:
         name, in_product = parameter.variable, len(parameter.factors) > 1

@@ -45,6 +45,9 @@ class Attribute(Frozen):
     allow_only : bool
         False lets a simulated behaviour go up and down in a period in which the data go one way
         only.
+    continuous : bool
+        True makes it a continuous behaviour, if it gets a formula. Otherwise a behaviour moves in
+        whole steps, whatever its values.
 
     Examples
     --------
@@ -59,6 +62,7 @@ class Attribute(Frozen):
     centered: bool
     imputation: np.ndarray | None
     allow_only: bool
+    continuous: bool = False
     index: pd.Index | None
     _wave_labels: WaveLabels = None  # until a Panel has placed the waves
 
@@ -71,11 +75,16 @@ class Attribute(Frozen):
         missing: Any = None,
         imputation: Any = None,
         allow_only: bool = True,
+        continuous: bool = False,
     ) -> None:
         sources = _columns_of(values)
         values = _as_table(values)
         labelled = isinstance(values, pd.Series | pd.DataFrame)
         array, categories = _code(values, missing, sources)
+        if continuous and categories:
+            raise DataError(
+                f"It holds the text {labels.some(categories)}, so it is not continuous."
+            )
         order: list[int] | slice = slice(None)
         wave_labels = None
         if isinstance(values, pd.DataFrame) and array.ndim == 2:
@@ -88,6 +97,7 @@ class Attribute(Frozen):
             centered=bool(centered),
             imputation=_imputation(imputation, values, array, order),
             allow_only=bool(allow_only),
+            continuous=bool(continuous),
             index=labels.checked(values.index, "It") if labelled else None,
             _wave_labels=wave_labels,
         )
@@ -104,6 +114,7 @@ class Attribute(Frozen):
 
     def __repr__(self) -> str:
         kind = "changing" if self.changing else "constant"
+        kind += ", continuous" * self.continuous
         return f"Attribute({kind}, {' x '.join(map(str, self.values.shape))})"
 
     def _aligned(

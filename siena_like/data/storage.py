@@ -76,6 +76,7 @@ def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
                 "allow_only": attribute.allow_only,
                 "imputation": None if attribute.imputation is None else put(attribute.imputation),
             }
+            | ({"continuous": True} if attribute.continuous else {})
             for name, attribute in panel.attributes.items()
         ],
         "dyadic": [
@@ -177,6 +178,7 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
             node_set=item["node_set"],
             centered=item["centered"],
             allow_only=item["allow_only"],
+            continuous=item.get("continuous", False),
             imputation=item["imputation"] and arrays[item["imputation"]],
         )._replace(
             categories=item["categories"] and tuple(item["categories"]),

@@ -15,12 +15,13 @@ from siena_like.effects import registry
 from siena_like.effects.declaration import EXOGENOUS, ONE_MODE
 from siena_like.estimators.methods import METHODS, Method
 
-KINDS = ("directed", "undirected", "two-mode", "behaviour", "states")
+KINDS = ("directed", "undirected", "two-mode", "behaviour", "continuous", "states")
 MARKER = "<!-- The rest is written by: python -m siena_like.effects.catalogue docs/effects.md -->"
 
 _HEADINGS = {
     "network": "Network effects",
     "behaviour": "Behaviour effects",
+    "continuous": "Effects on a continuous behaviour",
     "rate": "Rate effects",
     "states": "State-dependent covariates",
 }
@@ -48,7 +49,7 @@ def effects_table(
     word : str, optional
         Keep the effects with this text in their name or definition, in any case, or of this topic,
         such as "homophily". An effect of exactly this name comes first.
-    kind : {"directed", "undirected", "two-mode", "behaviour", "states"}, optional
+    kind : {"directed", "undirected", "two-mode", "behaviour", "continuous", "states"}, optional
         Keep those for this kind of dependent variable. "states" has the covariates of models of tie
         states.
     method : str, optional
@@ -95,6 +96,8 @@ def _methods(declaration: Any) -> list[str]:
 def _takes(method: Method, declaration: Any) -> bool:
     """Models of tie states take network effects too, unless they have their own of that name."""
     family, history = getattr(declaration, "family", "states"), method.data == "History"
+    if family == "continuous":
+        return method.name == "saom"
     if method.terms != "states":
         return family == "network" or (family != "states" and method.terms == "actors")
     if family == "states":

@@ -22,6 +22,7 @@ DIRECTED = ("directed",)
 UNDIRECTED = ("undirected",)
 TWO_MODE = ("two-mode",)
 BEHAVIOUR = ("behaviour",)
+CONTINUOUS = ("continuous",)
 ONE_MODE = DIRECTED + UNDIRECTED
 NETWORKS = ONE_MODE + TWO_MODE
 ALL_ROLES = ("eval", "creation", "endow")
@@ -89,7 +90,7 @@ class Setting:
 class Effect:
     """An effect of the actor-oriented model, declared once for every estimator.
 
-    family: "network", "behaviour" or "rate"
+    family: "network", "behaviour", "continuous" or "rate"
     kinds: the kinds of dependent variable that it suits
     rsiena: RSiena's short name, or None if RSiena lacks it
     label: its name in a paper's table, such as "same {0}", with the arguments by position and `{p}`
@@ -167,6 +168,17 @@ def behaviour_effect(
     roles = ALL_ROLES if details.get("endowment") else ("eval",)
     details = {"actor_statistic": statistic, "roles": roles, **details}
     return _declare(name, "behaviour", definition, BEHAVIOUR, 3, details)
+
+
+def continuous_effect(
+    name: str, definition: str, *, statistic: Kernel, **details: Any
+) -> Callable[[Declared], Declared]:
+    """Declare an effect on a continuous behaviour by its input to the drift, `(t, i) -> float`.
+
+    `statistic`, of the same form, is an actor's share of the observed statistic.
+    """
+    details = {"actor_statistic": statistic, "roles": ("eval",), **details}
+    return _declare(name, "continuous", definition, CONTINUOUS, 2, details)
 
 
 def rate_effect(

@@ -83,6 +83,13 @@ def actor(t: Term, i: int, low: int, high: int) -> None:
     t.row[low] = declared(t, i)
 
 
+def all_actors(t: Term, i: int, low: int, high: int) -> None:
+    readable(t)
+    row = t.row
+    for ego in range(low, high):
+        row[ego] = declared(t, ego)
+
+
 def steps(t: Term, i: int, low: int, high: int) -> None:
     for s in range(low, high):
         t.row[s] = declared(t, i, 2 * s - 1)

@@ -138,7 +138,8 @@ def _ends(request: Request, runs: list[tuple[Floats, Seeds]]) -> list[list[Answe
 
 def _stacked(states: list[Any]) -> Answer:
     if isinstance(states[0], np.ndarray):
-        return {"values": np.stack(states, axis=1).astype(np.int32)}
+        values = np.stack(states, axis=1)
+        return {"values": values if values.dtype == float else values.astype(np.int32)}
     degrees = np.stack([np.diff(state.indptr) for state in states], axis=1)
     receivers = np.concatenate([state.indices for state in states]) + 1
     return {"degrees": degrees.astype(np.int32), "receivers": receivers.astype(np.int32)}

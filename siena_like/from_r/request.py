@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.bridge.model import OF_ITSELF
 from siena_like.bridge.saved_fit import (
     Labeller,
     effect_rows,
@@ -28,10 +29,10 @@ from siena_like.io.readers.siena_objects import to_panels
 from siena_like.messages import listed, quiet
 from siena_like.model.parameters import identify
 from siena_like.model.terms.actor_options import directions
+from siena_like.model.terms.parts import INTERCEPTS
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 
-_INTERCEPTS = ("density", "linear")
 _RELATIONS = {"allHigher": "higher", "allDisjoint": "disjoint", "allAtLeastOne": "at least one"}
 
 
@@ -55,7 +56,7 @@ class Request:
         self.options: dict[str, Any] = model_options(given["x"], labeller.kinds)
         self.options["conditional"] = self.one("condname") or False
         self.variables = [str(name) for name in given["f"].attribute("netnames")]
-        self.formulas = [self._formula(name) for name in self.variables]
+        self.formulas = [self._formula(name, labeller.kinds[name]) for name in self.variables]
 
     def one(self, name: str) -> Any:
         value = self.given[name].value
@@ -91,7 +92,8 @@ class Request:
 
     def start(self) -> dict[str, float] | None:
         """The user's initial values. RSiena's standard ones are worse than our own."""
-        is_standard = [row["basicRate"] or row["shortName"] in _INTERCEPTS for row in self.rows]
+        found = (*INTERCEPTS, *OF_ITSELF)  # by RSiena, from the data
+        is_standard = [row["basicRate"] or row["shortName"] in found for row in self.rows]
         if not self.theta[~self.fixed & ~np.array(is_standard, bool)].any():
             return None
         # A conditional model holds the other rates relative to one that is not in theta.
@@ -122,7 +124,7 @@ class Request:
         if lacking:
             raise ModelError(f"siena-like lacks the effect {listed(lacking)}.")
 
-    def _formula(self, variable: str) -> str:
+    def _formula(self, variable: str, kind: str) -> str:
         terms, has_intercept, periods = [], False, itertools.count(1)
         for row, (own, term), value, is_fixed in zip(
             self.rows, self.names, self.theta.tolist(), self.fixed, strict=True
@@ -130,14 +132,14 @@ class Request:
             if own != variable:
                 continue
             is_held = is_fixed and self.estimating
-            text = rate_text(next(periods)) if row["basicRate"] else term
-            has_intercept |= term in _INTERCEPTS
+            text = rate_text(next(periods), kind) if row["basicRate"] else term
+            has_intercept |= term in INTERCEPTS
             if is_held or not row["basicRate"]:
                 terms.append(f"fix({text}, {value!r})" if is_held else text)
         return formula_text(variable, terms, has_intercept)
 
     def _require_directions(self, process: Process) -> None:
-        for name in self.variables:
+        for name in (own for own in self.variables if own not in process.specification.continuous):
             ours = directions(process.specification.panels, name).T
             for way, holds in zip(("uponly", "downonly"), ours, strict=True):
                 theirs = [group["depvars"][name].attribute(way) for group in self._groups]

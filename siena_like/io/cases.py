@@ -10,7 +10,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from siena_like.data import Network, Panel
+from siena_like.data import Attribute, Network, Panel
 from siena_like.errors import DataError
 
 
@@ -46,7 +46,12 @@ def read_case(json_path: str | os.PathLike[str], settings: dict[str, Any] | None
                 name: Network(waves, kinds.get(name), allow_only=meta.get("allow_only", True))
                 for name, waves in roles["networks"].items()
             },
-            roles["attributes"],
+            {
+                name: Attribute(values, continuous=True)
+                if kinds.get(name) == "continuous"
+                else values
+                for name, values in roles["attributes"].items()
+            },
             roles["dyadic"],
             next(iter(roles["presence"].values()), None),
             **(meta.get("panel", {}) if settings is None else settings),

@@ -38,7 +38,7 @@ _TYPES: dict[str, Any] = {
     **dict.fromkeys(("layer", "name", "encoding", "separator", "decimal"), str),
     **dict.fromkeys(("initial", "attributes", "attribute_changes", "imputation"), str),
     **dict.fromkeys(("structural", "allow_only", "centered", "day_first"), bool),
-    **dict.fromkeys(("header", "row_names"), bool),
+    **dict.fromkeys(("header", "row_names", "continuous"), bool),
     **dict.fromkeys(("value", "wave", "id", "state"), (str, bool)),
     **dict.fromkeys(("file", "files", "columns", "text", "sheet", "objects"), (str, list)),
     **dict.fromkeys(("duration", "gap"), (int, float, str)),
@@ -65,7 +65,8 @@ _PANEL_KEYS = {
     "constraints": list,
     **{name: _TYPES[name] for name in ("actors", "dyadic", "presence", "times")},
 }
-_ATTRIBUTE_KEYS = ("name", "node_set", "centered", "allow_only", "categories", "imputation")
+_AS_GIVEN = ("node_set", "centered", "allow_only", "continuous")
+_ATTRIBUTE_KEYS = ("name", *_AS_GIVEN, "categories", "imputation")
 _PATH_KEYS = ("actors", "second_mode", "initial", "presence", "attributes", "attribute_changes")
 _CALLED = {str: "text", bool: "true or false", list: "a list", dict: "a table", int: "a number"}
 
@@ -253,7 +254,7 @@ def _own_files(section: Section) -> Panel:
 
 def _attributes(section: Section) -> dict[str, Attribute]:
     frame = section.call(read_attributes, *_ATTRIBUTE_KEYS)
-    options = {k: section[k] for k in ("node_set", "centered", "allow_only") if k in section}
+    options = {k: section[k] for k in _AS_GIVEN if k in section}
     names = frame.columns.get_level_values(0)
     tables = {str(name): frame.loc[:, names == name] for name in names.unique()}
     if "name" in section:

@@ -220,6 +220,8 @@ class _Writer:
         if attribute.imputation is not None:
             more["imputation"] = save(f"{name} imputation", attribute.imputation)
         more |= {flag: False for flag in ("centered", "allow_only") if not getattr(attribute, flag)}
+        if attribute.continuous:
+            more["continuous"] = True
         return entry | more
 
     def _dyadic(self, name: str, covariate: Dyadic) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from siena_like.errors import FormulaError
 from siena_like.formula import WrittenTerm, canonical, parse
 
 _SAME_EFFECT = {"outdeg": "density", "dist2": "nbrDist2"}
-_NUMBERED = re.compile(r"(rate|log_rate|baseline|inertia|sd)\[.*\]|(inertia)")
+_NUMBERED = re.compile(r"(rate|scale|log_rate|baseline|inertia|sd)\[.*\]|(inertia)")
 
 
 class Kind(enum.Enum):
@@ -27,7 +27,13 @@ class Kind(enum.Enum):
 
 def kind_of(label: str) -> Kind:
     found = _NUMBERED.fullmatch(label)
-    return Kind(found[1] or found[2]) if found else Kind.EFFECT
+    name = (found[1] or found[2]) if found else "effect"
+    return Kind.RATE if name == "scale" else Kind(name)
+
+
+def rate_label(period: int, is_continuous: bool = False) -> str:
+    """The basic rate of a continuous behaviour is called its scale."""
+    return f"scale[{period}]" if is_continuous else Kind.RATE.label(period)
 
 
 def is_rate(label: str) -> bool:

@@ -188,7 +188,11 @@ def default_names(count: int) -> list[str]:
 def dependents(panel: Panel) -> dict[str, str]:
     """The kind of each dependent variable, networks first. In a plain Panel, the networks."""
     kinds = {name: network.kind for name, network in panel.networks.items()}
-    return kinds | dict.fromkeys(getattr(panel, "behaviours", ()), "behaviour")
+    for name in sorted(
+        getattr(panel, "behaviours", ()), key=lambda n: panel.attributes[n].continuous
+    ):
+        kinds[name] = "continuous" if panel.attributes[name].continuous else "behaviour"
+    return kinds
 
 
 def holders(item: Any, caller: FrameType) -> list[str]:

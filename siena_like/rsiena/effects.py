@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from siena_like.bridge.model import RFactor
+from siena_like.bridge.model import OF_ITSELF, RFactor
 from siena_like.bridge.terms import (
     declared,
     dummy_periods,
@@ -20,10 +20,11 @@ from siena_like.data import Panel, behaviour
 from siena_like.effects import registry
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
-from siena_like.messages import some, warn
-from siena_like.model.parameters import Kind
+from siena_like.messages import warn
+from siena_like.model.parameters import rate_label
 from siena_like.model.terms.actor_options import goes_one_way
 from siena_like.model.terms.notes import version_notes
+from siena_like.model.terms.parts import INTERCEPTS, intercept_of
 from siena_like.model.terms.specification import as_panels, specify
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents
@@ -35,6 +36,15 @@ if TYPE_CHECKING:
 
 Type = Literal["eval", "endow", "creation", "rate", "gmm"]
 LAST_RANK = 7
+_RANKS = {
+    "density": 1,
+    "linear": 1,
+    "recip": 4,
+    "quad": 4,
+    "wiener": 1,
+    "feedback": 2,
+    "intercept": 3,
+}
 
 
 class Rate(NamedTuple):
@@ -54,12 +64,12 @@ class Key:
 
     @classmethod
     def intercept(cls, variable: str, kind: str) -> Key:
-        return cls(variable, "eval", (RFactor("linear" if kind == "behaviour" else "density"),))
+        return cls(variable, "eval", (RFactor(intercept_of(kind)),))
 
     @property
     def rank(self) -> int:
         """RSiena lists a variable's effects by this. Within a rank we know no order."""
-        first = {"density": 1, "linear": 1, "recip": 4, "quad": 4}.get(self.factors[0].short_name)
+        first = _RANKS.get(self.factors[0].short_name)
         if self.type == "rate":
             return 0
         if first is None or len(self.factors) > 1:
@@ -68,7 +78,12 @@ class Key:
 
     @property
     def is_intercept(self) -> bool:
-        return self.type == "eval" and self.factors in [(RFactor("density"),), (RFactor("linear"),)]
+        return self.type == "eval" and self.factors in [(RFactor(name),) for name in INTERCEPTS]
+
+    @property
+    def starts_from_data(self) -> bool:
+        """Whether RSiena's standard initial value is other than 0."""
+        return self.is_intercept or self.factors[0].short_name in OF_ITSELF
 
 
 @dataclass(frozen=True)
@@ -100,7 +115,7 @@ class Effects:
     @property
     def formulas(self) -> list[str]:
         for key, row in self._rows.items():
-            if key.is_intercept and row.include and row.fix and row.value is None:
+            if key.starts_from_data and row.include and row.fix and row.value is None:
                 name = key.factors[0].short_name
                 raise ModelError(
                     f"{name} of {key.variable!r} is fixed at RSiena's standard initial value, "
@@ -147,10 +162,11 @@ class Effects:
 
         return Table(self)
 
-    def _periods(self) -> dict[str, tuple[int, int]]:
+    def _periods(self, variable: str) -> dict[str, tuple[int, int]]:
         """For the label of each basic rate, its group and its period there, both from 1."""
         places = [(g + 1, k + 1) for g, p in enumerate(self._panels) for k in range(p.n_periods)]
-        return {Kind.RATE.label(number): place for number, place in enumerate(places, 1)}
+        is_scale = self._kinds[variable] == "continuous"
+        return {rate_label(number, is_scale): place for number, place in enumerate(places, 1)}
 
     def _with_rate(
         self, rate: Rate, value: float | None = None, fix: bool | None = None, **others: Any
@@ -176,14 +192,14 @@ class Effects:
             terms = []
             for key, term, row in self._terms():
                 if key.variable == variable:
-                    standard = unknown_value if key.is_intercept else "0"
+                    standard = unknown_value if key.starts_from_data else "0"
                     value = standard if row.value is None else f"{row.value:.15g}"
                     terms.append(f"fix({term}, {value})" if row.fix else term)
-            for period, label in enumerate(self._periods(), 1):
+            for period, label in enumerate(self._periods(variable), 1):
                 if (variable, label) in self._fixed_rates:
                     held = self._rates.get((variable, label))
                     value = f"{held:.15g}" if held else unknown_value
-                    terms.append(f"fix({rate_text(period)}, {value})")
+                    terms.append(f"fix({rate_text(period, self._kinds[variable])}, {value})")
             removed = any(
                 key.variable == variable and key.is_intercept and not row.include
                 for key, row in self._rows.items()
@@ -210,6 +226,8 @@ class Effects:
     def _variable(self, name: str | None) -> str:
         if name is None:
             return next(iter(self._kinds))
+        if name == "sde" and name not in self._kinds:  # RSiena's name for the owner of the scales
+            name = next((own for own, kind in self._kinds.items() if kind == "continuous"), name)
         if name not in self._kinds:
             raise ModelError(
                 f"{name!r} is not a dependent variable.{suggest(str(name), self._kinds)} They "
@@ -222,7 +240,7 @@ class Effects:
         refuse("The effects object", "There is no generalised method here.", type=type == "gmm")
         factors = [_spelt_as_in_rsiena(factor, self._kinds[variable]) for factor in given]
         for factor in factors:
-            if factor.short_name == "Rate":
+            if factor.short_name in ("Rate", "scale"):
                 raise ModelError(
                     "A basic rate is always included. setEffect gives it a value, or fixes it."
                 )
@@ -271,19 +289,25 @@ def getEffects(
     getDocumentation: bool = False,
     onePeriodSde: bool = False,
 ) -> Effects:
-    """RSiena's default model: density and recip; linear and, for over two levels, quad."""
-    refuse("getEffects", onePeriodSde=onePeriodSde)
+    """RSiena's default model: density and recip; linear and, for over two levels, quad.
+
+    A continuous behaviour has feedback and intercept. With `onePeriodSde` it has wiener too, and
+    its scale is fixed at 1.
+    """
     refuse("getEffects", "Leave it out.", getDocumentation=getDocumentation)
     panels = as_panels(x)
-    if continuous := getattr(panels[0], "continuous", ()):
-        raise ModelError(
-            f"{some(continuous)} is a continuous behaviour, which is not supported. Fit this model "
-            "in RSiena, or make the data again without it."
-        )
+    if onePeriodSde and sum(panel.n_periods for panel in panels) > 1:
+        raise ModelError("onePeriodSde needs one group with two waves, as in RSiena.")
     specify([formula_text(name, [], True) for name in dependents(panels[0])], panels)
     kinds, rows = dependents(panels[0]), {}
+    held: dict[Any, float] = {}
     for name, kind in kinds.items():
-        if kind == "behaviour":
+        if kind == "continuous":
+            noise = EffectRow(include=True) if onePeriodSde else EffectRow(fix=True, value=1.0)
+            rows[Key(name, "eval", (RFactor("wiener"),))] = noise
+            held = {Rate(name, rate_label(1, True)): 1.0} if onePeriodSde else {}
+            defaults = ["feedback", "intercept"]
+        elif kind == "behaviour":
             groups = behaviour(panels, name)
             levels = max(g.maximum for g in groups) - min(g.minimum for g in groups) + 1
             defaults = ["linear", "quad"][: 1 + (levels > 2)]
@@ -291,7 +315,7 @@ def getEffects(
             defaults = ["density", "recip"][: 1 + (kind == "directed")]
         for short_name in defaults[goes_one_way(panels, name) :]:
             rows[Key(name, "eval", (RFactor(short_name),))] = EffectRow(include=True)
-    return Effects(panels, kinds, rows)
+    return Effects(panels, kinds, rows, {**held}, frozenset(held))
 
 
 @rsiena_function()
@@ -346,11 +370,14 @@ def setEffect(
         effect1=effect1 or effect2 or effect3,
     )
     dummies = dummies_of(myeff, timeDummy)
-    if shortName == "Rate":
-        labels = {place: label for label, place in myeff._periods().items()}
+    if shortName in ("Rate", "scale"):
+        variable = myeff._variable(name)
+        if (shortName == "scale") != (myeff._kinds[variable] == "continuous"):
+            raise ModelError("A continuous behaviour has a scale, and other variables a Rate.")
+        labels = {place: label for label, place in myeff._periods(variable).items()}
         if (group, period) not in labels:
             raise ModelError(f"There is no period {period} in group {group}.")
-        rate = Rate(myeff._variable(name), labels[group, period])
+        rate = Rate(variable, labels[group, period])
         return myeff._with_rate(
             rate, initialValue, fix, include=include, test=test, dummies=dummies
         )
@@ -432,6 +459,8 @@ def _spelt_as_in_rsiena(factor: RFactor, kind: str) -> RFactor:
     """One spelling for an effect, so that a later call finds it: outdeg is density."""
     found = [] if declared(factor.short_name, kind) else registry.lookup(factor.short_name, kind)
     name = next((effect.rsiena for effect in found if effect.rsiena), factor.short_name)
+    if name in OF_ITSELF:
+        return RFactor(name)
     if factor.interaction1:
         return replace(factor, short_name=name)
     return RFactor(name, factor.interaction2)

@@ -359,6 +359,8 @@ def _conditioning(algorithm: Algorithm, panels: list[Panel]) -> dict[str, bool |
     asked = algorithm.cond or algorithm.condname or algorithm.condvarno
     if any(p.presence is not None or getattr(p, "composition_change", False) for p in panels):
         reason = "the data have a composition change"
+    elif algorithm.cond is None and "continuous" in dependents(panels[0]).values():
+        reason = "the data have a continuous behaviour"
     elif algorithm.cond is None and len(variables) > 1:
         reason = "with several dependent variables, condname and condvarno need cond=True"
     else:

@@ -82,7 +82,7 @@ def known_values(effects: Effects, previous: Previous) -> dict[Name, float]:
     values = {
         name: row.value or 0.0
         for name, (key, row) in terms.items()
-        if not (key.is_intercept and row is effects._rows[key] and row.value is None)
+        if not (key.starts_from_data and row is effects._rows[key] and row.value is None)
     }
     values |= {name: value for name, value in effects._rates.items() if value}
     names = [*terms, *_rates(effects)]
@@ -144,7 +144,7 @@ def updateSpecification(
         if (
             rate.variable in sources
             and rate.variable in targets
-            and rate.label in effects_from._periods()
+            and rate.label in effects_from._periods(rate.variable)
         ):
             fix = rate in effects_from._fixed_rates
             result = result._with_rate(rate, effects_from._rates.get(rate), fix)
@@ -181,7 +181,9 @@ def movement(fit: Fit, previous: Fit) -> str:
 
 
 def _rates(effects: Effects) -> list[Name]:
-    return [(variable, label) for variable in effects._kinds for label in effects._periods()]
+    return [
+        (variable, label) for variable in effects._kinds for label in effects._periods(variable)
+    ]
 
 
 def _found(known: Mapping[Name, float], names: Sequence[Name]) -> dict[Name, float]:

@@ -48,7 +48,9 @@ def simulate_only(
         values, n = [values | run for run in runs], len(runs)
     given = values if theta_values is None else values[0]
     needed = [(key.variable, term) for key, term, _ in effects._terms()]
-    needed += [Rate(v, label) for v in effects._kinds if v != clock for label in effects._periods()]
+    needed += [
+        Rate(v, label) for v in effects._kinds if v != clock for label in effects._periods(v)
+    ]
     if lacking := [f"{name[0]}: {name[1]}" for name in needed if name not in given]:
         raise ModelError(
             f"A simulation without estimation needs a value for {some(lacking, 10)}, where RSiena "
@@ -80,6 +82,8 @@ def _by_run(effects: Effects, given: Any, clock: str | None) -> list[dict[Name, 
             "thetaValues is a matrix of numbers, with a row for each of 2 or more runs."
         )
     named = all(isinstance(name, str) for name in frame.columns)
+    if not named and "continuous" in effects._kinds.values():
+        raise ModelError("With a continuous behaviour, name the columns of thetaValues by term.")
     columns = dict(frame.items()) if named else list(frame.to_numpy().T)
     pairs = table.arranged(columns, "thetaValues")
     names = [(entry.variable, table.label(entry)) for entry, _ in pairs]

@@ -15,7 +15,7 @@ from siena_like.effects import registry
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.formula import suggest
 from siena_like.messages import some, warn
-from siena_like.model.parameters import Kind, is_called
+from siena_like.model.parameters import is_called
 from siena_like.model.terms.specification import specify
 from siena_like.rsiena.arguments import checked_value
 from siena_like.rsiena.effects import EffectRow, Key, Rate, dummies_of, used_parameter
@@ -215,10 +215,9 @@ def _no_column(name: str) -> NoReturn:
 
 def _all(effects: Effects) -> list[Entry]:
     """The rows keep their places whatever is set, but that a new interaction adds one."""
-    periods = range(sum(panel.n_periods for panel in effects._panels))
     entries: list[Entry] = []
     for variable in effects._kinds:
-        entries += [Rate(variable, Kind.RATE.label(k + 1)) for k in periods]
+        entries += [Rate(variable, label) for label in effects._periods(variable)]
         if (key := ("effects", variable, *map(id, effects._panels))) not in effects._offered:
             effects._offered[key] = list(_offered(effects, variable))
         named = (own for own in effects._rows if own.variable == variable)
@@ -255,20 +254,23 @@ def _place(entry: Entry) -> tuple[Any, ...]:
 
 def _cells(effects: Effects, entry: Entry) -> dict[str, Any]:
     if isinstance(entry, Rate):
-        group, period = effects._periods()[entry.label]
+        group, period = effects._periods(entry.variable)[entry.label]
         fix, value = entry in effects._fixed_rates, effects._rates.get(entry, np.nan)
-        identity = [entry.variable, "Rate", "rate", "", "", True, group, period, entry.label]
+        short_name = "scale" if effects._kinds[entry.variable] == "continuous" else "Rate"
+        identity = [entry.variable, short_name, "rate", "", "", True, group, period, entry.label]
         return dict(zip(COLUMNS, [*identity, True, fix, False, value, 0, ",", False], strict=True))
     row, factor = effects._rows.get(entry, EffectRow()), entry.factors[0]
     kind = effects._kinds[entry.variable]
     parameter = row.parameter
     if len(entry.factors) > 1:
-        factor = RFactor("behUnspInt" if kind == "behaviour" else "unspInt")
+        factor = RFactor(
+            {"behaviour": "behUnspInt", "continuous": "contUnspInt"}.get(kind, "unspInt")
+        )
     elif parameter is None:
         parameter = next((e.parameter for e in registry.lookup(factor.short_name, kind)), None)
     numbers = dummy_periods([panel.n_waves for panel in effects._panels])
     dummies = ",".join(str(theirs) for theirs, ours in numbers.items() if ours in row.dummies)
-    value = (np.nan if entry.is_intercept else 0.0) if row.value is None else row.value
+    value = (np.nan if entry.starts_from_data else 0.0) if row.value is None else row.value
     random = entry.is_intercept and kind.endswith("directed") if row.random is None else row.random
     identity = [entry.variable, factor.short_name, entry.type, factor.interaction1]
     identity += [factor.interaction2, False, 1, 0, effects._text(entry)]

@@ -55,13 +55,15 @@ def sienaDependent(
     As in RSiena, a network that is symmetric at every wave is undirected. `allowOnly` is True
     unless the data were read with allow_only=False.
     """
-    refuse("sienaDependent", "Group it into a few levels.", type=type == "continuous")
     node_sets = _node_sets("sienaDependent", nodeSet, type, netarray)
     if getattr(netarray, "ndim", 0) == 3 and netarray.shape[1] == 1 and type != "bipartite":
         netarray = netarray[:, 0, :]
     by_actor = isinstance(netarray, Attribute | pd.Series) or is_one_matrix(netarray)
-    if type == "behavior" or (type is None and by_actor):
-        behaviour = _attribute("sienaDependent", netarray, imputationValues, allow_only=allowOnly)
+    if type in ("behavior", "continuous") or (type is None and by_actor):
+        settings = {"allow_only": allowOnly, "continuous": type and type == "continuous"}
+        behaviour = _attribute("sienaDependent", netarray, imputationValues, **settings)
+        if behaviour.continuous and behaviour.categories:
+            raise DataError("sienaDependent: a continuous behaviour holds numbers, not text.")
         if not behaviour.changing:
             raise DataError("A behaviour needs a value at each wave. Give it as actors x waves.")
         return SienaVariable("behavior", node_sets[:1], behaviour)

@@ -11,7 +11,7 @@ from siena_like.bridge.estimate import recorded_note, rsiena_estimate
 from siena_like.errors import DataError
 from siena_like.estimators.estimate import Info
 from siena_like.io.cases import Case, read_case
-from siena_like.model.parameters import Kind, is_rate
+from siena_like.model.parameters import is_rate, rate_label
 from siena_like.results.fit import Fit
 
 
@@ -38,10 +38,12 @@ def recorded_fit(case: Case) -> Fit | None:
     if "rates" not in answer:
         return None
     periods: Counter[str] = Counter()
-    rates = []
+    rates, scaled = [], {name for name, own in case.panels[0].attributes.items() if own.continuous}
     for rate in answer["rates"]:
         periods[rate["variable"]] += 1
-        rates.append(rate | {"term": Kind.RATE.label(periods[rate["variable"]])})
+        rates.append(
+            rate | {"term": rate_label(periods[rate["variable"]], rate["variable"] in scaled)}
+        )
     order = list(periods)
     rows = sorted([*answer["terms"], *rates], key=lambda row: order.index(row["variable"]))
     errors = np.array([row["std_error"] for row in rows], dtype=float)

@@ -255,7 +255,6 @@ def run(myeff, **settings):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: sienaDependent(read("drinking"), type="continuous"), "not supported"),
         (lambda: sienaDependent(waves, type="bipartite"), "two names"),
         (lambda: sienaCompositionChange([(1, 3)], option=4), "option"),
         (lambda: sienaDataCreate(sienaDependent(waves)), "has no name"),

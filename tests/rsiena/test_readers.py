@@ -199,5 +199,5 @@ def test_rsienas_data_object_keeps_its_behaviours_groups_and_composition_change(
     groups = sienaGroupCreate(sl.read_panel(tmp_path / "groups.rds"))
     assert getEffects(groups).formulas == ["f ~ density + recip", "drink ~ linear + quad"]
     assert group_names(groups) == ["north", "south"] and groups[0].composition_change
-    with pytest.warns(sl.SienaLikeWarning), pytest.raises(sl.ModelError, match="continuous"):
-        getEffects(sl.read_panel(tmp_path / "continuous.rds"))
+    continuous = getEffects(sl.read_panel(tmp_path / "continuous.rds"))
+    assert continuous.formulas[1] == "drink ~ feedback + intercept"

@@ -109,8 +109,9 @@ def panel(variant: str) -> Panel:
 
 
 def effects(kind: str | None = None) -> list[Effect]:
-    """The built-in effects of the actor-oriented model."""
-    return [d for d in registry.declarations(kind) if isinstance(d, Effect) and d.rsiena]
+    """The built-in effects of ministeps. record_models.py has those on a continuous behaviour."""
+    found = (d for d in registry.declarations(kind) if isinstance(d, Effect) and d.rsiena)
+    return [effect for effect in found if effect.family != "continuous"]
 
 
 def _argument_choices(effect: Effect, kind: str) -> list[tuple[str, ...]]:

@@ -137,7 +137,8 @@ def _wave(ties: csr_array, like: Wave, absent: np.ndarray) -> Wave:
 def _like(old: Any, value: Any) -> Any:
     if isinstance(value, Attribute | Dyadic):
         return value
-    return type(old)(value, node_set=old.node_set, centered=old.centered)
+    kind = {"continuous": old.continuous} if isinstance(old, Attribute) else {}
+    return type(old)(value, node_set=old.node_set, centered=old.centered, **kind)
 
 
 def _network_at(network: Network, sources: list[int]) -> Network:

@@ -78,7 +78,9 @@ def require_change(
 def has_change(panel: Panel, name: str, k: int) -> bool:
     if name in panel.networks:
         return len(_observed_steps(panel, name)[k]) > 0
-    return bool(np.nansum(abs(np.diff(panel.attributes[name].values[:, k : k + 2].round()))) > 0)
+    own = panel.attributes[name]
+    ends = own.values[:, k : k + 2]
+    return bool(np.nansum(abs(np.diff(ends if own.continuous else ends.round()))) > 0)
 
 
 def _periods(panel: Panel, name: str) -> list[NetworkPeriod]:

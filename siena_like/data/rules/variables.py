@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,14 +32,17 @@ class GroupCovariate:
 
 @dataclass(frozen=True, eq=False)
 class Behaviour:
-    """An attribute as a dependent variable in one group. RSiena pools none of this."""
+    """An attribute as a dependent variable in one group. RSiena pools none of this.
+
+    The values are whole numbers, unless it is continuous. `distance` then counts who changes.
+    """
 
     values: np.ndarray  # waves x actors: imputed, not centred
     missing: np.ndarray
     mean: float  # of the waves' means
-    minimum: int
-    maximum: int
-    range: int
+    minimum: Any
+    maximum: Any
+    range: Any
     similarity_mean: float
     variance: float  # over all waves but the last
     up_only: tuple[bool, ...]
@@ -125,38 +129,41 @@ def _behaviour(attribute: Attribute, n_waves: int, where: str, must_vary: bool) 
     missing = np.isnan(raw)
     for wave in np.flatnonzero(missing.all(axis=1)):
         raise DataError(f"{where} has no observed value at wave {wave + 1}. Leave that wave out.")
-    observed = raw[~missing]
-    if (odd := observed[abs(observed) > 1e9]).size:
+    observed, is_whole = raw[~missing], not attribute.continuous
+    if is_whole and (odd := observed[abs(observed) > 1e9]).size:
         raise DataError(
             f"{where} has values such as {some(odd, 3)}, but a behaviour moves in whole steps. "
             "Group it into a few ordered levels."
         )
     # RSiena rounds the values, but takes similarity, variance, direction and distance as given.
-    given, raw = raw, raw.round()
-    low, high = int(observed.min().round()), int(observed.max().round())
+    given, raw = raw, raw.round() if is_whole else raw
+    low, high = (int(x) if is_whole else float(x) for x in (np.nanmin(raw), np.nanmax(raw)))
     if low == high and must_vary:
         raise DataError(f"{where} is {low} for everyone at every wave, so it cannot be modelled.")
     if attribute.imputation is not None:
-        values = np.where(missing, np.round(attribute.imputation.T), raw)
+        values = np.where(missing, attribute.imputation.T, raw)
     else:
         table = pd.DataFrame(raw)
-        modes = [pd.Series(wave).mode().iloc[0] for wave in raw]
+        usual = [pd.Series(w).mode().iloc[0] if is_whole else np.nanmedian(w) for w in raw]
         values = table.ffill().bfill().to_numpy()
-        values = np.where(np.isnan(values), np.array(modes)[:, None], values)
+        values = np.where(np.isnan(values), np.array(usual)[:, None], values)
     steps = [step[~np.isnan(step)] for step in np.diff(given, axis=0)]
+    one_way = attribute.allow_only and is_whole
     return Behaviour(
-        values=np.ascontiguousarray(values, dtype=np.int64),
+        values=np.ascontiguousarray(values.round().astype(np.int64) if is_whole else values),
         missing=np.ascontiguousarray(missing),
         mean=float(np.nanmean(raw, axis=1).mean()),
         minimum=low,
         maximum=high,
-        range=high - low,
+        range=(high if is_whole else max(high, 0)) - low,  # RSiena's, if all are negative
         similarity_mean=_similarity_mean(given[:-1], float(np.ptp(observed))),
         variance=float(np.nanvar(given[:-1])),
-        up_only=tuple(attribute.allow_only and bool((step >= 0).all()) for step in steps),
-        down_only=tuple(attribute.allow_only and bool((step <= 0).all()) for step in steps),
+        up_only=tuple(one_way and bool((step >= 0).all()) for step in steps),
+        down_only=tuple(one_way and bool((step <= 0).all()) for step in steps),
         distance=tuple(
-            max(1, int(abs(step).sum() + 1e-9)) if np.nansum(abs(whole)) else 0
+            max(1, int(abs(step if is_whole else step != 0).sum() + 1e-9))
+            if np.nansum(abs(whole))
+            else 0
             for step, whole in zip(steps, np.diff(raw, axis=0), strict=True)
         ),
     )

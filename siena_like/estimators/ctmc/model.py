@@ -138,7 +138,7 @@ def _dependent_network(
     formula: Formula, panels: tuple[Panel, ...], transitions: Any
 ) -> tuple[str, StateSpace]:
     variable, kind = response_of(formula, panels)
-    if kind == "behaviour":
+    if variable not in panels[0].networks:
         message = f"'{variable}' is a behaviour, and method='ctmc' models ties. Use method='saom'."
         raise formula.error(message, formula.response_span)
     states = panels[0].networks[variable].states

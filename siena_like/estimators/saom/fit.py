@@ -15,6 +15,7 @@ from siena_like.estimators.moments.solver import FEWEST_FINAL_SIMULATIONS, Solut
 from siena_like.estimators.saom import starts
 from siena_like.estimators.saom.model import ActorModel
 from siena_like.messages import warn
+from siena_like.model.terms.continuous import require_unit_of_time
 from siena_like.model.terms.notes import version_notes
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
@@ -43,6 +44,8 @@ class Options:
 
 def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
     seed, process = seed_or_fresh(options.seed), Process(formulas, panels, vars(options))
+    for equation in process.equations:
+        require_unit_of_time(equation)
     fixed = fixed_parameters(process)
     free = np.flatnonzero(~fixed & ~process.is_clock)
     is_quick = options.start is None and _is_quick(process)

@@ -63,7 +63,17 @@ class ActorModel:
             )
         free, ministeps = moments.free, self._ministeps(first)
         steps = np.array([ministeps[self.process.parameters[k].variable] for k in free])
-        typical_change = np.sqrt(np.diagonal(first.information) / steps)
+        information = np.diagonal(first.information).copy()
+        # A continuous behaviour is not centred, so its terms move far together and change little.
+        own = np.isin(
+            [self.process.parameters[k].variable for k in free],
+            self.process.specification.continuous,
+        )
+        if own.any():
+            scale = np.sqrt(information[own])
+            correlations = first.information[np.ix_(own, own)] / np.outer(scale, scale)
+            information[own] /= np.diagonal(np.linalg.pinv(correlations, hermitian=True))
+        typical_change = np.sqrt(information / steps)
         moved = np.abs(moments.theta - first.theta)[free] * typical_change
         far = (moved > _FARTHEST_LOG_ODDS) & ~self.process.is_rate[free]
         return diagnosis.runs_off(moments, far)

@@ -9,6 +9,7 @@ import numpy as np
 
 from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.saom.continuous import regression_values
 from siena_like.formula import suggest
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.parameters import Kind, kind_of
@@ -59,6 +60,8 @@ def given_values(process: Process, given: Any, argument: str) -> Floats:
         at_rest = value == 0 and process.is_unchanged[positions].all()
         if process.is_rate[positions[0]] and value <= 0 and not at_rest:
             raise ModelError(f"In {argument}, the rate {name!r} must be positive, not {value!r}.")
+        if process.parameters[positions[0]].label == "wiener" and value <= 0:
+            raise ModelError("wiener must be positive, so it cannot be set to 0, or tested there.")
         values[positions] = value
     return values
 
@@ -80,7 +83,7 @@ def _spellings(parameter: Parameter) -> list[str]:
 
 def _is_named(process: Process, position: int, name: Any) -> bool:
     parameter = process.parameters[position]
-    labels = _spellings(parameter) + (["rate"] if parameter.term is None else [])
+    labels = _spellings(parameter) + [parameter.label.partition("[")[0]] * (parameter.term is None)
     if isinstance(name, tuple):
         return name[0] == parameter.variable and _plain(str(name[-1])) in labels
     qualified = [_plain(f"{parameter.variable}:") + label for label in labels]
@@ -117,6 +120,9 @@ def cautious_values(process: Process) -> Floats:
             dyads = sum(_free_dyads(name, period) for period in process.periods)
             share = min(max(ties / dyads, 1e-6), 0.9)
             values[k] = math.log(share / (1 - share)) / 2
+    for equation in (own for own in process.equations if own.kind == "continuous"):
+        places = [p.variable == equation.variable for p in process.parameters]
+        values[places] = regression_values(equation, process.periods)
     return values
 
 
@@ -128,7 +134,9 @@ def pseudo_values(process: Process) -> Floats:
 
 def rate_limits(process: Process) -> Floats:
     """Rates beyond these have diverged: the end of a period no longer depends on its start."""
-    limits = np.maximum(100.0, 10 * cautious_values(process))
+    usual = cautious_values(process)
+    is_scale = [p.variable in process.specification.continuous for p in process.parameters]
+    limits = np.where(is_scale, 50 * usual, np.maximum(100.0, 10 * usual))
     pairwise = [process.is_pairwise(p.variable) for p in process.parameters]
     limits = np.where(pairwise, _as_reported(process, np.full(len(limits), 8.0)), limits)
     return np.where([p.fixed is None for p in process.parameters], limits, np.inf)
@@ -144,6 +152,9 @@ def ordinary_ministeps(process: Process) -> float:
     total = 0.0
     for period in process.periods:
         for name in (equation.variable for equation in process.equations):
+            if name in process.specification.continuous:
+                total += 1
+                continue
             total += (_rate(process, name, period) * period.n) ** (1 + process.is_pairwise(name))
     return total
 

@@ -124,13 +124,12 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
         )
     attributes = {}
     for name, variable in behaviours.items():
-        if _one(variable, "type") == "continuous":
-            place.warn(f"{name!r} is a continuous behaviour in RSiena; here it is an attribute.")
         attributes[name] = Attribute(
             variable.array()[:, 0, :],
             node_set=node_set(name, variable),
             allow_only=bool(_one(variable, "allowOnly", True)),
             imputation=_imputation(variable, variable.array()[:, 0, :].shape, 0),
+            continuous=_one(variable, "type") == "continuous",
         )
     for name, variable in (*data["cCovars"].items(), *data["vCovars"].items()):
         attributes[name] = _covariate(variable, node_set(name, variable))
@@ -145,11 +144,9 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
     panel = Panel(
         networks, attributes, dyadic, presence, composition_option=max(options, default=1)
     )
-    continuous = tuple(n for n, v in behaviours.items() if _one(v, "type") == "continuous")
     panel._set(
-        behaviours=tuple(n for n in behaviours if n not in continuous), continuous=continuous
+        behaviours=tuple(behaviours), composition_change=bool(data["compositionChange"].value)
     )
-    panel._set(composition_change=bool(data["compositionChange"].value))
     return panel
 
 

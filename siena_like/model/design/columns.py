@@ -13,7 +13,7 @@ from siena_like.numerics import Floats
 
 def require_network_terms(equation: Equation, what: str, has_rates: bool = False) -> None:
     """Refuse the parts of an actor-oriented model that say nothing about single dyads."""
-    if equation.kind == "behaviour":
+    if not equation.is_network:
         raise ModelError(
             f"{what} is for networks, and '{equation.variable}' is a behaviour. Use "
             "method='saom' to model it, or drop its formula: network effects then read its value "

@@ -35,8 +35,8 @@ def network_kernels(
 
 def actor_kernel(effect: Effect, function: str) -> int:
     """`function` names one of the declaration. The effect's kernel stands in for a missing one."""
-    steps = effect.family == "behaviour" and function == "kernel"
-    template = entry_points.steps if steps else entry_points.actor
+    of_kernel = {"behaviour": entry_points.steps, "continuous": entry_points.all_actors}
+    template = of_kernel.get(effect.family if function == "kernel" else "", entry_points.actor)
     return entry_points.address(template, getattr(effect, function) or effect.kernel)
 
 

@@ -206,13 +206,17 @@ def network_rows(
     return rows
 
 
-def actor_rows(products: Sequence[Product], scene: Scene, kernel: str = "kernel") -> Rows:
+def actor_rows(
+    products: Sequence[Product], scene: Scene, kernel: str = "kernel", length: int = ROW_PADDING
+) -> Rows:
     """Columns of behaviour or rate effects. `kernel` names the function of the declaration."""
     terms: dict[Factor, Term] = {}
     for factor in dict.fromkeys(factor for product in products for factor in product):
         terms[factor] = bind_term(factor, scene)
         terms[factor].kernel = actor_kernel(factor.effect, kernel)
-    columns = [_column([terms[factor] for factor in product], ROW_PADDING) for product in products]
+        if length > ROW_PADDING:
+            terms[factor].row = _row(length, False)
+    columns = [_column([terms[factor] for factor in product], length) for product in products]
     return _rows(list(terms.values()), columns)
 
 

@@ -66,7 +66,8 @@ class Measure(Record):
     fixed: Dyads
     missing_start: Dyads
     missing_end: Dyads
-    # A behaviour.
+    # A behaviour. A continuous one is not centred, and its changes are squared.
+    continuous: int
     behaviour: Covariate
     start_levels: Floats
     shown: Covariate
@@ -140,6 +141,8 @@ def _describe_behaviour(measure: Measure, data: PeriodData, name: str, state: Co
     measure.unobserved = missing[data.period] | missing[data.period + 1]
     measure.shown.skip = measure.shown.missing = measure.unobserved
     measure.fall = np.zeros(data.n)
+    if name in data.specification.continuous:
+        measure.continuous, measure.shown.mean = 1, 0.0
 
 
 @part
@@ -267,7 +270,8 @@ def _measure_behaviour(measure: Measure) -> None:
         observed = not measure.unobserved[i]
         shown.levels[i] = levels[i]
         shown.values[i] = levels[i] - shown.mean if observed else 0.0
-        measure.changes[i] = abs(levels[i] - measure.start_levels[i]) if observed else 0.0
+        change = abs(levels[i] - measure.start_levels[i]) if observed else 0.0
+        measure.changes[i] = change * change if measure.continuous else change
     for role in first(measure.parts, measure.n_parts):
         _sum_behaviour_part(measure, role)
 

@@ -90,7 +90,7 @@ def observed_statistics(equation: Equation, data: PeriodData) -> NDArray[np.floa
     """The statistic of each term in one period, and last the amount of change."""
     name = equation.variable
     state: Graph | Covariate
-    if equation.kind == "behaviour":
+    if not equation.is_network:
         state = data.behaviour_record(name, wave=1)
     else:
         state = fixed_graph(data.network(name).end, equation.kind)

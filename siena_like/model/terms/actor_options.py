@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from siena_like import data
 from siena_like.arguments import is_whole, whole_number
 from siena_like.errors import ModelError
-from siena_like.model.terms.parts import Specification
+from siena_like.model.terms.parts import OF_ACTORS, Specification
 
 MODEL_OPTIONS = ("conditional", "max_degree", "model_type")
 AS_IN_MANUAL = "5-manual"
@@ -34,6 +34,13 @@ class ActorOptions:
         periods = [data.composition(p, k) for p in self._panels for k in range(p.n_periods)]
         changing = any(len(c.times) or not c.active.all() for c in periods)
         changing |= not all(panel.present.all() for panel in self._panels)
+        if "continuous" in self._kinds.values():
+            if conditional:
+                raise ModelError(
+                    "A model with a continuous behaviour cannot be conditional, as in RSiena. "
+                    "Leave out conditional=."
+                )
+            return None
         if conditional is None:
             return names[0] if len(names) == 1 and not (changing or self._has_fixed_rates) else None
         if isinstance(conditional, bool | np.bool_):
@@ -53,7 +60,7 @@ class ActorOptions:
         return conditional
 
     def _max_degrees(self, given: Any) -> dict[str, int]:
-        networks = [name for name, kind in self._kinds.items() if kind != "behaviour"]
+        networks = [name for name, kind in self._kinds.items() if kind not in OF_ACTORS]
         limits = _by_network("max_degree", given, networks, "a dependent network")
         for name, limit in limits.items():
             limits[name] = whole_number("max_degree", limit, 1)

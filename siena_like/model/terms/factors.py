@@ -14,7 +14,7 @@ from siena_like.effects.rsiena_names import NAMES as RSIENA_NAMES
 from siena_like.errors import FormulaError
 from siena_like.formula import Call, Formula, quote, suggest
 from siena_like.formula.syntax import Span
-from siena_like.model.terms.parts import Factor
+from siena_like.model.terms.parts import OF_ACTORS, Factor
 from siena_like.model.terms.transforms import COMPARED, read_variable
 
 Named = TypeVar("Named", bound=tuple[Any, ...])
@@ -79,7 +79,8 @@ def _why_unknown(call: Call, kind: str) -> str:
             f"'{call.text}' belongs to models of tie states, not to logit, pseudo or saom. "
             "Fit it with method='ctmc' for a panel, or method='partial' for a History."
         )
-    here = "a behaviour" if kind == "behaviour" else f"a network that is {kind}"
+    of_actors = {"behaviour": "a behaviour", "continuous": "a continuous behaviour"}
+    here = of_actors.get(kind, f"a network that is {kind}")
     known = [n for d in registry.declarations(kind) for n in (d.name, *d.aliases)]
     if kinds:
         instead = {"transTrip": "transTriads", "cycle3": "transTriads", "gwespFF": "gwesp"}
@@ -88,6 +89,8 @@ def _why_unknown(call: Call, kind: str) -> str:
             hint = f" Use {instead[name]}."
         elif kind == "two-mode" and name in instead:
             hint = " Closure in a two-mode network is cycle4."
+        elif kind == "behaviour" and kinds == ["continuous"]:
+            hint = " Declare it so with Attribute(values, continuous=True)."
         return (
             f"The effect '{name}' is not defined for {here}; it suits: {', '.join(kinds)}.{hint} "
             "`siena-like effects` lists what suits each kind."
@@ -103,7 +106,7 @@ def _bind(effect: Effect, call: Call, scope: Scope) -> Factor:
         raise scope.formula.error(_how_to_write(effect, call, scope), call.span)
     given = [read_variable(scope.formula, argument, call.span) for argument in call.args]
     given = in_declared_order(effect, given, scope.panels[0])
-    if len(given) < len(effect.arguments) and scope.kind == "behaviour":
+    if len(given) < len(effect.arguments) and scope.kind in OF_ACTORS:
         raise scope.formula.error(f"Name the network, as in {call.name}(friendship).", call.span)
     names = [name for name, _, _ in given]
     networks = [n for a, n in zip(effect.arguments, names, strict=False) if a.kind == "network"]
@@ -201,7 +204,7 @@ def _check_argument(
     if declared.kind == "network":
         problem = _check_network(declared, name, panel, scope, call)
         return problem or _check_pair(networks, panel, scope, call)
-    if scope.kind == "behaviour":
+    if scope.kind in OF_ACTORS:
         if panel.dyadic[name].node_set != "actors":
             return f"{call.name} needs a dyadic covariate of actors by actors; '{name}' is not."
     else:
@@ -221,7 +224,7 @@ def _check_attribute(
 ) -> str | None:
     attribute = panel.attributes[name]
     wanted = "actors"
-    if declared.nodes == "receivers" and scope.kind != "behaviour":
+    if declared.nodes == "receivers" and scope.kind not in OF_ACTORS:
         wanted = panel.node_set(scope.variable)
     elif declared.nodes == "network receivers" and networks[0] in panel.networks:
         wanted = panel.node_set(networks[0])
@@ -234,7 +237,8 @@ def _check_attribute(
             f"{call.name} needs an attribute of the {words[0]}; '{name}' describes the {words[1]}."
         )
     if name == scope.variable and call.name != "RateX":
-        return f"'{name}' is the dependent variable here. Its own value enters through quad."
+        own = "feedback" if scope.kind == "continuous" else "quad"
+        return f"'{name}' is the dependent variable here. Its own value enters through {own}."
     return None
 
 
@@ -246,7 +250,7 @@ def _check_network(
         return f"{call.name} needs a {' or '.join(declared.kinds)} network; '{name}' is {kind}."
     if name == scope.variable and not declared.optional:
         return f"{call.name} needs a network other than the dependent one."
-    if scope.kind == "behaviour":
+    if scope.kind in OF_ACTORS:
         return None
     own, other = panel.node_set(scope.variable), panel.node_set(name)
     if declared.nodes == "same" and own != other:

@@ -9,6 +9,7 @@ from siena_like.data.categories import pooled_categories
 from siena_like.data.presence import SeenAtWaves
 from siena_like.data.rules.stayers import off_roster
 from siena_like.effects.rsiena_changes import CHANGES, Use
+from siena_like.messages import listed
 from siena_like.model.terms.parts import Equation, Factor, Specification
 
 
@@ -57,9 +58,26 @@ def _notes_on(name: str, compared: bool, panels: Sequence[Panel]) -> Iterator[st
 def rounding_notes(specification: Specification) -> list[str]:
     return [
         f"'{name}' has fractions, but a behaviour moves in whole steps. As in RSiena it is "
-        "rounded, a half to the even number. If it is on another scale, group it into a few levels."
+        "rounded, a half to the even number. If it is on another scale, group it into a few "
+        "levels, or declare it with continuous=True."
         for name in specification.behaviours
-        if any((panel.attributes[name].values % 1 > 0).any() for panel in specification.panels)
+        if name not in specification.continuous
+        and any((panel.attributes[name].values % 1 > 0).any() for panel in specification.panels)
+    ]
+
+
+def continuous_notes(specification: Specification) -> list[str]:
+    (equation, *others) = specification.equations
+    reading = [
+        term.label
+        for term in equation.terms
+        if any(factor.effect.name in ("avAlt", "maxAlt", "minAlt") for factor in term.factors)
+    ]
+    if others or equation.kind != "continuous" or not reading:
+        return []
+    return [
+        f"As in RSiena, alters' values are read anew at each ministep. This model has none, so "
+        f"{listed(reading)} takes those at the start of the period."
     ]
 
 

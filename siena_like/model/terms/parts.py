@@ -10,6 +10,14 @@ from siena_like.data import Panel
 from siena_like.effects.declaration import Effect
 from siena_like.numerics import Floats
 
+# The kinds of dependent variable that are no network, and the intercept of each.
+OF_ACTORS = {"behaviour": "linear", "continuous": "intercept"}
+INTERCEPTS = ("density", *OF_ACTORS.values())
+
+
+def intercept_of(kind: str) -> str:
+    return OF_ACTORS.get(kind, "density")
+
 
 @dataclass(frozen=True)
 class Factor:
@@ -57,7 +65,7 @@ class ModelTerm:
     @property
     def is_intercept(self) -> bool:
         plain = self.role == "eval" and self.period is None and len(self.factors) == 1
-        return plain and self.factors[0].effect.name in ("density", "linear")
+        return plain and self.factors[0].effect.name in INTERCEPTS
 
     def period_weights(self, n_periods: int) -> Floats:
         """What multiplies the term in each period."""
@@ -68,7 +76,7 @@ class ModelTerm:
 
 @dataclass(frozen=True)
 class Equation:
-    """A dependent variable with its terms. `kind` is a kind of network, or "behaviour".
+    """A dependent variable with its terms. `kind` is a kind of network, or one of OF_ACTORS.
 
     `fixed_rates` has the period (from 0) and value of each basic rate that is not estimated.
     """
@@ -77,6 +85,10 @@ class Equation:
     kind: str
     terms: tuple[ModelTerm, ...]
     fixed_rates: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def is_network(self) -> bool:
+        return self.kind not in OF_ACTORS
 
     def fixed_rate(self, period: int) -> float | None:
         return dict(self.fixed_rates).get(period)
@@ -97,4 +109,9 @@ class Specification:
 
     @property
     def behaviours(self) -> tuple[str, ...]:
-        return tuple(e.variable for e in self.equations if e.kind == "behaviour")
+        """The discrete and the continuous ones."""
+        return tuple(e.variable for e in self.equations if not e.is_network)
+
+    @property
+    def continuous(self) -> tuple[str, ...]:
+        return tuple(e.variable for e in self.equations if e.kind == "continuous")

@@ -12,9 +12,18 @@ from siena_like.errors import DataError, ModelError
 from siena_like.formula import Formula, WrittenTerm, parse, suggest
 from siena_like.formula.modifiers import arguments_of
 from siena_like.formula.syntax import Call
+from siena_like.model.terms.continuous import check_continuous
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.notes import coding_notes, presence_notes
-from siena_like.model.terms.parts import Equation, Factor, ModelTerm, SmoothRequest, Specification
+from siena_like.model.terms.parts import (
+    OF_ACTORS,
+    Equation,
+    Factor,
+    ModelTerm,
+    SmoothRequest,
+    Specification,
+    intercept_of,
+)
 
 __all__ = ["Specification", "among_stayers", "as_formulas", "as_panels", "specify"]
 
@@ -44,11 +53,12 @@ def specify(formulas: str | Sequence[str], panels: Panel | Sequence[Panel]) -> S
     for k, (name, _) in enumerate(responses):
         if name in [earlier for earlier, _ in responses[:k]]:
             raise parsed[k].error(f"'{name}' has two formulas.", parsed[k].response_span)
-    behaviours = tuple(name for name, kind in responses if kind == "behaviour")
+    behaviours = tuple(name for name, kind in responses if kind in OF_ACTORS)
     equations = tuple(
         _equation(Scope(formula, name, kind, groups, behaviours))
         for formula, (name, kind) in zip(parsed, responses, strict=True)
     )
+    check_continuous(equations)
     for name in used_networks(equations):
         _require_two_states(name, groups)
     return Specification(groups, equations, coding_notes(_factors(equations), groups, behaviours))
@@ -64,7 +74,7 @@ def among_stayers(specification: Specification) -> Specification:
 
 def used_networks(equations: Sequence[Equation]) -> list[str]:
     """The dependent networks, then those that are only arguments of effects."""
-    names = [e.variable for e in equations if e.kind != "behaviour"]
+    names = [e.variable for e in equations if e.is_network]
     names += [name for factor in _factors(equations) for name, _ in factor.named("network")]
     return list(dict.fromkeys(names))
 
@@ -87,7 +97,7 @@ def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
         if name in panel.networks:
             kinds.append(str(panel.networks[name].kind))
         elif name in panel.attributes and panel.attributes[name].changing:
-            kinds.append("behaviour")
+            kinds.append("continuous" if panel.attributes[name].continuous else "behaviour")
         elif name in panel.attributes:
             message = f"'{name}' is constant{where}. A behaviour needs a value for each wave."
             raise formula.error(message, formula.response_span)
@@ -147,18 +157,19 @@ def _fixed_rate(written: WrittenTerm, scope: Scope) -> tuple[int | None, float] 
     outer, formula = written.factors[0], scope.formula
     given = arguments_of(outer, formula) if outer.name == "fix" else {}
     calls = [*given["term"].factors, *written.factors[1:]] if given else list(written.factors)
-    rates = [c for c in calls if c.name in ("rate", "Rate") and not (c.args or c.kwargs)]
+    word = "scale" if scope.kind == "continuous" else "rate"
+    rates = [c for c in calls if c.name in (word, "rate", "Rate") and not (c.args or c.kwargs)]
     if not rates:
         return None
     others = [call for call in calls if call is not rates[0]]
     if not given or [call.name for call in others] not in ([], ["period"]):
         raise formula.error(
-            "Each period has a basic rate without a term. To hold it at a value, write "
-            "fix(rate, 5), or for one period fix(rate:period(2), 5).",
+            f"Each period has a basic {word} without a term. To hold it at a value, write "
+            f"fix({word}, 5), or for one period fix({word}:period(2), 5).",
             written.span,
         )
     if given["value"] <= 0:
-        raise formula.error("A fixed rate must be positive.", written.span)
+        raise formula.error(f"A fixed {word} must be positive.", written.span)
     return (_period_number(others[0], scope) if others else None), float(given["value"])
 
 
@@ -170,8 +181,7 @@ def _period_number(call: Call, scope: Scope) -> int:
 
 
 def _intercept(scope: Scope) -> Factor:
-    name = "linear" if scope.kind == "behaviour" else "density"
-    effect = registry.lookup(name, scope.kind)[0]
+    effect = registry.lookup(intercept_of(scope.kind), scope.kind)[0]
     return Factor(effect, parameter=effect.parameter)
 
 
@@ -274,6 +284,9 @@ def _interaction_problem(factors: tuple[Factor, ...]) -> str | None:
         return "A rate effect can interact with period() only."
     if len(effects) > 3:
         return "An interaction has at most three effects."
+    if effects[0].family == "continuous":
+        others = [effect.name for effect in effects if effect.interaction != "ok"]
+        return f"{others[0]} can interact with period() only." if others else None
     if effects[0].family == "behaviour":
         others = [effect.name for effect in effects if effect.interaction != "ok"]
         if len(others) > 1:

@@ -127,6 +127,17 @@ def behaviour_statistic(levels: Sequence[Any], cumulative: bool) -> Auxiliary:
     return Auxiliary(TITLES["behaviour"], values, distribution, cumulative)
 
 
+def continuous_statistic(levels: Sequence[Any], cumulative: bool) -> Auxiliary:
+    """The number of values up to each level, or else from the level before up to it."""
+    values = _levels(levels, lowest=-math.inf, whole=False)
+
+    def distribution(stack: Floats) -> NDArray[Any]:
+        counts = np.column_stack([(stack <= value).sum(axis=1) for value in values])
+        return counts if cumulative else np.diff(counts, prepend=0)
+
+    return Auxiliary(TITLES["behaviour"], values, distribution, cumulative)
+
+
 def _triad_census(kind: str, levels: Sequence[Any] | None) -> Auxiliary:
     if kind == "two-mode":
         raise ModelError("A two-mode network has no triad census. Use degrees or 'geodesic'.")
@@ -185,11 +196,15 @@ def _at_levels(
     )
 
 
-def _levels(levels: Sequence[Any], lowest: float = 0) -> list[Any]:
+def _levels(levels: Sequence[Any], lowest: float = 0, whole: bool = True) -> list[Any]:
     try:
         values = sorted({float(level) for level in levels})
     except (TypeError, ValueError):
         values = []
+    if not whole:
+        if not values or np.isnan(values).any():
+            raise ModelError(f"levels is a list of numbers, not {levels!r}.")
+        return values
     if not values or not all(v == math.inf or (v >= lowest and v.is_integer()) for v in values):
         raise ModelError(f"levels is a list of whole numbers, such as range(13), not {levels!r}.")
     return [value if value == math.inf else int(value) for value in values]

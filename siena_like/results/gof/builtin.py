@@ -61,8 +61,12 @@ def bound(
     if name == "behaviour":
         if request.ties is not None:
             raise ModelError("`ties` belongs to the built-in statistics of a network.")
-        seen = _range(panels, first) if levels is None else levels
-        measure = auxiliary.behaviour_statistic(seen, request.cumulative)
+        if panels[0].attributes[first].continuous:
+            seen = _tenths(panels, first) if levels is None else levels
+            measure = auxiliary.continuous_statistic(seen, request.cumulative)
+        else:
+            seen = _range(panels, first) if levels is None else levels
+            measure = auxiliary.behaviour_statistic(seen, request.cumulative)
     elif name in SECOND:
         measure = _paired(request, panels, variables, variables[-1] in dependent)
     else:
@@ -90,6 +94,16 @@ def _range(panels: Sequence[Panel], name: str) -> range:
     return range(min(g.minimum for g in groups), max(g.maximum for g in groups) + 1)
 
 
+def _tenths(panels: Sequence[Panel], name: str) -> Sequence[float]:
+    """Points that part the observed values into about ten equal groups."""
+    values = np.concatenate([panel.attributes[name].values.ravel() for panel in panels])
+    distinct = np.unique(values[~np.isnan(values)])
+    # Halfway between observed values, so that it does not matter how those were rounded.
+    above = np.searchsorted(distinct, np.nanquantile(values, np.arange(1, 10) / 10), "right")
+    above = above.clip(1, len(distinct) - 1)
+    return [float(f"{x:.10g}") for x in (distinct[above - 1] + distinct[above]) / 2]
+
+
 def _paired(
     request: Request, panels: Sequence[Panel], variables: Sequence[str], is_dependent: bool
 ) -> Auxiliary:
@@ -114,7 +128,12 @@ def _paired(
     else:
         attributes = pooled_attribute(panels, second)
         values = np.concatenate([own.values.ravel() for own in attributes])
-        values = np.array(_range(panels, second), float) if is_dependent else values
+        if is_dependent and not attributes[0].continuous:
+            values = np.array(_range(panels, second), float)
+        elif is_dependent and name == "ego_alter" and request.transform is None:
+            raise ModelError(
+                f"{second!r} is continuous, so it has no levels to combine. Use 'autocorrelation'."
+            )
         names = attributes[0].categories
     if name == "dyadic":
         return paired.ties_by_dyadic_value(values, request.levels)

@@ -127,7 +127,8 @@ class BehaviourRules:
 
     def __init__(self, attribute: Any, k: int, unfollowed: NDArray[np.bool_]) -> None:
         start, end = attribute.values[:, k], attribute.values[:, k + 1]
-        self.observed = np.where(np.isnan(start), np.nan, end.round())[None]
+        end = end if attribute.continuous else end.round()
+        self.observed = np.where(np.isnan(start), np.nan, end)[None]
         self._held = np.isnan(self.observed[0]) | unfollowed
 
     def simulated(self, ends: Sequence[Any]) -> Floats:

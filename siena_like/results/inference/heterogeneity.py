@@ -60,7 +60,9 @@ def time_test(
     column_of = {k: parameters.index(name) for k, name in enumerate(estimate.names) if k in effects}
     # As in RSiena, the basic rates play no part. Rao's test of a likelihood allows for them.
     if is_actor_oriented(fit.method) and fit.method != "ml":
-        free = list(column_of.values())
+        # The scales of a continuous behaviour do: its effects are in their units.
+        scales = [k for k in free if parameters[k][1].startswith("scale[")]
+        free = [*column_of.values(), *scales]
     dummies = [(k, unit) for k in constant for unit in [*range(1, n_units), 0]]
     weights = [np.ones(len(unit_of))] * len(free) + [unit_of == unit for _, unit in dummies]
     moments = by_period.combine(free + [column_of[k] for k, _ in dummies], np.column_stack(weights))

@@ -131,6 +131,7 @@ def importance(
     fit: Fitted, variable: str | None, at: str, as_rsiena: bool, n: int, seed: int | None
 ) -> Importance:
     model = assumed.of_fit(fit, "The importance of effects")
+    model.process.require_single_steps("The importance of effects", "Use fit.scenarios()")
     at, as_rsiena = one_of("at", at, ("waves", "paths")), flag("as_rsiena", as_rsiena)
     n, random, notes = whole_number("n", n, 1), generator(seed), []
     parts = []

@@ -71,7 +71,7 @@ def selection_cells(
 ) -> Cells:
     """What a tie adds to the evaluation function, by ego's (rows) and alter's value (columns)."""
     specification = _specification(fit, "A selection table")
-    networks = [e for e in specification.equations if e.kind != "behaviour"]
+    networks = [e for e in specification.equations if e.is_network]
     scene, equation = _scene(specification, networks, variable, group, "network")
     known = list(scene.data.panel.attributes)
     if attribute not in known:
@@ -104,6 +104,10 @@ def influence_cells(
     """The evaluation function of ego's behaviour (columns), if all its alters have one (rows)."""
     specification = _specification(fit, "An influence table")
     behaviours = [e for e in specification.equations if e.kind == "behaviour"]
+    for name in (
+        specification.continuous if not behaviours else {variable} & set(specification.continuous)
+    ):
+        raise ModelError(f"{name!r} is continuous: it has a drift, and no function to tabulate.")
     scene, equation = _scene(specification, behaviours, variable, group, "behaviour")
     whole_number("degree", degree, 1, _MOST_ALTERS)
     behaviour = scene.data.behaviour(equation.variable)

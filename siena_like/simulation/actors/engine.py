@@ -65,6 +65,7 @@ class Variable(Record):
     """A dependent variable. `distance` is how far it is from its start, in observed values.
 
     If `in_singles`, ego chooses by `single`, which adds to the `score_lanes` of `choice`.
+    `offset` is added to the utility of consent. `second_step` is the chance that alter acts next.
     """
 
     is_network: int
@@ -79,6 +80,8 @@ class Variable(Record):
     single: SingleChoice
     scores: Floats
     model_type: int
+    offset: float
+    second_step: float
     gradients: Floats
     conduct: Conduct
 
@@ -123,37 +126,43 @@ def simulate_period(
 ) -> int:
     """Write a row of `output` for each seed: statistics, scores, the time and the ministeps."""
     if new_parameters:
-        for variable in first(period.variables, period.n_variables):
-            if variable.is_network:
-                prepare_field(variable.choice.field)
-            if variable.in_singles:
-                _round_parameters(variable.choice, variable.single)
+        prepare(period)
     for row in range(len(seeds)):
         period.random.state = seeds[row]
-        status = _run(period) if _reset(period) else OUT_OF_ROOM
+        status = _run(period) if reset(period) else OUT_OF_ROOM
         if status != DONE:
             return status
-        if not _finish(period):
+        if not finish(period):
             return OUT_OF_ROOM
-        for k in few(0, period.n_statistics, 1):
-            output[row, k] = period.statistics[k]
-        for k in few(0, period.n_scores, 1):
-            output[row, period.n_statistics + k] = period.scores[k]
-        output[row, period.n_statistics + period.n_scores] = period.time
-        output[row, period.n_statistics + period.n_scores + 1] = period.steps
+        write_row(period, output, row)
     return DONE
 
 
 @inline
-def _round_parameters(choice: Choice, single: SingleChoice) -> None:
-    for k in few(0, single.rows.n_columns, 1):
-        single.theta[k] = choice.theta[k]
-    for cell in few(0, choice.field.cells, 1):
-        single.folded[cell] = choice.folded[cell]
+def write_row(period: Period, output: NDArray[np.float64], row: int) -> None:
+    for k in few(0, period.n_statistics, 1):
+        output[row, k] = period.statistics[k]
+    for k in few(0, period.n_scores, 1):
+        output[row, period.n_statistics + k] = period.scores[k]
+    output[row, period.n_statistics + period.n_scores] = period.time
+    output[row, period.n_statistics + period.n_scores + 1] = period.steps
+
+
+@inline
+def prepare(period: Period) -> None:
+    for variable in first(period.variables, period.n_variables):
+        choice, single = variable.choice, variable.single
+        if variable.is_network:
+            prepare_field(choice.field)
+        if variable.in_singles:
+            for k in few(0, single.rows.n_columns, 1):
+                single.theta[k] = choice.theta[k]
+            for cell in few(0, choice.field.cells, 1):
+                single.folded[cell] = choice.folded[cell]
 
 
 @internal
-def _reset(period: Period) -> bool:
+def reset(period: Period) -> bool:
     period.time, period.steps, period.n_logged = 0.0, 0, 0
     for k in few(0, period.n_scores, 1):
         period.scores[k] = 0.0
@@ -212,12 +221,12 @@ def _steps(period: Period, logging: bool) -> int:
                 deadline = period.event_times[event]
             wait, product, floor = -math.log(product) / total, 1.0, 1.0
             interrupted = period.time + wait >= deadline
-            _pass_time(period, min(wait, deadline - period.time))
+            pass_time(period, min(wait, deadline - period.time))
             if interrupted:
                 if event == period.n_events:
                     return DONE
                 event += 1
-                if not _change_composition(period, event):
+                if not change_composition(period, event):
                     return OUT_OF_ROOM
                 continue
             if steady:
@@ -226,16 +235,16 @@ def _steps(period: Period, logging: bool) -> int:
         if logging:
             status = _logged_ministep(period, number, period.time - math.log(product) / total)
         else:
-            status = _ministep(period, variables[number])
+            status = ministep(period, variables[number])
         if status != DONE:
             return status
         if not timed and variables[period.conditioned].distance >= period.target:
-            _pass_time(period, -math.log(product) / total)
+            pass_time(period, -math.log(product) / total)
             return DONE
 
 
 @inline
-def _pass_time(period: Period, wait: float) -> None:
+def pass_time(period: Period, wait: float) -> None:
     period.time += wait
     for variable in first(period.variables, period.n_variables):
         score_wait(variable.rates, wait)
@@ -255,17 +264,31 @@ def draw_variable(period: Period, total: float) -> int:
 
 
 @inline
-def _ministep(period: Period, variable: Variable) -> int:
-    random, rates = period.random, variable.rates
-    i = j = draw_actor(rates, random)
-    score_actor(rates, i)
+def ministep(period: Period, variable: Variable) -> int:
+    i = draw_actor(variable.rates, period.random)
+    score_actor(variable.rates, i)
+    status, j = _act(period, variable, i)
+    if variable.second_step > 0.0 and j != i:
+        return _second_step(period, variable, j)
+    return status
+
+
+@part
+def _second_step(period: Period, variable: Variable, j: int) -> int:
+    return _act(period, variable, j)[0] if uniform(period.random) < variable.second_step else DONE
+
+
+@inline
+def _act(period: Period, variable: Variable, i: int) -> tuple[int, int]:
+    """The status, and the alter whose tie has changed, or else i."""
+    random, rates, j = period.random, variable.rates, i
     if variable.is_network:
         choice, graph = variable.choice, variable.graph
         if rates.pairwise:
             j = draw_partner(rates, i, random)
             score_partner(rates, i, j)
             if not pair_changes(choice, i, j, variable.model_type, variable.gradients, random):
-                return DONE
+                return DONE, i
         else:
             if variable.in_singles:
                 j = choose_in_singles(variable.single, i, random)
@@ -274,30 +297,32 @@ def _ministep(period: Period, variable: Variable) -> int:
             else:
                 j = choose_among_all(choice, i, random)
             if j == NO_CHANGE:
-                return DONE
+                return DONE, i
             if j == UNDEFINED:
-                return NOT_A_NUMBER
+                return NOT_A_NUMBER, i
         tie = has_tie(graph, i, j)
         needs_consent = variable.model_type == CONFIRMATION and not tie
-        if needs_consent and not confirms(choice, j, i, variable.gradients, random):
-            return DONE
+        if needs_consent and not confirms(
+            choice, j, i, variable.offset, variable.gradients, random
+        ):
+            return DONE, i
         if not toggle_tie(graph, i, j, tie):
-            return OUT_OF_ROOM
+            return OUT_OF_ROOM, i
         if period.conditioned >= 0 and not contains(variable.missing, i, j):
             away = 2 * (tie == has_tie(variable.start, i, j)) - 1
             variable.distance += away * (1 + graph.undirected)
     else:
         step = choose_step(variable.conduct, i, random)
         if step == 0:
-            return DONE
+            return DONE, i
         if step == UNDEFINED_STEP:
-            return NOT_A_NUMBER
+            return NOT_A_NUMBER, i
         level, start = variable.conduct.state.levels[i], variable.measure.start_levels[i]
         set_level(variable, i, level + step)
         if not variable.measure.unobserved[i]:
             variable.distance += int(abs(level + step - start) - abs(level - start))
     after_change(period, i, j)
-    return DONE
+    return DONE, j
 
 
 @part
@@ -307,7 +332,7 @@ def _logged_ministep(period: Period, number: int, time: float) -> int:
     i = draw_actor(variable.rates, period.random)
     period.random.state = state
     size, alters = _size_and_alters(variable, i)
-    status = _ministep(period, variable)
+    status = ministep(period, variable)
     new_size, new_alters = _size_and_alters(variable, i)
     log, row = period.log, LOGGED * period.n_logged
     log[row], log[row + 1], log[row + 2] = time, number, i
@@ -350,7 +375,7 @@ def after_change(period: Period, i: int, j: int) -> None:
 
 
 @part
-def _change_composition(period: Period, stage: int) -> bool:
+def change_composition(period: Period, stage: int) -> bool:
     """An actor joins, with the start ties to those present, or leaves and loses all ties."""
     i, joins = period.event_actors[stage - 1], period.event_joins[stage - 1]
     period.active[i] = joins
@@ -419,7 +444,7 @@ def _set_back_absent(period: Period, variable: Variable) -> bool:
 
 
 @internal
-def _finish(period: Period) -> bool:
+def finish(period: Period) -> bool:
     fits = True
     for variable in first(period.variables, period.n_variables):
         if period.n_events:

@@ -61,7 +61,15 @@ def lay_out(
     degree = data.network(name).start.nnz / data.n
     few = _FEW_PARTNERS if pairwise else _FEW_ALTERS
     wide = m <= max(few, 2 * degree**2) if path is None else path != "far"
-    counts_far = not (wide or pairwise or constrained)
+    # Far alters cannot be counted by class if their weights move all the time.
+    flowing = any(
+        z in factor.arguments
+        for z in data.specification.continuous
+        for product in gaining
+        if reach(product) not in (Reach.NEAR, Reach.EGO)
+        for factor in product
+    )
+    counts_far = not (wide or pairwise or constrained or flowing)
     if counts_far:
         # A column of the behaviours of ego and alter is folded too, with their levels as classes.
         paired = [p for p in gaining if reach(p) is Reach.ATTRIBUTES]

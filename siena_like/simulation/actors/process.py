@@ -13,7 +13,7 @@ from siena_like import data
 from siena_like.data.rules.constraints import HELD, WORDS, common_constraints
 from siena_like.errors import ModelError
 from siena_like.model.kernels.period_data import PeriodData, period_data
-from siena_like.model.parameters import Kind
+from siena_like.model.parameters import rate_label
 from siena_like.model.statistics.observed import (
     observed_statistics,
     rate_dummy_mean,
@@ -26,7 +26,7 @@ from siena_like.model.terms.actor_options import (
     directions,
     goes_one_way,
 )
-from siena_like.model.terms.notes import rounding_notes
+from siena_like.model.terms.notes import continuous_notes, rounding_notes
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.model.terms.specification import among_stayers, specify, used_networks
 from siena_like.numerics import Floats
@@ -77,7 +77,7 @@ class Process:
         self.restrictions: list[str] = []  # what the data forbid the simulations to do
         self.specification = specification
         self.periods = period_data(specification)
-        self.networks = [e.variable for e in specification.equations if e.kind != "behaviour"]
+        self.networks = [e.variable for e in specification.equations if e.is_network]
         self.equations = [self._without_idle_intercept(e) for e in specification.equations]
         self.compositions = [data.composition(p.panel, p.period) for p in self.periods]
         chosen = ActorOptions(specification, options)
@@ -97,6 +97,7 @@ class Process:
                 "small; ours allow for it. For the definition in its manual use "
                 "model_type='5-manual'."
             )
+        self.notes += continuous_notes(specification)
         self.constraints = self._constraints()
         for name in used_networks(self.equations)[len(self.networks) :]:
             self.notes.append(f"'{name}' has no formula: it keeps its start value in each period.")
@@ -105,9 +106,9 @@ class Process:
         for equation in self.equations:
             name, base, size = equation.variable, len(self.parameters), len(equation.terms)
             self.parameters += [Parameter(name, t.label, t, fixed=t.fixed) for t in equation.terms]
-            numbers = range(len(self.periods))
+            numbers, is_scale = range(len(self.periods)), equation.kind == "continuous"
             self.parameters += [
-                Parameter(name, Kind.RATE.label(p + 1), None, p, equation.fixed_rate(p))
+                Parameter(name, rate_label(p + 1, is_scale), None, p, equation.fixed_rate(p))
                 for p in numbers
             ]
             blocks.append([[*range(base, base + size), base + size + p] for p in numbers])
@@ -216,8 +217,17 @@ class Process:
             if pair[side] == name
         ]
 
+    def require_single_steps(self, who: str, advice: str) -> None:
+        """Refuse a process that is more than a chain of ministeps, each drawn by the rates."""
+        for name in self.specification.continuous:
+            raise ModelError(
+                f"{who} needs variables that change step by step, and '{name}' is continuous. "
+                f"{advice}."
+            )
+
     def require_observed_course(self, who: str, advice: str) -> None:
         """Refuse what only the method of moments can take: it does not follow single changes."""
+        self.require_single_steps(who, advice)
         for kind, *names in self.imposed:
             raise ModelError(
                 f"{who} needs data that keep to the constraints, and it is not so that "

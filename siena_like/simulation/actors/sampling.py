@@ -7,6 +7,8 @@ import numpy as np
 from siena_like.native.compiler import inline, internal
 from siena_like.native.records import ChangingInt, Floats, Record
 
+STRIDE = np.uint64(0x9E3779B97F4A7C15)  # from one state of the generator to the next
+
 
 class Random(Record):
     """A SplitMix64 generator. Each simulation sets `state` to its own seed."""
@@ -16,8 +18,13 @@ class Random(Record):
 
 @inline
 def _bits(random: Random) -> np.uint64:
-    bits = np.uint64(random.state) + np.uint64(0x9E3779B97F4A7C15)
+    bits = np.uint64(random.state) + STRIDE
     random.state = bits  # type: ignore[assignment]
+    return scrambled(bits)
+
+
+@inline
+def scrambled(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.model.kernels.graphs import to_sparse
 from siena_like.numerics import Floats
 from siena_like.simulation.actors import engine
 from siena_like.simulation.actors.process import Process
@@ -38,14 +37,13 @@ class Simulator(BatchSimulator[Process]):
         ends: dict[str, list[Any]] = {e.variable: [] for e in self.process.equations}
         for number in range(len(row)):
             workspace, _ = self._simulate(theta, number, row[number : number + 1], False)
-            for name, graph in workspace.graphs.items():
-                ends[name].append(to_sparse(graph))
-            for name, behaviour in workspace.behaviours.items():
-                ends[name].append(behaviour.levels.astype(np.int64))
+            for name, state in workspace.state().items():
+                ends[name].append(state)
         return ends
 
     def ministeps(self, theta: Floats, number: int, seed: int) -> dict[str, NDArray[Any]]:
         """Those of one run of a period, with the keys of `Chain.ministeps`."""
+        self.process.require_single_steps("A table of ministeps", "Use fit.simulate()")
         workspace, _ = self._simulate(theta, number, np.array([seed]), False, True)
         rows = workspace.period.log[: engine.LOGGED * workspace.period.n_logged]
         time, *others = rows.reshape(-1, engine.LOGGED).T.copy()
@@ -73,8 +71,7 @@ class Simulator(BatchSimulator[Process]):
             workspace.set_measuring(measuring)
             workspace.set_logging(logging)
             raw = np.empty((len(seeds), sum(workspace.weights.shape) + 2))
-            status = engine.simulate_period(workspace.period, not workspace.prepared, seeds, raw)
-            workspace.prepared = True
+            status = workspace.simulate(seeds, raw)
             if status == engine.DONE:
                 return workspace, raw
             if status != engine.OUT_OF_ROOM:
@@ -83,7 +80,8 @@ class Simulator(BatchSimulator[Process]):
 
     def _explain(self, status: int, number: int) -> str:
         if status == engine.NOT_A_NUMBER:
-            return f"In period {number + 1} the weight of a choice is not a finite number."
+            also = "".join(f", or '{name}'," for name in self.process.specification.continuous)
+            return f"In period {number + 1} the weight of a choice{also} is not a finite number."
         if self.process.is_conditional(number):
             return f"Period {number + 1} never reaches the observed amount of change."
         return f"Period {number + 1} takes too many steps: a rate is too high."

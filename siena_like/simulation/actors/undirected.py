@@ -51,9 +51,11 @@ def _add_scores(choice: Choice, i: int, j: int, gradient: Floats, slope: float) 
 
 
 @part
-def confirms(choice: Choice, j: int, i: int, gradients: Floats, random: Random) -> bool:
-    """Whether j accepts the tie that i proposes."""
-    probability = _logistic(_utility(choice, j, i, gradients))
+def confirms(
+    choice: Choice, j: int, i: int, extra: float, gradients: Floats, random: Random
+) -> bool:
+    """Whether j accepts the tie that i proposes. `extra` is added to its utility."""
+    probability = _logistic(_utility(choice, j, i, gradients) + extra)
     accepted = uniform(random) < probability
     _add_scores(choice, j, i, gradients, accepted - probability)
     return accepted

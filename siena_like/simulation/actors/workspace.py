@@ -1,5 +1,7 @@
 """Builds the memory in which one thread simulates one period."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,20 +18,23 @@ from siena_like.model.kernels.binding import (
     network_rows,
     reach,
 )
-from siena_like.model.kernels.graphs import empty_graph
+from siena_like.model.kernels.graphs import empty_graph, to_sparse
 from siena_like.model.statistics.measures import build_measure
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.behaviour import Conduct
 from siena_like.simulation.actors.choice import FORBIDDEN, Choice, Constraint, SingleChoice
-from siena_like.simulation.actors.engine import LOGGED, Period, Variable
+from siena_like.simulation.actors.engine import LOGGED, Period, Variable, simulate_period
 from siena_like.simulation.actors.field import Field
 from siena_like.simulation.actors.plan import Plan, acting, lay_out
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.rates import EVERYBODY, NOBODY, THOSE_INVOLVED, Rates
 from siena_like.simulation.actors.sampling import Random, tree_width
 from siena_like.simulation.actors.undirected import CONFIRMATION
+from siena_like.simulation.continuous import engine as continuous
+from siena_like.simulation.continuous.flow import Flow
+from siena_like.simulation.continuous.workspace import build_flow, padded_record
 
 # A period that takes more ministeps than this for each actor and each observed change has no end.
 _STEPS_PER_ACTOR, _STEPS_PER_CHANGE = 500, 100
@@ -62,13 +67,25 @@ class Workspace:
             name = equation.variable
             if equation.kind == "behaviour":
                 self.behaviours[name] = data.behaviour_record(name)
+            elif equation.kind == "continuous":
+                self.behaviours[name] = padded_record(data, name)
             else:
                 start = data.network(name).start
                 ties = room * (start.nnz + data.n)
                 self.graphs[name] = empty_graph(start.shape, equation.kind, ties)
         statistics, variables, base = aligned_zeros(size + LANES), [], 0
+        self._flow: Flow | None = None
         for equation in process.equations:
-            variables.append(self._variable(equation, base, statistics[base:]))
+            name, terms = equation.variable, dict(enumerate(equation.terms, base))
+            scene = Scene(data, name, graphs=self.graphs, behaviours=self.behaviours)
+            state = self.graphs[name] if name in self.graphs else self.behaviours[name]
+            measure = build_measure(equation, data, state, statistics[base:], room)
+            if equation.kind == "continuous":
+                self._flow = build_flow(scene, terms, base + len(terms), measure, self._allocate)
+            else:
+                rates = self._rates(equation, scene, terms, base + len(terms))
+                variables.append(Variable(rates=rates, measure=measure))
+                self._add_steps(variables[-1], equation, scene, terms)
             base += len(equation.terms) + 1
         self.weights = np.array(self._weights)
         self.theta = self._theta[: len(self.weights)]
@@ -98,6 +115,20 @@ class Workspace:
             self.period.conditioned = names.index(process.conditioned)
             self.period.target = process.distance(process.conditioned, data)
 
+    def simulate(self, seeds: NDArray[np.int64], output: Floats) -> int:
+        """Fills a row of `output` for each seed, and returns the engine's status."""
+        is_new, self.prepared = not self.prepared, True
+        if self._flow is None:
+            return simulate_period(self.period, is_new, seeds, output)
+        return continuous.simulate_period(self.period, self._flow, is_new, seeds, output)
+
+    def state(self) -> dict[str, Any]:
+        """A copy of each variable as it is now."""
+        found = {name: to_sparse(graph) for name, graph in self.graphs.items()}
+        for name, own in self.behaviours.items():
+            found[name] = own.levels[: self.data.n].astype(self.data.behaviour(name).values.dtype)
+        return found
+
     def set_measuring(self, measuring: bool) -> None:
         """Statistics and scores take a third of the time, and end states need neither."""
         if self.period.measuring != measuring:
@@ -126,7 +157,7 @@ class Workspace:
 
     def _step_limit(self) -> int:
         limit = 10_000
-        for equation in self.process.equations:
+        for equation in (own for own in self.process.equations if own.kind != "continuous"):
             name, rate = equation.variable, max((r for _, r in equation.fixed_rates), default=0)
             expected = (rate * self.data.n) ** (1 + self.process.is_pairwise(name))
             limit += int(min(2 * expected, _MOST_FIXED_STEPS))
@@ -146,27 +177,22 @@ class Workspace:
             self._weights.append(weights)
         return self._theta[first:], self._scores[first:]
 
-    def _variable(self, equation: Equation, base: int, statistics: Floats) -> Variable:
+    def _add_steps(
+        self, variable: Variable, equation: Equation, scene: Scene, terms: dict[int, ModelTerm]
+    ) -> None:
         name, data = equation.variable, self.data
-        scene = Scene(data, name, graphs=self.graphs, behaviours=self.behaviours)
-        terms = dict(enumerate(equation.terms, base))
-        state = self.graphs[name] if name in self.graphs else self.behaviours[name]
-        variable = Variable(
-            rates=self._rates(equation, scene, terms, base + len(terms)),
-            measure=build_measure(equation, data, state, statistics, self.room),
-        )
-        if isinstance(state, Covariate):
+        if name in self.behaviours:
             variable.conduct = self._conduct(scene, terms)
-            return variable
+            return
         manner = self.process.is_pairwise(name), bool(self._constraints(name)), self._path
         layout = data.once(("layout", name, manner), lambda: lay_out(equation, data, *manner))
-        variable.is_network, variable.graph, variable.start = 1, state, data.start_graph(name)
+        variable.is_network, variable.graph = 1, self.graphs[name]
+        variable.start = data.start_graph(name)
         variable.missing = data.dyads(name, "missing_start", "missing_end")
         variable.model_type = self.process.model_type.get(name, 0)
         variable.in_singles = layout.wide and not manner[0] and self._path != "wide"
         self._add_choice(variable, scene, terms, layout)
         variable.gradients = aligned_zeros(2 * variable.choice.rows.n_columns + LANES)
-        return variable
 
     def _rates(
         self, equation: Equation, scene: Scene, terms: dict[int, ModelTerm], basic: int

@@ -11,16 +11,14 @@ from numpy.typing import NDArray
 
 from siena_like import data
 from siena_like.data.derived.waves import going_both_ways, with_outcomes, with_waves
-from siena_like.model.kernels.graphs import to_sparse
 from siena_like.model.kernels.period_data import PeriodData
-from siena_like.model.parameters import Kind
+from siena_like.model.parameters import rate_label
 from siena_like.model.terms.actor_options import ActorOptions
 from siena_like.model.terms.parts import Specification
 from siena_like.model.terms.specification import among_stayers
 from siena_like.numerics import Floats
 from siena_like.simulation.actors.process import Process
 from siena_like.simulation.actors.simulator import Simulator
-from siena_like.simulation.actors.workspace import Workspace
 from siena_like.simulation.batches import Seeds
 from siena_like.simulation.what_if.periods import OtherPeriod, State, on_codes_of
 
@@ -105,7 +103,8 @@ class Course(Process):
         for column in model.local[self.followed].T.tolist():
             first, parameter = len(sources), model.parameters[column[0]]
             if parameter.term is None:
-                rates = [(Kind.RATE.label(p + 1), p) for p in range(count)]
+                is_scale = parameter.variable in self.specification.continuous
+                rates = [(rate_label(p + 1, is_scale), p) for p in range(count)]
                 self.parameters += [
                     replace(parameter, label=a, period=p, fixed=None) for a, p in rates
                 ]
@@ -142,7 +141,7 @@ class Runner(Simulator):
                 if course.runs_on[number]:
                     period.start_from(state)
                 own, seed = theta[row[-1], period.group], row[number : number + 1]
-                end = _state(self._simulate(own, number, seed, False)[0])
+                end = self._simulate(own, number, seed, False)[0].state()
                 state = period.next_wave(end) if self._is_linked(number) else end
                 for name, value in (state if course.setup.chained else end).items():
                     run[name].append(value)
@@ -150,8 +149,3 @@ class Runner(Simulator):
 
     def _is_linked(self, number: int) -> bool:
         return self.process.setup.chained or any(self.process.runs_on[number + 1 : number + 2])
-
-
-def _state(workspace: Workspace) -> dict[str, Any]:
-    levels = {name: own.levels.astype(np.int64) for name, own in workspace.behaviours.items()}
-    return {name: to_sparse(graph) for name, graph in workspace.graphs.items()} | levels

@@ -60,7 +60,8 @@ class OtherPeriod(PeriodData):
         def build() -> Behaviour:
             fitted = self.coding.behaviour(name)
             own = data.behaviour([self.panel], name, must_vary=False)[0]
-            if own.minimum < fitted.minimum or own.maximum > fitted.maximum:
+            is_beyond = own.minimum < fitted.minimum or own.maximum > fitted.maximum
+            if is_beyond and name not in self.specification.continuous:
                 raise DataError(
                     f"In this model {name!r} runs from {fitted.minimum} to {fitted.maximum}, and "
                     f"these data have values from {own.minimum} to {own.maximum}."

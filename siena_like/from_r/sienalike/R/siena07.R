@@ -68,7 +68,6 @@ unsupported_call <- function(z, x, arguments) {
     if (own_function) "a simulation function of your own",
     if (!is.null(x$targets)) "targets of your own",
     if (any(x$UniversalOffset != 0)) "Offset",
-    if (has(function(v) identical(attr(v, "type"), "continuous"))) "continuous behaviour",
     if (has(function(v) length(attr(v, "settingsinfo")) > 0)) "the settings model",
     if (x$nsub == 0) asked(OF_RSIENAS_PHASE_3),
     if (x$nsub == 0 && x$maxlike) "phase 3 alone of maximum likelihood")

@@ -45,6 +45,7 @@ def marginal_effects(
     at: Any,
 ) -> pd.DataFrame:
     model = assumed.of_fit(fit, "A marginal effect")
+    model.process.require_single_steps("A marginal effect", "Use fit.scenarios()")
     at, ratio, n = (
         one_of("at", at, ("waves", "paths")),
         flag("ratio", ratio),

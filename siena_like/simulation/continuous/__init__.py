@@ -1,0 +1,1 @@
+"""A continuous behaviour, which follows a stochastic differential equation between ministeps."""

@@ -1,0 +1,157 @@
+"""Record RSiena's observed and simulated statistics for whole models. Needs R with RSiena.
+
+python validation/recorded/record_models.py          adds what the records lack
+python validation/recorded/record_models.py --all    records everything again
+
+These are the models with a continuous behaviour, and those that differ by an option.
+"""
+
+import argparse
+import json
+import runpy
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from siena_like.bridge.jobs import MomentsJob, rsiena_moments
+from siena_like.data import Attribute, Panel
+
+PATH = Path(__file__).with_name("models.json")
+SIMULATIONS = 2000
+effect_panel = runpy.run_path(str(PATH.with_name("effect_cases.py")))["panel"]
+
+
+@cache
+def panel(variant: str) -> Panel:
+    """The panel of the effects, with the continuous `level`. Actor 5 has no value in "gaps"."""
+    base = effect_panel("gaps" if variant in ("gaps", "imputed") else "complete")
+    random = np.random.RandomState(5)
+    level = 2 + random.randn(base.n_actors, 1) + 0.7 * random.randn(base.n_actors, 3).cumsum(1)
+    imputation = level + 1 if variant == "imputed" else None
+    if variant in ("gaps", "imputed"):
+        level[random.rand(*level.shape) < 0.12] = level[5] = np.nan
+    level -= 9 * (variant == "negative")
+    presence = None
+    if variant == "joiners":
+        presence = [(1.3, 3), (2.2, 3), (1, 1.6), (1, 2.5), (1, 2)] + [(1, 3)] * (base.n_actors - 5)
+    own = {"level": Attribute(level, continuous=True, imputation=imputation)}
+    return Panel(dict(base.networks), {**base.attributes, **own}, dict(base.dyadic), presence)
+
+
+@dataclass(frozen=True)
+class Model:
+    """`terms` has the value of each term, by dependent variable."""
+
+    terms: dict[str, dict[str, float]]
+    variant: str = "gaps"
+    options: dict = field(default_factory=dict)
+
+    @property
+    def formulas(self) -> list[str]:
+        return [f"{name} ~ {' + '.join(terms)}" for name, terms in self.terms.items()]
+
+    @property
+    def values(self) -> dict[tuple[str, str], float]:
+        found = {(name, term): x for name, own in self.terms.items() for term, x in own.items()}
+        for name in self.terms:
+            label, rates = ("scale", (0.6, 1.1)) if name == "level" else ("rate", (3.0, 4.0))
+            found |= {(name, f"{label}[{k}]"): x for k, x in enumerate(rates, 1)}
+        return found
+
+
+DIRECTED = {"directed": {"density": -1.0, "recip": 1.0}}
+UNDIRECTED = {"undirected": {"density": -0.6}}
+DRIFT = {"intercept": 1.5, "feedback": -0.7}
+SELECTION = {"directed": DIRECTED["directed"] | {"simX(level)": 2.5, "altX(level)": 0.4}}
+INFLUENCE = {"level": DRIFT | {"avAlt(directed)": 0.9, "outdeg(directed)": -0.15}}
+
+
+def inputs(network: str, **values: float) -> dict[str, dict[str, float]]:
+    return {"level": DRIFT | {f"{name}({network})": x for name, x in values.items()}}
+
+
+CONTINUOUS = {
+    "alters": Model(DIRECTED | inputs("directed", avAlt=0.8, maxAlt=-0.6, minAlt=0.5)),
+    "degrees": Model(DIRECTED | inputs("directed", indeg=0.2, outdegSqrt=-0.5, isolateOut=5.0)),
+    "roots": Model(DIRECTED | inputs("directed", indegSqrt=0.5, outdeg=-0.2, outInBalance=1.0)),
+    "reciprocity": Model(DIRECTED | inputs("directed", recipDeg=0.6, nonrecipDeg=-0.5)),
+    "undirected": Model(
+        {"undirected": UNDIRECTED["undirected"] | {"simX(level)": 2.0}}
+        | inputs("undirected", avAlt=0.8, maxAlt=-0.6, minAlt=0.5, indeg=0.2, outdegSqrt=-0.5)
+    ),
+    "undirected pairs": Model(
+        {"undirected": UNDIRECTED["undirected"] | {"egoX(level)": 0.5}}
+        | inputs("undirected", indegSqrt=0.6, outdeg=-0.2, isolateOut=1.5, recipDeg=-0.4),
+        options={"model_type": 3},
+    ),
+    "two-mode": Model(
+        {"twomode": {"density": -1.0, "egoX(level)": 0.6}}
+        | inputs("twomode", outdeg=0.3, outdegSqrt=-0.8, isolateOut=1.0)
+    ),
+    "covariates": Model(
+        DIRECTED
+        | {"conduct": {"linear": 0.5}}
+        | {
+            "level": DRIFT
+            | {"effFrom(score)": 0.4, "effFrom(group)": -0.5, "effFrom(conduct)": 0.5}
+        }
+    ),
+    "interactions": Model(
+        DIRECTED
+        | {
+            "level": DRIFT
+            | {
+                "avAlt(directed):effFrom(score)": 1.4,
+                "maxAlt(directed):outdeg(directed)": -0.15,
+                "indeg(directed):effFrom(group):effFrom(score)": 0.1,
+            }
+        }
+    ),
+    "time dummies": Model(
+        DIRECTED
+        | {"level": DRIFT | {"intercept:period(2)": 0.8, "indeg(directed):period(2)": -0.3}}
+    ),
+    "noise": Model(DIRECTED | {"level": {"intercept": -0.5, "feedback": 0.2, "wiener": 1.6}}),
+    "selection": Model(
+        {
+            "directed": DIRECTED["directed"]
+            | {"egoX(level)": 0.4, "altSqX(level)": -0.2, "diffSqX(level)": -0.2}
+            | {"egoXaltX(level)": 0.5, "simRecipX(level)": 4.0, "endow(absDiffX(level))": 0.5},
+            "level": DRIFT,
+        }
+    ),
+    "held network": Model(inputs("directed", avAlt=0.8, outdeg=-0.2)),
+} | {
+    variant: Model(SELECTION | INFLUENCE, variant)
+    for variant in ("complete", "gaps", "imputed", "negative", "joiners")
+}
+MODELS = CONTINUOUS
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--all", action="store_true", help="discard the present records")
+    records = {} if parser.parse_args().all or not PATH.exists() else json.loads(PATH.read_text())
+    lacking = {name: model for name, model in MODELS.items() if name not in records}
+    jobs = [
+        MomentsJob(m.formulas, panel(m.variant), m.options, m.values, SIMULATIONS, number + 1)
+        for number, m in enumerate(lacking.values())
+    ]
+    for name, answer in zip(lacking, rsiena_moments(jobs), strict=True):
+        if answer.error:
+            print(f"RSiena failed on {name}: {answer.error}")
+            continue
+        parts = {"observed": answer.targets, "mean": answer.statistics.mean(axis=0)}
+        parts["sd"] = answer.statistics.std(axis=0, ddof=1)
+        records[name] = {"keys": answer.keys, "n": SIMULATIONS}
+        records[name] |= {key: (part.round(7) + 0.0).tolist() for key, part in parts.items()}
+    lines = [
+        f"{json.dumps(name)}: {json.dumps(records[name])}" for name in MODELS if name in records
+    ]
+    PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main()
