@@ -3,18 +3,24 @@ OF_THE_SAMPLER <- c("saveFreq", "initgainGlobal", "initgainGroupwise", "initfgai
   "initML", "delta", "nprewarm", "nrunMHBatches", "nSampVarying", "nSampConst", "nSampRates",
   "nImproveMH", "targetMHProb", "lengthPhase1", "lengthPhase3", "storeAll", "usePrevOnly",
   "newProposalFromPrev", "silentstart", "clusterType")
+PRIORS <- c("priorSigEta", "priorMu", "priorSigma", "priorDf", "priorKappa", "priorRatesFromData",
+  "reductionFactor")
 
 sienaBayes <- function(data, effects, algo, ..., priorSigEta = NULL, priorMu = NULL,
                        priorSigma = NULL, priorDf = NULL, priorKappa = NULL, priorRatesFromData = 2,
                        reductionFactor = 0.5, nwarm = 50, nmain = 250, prevAns = NULL,
-                       nbrNodes = 1) {
+                       prevBayes = NULL, nbrNodes = 1) {
   others <- list(...)
   if (length(others) && (is.null(names(others)) || !all(nzchar(names(others))))) {
     stop("Give the arguments of sienaBayes after data, effects and algo by name.", call. = FALSE)
   }
+  # As in multiSiena, a run that goes on from another keeps its prior.
+  continues <- inherits(prevBayes, "sienalikeBayes")
+  priors <- if (continues) prevBayes$givenPriors else mget(PRIORS)
   is_off <- vapply(others, function(value) is.null(value) || isFALSE(value), NA)
   lacking <- c(setdiff(names(others)[!is_off], OF_THE_SAMPLER),
-    if (!priorRatesFromData %in% 0:2) paste("priorRatesFromData =", priorRatesFromData))
+    if (!priors$priorRatesFromData %in% 0:2) paste("priorRatesFromData =", priorRatesFromData),
+    if (!is.null(prevBayes) && !continues) "prevBayes from another sampler")
   answer <- list(refusal = if (length(lacking)) paste0("siena-like lacks ", toString(lacking), ".")
     else unsupported_call(list(), algo, list(data = data)))
   if (is.null(answer$refusal)) {
@@ -22,8 +28,9 @@ sienaBayes <- function(data, effects, algo, ..., priorSigEta = NULL, priorMu = N
     # Scripts index up to nwarm + nmain draws.
     request[c("task", "min_ess", "n_jobs")] <- list("sienaBayes", max(400, nwarm + nmain),
       if (nbrNodes > 1) as.integer(nbrNodes))
-    answer <- ask_python(c(request, mget(c("priorSigEta", "priorMu", "priorSigma", "priorDf",
-      "priorKappa", "priorRatesFromData", "reductionFactor"))))
+    request <- c(request, priors)
+    if (continues) request$seed <- bitwXor(request$seed, prevBayes$seed %/% 2L + 1L)  # new draws
+    answer <- ask_python(request)
   }
   if (is.null(answer$refusal)) return(as_posterior(answer, request))
   if (!requireNamespace("multiSiena", quietly = TRUE)) {
@@ -56,8 +63,46 @@ as_posterior <- function(answer, request) {
   dimnames(fit$ThinParameters) <- list(NULL, names(request$data), called(answer$own))
   colnames(fit$ThinPosteriorMu) <- called(answer$varying)
   colnames(fit$ThinPosteriorEta) <- called(answer$shared)
-  structure(class = "sienalikeBayes", c(fit, list(nwarm = 0, nmain = nrow(fit$ThinPosteriorMu),
-    requestedEffects = effects, engine = announce(answer))))
+  draws <- list(nwarm = 0, nmain = nrow(fit$ThinPosteriorMu), frequentist = FALSE,
+    incidentalBasicRates = FALSE, cconditional = FALSE, startingDate = date(),
+    givenPriors = request[PRIORS], seed = request$seed,
+    nrunMHBatches = 1, nSampConst = 1, nSampVarying = 1, nSampRates = 0)  # glueBayes compares these
+  # Our print and summary come first, since multiSiena's describe the tuning of its own sampler.
+  structure(class = c("sienalikeBayes", "sienaBayesFit"),
+    c(fit, draws, parameter_roles(answer, request), list(engine = announce(answer))))
+}
+
+# How a sienaBayesFit says which parameters vary. `own` has those of the first group.
+parameter_roles <- function(answer, request) {
+  effects <- request$requestedEffects
+  rows <- seq_len(nrow(effects))
+  own <- as.vector(answer$own)
+  is_rate <- effects$basicRate
+  varies <- is_rate | rows %in% answer$varying
+  estimated <- own[!effects$fix[own]]
+  rates <- lapply(seq_along(request$data), function(group) {
+    found <- which(is_rate & effects$group == group)
+    split(found, effects$period[found])
+  })
+  groups <- list(groupNames = names(request$data), types = attr(request$f, "types"))
+  means <- matrix(request$theta, length(rates), length(rows), byrow = TRUE)
+  for (group in seq_along(rates)) {
+    means[group, sort(c(unlist(rates[[group]]), which(!is_rate)))] <-
+      colMeans(answer$ThinParameters[, group, ])
+  }
+  list(requestedEffects = effects, effects = request$effects, pp = length(rows), fix = effects$fix,
+    fixed = effects$fix, basicRate = is_rate, nGroup = length(rates), f = groups,
+    groupNames = groups$groupNames, thetaMat = means, theta = colMeans(means),
+    effectName = effects$effectName[own], effectDepvar = effects$name[own],
+    rateParameterPosition = rates, ratePositions = lapply(rates, unlist, use.names = FALSE),
+    set1 = varies, set2 = rows %in% answer$shared, p1 = length(answer$varying),
+    p2 = length(answer$shared), TruNumPars = length(own), TruNumParsPlus = length(own),
+    generalParametersInGroup = !is_rate[own], varyingParametersInGroup = varies[own],
+    randomParametersInGroup = varies[own], varyingGeneralParametersInGroup = (varies & !is_rate)[own],
+    varyingInEstimated = varies[estimated], varyingNonRateInEstimated = (varies & !is_rate)[estimated],
+    objectiveInVarying = !is_rate[answer$varying], ratesInVarying = is_rate[answer$varying],
+    varyingObjectiveParameters = varies & !is_rate, priorRatesFromData = request$priorRatesFromData,
+    initialResults = list(requestedEffects = effects, f = request$f))
 }
 
 describe_draws <- function(draws) {
