@@ -3,6 +3,7 @@
 python run.py example          fit the bundled example
 python run.py test [ARGS]      run the tests, on two processes unless ARGS go to pytest
 python run.py check            ruff, mypy and import-linter
+python run.py site             build the manual, with its API reference, in site/
 python run.py wheel            build the wheel, and fit the example from it in a clean place
 python run.py quick [oldest]   run a few tests in a clean place, with the newest or the oldest
                                versions of the dependencies that pyproject.toml allows
@@ -88,6 +89,10 @@ def check():
     run(program(ROOT / ".venv", "lint-imports"))
 
 
+def site():
+    run(set_up("site"), "-m", "zensical", "build", "--strict", "--clean")
+
+
 def wheel():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -108,7 +113,7 @@ def quick(versions="newest"):
 
 
 if __name__ == "__main__":
-    tasks = {"example": example, "test": test, "check": check, "wheel": wheel, "quick": quick}
+    tasks = {task.__name__: task for task in (example, test, check, site, wheel, quick)}
     task, rest = "".join(sys.argv[1:2]), sys.argv[2:]
     if sys.version_info[:2] < (3, 11):  # noqa: UP036
         sys.exit("siena_like needs Python 3.11 or later.")

@@ -2,10 +2,12 @@
 
 A comment on the line before a block changes that: `<!-- needs: data -->` (the public data),
 `<!-- needs: r -->` (RSiena), `<!-- needs: data, r -->` or `<!-- not run -->`.
+With SIENA_LIKE_REDRAW=1, the pictures that a page draws and shows go to docs/figures.
 """
 
 import os
 import re
+import shutil
 import sys
 import textwrap
 from pathlib import Path
@@ -55,6 +57,35 @@ def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch, own_registry, r_pa
     finally:
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close("all")
+    if page.name == "tutorial.md":
+        check_what_the_tutorial_says(**namespace)
+    if page.name == "smooths.md":
+        assert namespace["fit"].smooth_table()["edf"][0] > 2
+    for figure in tmp_path.glob("*.png") if os.environ.get("SIENA_LIKE_REDRAW") else ():
+        if f"(figures/{figure.name})" in page.read_text(encoding="utf-8"):
+            shutil.copy(figure, ROOT / "docs/figures")
+
+
+def check_what_the_tutorial_says(base, triads, closure, full, p_values, **_):
+    assert base.converged and full.converged
+    assert triads.p_value < 0.01 and closure.p_value < 0.001 and min(p_values.values()) > 0.05
+    quoted = {"friendship: simX(drinking)": (1.2, 0.3), "drinking: avSim(friendship)": (3.0, 1.0)}
+    for term, (estimate, error) in quoted.items():
+        assert full.params[term] == pytest.approx(estimate, abs=0.35 * error)
+        assert full.bse[term] == pytest.approx(error, rel=0.25)
+
+
+def test_the_notebook_runs_and_shows_each_plot_once(tmp_path, monkeypatch):
+    import nbformat
+    from nbclient import NotebookClient
+
+    monkeypatch.delenv("MPLBACKEND")  # a kernel chooses its own
+    notebook = nbformat.read(ROOT / "docs/tour.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=1800, resources={"metadata": {"path": tmp_path}}).execute()
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        shown = [kind for output in cell.outputs for kind in output.get("data", {})]
+        is_plot = "plot" in cell.source
+        assert (shown.count("image/png"), shown.count("text/html")) == (is_plot, not is_plot)
 
 
 def anchors(page):
@@ -71,3 +102,8 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), f"{path} does not exist"
         assert not anchor or anchor in anchors(target), f"{path} has no heading {anchor}"
+
+
+def test_the_site_lists_every_page():
+    listed = re.findall(r"[\w/-]+\.md", (ROOT / "mkdocs.yml").read_text(encoding="utf-8"))
+    assert {ROOT / "docs" / name for name in listed} == set(ROOT.glob("docs/**/*.md"))
