@@ -7,7 +7,7 @@ theme:
 markdown_extensions:
   - mdx_truly_sane_lists  # nested by two spaces, as on a git host
   - pymdownx.superfences
-  - toc: {permalink: true, toc_depth: 3}
+  - toc: {permalink: true, toc_depth: 4}
 plugins:
   - search
   - mkdocstrings:
@@ -17,6 +17,7 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             merge_init_into_class: true
+            heading_level: 3
             members_order: source
             separate_signature: true
             show_bases: false

@@ -14,6 +14,8 @@ from pathlib import Path
 
 import pytest
 
+import siena_like as sl
+
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("validation/*.md")])
 BLOCK = re.compile(
@@ -101,9 +103,16 @@ def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
         target = page.parent / path if path else page
         assert target.exists(), f"{path} does not exist"
+        if anchor.startswith("siena_like."):  # of the API reference, which the site's build checks
+            continue
         assert not anchor or anchor in anchors(target), f"{path} has no heading {anchor}"
 
 
 def test_the_site_lists_every_page():
     listed = re.findall(r"[\w/-]+\.md", (ROOT / "mkdocs.yml").read_text(encoding="utf-8"))
     assert {ROOT / "docs" / name for name in listed} == set(ROOT.glob("docs/**/*.md"))
+
+
+def test_the_reference_has_every_public_name():
+    text = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/api/*.md"))
+    assert set(sl.__all__) <= set(re.findall(r"^::: siena_like\.(\w+)", text, re.MULTILINE))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,8 @@ from siena_like.results.reporting.summary import under_headings
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_LETTERS_IN_AN_INCH = 18
 
 
 def mahalanobis_test(observed: NDArray[Any], simulated: NDArray[Any]) -> tuple[float, float, int]:
@@ -225,7 +228,8 @@ class GoodnessOfFit:
         top.set_xticks(places, counts, fontsize="x-small", color=COLORS[1])
         top.tick_params(length=0)
         top.spines["top"].set_visible(False)
-        if len(counts) * (2 + max(map(len, counts))) > 20 * axes.bbox.width / axes.figure.dpi:
+        letters = max((len(a + b) / 2 for a, b in itertools.pairwise(counts)), default=0)
+        if letters * len(counts) > _LETTERS_IN_AN_INCH * axes.bbox.width / axes.figure.dpi:
             top.tick_params(labelrotation=90)
         level, quantity = self._axes
         axes.set_xlabel(f"{level}, up to" if self._cumulative else level)
