@@ -8,17 +8,24 @@ from siena_like.effects.declaration import Effect
 from siena_like.formula import quote
 
 # What RSiena takes a value for that is below, and above, those of the definition.
-_READ_AS: dict[str, tuple[int | None, int]] = {
+_READ_AS: dict[str, tuple[int, int]] = {
     name: values
     for names, values in {
         "inAct inAct.c inActSqrt outPop outPop.c outPopSqrt": (-1, 1),
         "from fromMutual": (0, 2),
         "to toBack toRecip mixedInXW": (0, 0),
+        "outAct_ego inAct_ego reciAct_ego inPop_dya divOut_ego divIn_ego": (0, 0),
         "degPlus doubleOutAct doubleInPop": (1, 2),
-        "sameXInPop diffXInPop sharedTo": (1, 3),
+        "inPopX outPopX inActX outActX inPopIntnX outPopIntnX inActIntnX outActIntnX": (1, 2),
+        "outOutActIntn outOutAvIntn dist2OutInActIntn nDist2ActIntn": (1, 2),
+        "outOutDist2ActIntn avAlt.2M.tot": (1, 2),
+        "sameXInPop diffXInPop sharedTo sameXInPopIntn sameXInActIntn inPopOutW": (1, 3),
+        "sameXVInPop sameXVInPop2 homXOutAct2": (1, 3),
         "reciAct outOutAss outInAss inOutAss inInAss sameXOutAct diffXOutAct": (1, 1),
-        "altDist2 totDist2 inPopIntn outPopIntn inActIntn": (1, 1),
-        "outActIntn": (None, 1),  # 0 gives a statistic that we lack
+        "sameXReciAct diffXReciAct crossXOutAct sameEgoDist2 sameEgoInDist2": (1, 1),
+        "altDist2 totDist2 altDist2W totDist2W inPopIntn outPopIntn inActIntn outActIntn": (1, 1),
+        "divOutEgoIntn divInEgoIntn divOutAltIntn divInAltIntn crprodInActIntn": (1, 1),
+        "both absOutDiffIntn betweenPop from.w.ind sameXOutPopIntn sameXOutActIntn": (1, 1),
     }.items()
     for name in names.split()
 }
@@ -57,8 +64,9 @@ def dummy_periods(waves: Sequence[int]) -> dict[int, int]:
 def _factor_text(factor: RFactor, kind: str) -> str:
     effect = declared(factor.short_name, kind)
     arguments = [quote(name) for name in (factor.interaction1, factor.interaction2) if name]
-    default = (effect.parameter if effect else None) or 0
-    if factor.parameter is not None and factor.parameter != default:
+    # The default of one name can differ with the kind of its argument.
+    defaults = {own.parameter or 0 for own in registry.lookup(factor.short_name, kind)} or {0}
+    if factor.parameter is not None and {factor.parameter} != defaults:
         arguments.append(f"p={factor.parameter:.10g}")
     name = effect.name if effect else quote(factor.short_name)
     return f"{name}({', '.join(arguments)})" if arguments else name

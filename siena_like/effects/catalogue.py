@@ -113,6 +113,7 @@ def _needs_no_waves(effect: Any) -> bool:
         effect.depends in EXOGENOUS
         and not set(ONE_MODE).isdisjoint(effect.kinds)
         and "network" not in reads
+        and not any(argument.rule for argument in effect.arguments)
         and (effect.table is None or "dyadic" in reads)
     )
 

@@ -14,6 +14,7 @@ from siena_like.errors import ModelError
 
 if TYPE_CHECKING:
     from siena_like.data import Panel
+    from siena_like.numerics import Floats
 
 Kernel = Callable[..., Any]
 Declared = TypeVar("Declared", bound=Kernel)
@@ -36,6 +37,7 @@ class Depends(enum.Enum):
     ALTER_ATTRIBUTE = "alter's attributes"
     ATTRIBUTES = "the attributes of both, or a dyadic covariate"
     EGO = "ego's ties and attributes"
+    AROUND_EGO = "anything, but it is the same for all alters, with a tie or without"
     ALTER = "alter's degrees and attributes"
     NEIGHBOURHOOD = "the neighbourhood of ego; zero elsewhere"
     ANYTHING = "anything"
@@ -51,10 +53,14 @@ class Argument:
     kind: "attribute", "dyadic" or "network"
     nodes: for an attribute, whose it is. "senders", "receivers" (of the dependent network), or
         "network receivers" (of the effect's network argument). For a network, "same" asks for the
-        node sets of the dependent network, and "receivers" for a one-mode network on its receivers
+        node sets of the dependent network, and "receivers" for a one-mode network on its receivers.
+        A dyadic covariate has the shape of the dependent network, or with "network receivers"
+        that of the network argument
     kinds: the kinds that a network argument may have
     categories: whether an attribute may be text with more than two categories
     optional: a network that may be left out; the dependent network then takes its place
+    itself: the kinds of dependent network that may be named as this argument
+    rule: given the values that kernels read and `p`, what the effect needs and does not find there
     """
 
     kind: str
@@ -62,11 +68,14 @@ class Argument:
     kinds: tuple[str, ...] = NETWORKS
     categories: bool = False
     optional: bool = False
+    itself: tuple[str, ...] = ()
+    rule: Callable[[Floats, float], str | None] | None = None
 
 
 ATTRIBUTE = Argument("attribute")
 ALTER_ATTRIBUTE = Argument("attribute", "receivers")
 CATEGORY = Argument("attribute", categories=True)
+ALTER_CATEGORY = Argument("attribute", "receivers", categories=True)
 DYADIC = Argument("dyadic")
 NETWORK = Argument("network")
 ONE_MODE_NETWORK = Argument("network", kinds=ONE_MODE)
@@ -84,6 +93,7 @@ class Setting:
     panels: tuple[Panel, ...]
     group: int
     period: int
+    behaviours: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +109,8 @@ class Effect:
     keywords: other names for `p`, each with the function that turns its value into `p`
     interaction: "ego", "dyadic" (network effects), "ok" (behaviour effects) or "", as in RSiena
     roles: which of evaluation, creation and endowment it can be
+    changes_alone: its creation and endowment statistics are those of a network that has only the
+        gained, or the lost, ties
     table: a function of a `Setting` that returns the numbers that kernels read as `t.table`
     whole_group: whether a behaviour effect reads the behaviour of all actors, tied to ego or not
     caution: what RSiena's effect does that its definition does not, to follow "As in RSiena, NAME"
@@ -120,6 +132,7 @@ class Effect:
     keywords: Mapping[str, Callable[[float], float]] | None = None
     interaction: str = ""
     roles: tuple[str, ...] = ALL_ROLES
+    changes_alone: bool = False
     depends: Depends = Depends.ANYTHING
     near: Kernel | None = None
     tie_statistic: Kernel | None = None

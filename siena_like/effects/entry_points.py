@@ -45,6 +45,12 @@ def ego_pairs(t: Term, i: int, low: int, high: int) -> None:
             store(row, s, value)
 
 
+def one_for_all(t: Term, i: int, low: int, high: int) -> None:
+    row, value = t.row, spread(declared(t, i, 0, 0))
+    for s in few(low, high, lanes(row)):
+        store(row, s, value)
+
+
 def added_pairs(t: Term, i: int, low: int, high: int) -> None:
     row, alters, ties = t.row, t.frame.alters, t.frame.ties
     for s in few(low, high, 1):

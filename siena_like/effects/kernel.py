@@ -26,6 +26,8 @@ from siena_like.native.vectors import INT_LANES, find
 
 # What a statistic sums over: all ties, the ties that were lost, or the ties that were gained.
 ALL_TIES, LOST_TIES, GAINED_TIES = 0, 1, 2
+# `in_product` of a factor that multiplies an actor's statistic, and so is read for no one alter.
+BESIDE_ACTOR_STATISTIC = 2
 # Lists are read in pieces of this many actors, so pools have that many to spare.
 LIST_PADDING = INT_LANES
 
@@ -139,7 +141,7 @@ class Term(Record):
     fall: in a behaviour's endowment statistic, start value minus end value (creation: reversed)
     w, w2; v, v2; d: the network, attribute and dyadic arguments, in the order written
     p: the internal parameter; table: what the effect's `table` function returned
-    in_product: 1 for a factor of an interaction
+    in_product: in a statistic, not zero for a factor of an interaction
     work, marks: scratch with an element for each actor, zero on entry and to be left zero
     listed: scratch of the same length, which may be left as it is
     """

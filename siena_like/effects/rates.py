@@ -20,6 +20,7 @@ OWN_TIES = Depends.EGO
 @rate_effect(
     "RateX",
     "The log rate grows with the attribute. A dependent behaviour is not centred here.",
+    label="{0} on rate",
     kinds=NETWORKS + BEHAVIOUR,
     arguments=(ATTRIBUTE,),
     depends=Depends.EGO_ATTRIBUTE,
@@ -31,6 +32,7 @@ def attribute(t: Term, i: int) -> float:
 @rate_effect(
     "outRate",
     "The log rate grows with the outdegree.",
+    label="outdegree on rate",
     kinds=NETWORKS,
     depends=OWN_TIES,
 )
@@ -41,6 +43,7 @@ def outdegree(t: Term, i: int) -> float:
 @rate_effect(
     "outRateLog",
     "The log rate grows with log(outdegree + 1).",
+    label="log outdegree on rate",
     kinds=NETWORKS,
     depends=OWN_TIES,
 )
@@ -51,6 +54,7 @@ def log_outdegree(t: Term, i: int) -> float:
 @rate_effect(
     "outRateInv",
     "The log rate grows with 1 / (outdegree + 1).",
+    label="inverse outdegree on rate",
     kinds=NETWORKS,
     depends=OWN_TIES,
 )
@@ -58,7 +62,13 @@ def inverse_outdegree(t: Term, i: int) -> float:
     return 1 / (out_degree(t.x, i) + 1)
 
 
-@rate_effect("inRate", "The log rate grows with the indegree.", kinds=DIRECTED, depends=OWN_TIES)
+@rate_effect(
+    "inRate",
+    "The log rate grows with the indegree.",
+    label="indegree on rate",
+    kinds=DIRECTED,
+    depends=OWN_TIES,
+)
 def indegree(t: Term, i: int) -> float:
     return in_degree(t.x, i)
 
@@ -66,6 +76,7 @@ def indegree(t: Term, i: int) -> float:
 @rate_effect(
     "inRateLog",
     "The log rate grows with log(indegree + 1).",
+    label="log indegree on rate",
     kinds=DIRECTED,
     depends=OWN_TIES,
 )
@@ -76,6 +87,7 @@ def log_indegree(t: Term, i: int) -> float:
 @rate_effect(
     "inRateInv",
     "The log rate grows with 1 / (indegree + 1).",
+    label="inverse indegree on rate",
     kinds=DIRECTED,
     depends=OWN_TIES,
 )
@@ -86,6 +98,7 @@ def inverse_indegree(t: Term, i: int) -> float:
 @rate_effect(
     "recipRate",
     "The log rate grows with the number of reciprocated ties.",
+    label="reciprocated degree on rate",
     kinds=DIRECTED,
     depends=OWN_TIES,
 )
@@ -96,6 +109,7 @@ def reciprocated(t: Term, i: int) -> float:
 @rate_effect(
     "recipRateLog",
     "The log rate grows with log(reciprocated ties + 1).",
+    label="log reciprocated degree on rate",
     kinds=DIRECTED,
     depends=OWN_TIES,
 )
@@ -106,6 +120,7 @@ def log_reciprocated(t: Term, i: int) -> float:
 @rate_effect(
     "recipRateInv",
     "The log rate grows with 1 / (reciprocated ties + 1).",
+    label="inverse reciprocated degree on rate",
     kinds=DIRECTED,
     depends=OWN_TIES,
 )

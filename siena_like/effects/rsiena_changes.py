@@ -269,6 +269,7 @@ CHANGES = (
         "the default was p = 1",
         default_moved=_centred_by_default,
     ),
+    _renamed("outOutDist2AvIntn", "avAlt.2M.tot", "1.4.11"),
     Change(
         "outActIntn",
         "1.4.22",

@@ -19,6 +19,7 @@ OBSERVED, SIMULATED = (
     for name in ("observed", "simulated")
 )
 SIMULATIONS = 400
+TERMS_IN_A_FORMULA = 1000
 # The behaviour is never below 0, and no two actors are more than 4 apart.
 ALWAYS_REACHED = re.compile(r"threshold\d?(\(p=-1\))?|simAllFar")
 
@@ -51,10 +52,13 @@ CASES = [
 @cache
 def our_statistics(kind):
     """For each term, the observed statistics by variant of the panel and by period."""
-    terms = cases.all_observed_terms(kind)
-    found = [sl.statistics(cases.formulas(kind, terms), cases.panel(v)) for v in cases.VARIANTS]
-    labels = [label.removeprefix(f"{cases.VARIABLES[kind]}: ") for label in found[0].index]
-    return dict(zip(labels, np.stack(found, axis=1), strict=True))
+    terms, ours = cases.all_observed_terms(kind), {}
+    for first in range(0, len(terms), TERMS_IN_A_FORMULA):
+        formulas = cases.formulas(kind, terms[first : first + TERMS_IN_A_FORMULA])
+        found = [sl.statistics(formulas, cases.panel(variant)) for variant in cases.VARIANTS]
+        labels = [label.removeprefix(f"{cases.VARIABLES[kind]}: ") for label in found[0].index]
+        ours |= zip(labels, np.stack(found, axis=1), strict=True)
+    return ours
 
 
 @cache

@@ -45,6 +45,8 @@ def raw_data(draw):
     for name, columns in (("closeness", n), ("contact", n), ("access", m)):
         values = random.integers(1, 4, (n, columns)) * (random.random((n, columns)) < 0.4)
         data[name] = values if name == "access" else values * (1 - np.eye(n))
+    data["grade"], data["sort"] = (random.integers(0, 3, (k, 1)).repeat(2, 1) for k in (n, m))
+    data["strength"] = random.integers(0, 4, (n, n)) * (1 - np.eye(n))
     return data
 
 
@@ -59,8 +61,11 @@ def panel_of(data):
         "score": data["score"],
         "group": Attribute(data["group"], centered=False),
         "size": Attribute(data["size"], node_set="twomode"),
+        "grade": Attribute(data["grade"], node_set="actors", centered=False),
+        "sort": Attribute(data["sort"], node_set="twomode", centered=False),
     }
     dyadic = {name: Dyadic(data[name], node_set="actors") for name in ("closeness", "contact")}
+    dyadic["strength"] = Dyadic(data["strength"], node_set="actors", centered=False)
     return Panel(
         networks, attributes, dyadic | {"access": Dyadic(data["access"], node_set="twomode")}
     )
@@ -86,9 +91,13 @@ def context(data, kind, factor):
         c.w2 = data[name][0]
     for name, _ in factor.named("dyadic"):
         c.d = data[name]
-    for name, _ in factor.named("attribute"):
+        observed = c.d if name == "access" else c.d[~np.eye(len(c.d), dtype=bool)]
+        c.d_centred = c.d - observed.mean() * (name != "strength")
+    for name, _ in factor.named("attribute")[1:]:
+        c.v2 = data[name][:, 0]
+    for name, _ in factor.named("attribute")[:1]:
         v = data[name]
-        c.v_raw, c.v = v[:, 0], v[:, 0] - (0 if name == "group" else v.mean())
+        c.v_raw, c.v = v[:, 0], v[:, 0] - (0 if name in ("group", "grade", "sort") else v.mean())
         c.v_range, c.v_similarity = np.ptp(v), mean_similarity(v, np.ptp(v))
         c.v_mean, c.v_is_own = v.mean() * (name == "group"), name == "conduct"
     return c
@@ -166,6 +175,7 @@ def test_far_values_depend_on_no_more_than_is_declared(kind, data):
             Depends.ALTER_ATTRIBUTE: static and of_alter,
             Depends.ATTRIBUTES: static,
             Depends.EGO: of_ego,
+            Depends.AROUND_EGO: is_constant(values, 2),
             Depends.ALTER: of_alter,
         }
         if not holds.get(term.factors[0].effect.depends, True):
@@ -180,7 +190,7 @@ def test_near_kernels_stay_in_egos_component(kind, data):
     def twice(values):
         return np.kron(np.eye(2), values)
 
-    attributes = ("conduct", "score", "group", "size")
+    attributes = ("conduct", "score", "group", "size", "grade", "sort")
     both = {
         name: np.tile(v, (2, 1)) if name in attributes else twice(v) for name, v in data.items()
     }

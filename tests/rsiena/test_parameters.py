@@ -58,7 +58,7 @@ def test_a_parameter_is_read_as_rsiena_reads_it():
 @pytest.mark.parametrize(
     ("short_name", "parameter", "settings"),
     [
-        ("outActIntn", 0, {"interaction1": "undirected"}),
+        ("avAlt.2M.tie", 3, {"interaction1": "undirected"}),
         ("degPlus.c", 2, {"name": "undirected"}),
         ("cycle4", 3, {}),
     ],

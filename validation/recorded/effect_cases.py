@@ -7,12 +7,13 @@ import numpy as np
 
 from siena_like.data import Attribute, Dyadic, Network, Panel
 from siena_like.effects import registry
-from siena_like.effects.declaration import ALL_ROLES, Effect
+from siena_like.effects.declaration import ALL_ROLES, Argument, Effect
 
 ACTORS, COLUMNS, WAVES = 14, 9, 3
 VARIANTS = ("complete", "gaps")
 SIMULATED_VARIANT = "gaps"
 DEPENDENT = {"directed": "directed", "undirected": "undirected", "two-mode": "twomode"}
+OF_COLUMNS = ("twomode", "twomode2", "access")
 VARIABLES = {**DEPENDENT, "behaviour": "conduct"}
 
 INTERACTIONS = {
@@ -30,6 +31,10 @@ INTERACTIONS = {
         "crprod(directed2):X(closeness)",
         "egoX(score):altX(group):recip",
         "egoX(score):egoSqX(group):cycle3",
+        "egoX(score):avDeg",
+        "inActX(score):recip",
+        "outAct_ego:transTrip",
+        "avGroupEgoX(score):outTrunc(p=2)",
     ],
     "undirected": ["egoX(score):transTriads", "egoX(score):density", "sameX(group):gwesp"],
     "two-mode": ["egoX(score):altX(size)", "egoX(score):cycle4", "inPop:altX(size)"],
@@ -43,9 +48,9 @@ INTERACTIONS = {
 }
 NEED_ISOLATES = {"isolateNet", "antiIso", "isolatePop", "outIso"}
 IN_ROLES = {
-    "directed": ["recip", "transTrip", "outAct", "simX(score)", "egoX(score):recip"],
-    "undirected": ["transTriads", "degPlus"],
-    "two-mode": ["cycle4", "altX(size)"],
+    "directed": ["recip", "transTrip", "outAct", "simX(score)", "egoX(score):recip", "avDeg"],
+    "undirected": ["transTriads", "degPlus", "sameXCycle4(group)"],
+    "two-mode": ["cycle4", "altX(size)", "sameInXCycle4(size)"],
     "behaviour": ["linear", "quad", "avSim(directed)", "avAlt(directed):effFrom(score)"],
 }
 
@@ -105,6 +110,15 @@ def panel(variant: str) -> Panel:
         "contact": list(sparse_values(WAVES - 1, ACTORS, ACTORS)),
         "access": Dyadic(sparse_values(ACTORS, COLUMNS), node_set="twomode"),
     }
+    # For the effects that need codes, or weights that are not negative.
+    random = np.random.RandomState(5)
+    attributes |= {
+        "grade": Attribute(holed(random.randint(0, 3, (ACTORS, WAVES - 1))), centered=False),
+        "sort": Attribute(holed(random.randint(0, 3, COLUMNS)), node_set="twomode", centered=False),
+    }
+    dyadic |= {
+        "strength": Dyadic(holed(random.randint(0, 4, (ACTORS, ACTORS)), 0.05), centered=False),
+    }
     return Panel(networks, attributes, dyadic)
 
 
@@ -114,28 +128,37 @@ def effects(kind: str | None = None) -> list[Effect]:
     return [effect for effect in found if effect.family != "continuous"]
 
 
+def _names_for(argument: Argument, effect: Effect, kind: str, is_first: bool) -> list[str]:
+    """The first is the usual one. `habit` is a second dependent behaviour."""
+    of_columns = argument.nodes == "receivers" and kind == "two-mode"
+    if argument.kind == "dyadic" and argument.nodes == "network receivers":
+        return ["strength", "closeness", "contact", "access"]
+    if argument.kind == "dyadic":
+        return ["access"] if kind == "two-mode" else ["closeness", "contact"]
+    if argument.kind == "network":
+        same_nodes = [k for k in argument.kinds if (k == "two-mode") == (kind == "two-mode")]
+        kinds = same_nodes if argument.nodes == "same" else argument.kinds
+        itself = [DEPENDENT[kind]] if kind in argument.itself else []
+        return [DEPENDENT[k] + "2" * (k == kind) for k in kinds] + itself
+    if argument.rule and argument.rule(np.array([0.5]), 1):  # it takes codes
+        return ["sort" if of_columns else "group" if is_first else "grade"]
+    if of_columns:
+        return ["sort"] * bool(argument.rule) + ["size"]
+    if effect.name in ("avGroupEgoX", "totGroupEgoX"):  # RSiena takes no constant
+        return ["score", "grade", "habit"]
+    names = ["group", "score"] if argument.categories or argument.rule else ["score", "group"]
+    return names + ["habit"] * (effect.name not in ("infectCovar", "susceptAvCovar"))
+
+
 def _argument_choices(effect: Effect, kind: str) -> list[tuple[str, ...]]:
-    """The first choice is the usual one. `habit` is a second dependent behaviour."""
-    choices = []
-    for argument in effect.arguments:
-        if argument.kind == "dyadic":
-            choices.append(["access"] if kind == "two-mode" else ["closeness", "contact"])
-        elif argument.kind == "network":
-            same_nodes = [k for k in argument.kinds if (k == "two-mode") == (kind == "two-mode")]
-            kinds = same_nodes if argument.nodes == "same" else argument.kinds
-            choices.append([DEPENDENT[k] + "2" * (k == kind) for k in kinds])
-        elif argument.nodes == "receivers" and kind == "two-mode":
-            choices.append(["size"])
-        else:
-            names = ["group", "score"] if argument.categories else ["score", "group"]
-            choices.append(
-                names + ["habit"] * (effect.name not in ("infectCovar", "susceptAvCovar"))
-            )
+    choices = [_names_for(own, effect, kind, k == 0) for k, own in enumerate(effect.arguments)]
     found = list(itertools.product(*choices))
     if kind == "behaviour":  # two networks must differ
         found = [(*own[:-1], own[-1] + "2" * (own[:1] == own[1:])) if own else () for own in found]
         found += [("conduct",)] * (effect.name == "RateX")
-    if any(argument.nodes == "network receivers" for argument in effect.arguments):
+    if any(argument.itself for argument in effect.arguments):  # both have the same receivers
+        found = [own for own in found if len({name in OF_COLUMNS for name in own}) == 1]
+    elif any(argument.nodes == "network receivers" for argument in effect.arguments):
         found = [pair for pair in found if pair[1] != "twomode"] + [("size", "twomode")]
     return found
 
@@ -145,6 +168,8 @@ def other_parameters(effect: Effect) -> list[int]:
         return []
     allowed = effect.parameter_rule[0] if effect.parameter_rule else lambda p: True
     tried = (150, 0) if effect.parameter == 69 else (2, -1, 3, 1, 4, 0, 6)
+    if effect.name in ("sharedToU", "avAltU.2M.tie"):
+        return [5, 3, 2, 4, 6]
     return [p for p in tried if allowed(p) and p != effect.parameter][:3]
 
 

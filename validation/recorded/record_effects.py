@@ -15,7 +15,7 @@ from siena_like.bridge.jobs import MomentsJob, rsiena_moments
 from siena_like.estimators.saom.simulate import moments_at
 
 FOLDER = Path(__file__).parent
-TERMS_OBSERVED_TOGETHER = 120
+TERMS_OBSERVED_TOGETHER = 400
 TERMS_SIMULATED_TOGETHER = 6
 SIMULATIONS = 1000
 TRIAL_SIMULATIONS = 200

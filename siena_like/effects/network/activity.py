@@ -13,6 +13,7 @@ from siena_like.effects.declaration import (
 )
 from siena_like.effects.kernel import (
     ALL_TIES,
+    Graph,
     Term,
     add,
     ego_has_tie,
@@ -21,7 +22,6 @@ from siena_like.effects.kernel import (
     mutual_degree,
     out_degree,
 )
-from siena_like.effects.network.paths import nothing_more
 from siena_like.effects.network.tables import (
     WHICH_WAVE,
     mean_indegree,
@@ -56,7 +56,10 @@ def outdegree_share(t: Term, i: int, j: int, tie: int) -> float:
 
 
 @outdegree_effect(
-    "outAct", "Outdegree activity: the square of i's outdegree.", tie_statistic=outdegree_share
+    "outAct",
+    "Outdegree activity: the square of i's outdegree.",
+    label="outdegree activity",
+    tie_statistic=outdegree_share,
 )
 def outdegree_activity(t: Term, i: int, j: int, tie: int) -> float:
     return 2 * (out_degree(t.x, i) - tie) + 1
@@ -71,6 +74,7 @@ def centred_outdegree_share(t: Term, i: int, j: int, tie: int) -> float:
 @outdegree_effect(
     "outAct.c",
     "The outdegree of i times its excess over the mean outdegree.",
+    label="outdegree activity (centred)",
     tie_statistic=centred_outdegree_share,
     table=mean_outdegree,
 )
@@ -83,7 +87,10 @@ def root_outdegree_share(t: Term, i: int, j: int, tie: int) -> float:
 
 
 @outdegree_effect(
-    "outActSqrt", "The outdegree of i to the power 1.5.", tie_statistic=root_outdegree_share
+    "outActSqrt",
+    "The outdegree of i to the power 1.5.",
+    label="outdegree activity (square root)",
+    tie_statistic=root_outdegree_share,
 )
 def root_outdegree_activity(t: Term, i: int, j: int, tie: int) -> float:
     others = out_degree(t.x, i) - tie
@@ -105,6 +112,7 @@ def indegree_share(t: Term, i: int, j: int, tie: int) -> float:
     "inAct",
     "Indegree activity: i's indegree times its outdegree. The statistic takes the indegree at "
     "the end (p = 1), at the start (p = 0) or at both (p = -1).",
+    label="indegree activity",
     tie_statistic=indegree_share,
     parameter=1,
     **IN_ACTIVITY,
@@ -120,6 +128,7 @@ def centred_indegree_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "inAct.c",
     "The indegree of i less the mean indegree, times i's outdegree. p is as for inAct.",
+    label="indegree activity (centred)",
     tie_statistic=centred_indegree_share,
     parameter=0,
     table=mean_indegree,
@@ -136,6 +145,7 @@ def root_indegree_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "inActSqrt",
     "The square root of i's indegree, times its outdegree. p is as for inAct.",
+    label="indegree activity (square root)",
     tie_statistic=root_indegree_share,
     parameter=0,
     **IN_ACTIVITY,
@@ -159,6 +169,7 @@ def mutual_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "reciAct",
     "The number of i's reciprocated ties (its square root if p = 2) times i's outdegree.",
+    label="reciprocal degree activity",
     depends=Depends.EGO,
     near=gain_if_returned,
     tie_statistic=mutual_share,
@@ -180,6 +191,7 @@ def both_degrees_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "degPlus",
     "Activity plus popularity: over i's ties, the degrees of i and j; their roots if p = 2.",
+    label="degree activity and popularity",
     kinds=UNDIRECTED,
     tie_statistic=both_degrees_share,
     **rooted(1),
@@ -197,6 +209,7 @@ def centred_degrees_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "degPlus.c",
     "Over i's ties, the degrees of i and j, each less the mean degree.",
+    label="degree activity and popularity (centred)",
     kinds=UNDIRECTED,
     tie_statistic=centred_degrees_share,
     table=mean_outdegree,
@@ -207,29 +220,26 @@ def centred_degrees(t: Term, i: int, j: int, tie: int) -> float:
 
 
 @inline
-def mean_degree(t: Term) -> float:
+def mean_degree(graph: Graph) -> float:
     total = 0
-    for h in range(t.x.n):
-        total += out_degree(t.x, h)
-    return total / t.x.n
-
-
-def add_mean_degree(t: Term, i: int) -> None:
-    value = mean_degree(t) + out_degree(t.x, i) / t.x.n - t.p
-    for j in range(t.x.m):
-        add(t, j, value)
+    for h in range(graph.n):
+        total += out_degree(graph, h)
+    return total / graph.n
 
 
 def times_mean_degree(t: Term, i: int) -> float:
-    return out_degree(t.x, i) * (mean_degree(t) - t.p)
+    return out_degree(t.x, i) * (mean_degree(t.x) - t.p)
 
 
-network_effect(
+@network_effect(
     "avDeg",
     "The outdegree of i times the excess of the network's current mean outdegree over p.",
+    label="mean degree",
     kinds=NETWORKS,
-    near=add_mean_degree,
+    depends=Depends.AROUND_EGO,
     actor_statistic=times_mean_degree,
     parameter=2,
-    roles=("eval",),
-)(nothing_more)
+    changes_alone=True,
+)
+def gain_with_mean_degree(t: Term, i: int, j: int, tie: int) -> float:
+    return mean_degree(t.x) + out_degree(t.x, i) / t.x.n - t.p

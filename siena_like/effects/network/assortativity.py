@@ -25,7 +25,11 @@ def out_out_share(t: Term, i: int, j: int, tie: int) -> float:
 
 
 @network_effect(
-    "outOutAss", product("outdegree", "outdegree"), tie_statistic=out_out_share, **rooted(2)
+    "outOutAss",
+    product("outdegree", "outdegree"),
+    label="out-out degree assortativity",
+    tie_statistic=out_out_share,
+    **rooted(2),
 )
 def out_out(t: Term, i: int, j: int, tie: int) -> float:
     return gain_with_outdegree(t, t.x.outgoing, i, j, tie, out_degree(t.x, j))
@@ -38,6 +42,7 @@ def out_in_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "outInAss",
     product("outdegree", "indegree"),
+    label="out-in degree assortativity",
     kinds=NETWORKS,
     tie_statistic=out_in_share,
     **rooted(2),
@@ -46,11 +51,19 @@ def out_in(t: Term, i: int, j: int, tie: int) -> float:
     return gain_with_outdegree(t, t.x.incoming, i, j, tie, in_degree(t.x, j) + 1 - tie)
 
 
-@network_effect("inOutAss", product("indegree", "outdegree"), interaction="dyadic", **rooted(2))
+@network_effect(
+    "inOutAss",
+    product("indegree", "outdegree"),
+    label="in-out degree assortativity",
+    interaction="dyadic",
+    **rooted(2),
+)
 def in_out(t: Term, i: int, j: int, tie: int) -> float:
     return t.table[in_degree(t.x, i)] * t.table[out_degree(t.x, j)]
 
 
-@network_effect("inInAss", product("indegree", "indegree"), **rooted(2))
+@network_effect(
+    "inInAss", product("indegree", "indegree"), label="in-in degree assortativity", **rooted(2)
+)
 def in_in(t: Term, i: int, j: int, tie: int) -> float:
     return t.table[in_degree(t.x, i)] * t.table[in_degree(t.x, j) + 1 - tie]

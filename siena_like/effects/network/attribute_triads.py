@@ -15,6 +15,7 @@ from siena_like.effects.kernel import (
     Term,
     add,
     both_count,
+    ego_has_tie,
     has_tie,
     in_ties,
     out_ties,
@@ -62,27 +63,34 @@ def within_one(t: Term, i: int, j: int) -> bool:
 @weighted_triplets(
     "sameXTransTrip",
     "Transitive triplets i→h→j, i→j in which i and j have the same value (differ by less than 1).",
+    label="transitive triplets with same {0}",
 )
 def ends_same(t: Term, i: int, h: int, j: int) -> float:
     return within_one(t, i, j)
 
 
 @weighted_triplets(
-    "diffXTransTrip", "Transitive triplets i→h→j, i→j in which i and j differ by 1 or more."
+    "diffXTransTrip",
+    "Transitive triplets i→h→j, i→j in which i and j differ by 1 or more.",
+    label="transitive triplets with different {0}",
 )
 def ends_differ(t: Term, i: int, h: int, j: int) -> float:
     return not within_one(t, i, j)
 
 
 @weighted_triplets(
-    "homXTransTrip", "Transitive triplets in which all three actors have the same value."
+    "homXTransTrip",
+    "Transitive triplets in which all three actors have the same value.",
+    label="transitive triplets homogeneous in {0}",
 )
 def all_same(t: Term, i: int, h: int, j: int) -> float:
     return same(t.v, i, h) & same(t.v, i, j)
 
 
 @weighted_triplets(
-    "jumpXTransTrip", "Transitive triplets i→h→j, i→j in which h has i's value and j has not."
+    "jumpXTransTrip",
+    "Transitive triplets i→h→j, i→j in which h has i's value and j has not.",
+    label="transitive triplets jumping to another {0}",
 )
 def jumping(t: Term, i: int, h: int, j: int) -> float:
     return same(t.v, i, h) and not same(t.v, i, j)
@@ -97,6 +105,7 @@ def middle_value_share(t: Term, i: int) -> None:
 @weighted_triplets(
     "transTripX",
     "Transitive triplets i→h→j, i→j, each weighted by the value of h.",
+    label="transitive triplets weighted by the middle actor's {0}",
     arguments=(ATTRIBUTE,),
     tie_statistic=middle_value_share,
 )
@@ -113,6 +122,7 @@ def similar_ends_share(t: Term, i: int) -> None:
 @network_effect(
     "simXTransTrip",
     "Transitive triplets i→h→j, i→j, each weighted by the similarity of i and j.",
+    label="transitive triplets weighted by {0} similarity",
     arguments=(ATTRIBUTE,),
     depends=NEAR,
     interaction="dyadic",
@@ -125,7 +135,7 @@ def similar_ends(t: Term, i: int) -> None:
             add(t, j, similarity(t.v, i, j) + similarity(t.v, i, h))
 
 
-def reciprocated_triplets(name: str, words: str, alike: bool) -> None:
+def reciprocated_triplets(name: str, words: str, alike: bool, label: str) -> None:
     def share(t: Term, i: int) -> None:
         for h in out_ties(t.x, i):
             for j in out_ties(t.x, h):
@@ -135,6 +145,7 @@ def reciprocated_triplets(name: str, words: str, alike: bool) -> None:
     @network_effect(
         name,
         f"Transitive reciprocated triplets i→h→j, i↔j in which i and j {words}.",
+        label=label,
         kinds=DIRECTED,
         arguments=(CATEGORY,),
         depends=NEAR,
@@ -148,5 +159,41 @@ def reciprocated_triplets(name: str, words: str, alike: bool) -> None:
                 add_steps(t, t.x.outgoing, h, 1.0)  # h→j again, as in simXTransTrip
 
 
-reciprocated_triplets("sameXTransRecTrip", "have the same value (differ by less than 1)", True)
-reciprocated_triplets("diffXTransRecTrip", "differ by 1 or more", False)
+reciprocated_triplets(
+    "sameXTransRecTrip",
+    "have the same value (differ by less than 1)",
+    True,
+    label="reciprocated transitive triplets with same {0}",
+)
+reciprocated_triplets(
+    "diffXTransRecTrip",
+    "differ by 1 or more",
+    False,
+    label="reciprocated transitive triplets with different {0}",
+)
+
+
+def homogeneous_share(t: Term, i: int) -> None:
+    for h in out_ties(t.x, i):
+        for j in out_ties(t.x, h):
+            add(
+                t, j, same(t.v, i, h) & same(t.v, i, j) & both_count(t.v, i, j) & has_tie(t.x, j, i)
+            )
+
+
+@network_effect(
+    "homXTransRecTrip",
+    "Transitive reciprocated triplets i→h→j, i↔j in which all three actors have the same value.",
+    label="reciprocated transitive triplets homogeneous in {0}",
+    arguments=(CATEGORY,),
+    depends=NEAR,
+    tie_statistic=homogeneous_share,
+    caution="ignores reciprocation while ties are chosen, and counts i→h→j only for keeping i→j",
+)
+def homogeneous_reciprocated(t: Term, i: int) -> None:
+    for h in out_ties(t.x, i):
+        if same(t.v, i, h):
+            for j in in_ties(t.x, h):
+                add(t, j, same(t.v, i, j))
+            for j in out_ties(t.x, h):
+                add(t, j, same(t.v, i, j) and ego_has_tie(t, j))

@@ -1,6 +1,6 @@
 """Effects of actors whom ego reaches only through others."""
 
-from siena_like.effects.declaration import ONE_MODE, Depends, network_effect
+from siena_like.effects.declaration import ATTRIBUTE, ONE_MODE, Depends, network_effect
 from siena_like.effects.kernel import (
     Term,
     add,
@@ -12,7 +12,14 @@ from siena_like.effects.kernel import (
     out_degree,
     out_ties,
 )
-from siena_like.effects.network.paths import add_steps, add_steps_from, count_two_steps
+from siena_like.effects.network.paths import (
+    add_steps,
+    add_steps_from,
+    all_slots,
+    count_two_steps,
+    for_all_alters,
+    mark,
+)
 from siena_like.native import inline
 from siena_like.native.compiler import general
 from siena_like.native.loops import few
@@ -21,21 +28,22 @@ _DIRECT = 2
 
 
 @inline
-def count_at_distance_two(t: Term, i: int, paths: int) -> float:
+def count_at_distance_two(t: Term, i: int, paths: int, weighted: bool) -> float:
     count_two_steps(t, t.x.outgoing, t.x.outgoing, i)
     # Ego and the alters are struck off first, which spares a branch for each path.
-    t.marks[i], total = 0, 0
+    t.marks[i], total = 0, 0.0
     for s in few(0, t.frame.ties, 1):
         t.marks[t.frame.alters[s]] = 0
     for h in out_ties(t.x, i):
         for j in out_ties(t.x, h):
-            total += (t.marks[j] >= paths) & (not contains(t.x_missing, i, j))
+            reached = (t.marks[j] >= paths) & (not contains(t.x_missing, i, j))
+            total += reached * t.v.values[j] if weighted else reached
             t.marks[j] = 0
     return total
 
 
 def at_distance_two(t: Term, i: int) -> float:
-    return count_at_distance_two(t, i, 1)
+    return count_at_distance_two(t, i, 1, False)
 
 
 def already_reached(t: Term, i: int) -> None:
@@ -67,6 +75,7 @@ def already_reached(t: Term, i: int) -> None:
 @network_effect(
     "nbrDist2",
     "The number of actors at distance two from i: reached by a path i→h→j but not by a tie.",
+    label="actors at distance two",
     aliases=("dist2",),
     kinds=ONE_MODE,
     depends=Depends.ALTER,
@@ -80,12 +89,13 @@ def distance_two(t: Term, i: int, j: int, tie: int) -> float:
 
 
 def twice_at_distance_two(t: Term, i: int) -> float:
-    return count_at_distance_two(t, i, 2)
+    return count_at_distance_two(t, i, 2, False)
 
 
 @network_effect(
     "nbrDist2twice",
     "The number of actors whom i reaches by at least two paths i→h→j but not by a tie.",
+    label="actors twice at distance two",
     kinds=ONE_MODE,
     depends=Depends.NEIGHBOURHOOD,
     actor_statistic=twice_at_distance_two,
@@ -107,6 +117,33 @@ def distance_two_twice(t: Term, i: int) -> None:
                         add(t, j, 1.0)
 
 
+def values_at_distance_two(t: Term, i: int) -> float:
+    return count_at_distance_two(t, i, 1, True)
+
+
+@for_all_alters(
+    "IndTies",
+    "The sum of the values of the actors at distance two from i.",
+    label="{0} of the actors at distance two",
+    kinds=ONE_MODE,
+    arguments=(ATTRIBUTE,),
+    interaction="dyadic",
+    actor_statistic=values_at_distance_two,
+    roles=("eval",),
+)
+def values_brought_near(t: Term, i: int) -> None:
+    x, paths = t.x, t.marks
+    count_two_steps(t, x.outgoing, x.outgoing, i)
+    for s in range(all_slots(t)):
+        j = t.frame.alters[s]
+        gain, tie = -t.v.values[j] * (paths[j] > 0), ego_has_tie(t, j)
+        for h in out_ties(x, j):
+            gain += t.v.values[h] * (paths[h] == tie and h != i and not ego_has_tie(t, h))
+        t.row[s] = gain
+    for j in out_ties(x, i):
+        mark(t, x.outgoing, j, 0)
+
+
 def not_brokered(t: Term, i: int) -> None:
     for h in in_ties(t.x, i):
         add(t, h, -1.0)
@@ -123,6 +160,7 @@ def brokered(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "between",
     "Betweenness: the number of pairs with h→i→j and no tie from h to j.",
+    label="betweenness",
     kinds=ONE_MODE,
     depends=Depends.EGO,
     near=not_brokered,

@@ -14,6 +14,7 @@ from siena_like.effects.network.paths import add_steps
 @network_effect(
     "density",
     "The number of i's ties: the intercept.",
+    label="density",
     aliases=("outdeg",),
     kinds=DIRECTED + TWO_MODE,
     depends=Depends.NOTHING,
@@ -22,6 +23,7 @@ from siena_like.effects.network.paths import add_steps
 @network_effect(
     "density",
     "The number of i's ties: the intercept. The statistic counts each tie once.",
+    label="density",
     aliases=("outdeg",),
     kinds=UNDIRECTED,
     depends=Depends.NOTHING,
@@ -35,6 +37,7 @@ def density(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "recip",
     "Reciprocity: the number of i's ties that are returned.",
+    label="reciprocity",
     depends=Depends.NEIGHBOURHOOD,
     interaction="dyadic",
 )

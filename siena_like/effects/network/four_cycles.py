@@ -3,7 +3,14 @@
 from math import sqrt
 from typing import Any
 
-from siena_like.effects.declaration import CATEGORY, DIRECTED, NETWORKS, Depends, network_effect
+from siena_like.effects.declaration import (
+    ALTER_CATEGORY,
+    CATEGORY,
+    DIRECTED,
+    NETWORKS,
+    Depends,
+    network_effect,
+)
 from siena_like.effects.kernel import (
     Term,
     add,
@@ -23,7 +30,7 @@ from siena_like.effects.network.paths import (
     tallied,
     tally_steps,
 )
-from siena_like.effects.network.tables import ONE_OR_TWO
+from siena_like.effects.network.tables import ONE_OR_TWO, variant
 from siena_like.native import inline
 from siena_like.native.loops import few, unknown
 from siena_like.native.records import offset
@@ -73,9 +80,14 @@ def add_three_paths(t: Term, i: int) -> None:
 
 @inline
 def add_three_paths_through_same(t: Term, i: int) -> None:
+    """Those on which i and k have the same value, or as the table says, h and j."""
+    of_receivers = t.table[0]
     for h in out_ties(t.x, i):
         for k in in_ties(t.x, h):
-            if k != i and same(t.v, i, k) and both_count(t.v, i, k):
+            if k != i and of_receivers:
+                for j in out_ties(t.x, k):
+                    add(t, j, j != h and same(t.v, h, j) and both_count(t.v, h, j))
+            elif k != i and same(t.v, i, k) and both_count(t.v, i, k):
                 add_steps(t, t.x.outgoing, k, 1.0)
                 add(t, h, -1.0)
 
@@ -106,8 +118,22 @@ def share_of_cycles(t: Term, i: int) -> None:
     paths_to_shares(t)
 
 
-@network_effect("sharedPop", FOUR_CYCLES, kinds=DIRECTED, tie_statistic=share_of_cycles, **CYCLES)
-@network_effect("cycle4", FOUR_CYCLES, kinds=NETWORKS, tie_statistic=share_of_cycles, **CYCLES)
+@network_effect(
+    "sharedPop",
+    FOUR_CYCLES,
+    label="shared popularity",
+    kinds=DIRECTED,
+    tie_statistic=share_of_cycles,
+    **CYCLES,
+)
+@network_effect(
+    "cycle4",
+    FOUR_CYCLES,
+    label="four-cycles",
+    kinds=NETWORKS,
+    tie_statistic=share_of_cycles,
+    **CYCLES,
+)
 def four_cycles(t: Term, i: int) -> None:
     add_three_paths(t, i)
     paths_to_changes(t)
@@ -119,12 +145,25 @@ def share_of_cycles_with_same(t: Term, i: int) -> None:
 
 
 @network_effect(
+    "sameInXCycle4",
+    "Four-cycles i→h←k→j with i→j in which h and j have the same value; their root if p = 2.",
+    label="four-cycles with same {0} of the receivers",
+    kinds=NETWORKS,
+    arguments=(ALTER_CATEGORY,),
+    tie_statistic=share_of_cycles_with_same,
+    table=variant(True),
+    changes_alone=True,
+    **CYCLES,
+)
+@network_effect(
     "sameXCycle4",
     "Four-cycles i→h←k→j with i→j in which i and k have the same value; their root if p = 2.",
+    label="four-cycles with same {0} of the senders",
     kinds=NETWORKS,
     arguments=(CATEGORY,),
     tie_statistic=share_of_cycles_with_same,
-    roles=("eval",),  # RSiena's other statistics need all four ties to be lost, or all gained
+    table=variant(False),
+    changes_alone=True,
     **CYCLES,
 )
 def four_cycles_with_same(t: Term, i: int) -> None:

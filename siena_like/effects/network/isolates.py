@@ -15,10 +15,9 @@ from siena_like.effects.declaration import (
 )
 from siena_like.effects.kernel import Term, in_degree, out_degree
 from siena_like.effects.network.paths import counted_ties
-from siena_like.effects.network.tables import counts
+from siena_like.effects.network.tables import WHOLE, counts
 from siena_like.numerics import Floats
 
-WHOLE = (lambda p: p >= 1 and p == int(p), "a whole number, 1 or more")
 AT_LEAST_ONE = (lambda p: p >= 1, "1 or more")
 OF_ALTER: dict[str, Any] = {"depends": Depends.ALTER, "interaction": "ego"}
 
@@ -46,31 +45,38 @@ def function_of_outdegree(
     network_effect(name, definition, depends=Depends.EGO, table=table, **details)(gain_in_table)
 
 
-for _name, _default in (("outTrunc", 1), ("outTrunc2", 5)):
+# RSiena has copies, so that a model can hold the effect at several values of p.
+_COPIES = ("", " (second)", " (third)")
+for _name, _default, _copy in zip(("outTrunc", "outTrunc2"), (1, 5), _COPIES, strict=False):
     function_of_outdegree(
         _name,
         "Truncated outdegree: i's outdegree, but at most p.",
         lambda degree, p: degree.clip(max=p),
+        label="outdegree up to {p}" + _copy,
         parameter=_default,
         parameter_rule=WHOLE,
     )
-for _name in ("outMore", "outMore2", "outMore3"):
+for _name, _copy in zip(("outMore", "outMore2", "outMore3"), _COPIES, strict=True):
     function_of_outdegree(
         _name,
         "The number of i's ties beyond the first p.",
         lambda degree, p: (degree - p).clip(min=0),
+        label="outdegree beyond {p}" + _copy,
         parameter=1,
         parameter_rule=WHOLE,
     )
-for _name in ("outThreshold", "outThreshold2"):
+for _name, _copy in zip(("outThreshold", "outThreshold2"), _COPIES, strict=False):
     function_of_outdegree(
         _name,
         "Ego has more than p ties.",
         lambda degree, p: degree > p,
+        label="outdegree above {p}" + _copy,
         parameter=1,
         parameter_rule=WHOLE,
     )
-function_of_outdegree("outIso", "Out-isolate: i sends no tie.", lambda degree, p: degree == 0)
+function_of_outdegree(
+    "outIso", "Out-isolate: i sends no tie.", lambda degree, p: degree == 0, label="out-isolates"
+)
 for _kinds in ({"kinds": DIRECTED + TWO_MODE, "roles": ("eval",)}, {"kinds": UNDIRECTED}):
     _inverse: dict[str, Any] = {
         "parameter": 1,
@@ -79,12 +85,17 @@ for _kinds in ({"kinds": DIRECTED + TWO_MODE, "roles": ("eval",)}, {"kinds": UND
         **_kinds,
     }
     function_of_outdegree(
-        "outInv", "1 / (outdegree + p).", lambda degree, p: 1 / (degree + p), **_inverse
+        "outInv",
+        "1 / (outdegree + p).",
+        lambda degree, p: 1 / (degree + p),
+        label="inverse outdegree",
+        **_inverse,
     )
     function_of_outdegree(
         "outSqInv",
         "1 / ((outdegree + p)(outdegree + p + 1)).",
         lambda degree, p: 1 / ((degree + p) * (degree + p + 1)),
+        label="inverse squared outdegree",
         **_inverse,
     )
 
@@ -96,6 +107,7 @@ def is_isolate(t: Term, i: int) -> float:
 @network_effect(
     "isolateNet",
     "Isolate: i neither sends nor receives a tie.",
+    label="isolates",
     kinds=ONE_MODE,
     depends=Depends.EGO,
     interaction="ego",
@@ -109,6 +121,7 @@ def isolate(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "inIsDegree",
     "The outdegree of i if nobody has a tie to i.",
+    label="outdegree of in-isolates",
     depends=Depends.EGO,
     interaction="ego",
     roles=("eval",),
@@ -122,11 +135,15 @@ def receivers_without_ties(t: Term, i: int) -> float:
 
 
 @network_effect(
-    "isolatePop", "The number of i's alters who would be isolates without i's tie.", **OF_ALTER
+    "isolatePop",
+    "The number of i's alters who would be isolates without i's tie.",
+    label="popularity of isolates",
+    **OF_ALTER,
 )
 @network_effect(
     "antiIso",
     "Anti-isolates: the number of actors who receive a tie but send none.",
+    label="anti-isolates",
     actor_statistic=receivers_without_ties,
     **OF_ALTER,
 )
@@ -146,10 +163,11 @@ def reaches_indegree(t: Term, i: int, j: int, tie: int) -> float:
     return in_degree(t.x, j) + 1 - tie == t.table[0]
 
 
-def indegree_at_least(name: str, least: int, kinds: tuple[str, ...]) -> None:
+def indegree_at_least(name: str, least: int, kinds: tuple[str, ...], label: str) -> None:
     network_effect(
         name,
         f"The number of nodes with an indegree of at least {least}.",
+        label=label,
         kinds=kinds,
         actor_statistic=receivers_reaching_indegree,
         table=lambda setting: [least],
@@ -157,7 +175,7 @@ def indegree_at_least(name: str, least: int, kinds: tuple[str, ...]) -> None:
     )(reaches_indegree)
 
 
-indegree_at_least("antiInIso", 1, NETWORKS)
-indegree_at_least("antiInIso2", 2, NETWORKS)
-indegree_at_least("in2Plus", 2, DIRECTED + TWO_MODE)
-indegree_at_least("in3Plus", 3, DIRECTED + TWO_MODE)
+indegree_at_least("antiInIso", 1, NETWORKS, label="indegree at least 1")
+indegree_at_least("antiInIso2", 2, NETWORKS, label="anti in-near-isolates")
+indegree_at_least("in2Plus", 2, DIRECTED + TWO_MODE, label="indegree at least 2")
+indegree_at_least("in3Plus", 3, DIRECTED + TWO_MODE, label="indegree at least 3")

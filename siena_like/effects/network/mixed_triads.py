@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from siena_like.effects.declaration import (
-    CATEGORY,
     DIRECTED_NETWORK,
     NETWORK,
     NETWORKS,
@@ -19,12 +18,11 @@ from siena_like.effects.declaration import (
 from siena_like.effects.kernel import (
     Term,
     add,
-    both_count,
+    ego_has_tie,
     has_tie,
     in_degree,
     in_ties,
     out_ties,
-    same,
 )
 from siena_like.effects.network.paths import (
     add_forked_steps,
@@ -34,7 +32,14 @@ from siena_like.effects.network.paths import (
     count_two_steps,
     look_up_counts,
 )
-from siena_like.effects.network.tables import counts, counts_or_roots, degrees_by_wave
+from siena_like.effects.network.tables import (
+    INDEGREE,
+    ONE_TO_FOUR,
+    ZERO_ONE_OR_TWO,
+    counts,
+    counts_or_roots,
+    degrees_by_wave,
+)
 from siena_like.numerics import Floats
 
 
@@ -51,7 +56,7 @@ ROOT = "; its root if p = 2."
 ROOT_OR_ANY = "; its root if p = 2; at most 1 if p = 3."
 WITH_ROOT: dict[str, Any] = {
     "parameter": 0,
-    "parameter_rule": (lambda p: p in (0, 1, 2), "0 or 1, or 2 for square roots"),
+    "parameter_rule": ZERO_ONE_OR_TWO,
     "table": counts_or_roots,
 }
 WITH_ROOT_OR_ANY: dict[str, Any] = {
@@ -65,10 +70,15 @@ WITH_ROOT_OR_ANY: dict[str, Any] = {
     "fromAny",
     "Ego and alter send a tie in W to at least one common node.",
     NETWORK,
+    label="any agreement in {0}",
     table=lambda setting: counts(setting).clip(max=1),
 )
 @closure_effect(
-    "from", "Agreement in W: the number of h with i→h←j in W" + ROOT, NETWORK, **WITH_ROOT
+    "from",
+    "Agreement in W: the number of h with i→h←j in W" + ROOT,
+    NETWORK,
+    label="agreement in {0}",
+    **WITH_ROOT,
 )
 def agreement(t: Term, i: int) -> None:
     add_two_steps(t, t.w.outgoing, t.w.incoming, i)
@@ -76,7 +86,11 @@ def agreement(t: Term, i: int) -> None:
 
 
 @closure_effect(
-    "fromMutual", "The number of h with i↔h↔j in W" + ROOT, DIRECTED_NETWORK, **WITH_ROOT
+    "fromMutual",
+    "The number of h with i↔h↔j in W" + ROOT,
+    DIRECTED_NETWORK,
+    label="mutual agreement in {0}",
+    **WITH_ROOT,
 )
 def mutual_agreement(t: Term, i: int) -> None:
     add_two_mutual_steps(t, t.w, i)
@@ -84,21 +98,10 @@ def mutual_agreement(t: Term, i: int) -> None:
 
 
 @closure_effect(
-    "covNetNet",
-    "The number of h with i→h←j in W, if i and j have the same value.",
-    NETWORK,
-    arguments=(NETWORK, CATEGORY),
-)
-def agreement_with_same(t: Term, i: int) -> None:
-    for h in out_ties(t.w, i):
-        for j in in_ties(t.w, h):
-            add(t, j, same(t.v, i, j) & both_count(t.v, i, j))
-
-
-@closure_effect(
     "to",
     "W leads to agreement: the number of h with i→h in W and h→j" + ROOT_OR_ANY,
     ONE_MODE_NETWORK,
+    label="{0} leading to agreement",
     kinds=NETWORKS,
     **WITH_ROOT_OR_ANY,
 )
@@ -107,19 +110,67 @@ def follow_forward(t: Term, i: int) -> None:
     look_up_counts(t)
 
 
+def alters_in_agreement(t: Term, i: int) -> float:
+    total = 0
+    for k in out_ties(t.w, i):
+        shared = False
+        for h in out_ties(t.x, k):
+            shared |= has_tie(t.x, i, h)
+        total += shared
+    return total
+
+
+@closure_effect(
+    "toAny",
+    "The number of h with i→h in W who send a tie to at least one of i's alters.",
+    ONE_MODE_NETWORK,
+    label="{0} leading to any agreement",
+    interaction="",
+    actor_statistic=alters_in_agreement,
+    roles=("eval",),
+    caution="looks among ego's ties in the other network for an earlier agreement, if a tie is new",
+)
+def only_agreement(t: Term, i: int) -> None:
+    for k in out_ties(t.w, i):
+        shared, in_other = 0, 0
+        for h in out_ties(t.x, k):
+            shared += ego_has_tie(t, h)
+            in_other += has_tie(t.w, i, h)
+        for j in out_ties(t.x, k):
+            add(t, j, shared == 1 if ego_has_tie(t, j) else in_other == has_tie(t.w, i, j))
+
+
 BACK = "The number of h with h→i in W and h→j" + ROOT_OR_ANY
 MUTUAL = "The number of h with i↔h in W and h→j" + ROOT_OR_ANY
 
 
-@closure_effect("toBack", BACK, ONE_MODE_NETWORK, kinds=TWO_MODE, **WITH_ROOT_OR_ANY)
-@closure_effect("toBack", BACK, DIRECTED_NETWORK, **WITH_ROOT_OR_ANY)
+@closure_effect(
+    "toBack",
+    BACK,
+    ONE_MODE_NETWORK,
+    label="incoming {0} leading to agreement",
+    kinds=TWO_MODE,
+    **WITH_ROOT_OR_ANY,
+)
+@closure_effect(
+    "toBack", BACK, DIRECTED_NETWORK, label="incoming {0} leading to agreement", **WITH_ROOT_OR_ANY
+)
 def follow_backward(t: Term, i: int) -> None:
     add_two_steps(t, t.w.incoming, t.x.outgoing, i)
     look_up_counts(t)
 
 
-@closure_effect("toRecip", MUTUAL, ONE_MODE_NETWORK, kinds=TWO_MODE, **WITH_ROOT_OR_ANY)
-@closure_effect("toRecip", MUTUAL, DIRECTED_NETWORK, **WITH_ROOT_OR_ANY)
+@closure_effect(
+    "toRecip",
+    MUTUAL,
+    ONE_MODE_NETWORK,
+    label="mutual {0} leading to agreement",
+    kinds=TWO_MODE,
+    **WITH_ROOT_OR_ANY,
+)
+@closure_effect(
+    "toRecip", MUTUAL, DIRECTED_NETWORK, label="mutual {0} leading to agreement", **WITH_ROOT_OR_ANY
+)
 def follow_mutual(t: Term, i: int) -> None:
     for h in out_ties(t.w, i):
         if has_tie(t.w, h, i):
@@ -131,6 +182,7 @@ def follow_mutual(t: Term, i: int) -> None:
     "mixedInXW",
     "The number of h with h→i, and h→j in W" + ROOT_OR_ANY,
     ONE_MODE_NETWORK,
+    label="{0} ties of ego's senders",
     **WITH_ROOT_OR_ANY,
 )
 def mixed_out_stars(t: Term, i: int) -> None:
@@ -138,17 +190,29 @@ def mixed_out_stars(t: Term, i: int) -> None:
     look_up_counts(t)
 
 
-@closure_effect("closure", "Closure of W: the number of h with i→h→j in W.", ONE_MODE_NETWORK)
+@closure_effect(
+    "closure",
+    "Closure of W: the number of h with i→h→j in W.",
+    ONE_MODE_NETWORK,
+    label="closure of {0}",
+)
 def two_paths(t: Term, i: int) -> None:
     add_two_steps(t, t.w.outgoing, t.w.outgoing, i)
 
 
-@closure_effect("cyClosure", "Cyclic closure: the number of h with j→h→i in W.", DIRECTED_NETWORK)
+@closure_effect(
+    "cyClosure",
+    "Cyclic closure: the number of h with j→h→i in W.",
+    DIRECTED_NETWORK,
+    label="cyclic closure of {0}",
+)
 def reverse_two_paths(t: Term, i: int) -> None:
     add_two_steps(t, t.w.incoming, t.w.incoming, i)
 
 
-@closure_effect("sharedIn", "The number of h with i←h→j in W.", DIRECTED_NETWORK)
+@closure_effect(
+    "sharedIn", "The number of h with i←h→j in W.", DIRECTED_NETWORK, label="shared incoming {0}"
+)
 def out_stars(t: Term, i: int) -> None:
     add_two_steps(t, t.w.incoming, t.w.outgoing, i)
 
@@ -157,28 +221,39 @@ def out_stars(t: Term, i: int) -> None:
     "cl.XWX",
     "For the tie to j, the number of ties in W between j and i's other alters.",
     ONE_MODE_NETWORK,
+    label="{0} ties between alters",
     interaction="",
 )
 def ties_among_alters(t: Term, i: int) -> None:
     add_forked_steps(t, t.x.outgoing, t.w.outgoing, t.w.incoming, i)
 
 
-ONE_WAY: dict[str, Any] = {"interaction": "ego", "roles": ("eval",)}
-
-
-@closure_effect("cl.XWX1", "The number of h with i→h, and h→j in W.", DIRECTED_NETWORK, **ONE_WAY)
+@closure_effect(
+    "cl.XWX1",
+    "The number of h with i→h, and h→j in W.",
+    DIRECTED_NETWORK,
+    label="{0} ties from other alters",
+    interaction="ego",
+)
 def ties_from_alters(t: Term, i: int) -> None:
     add_two_steps(t, t.x.outgoing, t.w.outgoing, i)
 
 
-@closure_effect("cl.XWX2", "The number of h with i→h, and j→h in W.", DIRECTED_NETWORK, **ONE_WAY)
+@closure_effect(
+    "cl.XWX2",
+    "The number of h with i→h, and j→h in W.",
+    DIRECTED_NETWORK,
+    label="{0} ties to other alters",
+    interaction="ego",
+    roles=("eval",),
+)
 def ties_to_alters(t: Term, i: int) -> None:
     add_two_steps(t, t.x.outgoing, t.w.incoming, i)
 
 
 def shared_choice_weights(setting: Setting) -> Floats:
     """The mean that is subtracted, and then the weight of 0, 1, 2... shared choices."""
-    degrees = degrees_by_wave(setting, setting.arguments[0], 0)
+    degrees = degrees_by_wave(setting, setting.arguments[0], INDEGREE)
     mean = (degrees * (degrees - 1)).mean() / max(degrees.shape[1] - 1, 1)
     table = np.r_[mean * (setting.parameter >= 3), counts(setting)]
     return np.sqrt(table) if setting.parameter in (2, 4) else table
@@ -199,12 +274,13 @@ def choices_of_like_minded(t: Term, i: int) -> None:
     "sharedTo",
     "Over the other senders k to j, the number of h with i→h←k in W; its root if p is 2 or 4; "
     "centred if p is 3 or 4.",
+    label="shared {0} leading to agreement",
     kinds=NETWORKS,
     arguments=(NETWORK,),
     depends=Depends.ALTER,
     near=choices_of_like_minded,
     parameter=3,
-    parameter_rule=(lambda p: p in (1, 2, 3, 4), "1, 2, 3 or 4"),
+    parameter_rule=ONE_TO_FOUR,
     table=shared_choice_weights,
 )
 def shared_choices(t: Term, i: int, j: int, tie: int) -> float:

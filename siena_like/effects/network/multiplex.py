@@ -1,9 +1,6 @@
 """Effects of the ties and degrees of another network W."""
 
-from collections.abc import Callable
 from typing import Any
-
-import numpy as np
 
 from siena_like.effects.declaration import (
     DIRECTED,
@@ -14,7 +11,6 @@ from siena_like.effects.declaration import (
     TWO_MODE,
     Argument,
     Depends,
-    Setting,
     network_effect,
 )
 from siena_like.effects.kernel import (
@@ -28,9 +24,15 @@ from siena_like.effects.kernel import (
     out_ties,
 )
 from siena_like.effects.network.paths import add_mutual_steps, add_steps
-from siena_like.effects.network.tables import ONE_OR_TWO, counts_or_roots, degrees_by_wave, rooted
+from siena_like.effects.network.tables import (
+    INDEGREE,
+    ONE_OR_TWO,
+    OUTDEGREE,
+    ZERO_ONE_OR_TWO,
+    centred_degrees,
+    rooted,
+)
 from siena_like.native import inline
-from siena_like.numerics import Floats
 
 SAME_NODES = Argument("network", "same")
 NEAR: dict[str, Any] = {"depends": Depends.NEIGHBOURHOOD, "interaction": "dyadic"}
@@ -40,6 +42,7 @@ OF_DIRECTED: dict[str, Any] = {**NEAR, "kinds": ONE_MODE, "arguments": (DIRECTED
 @network_effect(
     "crprod",
     "Entrainment: i also has a tie to j in W.",
+    label="{0} tie",
     kinds=NETWORKS,
     arguments=(SAME_NODES,),
     **NEAR,
@@ -48,33 +51,33 @@ def entrainment(t: Term, i: int) -> None:
     add_steps(t, t.w.outgoing, i, 1.0)
 
 
-@network_effect("crprodRecip", "Exchange: j has a tie to i in W.", **OF_DIRECTED)
+@network_effect(
+    "crprodRecip", "Exchange: j has a tie to i in W.", label="incoming {0} tie", **OF_DIRECTED
+)
 def exchange(t: Term, i: int) -> None:
     add_steps(t, t.w.incoming, i, 1.0)
 
 
-@network_effect("crprodMutual", "Ego and alter have a mutual tie in W.", **OF_DIRECTED)
+@network_effect(
+    "crprodMutual", "Ego and alter have a mutual tie in W.", label="mutual {0} tie", **OF_DIRECTED
+)
 def mutual_in_other(t: Term, i: int) -> None:
     add_mutual_steps(t, t.w, i)
 
 
-def centred_degrees(axis: int) -> Callable[[Setting], Floats]:
-    def table(setting: Setting) -> Floats:
-        mean = degrees_by_wave(setting, setting.arguments[0], axis).mean()
-        return counts_or_roots(setting) - (np.sqrt(mean) if setting.parameter == 2 else mean)
-
-    return table
-
-
-def degree_in_other(name: str, whose: str, degree: str, **details: Any) -> Any:
+def degree_in_other(
+    name: str, whose: str, degree: str, logged: bool = False, **details: Any
+) -> Any:
+    logarithms = "; their logarithms if p = 0, with 0 for that of 0" * logged
     return network_effect(
         name,
-        f"The {degree} of {whose} in W less the mean; the square roots of both if p = 2.",
+        f"The {degree} of {whose} in W less the mean; the square roots of both if p = 2"
+        f"{logarithms}.",
         depends=Depends.EGO if whose == "ego" else Depends.ALTER,
         interaction="ego" if whose == "ego" else "dyadic",
         parameter=2,
-        parameter_rule=ONE_OR_TWO,
-        table=centred_degrees(int(degree == "outdegree")),
+        parameter_rule=(ZERO_ONE_OR_TWO[0], "0, 1 or 2") if logged else ONE_OR_TWO,
+        table=centred_degrees(OUTDEGREE if degree == "outdegree" else INDEGREE, logged=logged),
         **details,
     )
 
@@ -83,6 +86,7 @@ def degree_in_other(name: str, whose: str, degree: str, **details: Any) -> Any:
     "inPopIntn",
     "alter",
     "indegree",
+    label="{0} indegree popularity",
     kinds=NETWORKS,
     arguments=(Argument("network", "same", DIRECTED + TWO_MODE),),
 )
@@ -90,17 +94,39 @@ def indegree_of_alter(t: Term, i: int, j: int, tie: int) -> float:
     return t.table[in_degree(t.w, j)]
 
 
-@degree_in_other("outPopIntn", "alter", "outdegree", kinds=ONE_MODE, arguments=(NETWORK,))
+@degree_in_other(
+    "outPopIntn",
+    "alter",
+    "outdegree",
+    label="{0} outdegree popularity",
+    kinds=ONE_MODE,
+    arguments=(NETWORK,),
+)
 def outdegree_of_alter(t: Term, i: int, j: int, tie: int) -> float:
     return t.table[out_degree(t.w, j)]
 
 
-@degree_in_other("inActIntn", "ego", "indegree", kinds=NETWORKS, arguments=(DIRECTED_NETWORK,))
+@degree_in_other(
+    "inActIntn",
+    "ego",
+    "indegree",
+    label="{0} indegree activity",
+    kinds=NETWORKS,
+    arguments=(DIRECTED_NETWORK,),
+)
 def indegree_of_ego(t: Term, i: int, j: int, tie: int) -> float:
     return t.table[in_degree(t.w, i)]
 
 
-@degree_in_other("outActIntn", "ego", "outdegree", kinds=NETWORKS, arguments=(NETWORK,))
+@degree_in_other(
+    "outActIntn",
+    "ego",
+    "outdegree",
+    label="{0} outdegree activity",
+    logged=True,
+    kinds=NETWORKS,
+    arguments=(NETWORK,),
+)
 def outdegree_of_ego(t: Term, i: int, j: int, tie: int) -> float:
     return t.table[out_degree(t.w, i)]
 
@@ -120,6 +146,7 @@ def double_outdegree_share(t: Term, i: int) -> None:
 @network_effect(
     "doubleOutAct",
     "The number of i's ties that are also in W, squared, or to the power 1.5 if p = 2.",
+    label="activity in ties shared with {0}",
     kinds=NETWORKS,
     arguments=(SAME_NODES,),
     depends=Depends.NEIGHBOURHOOD,
@@ -136,6 +163,7 @@ def double_activity(t: Term, i: int) -> None:
 @network_effect(
     "doubleInPop",
     "If i→j is in W: the number of ties to j that are in both networks; its root if p = 2.",
+    label="popularity in ties shared with {0}",
     **OF_DIRECTED,
     **rooted(2),
 )

@@ -1,7 +1,11 @@
 """Walks through ego's neighbourhood that several families of effects share."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
+from siena_like.effects.declaration import Declared, network_effect
 from siena_like.effects.kernel import (
     LIST_PADDING,
     Frame,
@@ -10,6 +14,7 @@ from siena_like.effects.kernel import (
     Term,
     add,
     has_tie,
+    include,
     members,
     out_ties,
     place,
@@ -252,6 +257,38 @@ def counted_ties(t: Term) -> float:
     return total
 
 
+@inline
+def total_and_count(t: Term, lists: Lists, j: int) -> tuple[float, int]:
+    """The sum of the attribute over j's list, and the number of actors in that sum."""
+    total, count = 0.0, 0
+    for h in members(lists, j):
+        if not t.v.skip[h]:
+            total += t.v.values[h]
+            count += 1
+    return total, count
+
+
+@inline
+def all_slots(t: Term) -> int:
+    """Bring into the frame all alters whose value is read, and return the number of slots."""
+    if t.frame.ties_only:
+        return t.frame.ties
+    if not t.frame.wide:
+        for j in range(t.x.m):
+            include(t.frame, j)
+    return t.frame.count
+
+
 def nothing_more(t: Term, i: int, j: int, tie: int) -> float:
     """The kernel of an effect whose `near` function fills the whole row."""
     return 0.0
+
+
+def for_all_alters(name: str, definition: str, **details: Any) -> Callable[[Declared], Declared]:
+    """Declare an effect by a function `(t, i)` that fills the whole row, so prepares only once."""
+
+    def declare(fill: Declared) -> Declared:
+        network_effect(name, definition, near=fill, **details)(nothing_more)
+        return fill
+
+    return declare

@@ -21,17 +21,29 @@ IN_POP = "Indegree popularity: the sum of the indegrees of i's alters."
 IN_POP_CENTRED = "The sum of the indegrees of i's alters, each less the mean indegree."
 
 
-@network_effect("inPop", IN_POP, kinds=UNDIRECTED, depends=Depends.ALTER)
-@network_effect("inPop", IN_POP, kinds=DIRECTED + TWO_MODE, **OF_ALTER)
+@network_effect(
+    "inPop", IN_POP, label="indegree popularity", kinds=UNDIRECTED, depends=Depends.ALTER
+)
+@network_effect("inPop", IN_POP, label="indegree popularity", kinds=DIRECTED + TWO_MODE, **OF_ALTER)
 def indegree_popularity(t: Term, i: int, j: int, tie: int) -> float:
     return in_degree(t.x, j) + 1 - tie
 
 
 @network_effect(
-    "inPop.c", IN_POP_CENTRED, kinds=UNDIRECTED, depends=Depends.ALTER, table=mean_indegree
+    "inPop.c",
+    IN_POP_CENTRED,
+    label="indegree popularity (centred)",
+    kinds=UNDIRECTED,
+    depends=Depends.ALTER,
+    table=mean_indegree,
 )
 @network_effect(
-    "inPop.c", IN_POP_CENTRED, kinds=DIRECTED + TWO_MODE, table=mean_indegree, **OF_ALTER
+    "inPop.c",
+    IN_POP_CENTRED,
+    label="indegree popularity (centred)",
+    kinds=DIRECTED + TWO_MODE,
+    table=mean_indegree,
+    **OF_ALTER,
 )
 def centred_indegree_popularity(t: Term, i: int, j: int, tie: int) -> float:
     return in_degree(t.x, j) + 1 - tie - t.table[0]
@@ -40,6 +52,7 @@ def centred_indegree_popularity(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "inPopSqrt",
     "The sum of the square roots of the indegrees of i's alters.",
+    label="indegree popularity (square root)",
     kinds=NETWORKS,
     depends=Depends.ALTER,
 )
@@ -61,6 +74,7 @@ def outdegree_share(t: Term, i: int, j: int, tie: int) -> float:
     "outPop",
     "Outdegree popularity: the sum of the outdegrees of i's alters. The statistic takes them at "
     "the end (p = 1), at the start (p = 0) or at both (p = -1).",
+    label="outdegree popularity",
     tie_statistic=outdegree_share,
     parameter=1,
     parameter_rule=WHICH_WAVE,
@@ -77,6 +91,7 @@ def centred_outdegree_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "outPop.c",
     "The sum of the outdegrees of i's alters, each less the mean outdegree. p is as for outPop.",
+    label="outdegree popularity (centred)",
     tie_statistic=centred_outdegree_share,
     parameter=0,
     parameter_rule=WHICH_WAVE,
@@ -94,6 +109,7 @@ def root_outdegree_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "outPopSqrt",
     "The sum of the square roots of the outdegrees of i's alters. p is as for outPop.",
+    label="outdegree popularity (square root)",
     tie_statistic=root_outdegree_share,
     parameter=0,
     parameter_rule=WHICH_WAVE,
@@ -115,6 +131,7 @@ def mutual_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "reciPop",
     "The sum of the numbers of reciprocated ties of i's alters.",
+    label="reciprocal degree popularity",
     near=one_more_if_returned,
     tie_statistic=mutual_share,
     **OF_ALTER,
@@ -136,6 +153,7 @@ def root_mutual_share(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "reciPopSqrt",
     "The sum of the square roots of the numbers of reciprocated ties of i's alters.",
+    label="reciprocal degree popularity (square root)",
     near=root_of_one_more_if_returned,
     tie_statistic=root_mutual_share,
     **OF_ALTER,

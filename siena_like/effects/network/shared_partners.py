@@ -46,44 +46,54 @@ def edgewise(partners: str) -> str:
     return f"Geometrically weighted edgewise shared partners: the h with {partners}; {WORTH}"
 
 
-@network_effect("gwesp", edgewise("ties to both i and j"), kinds=UNDIRECTED, **EDGEWISE)
-@network_effect("gwespFF", edgewise("i→h→j"), **EDGEWISE)
+@network_effect(
+    "gwesp",
+    edgewise("ties to both i and j"),
+    label="weighted shared partners",
+    kinds=UNDIRECTED,
+    **EDGEWISE,
+)
+@network_effect("gwespFF", edgewise("i→h→j"), label="weighted transitive closure", **EDGEWISE)
 def edgewise_forward_forward(t: Term, i: int) -> None:
     add_two_steps(t, t.x.outgoing, t.x.outgoing, i)
     look_up_counts(t)
 
 
-@network_effect("gwespBB", edgewise("i←h←j"), **EDGEWISE)
+@network_effect("gwespBB", edgewise("i←h←j"), label="weighted cyclic closure", **EDGEWISE)
 def edgewise_backward_backward(t: Term, i: int) -> None:
     add_two_steps(t, t.x.incoming, t.x.incoming, i)
     look_up_counts(t)
 
 
-@network_effect("gwespFB", edgewise("i→h←j"), **EDGEWISE)
+@network_effect("gwespFB", edgewise("i→h←j"), label="weighted shared outgoing partners", **EDGEWISE)
 def edgewise_forward_backward(t: Term, i: int) -> None:
     add_two_steps(t, t.x.outgoing, t.x.incoming, i)
     look_up_counts(t)
 
 
-@network_effect("gwespBF", edgewise("i←h→j"), **EDGEWISE)
+@network_effect("gwespBF", edgewise("i←h→j"), label="weighted shared incoming partners", **EDGEWISE)
 def edgewise_backward_forward(t: Term, i: int) -> None:
     add_two_steps(t, t.x.incoming, t.x.outgoing, i)
     look_up_counts(t)
 
 
-@network_effect("gwespRR", edgewise("i↔h↔j"), **EDGEWISE)
+@network_effect("gwespRR", edgewise("i↔h↔j"), label="weighted shared mutual partners", **EDGEWISE)
 def edgewise_mutual(t: Term, i: int) -> None:
     add_two_mutual_steps(t, t.x, i)
     look_up_counts(t)
 
 
-@network_effect("gwespFFMix", edgewise("i→h→j in W"), **MIXED)
+@network_effect(
+    "gwespFFMix", edgewise("i→h→j in W"), label="weighted transitive closure of {0}", **MIXED
+)
 def mixed_forward_forward(t: Term, i: int) -> None:
     add_two_steps(t, t.w.outgoing, t.w.outgoing, i)
     look_up_counts(t)
 
 
-@network_effect("gwespBBMix", edgewise("i←h←j in W"), **MIXED)
+@network_effect(
+    "gwespBBMix", edgewise("i←h←j in W"), label="weighted cyclic closure of {0}", **MIXED
+)
 def mixed_backward_backward(t: Term, i: int) -> None:
     add_two_steps(t, t.w.incoming, t.w.incoming, i)
     look_up_counts(t)
@@ -92,21 +102,28 @@ def mixed_backward_backward(t: Term, i: int) -> None:
 @network_effect(
     "gwespMix",
     edgewise("ties in W from both i and j"),
+    label="weighted shared partners in {0}",
     **{**MIXED, "arguments": (Argument("network", kinds=UNDIRECTED + TWO_MODE),)},
 )
-@network_effect("gwespFBMix", edgewise("i→h←j in W"), **MIXED)
+@network_effect(
+    "gwespFBMix", edgewise("i→h←j in W"), label="weighted shared outgoing partners in {0}", **MIXED
+)
 def mixed_forward_backward(t: Term, i: int) -> None:
     add_two_steps(t, t.w.outgoing, t.w.incoming, i)
     look_up_counts(t)
 
 
-@network_effect("gwespBFMix", edgewise("i←h→j in W"), **MIXED)
+@network_effect(
+    "gwespBFMix", edgewise("i←h→j in W"), label="weighted shared incoming partners in {0}", **MIXED
+)
 def mixed_backward_forward(t: Term, i: int) -> None:
     add_two_steps(t, t.w.incoming, t.w.outgoing, i)
     look_up_counts(t)
 
 
-@network_effect("gwespRRMix", edgewise("i↔h↔j in W"), **MIXED)
+@network_effect(
+    "gwespRRMix", edgewise("i↔h↔j in W"), label="weighted shared mutual partners in {0}", **MIXED
+)
 def mixed_mutual(t: Term, i: int) -> None:
     add_two_mutual_steps(t, t.w, i)
     look_up_counts(t)
@@ -151,6 +168,7 @@ def forward_discount(t: Term, i: int) -> None:
 @network_effect(
     "gwdspFF",
     f"Geometrically weighted dyadwise shared partners: for every k, the j with i→j→k; {WORTH}",
+    label="weighted two-paths",
     depends=Depends.ALTER,
     near=forward_discount,
     actor_statistic=forward_total,
@@ -171,6 +189,7 @@ def backward_discount(t: Term, i: int) -> None:
 @network_effect(
     "gwdspFB",
     f"Geometrically weighted dyadwise shared partners: for every k, the j with i→j←k; {WORTH}",
+    label="weighted two-in-stars",
     kinds=DIRECTED + TWO_MODE,
     depends=Depends.ALTER,
     near=backward_discount,

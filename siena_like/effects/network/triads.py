@@ -29,6 +29,7 @@ NEAR = Depends.NEIGHBOURHOOD
 @network_effect(
     "transTriads",
     "Transitive triads: the number of triangles that i is in.",
+    label="transitive triads",
     kinds=UNDIRECTED,
     depends=NEAR,
     factor=1 / 6,
@@ -36,6 +37,7 @@ NEAR = Depends.NEIGHBOURHOOD
 @network_effect(
     "transTrip1",
     "Transitive triplets in which only the closing tie counts: for i→j, the paths i→h→j.",
+    label="transitive triplets (closing tie)",
     depends=NEAR,
     interaction="dyadic",
 )
@@ -46,6 +48,7 @@ def two_paths(t: Term, i: int) -> None:
 @network_effect(
     "transTrip2",
     "Transitive triplets in which only the first step counts: for i→j, the h with i→h←j.",
+    label="transitive triplets (first step)",
     depends=NEAR,
     interaction="dyadic",
     tie_statistic=two_paths,
@@ -57,6 +60,7 @@ def in_stars(t: Term, i: int) -> None:
 @network_effect(
     "transTrip",
     "Transitive triplets: the number of pairs with i→h→j and i→j.",
+    label="transitive triplets",
     depends=NEAR,
     tie_statistic=two_paths,
 )
@@ -67,6 +71,7 @@ def transitive_triplets(t: Term, i: int) -> None:
 @network_effect(
     "transMedTrip",
     "Transitive mediated triplets: the number of pairs with h→i→j and h→j.",
+    label="transitive mediated triplets",
     depends=NEAR,
 )
 def out_stars(t: Term, i: int) -> None:
@@ -86,6 +91,7 @@ def reciprocated_two_paths(t: Term, i: int) -> None:
 @network_effect(
     "transRecTrip",
     "Transitive reciprocated triplets: the number of pairs with i→h→j and i↔j.",
+    label="transitive reciprocated triplets",
     depends=NEAR,
     tie_statistic=reciprocated_two_paths,
 )
@@ -109,6 +115,7 @@ def transitive_reciprocated_triplets(t: Term, i: int) -> None:
 @network_effect(
     "transRecTrip2",
     "Transitive triplets whose last step is mutual: for the tie to j, the h with i→h↔j.",
+    label="transitive triplets with a mutual last step",
     depends=NEAR,
 )
 def paths_with_mutual_end(t: Term, i: int) -> None:
@@ -119,6 +126,7 @@ def paths_with_mutual_end(t: Term, i: int) -> None:
 @network_effect(
     "cycle3",
     "Three-cycles: the number of pairs with i→j→h→i.",
+    label="three-cycles",
     depends=NEAR,
     factor=1 / 3,
 )
@@ -135,6 +143,7 @@ def closed_ties(t: Term, i: int) -> None:
 @network_effect(
     "transTies",
     "Transitive ties: the number of i's ties that close at least one path i→h→j.",
+    label="transitive ties",
     kinds=ONE_MODE,
     depends=NEAR,
     tie_statistic=closed_ties,
@@ -185,6 +194,7 @@ def dense_triads_of_tie(t: Term, i: int, j: int, tie: int) -> float:
 @network_effect(
     "denseTriads",
     "Dense triads: over i's ties, the triads with the tie that have at least p of their six ties.",
+    label="dense triads",
     depends=NEAR,
     tie_statistic=dense_triads_of_tie,
     parameter=5,

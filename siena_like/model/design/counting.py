@@ -118,7 +118,7 @@ def class_keys(dyads: PeriodDyads, factor: Factor) -> tuple[list[Floats], list[F
     depends = factor.effect.depends
     if depends is Depends.NOTHING:
         return [], []
-    if depends in (Depends.EGO, Depends.EGO_ATTRIBUTE):
+    if depends in (Depends.EGO, Depends.EGO_ATTRIBUTE, Depends.AROUND_EGO):
         return [_far_values(dyads, factor, 0)], []
     if depends in (Depends.ALTER, Depends.ALTER_ATTRIBUTE):
         return [], [_far_values(dyads, factor, 1)]

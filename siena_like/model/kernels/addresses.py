@@ -26,6 +26,8 @@ def network_kernels(
         pairs = entry_points.wide_ego_pairs if wide else entry_points.ego_pairs
     if effect.depends is Depends.EGO_ATTRIBUTE and wide and not effect.near:
         pairs = entry_points.wide_ego_pairs
+    if effect.depends is Depends.AROUND_EGO and kernel is effect.kernel:
+        pairs = entry_points.one_for_all
     if python_function(kernel).__code__.co_argcount == 2:
         return {"near_kernel": address(entry_points.near, kernel)} if near else {}
     if extra and near:

@@ -9,7 +9,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from siena_like.effects.declaration import Depends, Effect, Setting
-from siena_like.effects.kernel import LIST_PADDING, Covariate, Frame, Graph, Term
+from siena_like.effects.kernel import (
+    BESIDE_ACTOR_STATISTIC,
+    LIST_PADDING,
+    Covariate,
+    Frame,
+    Graph,
+    Term,
+)
 from siena_like.model.kernels.addresses import actor_kernel, network_kernels
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.terms.parts import Factor
@@ -109,7 +116,7 @@ def reach(product: Product, behaviours: Sequence[str] = ()) -> Reach:
     depends = {factor.effect.depends for factor in product} - {Depends.NOTHING}
     if Depends.NEIGHBOURHOOD in depends:
         return Reach.NEAR
-    if depends <= {Depends.EGO_ATTRIBUTE, Depends.EGO}:
+    if depends <= {Depends.EGO_ATTRIBUTE, Depends.EGO, Depends.AROUND_EGO}:
         return Reach.EGO
     if depends <= {Depends.ALTER_ATTRIBUTE, Depends.ALTER}:
         return Reach.ALTER
@@ -147,7 +154,10 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
         term.d = data.dyadic(name)
     if table := effect.table:
         panels, where = data.coding.specification.panels, (data.coding.group, data.coding.period)
-        setting = Setting(term.p, data.size + 2, variable, factor.arguments, panels, *where)
+        behaviours = data.coding.specification.behaviours
+        setting = Setting(
+            term.p, data.size + 2, variable, factor.arguments, panels, *where, behaviours
+        )
         term.table = data.once((factor, variable), lambda: np.array(table(setting), float))
     return term
 
@@ -182,11 +192,12 @@ def network_rows(
         frame.count = scene.graph(scene.variable).m
         frame.alters = frame.slot = np.arange(length, dtype=np.int32)
         frame.is_tie = _row(length, single)
-    terms: dict[tuple[Factor, bool, bool], Term] = {}
+    terms: dict[tuple[Factor, bool, int], Term] = {}
     columns = []
     for product in products:
         actor = _actor_factor(product) if scene.statistic else -1
-        in_product = scene.statistic and len(product) > 1
+        in_product = int(scene.statistic and len(product) > 1)
+        in_product *= BESIDE_ACTOR_STATISTIC if actor >= 0 else 1
         keys = [(factor, k == actor, in_product) for k, factor in enumerate(product)]
         for key in keys:
             if key not in terms:

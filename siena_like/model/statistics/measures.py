@@ -6,6 +6,8 @@ replace simulated ones, and all other dependent variables are taken at the start
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from siena_like.effects.kernel import (
@@ -23,16 +25,24 @@ from siena_like.effects.kernel import (
     out_ties,
 )
 from siena_like.model.kernels.binding import Column, Rows, Scene, actor_rows, network_rows
-from siena_like.model.kernels.graphs import add_tie, copy_graph, empty_graph, fixed_graph
+from siena_like.model.kernels.graphs import (
+    add_tie,
+    copy_graph,
+    empty_graph,
+    fixed_graph,
+    remove_tie,
+)
 from siena_like.model.kernels.period_data import PeriodData, select
 from siena_like.model.kernels.rows import add_near, close_frame, fill, open_ties
-from siena_like.model.terms.parts import Equation
+from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.compiler import inline, internal
 from siena_like.native.loops import few, first
 from siena_like.native.parts import part
 from siena_like.native.records import Flags, Floats, Longs, Record, call
 
 _ROLES = {"eval": ALL_TIES, "endow": LOST_TIES, "creation": GAINED_TIES}
+# Added to those, for terms that sum over all ties of a network that has only these.
+_ALONE = 4
 _MISSING = ("missing_start", "missing_end")
 _FIXED = ("fixed_start", "fixed_end")
 
@@ -88,18 +98,23 @@ def build_measure(
     else:
         _describe_behaviour(measure, data, name, state)
     parts, rate_parts = [], []
-    for role, summing in _ROLES.items():
-        positions = [k for k, term in enumerate(equation.terms) if term.role == role]
+    for (role, summing), alone in itertools.product(_ROLES.items(), (False, True)):
+        positions = [
+            k
+            for k, term in enumerate(equation.terms)
+            if term.role == role and _takes_changes_alone(term) == alone
+        ]
         products = [equation.terms[k].factors for k in positions]
         if not positions:
             continue
         if measure.is_network:
             graph = data.start_graph(name, "missing_start") if role == "endow" else measure.end
+            graph = _room_for_ties(data, name, room) if alone else graph
             rows = network_rows(products, Scene(data, name, True, graphs={name: graph}))
         else:
             scene = Scene(data, name, True, behaviours={name: measure.shown}, fall=measure.fall)
             rows = actor_rows(products, scene, "actor_statistic" if role == "eval" else "endowment")
-        parts.append(RoleTerms(rows=rows, summing=summing, positions=positions))
+        parts.append(RoleTerms(rows=rows, summing=summing + _ALONE * alone, positions=positions))
     for k, term in enumerate(equation.terms):
         if term.role == "rate":
             scene = Scene(data, name, True)
@@ -129,9 +144,16 @@ def _describe_network(
         return fixed_graph(select(network.start, network.fixed_start, True) + late, kind)
 
     measure.forced = data.once(("forced", name), structural_ones)
-    measure.end = empty_graph(
-        network.start.shape, kind, room * (network.start.nnz + network.end.nnz)
-    )
+    measure.end = _room_for_ties(data, name, room)
+
+
+def _room_for_ties(data: PeriodData, name: str, room: int) -> Graph:
+    start, end = data.network(name).start, data.network(name).end
+    return empty_graph(start.shape, data.kind(name), room * (start.nnz + end.nnz))
+
+
+def _takes_changes_alone(term: ModelTerm) -> bool:
+    return term.role != "eval" and any(factor.effect.changes_alone for factor in term.factors)
 
 
 def _describe_behaviour(measure: Measure, data: PeriodData, name: str, state: Covariate) -> None:
@@ -154,6 +176,8 @@ def measure_variable(measure: Measure) -> bool:
         if not _compare_networks(measure):
             return False
         for role in first(measure.parts, measure.n_parts):
+            if role.summing >= _ALONE and not _keep_changes(measure, role):
+                return False
             _sum_network_part(measure, role)
     else:
         _measure_behaviour(measure)
@@ -197,6 +221,11 @@ def _is_lost(measure: Measure, i: int, j: int) -> bool:
     return not has_tie(measure.current, i, j)
 
 
+@inline
+def _is_gained(measure: Measure, i: int, j: int) -> bool:
+    return not (has_tie(measure.start, i, j) or contains(measure.missing_start, i, j))
+
+
 @part
 def _count_lost(measure: Measure, frame: Frame, i: int) -> None:
     # An imputed tie can be lost too, although the statistic's network lacks it.
@@ -209,18 +238,30 @@ def _count_lost(measure: Measure, frame: Frame, i: int) -> None:
 @part
 def _count_gained(measure: Measure, frame: Frame, i: int) -> None:
     for s in few(0, frame.ties, 1):
-        j = frame.alters[s]
-        frame.counted[s] = not (
-            has_tie(measure.start, i, j) or contains(measure.missing_start, i, j)
-        )
+        frame.counted[s] = _is_gained(measure, i, frame.alters[s])
+
+
+@part
+def _keep_changes(measure: Measure, role: RoleTerms) -> bool:
+    """Fill the role's graph with the lost ties, or the gained. False if it has too little room."""
+    graph, lost = role.rows.graph, role.summing == _ALONE + LOST_TIES
+    source = measure.start if lost else measure.end
+    if not copy_graph(graph, source):
+        return False
+    for i in range(measure.n):
+        for j in out_ties(source, i):
+            changed = _is_lost(measure, i, j) if lost else _is_gained(measure, i, j)
+            if not changed and has_tie(graph, i, j):
+                remove_tie(graph, i, j)
+    return True
 
 
 @internal
 def _sum_network_part(measure: Measure, role: RoleTerms) -> None:
     rows = role.rows
     frame = rows.frame
-    frame.summing = role.summing
-    sign = -1.0 if role.summing == LOST_TIES else 1.0
+    frame.summing = role.summing if role.summing < _ALONE else ALL_TIES
+    sign = -1.0 if role.summing % _ALONE == LOST_TIES else 1.0
     for i in range(measure.n):
         open_ties(rows, i)
         if role.summing == LOST_TIES:

@@ -48,7 +48,10 @@ _FELT_BY = {
         ),
         INTO_SENDER: "nbrDist2 nbrDist2twice gwdspFF outPop outPop.c outPopSqrt",
         INTO_RECEIVER: "inPop inPop.c inPopSqrt cycle4",
-        EVERYBODY: "avDeg antiInIso antiInIso2 in2Plus in3Plus",
+        EVERYBODY: (
+            "avDeg antiInIso antiInIso2 in2Plus in3Plus outOutDist2ActIntn avAlt.2M.tot "
+            "sameXVInPop sameXVInPop2"
+        ),
     }.items()
     for name in names.split()
 }

@@ -6,7 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from siena_like.data import Panel
+import numpy as np
+
+from siena_like.data import Panel, covariate, dyadic_covariate
 from siena_like.data.categories import pooled_categories
 from siena_like.effects import registry
 from siena_like.effects.declaration import Argument, Effect
@@ -15,7 +17,8 @@ from siena_like.errors import FormulaError
 from siena_like.formula import Call, Formula, quote, suggest
 from siena_like.formula.syntax import Span
 from siena_like.model.terms.parts import OF_ACTORS, Factor
-from siena_like.model.terms.transforms import COMPARED, read_variable
+from siena_like.model.terms.transforms import COMPARED, read_variable, transformer
+from siena_like.numerics import Floats
 
 Named = TypeVar("Named", bound=tuple[Any, ...])
 
@@ -120,7 +123,37 @@ def _bind(effect: Effect, call: Call, scope: Scope) -> Factor:
         _transforms(declared, *argument, scope, call)
         for declared, argument in zip(effect.arguments, given, strict=False)
     )
-    return Factor(effect, tuple(names), applied, _parameter(effect, call, scope))
+    factor = Factor(effect, tuple(names), applied, _parameter(effect, call, scope))
+    if needed := _lacking(factor, scope):
+        raise scope.formula.error(f"{call.name} needs {needed}.", call.span)
+    return factor
+
+
+def _lacking(factor: Factor, scope: Scope) -> str | None:
+    """What the effect asks of the values of its arguments, and does not get."""
+    attributes = [name for name, _ in factor.named("attribute")]
+    if len(set(attributes)) < len(attributes):
+        return "two different attributes"
+    given = zip(factor.effect.arguments, factor.arguments, factor.transforms, strict=False)
+    for declared, name, transforms in given:
+        rule = declared.rule
+        if rule and (needed := rule(_values(name, transforms, scope), factor.parameter or 0)):
+            return f"'{name}' to hold {needed}"
+    return None
+
+
+def _values(name: str, transforms: tuple[str, ...], scope: Scope) -> Floats:
+    """The values that kernels read in any group and period. Imputed ones are rounded down."""
+    if name in scope.panels[0].dyadic:
+        dyadic = dyadic_covariate(scope.panels, name)
+        return np.concatenate([np.r_[0, x.data] - own.mean for own in dyadic for x in own.values])
+    if name in scope.behaviours:
+        raw = np.concatenate([panel.attributes[name].values.ravel() for panel in scope.panels])
+        return np.asarray(raw[~np.isnan(raw)] - np.nanmean(raw))
+    groups = covariate(scope.panels, name, transformer(name, transforms))
+    return np.concatenate(
+        [np.where(g.missing, np.floor(g.values), g.values).ravel() for g in groups]
+    )
 
 
 def _how_to_write(effect: Effect, call: Call, scope: Scope) -> str:
@@ -203,14 +236,15 @@ def _check_argument(
         return _check_attribute(declared, name, networks, panel, scope, call)
     if declared.kind == "network":
         problem = _check_network(declared, name, panel, scope, call)
-        return problem or _check_pair(networks, panel, scope, call)
+        return problem or _check_pair(declared, networks, panel, call)
     if scope.kind in OF_ACTORS:
         if panel.dyadic[name].node_set != "actors":
             return f"{call.name} needs a dyadic covariate of actors by actors; '{name}' is not."
     else:
-        shape, own = panel.dyadic[name].values[0].shape, panel.networks[scope.variable].shape
+        like = networks[0] if declared.nodes == "network receivers" else scope.variable
+        shape, own = panel.dyadic[name].values[0].shape, panel.networks[like].shape
         if tuple(shape[-2:]) != tuple(own):
-            return f"'{name}' has shape {tuple(shape[-2:])}, but '{scope.variable}' has {own}."
+            return f"'{name}' has shape {tuple(shape[-2:])}, but '{like}' has {own}."
     return None
 
 
@@ -248,7 +282,7 @@ def _check_network(
     kind = panel.networks[name].kind
     if kind not in declared.kinds:
         return f"{call.name} needs a {' or '.join(declared.kinds)} network; '{name}' is {kind}."
-    if name == scope.variable and not declared.optional:
+    if name == scope.variable and not (declared.optional or kind in declared.itself):
         return f"{call.name} needs a network other than the dependent one."
     if scope.kind in OF_ACTORS:
         return None
@@ -260,11 +294,11 @@ def _check_network(
     return None
 
 
-def _check_pair(networks: list[str], panel: Panel, scope: Scope, call: Call) -> str | None:
-    """The two networks of a behaviour effect."""
-    if scope.kind != "behaviour" or len(networks) < 2 or set(networks) - set(panel.networks):
+def _check_pair(declared: Argument, networks: list[str], panel: Panel, call: Call) -> str | None:
+    """The two networks of one effect."""
+    if len(networks) < 2 or set(networks) - set(panel.networks):
         return None
-    if networks[0] == networks[1]:
+    if networks[0] == networks[1] and not declared.itself:
         return f"{call.name} needs two different networks."
     if panel.node_set(networks[0]) != panel.node_set(networks[1]):
         return f"{call.name} needs two networks with the same receivers."
