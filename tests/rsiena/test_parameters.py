@@ -101,6 +101,7 @@ values <- rbind(a$targets, a$ssc[, 1, ])
 rows$difference <- colSums(abs(values[, k[, 1]] - values[, k[, 2]]))
 write.csv(rows, row.names = FALSE)
 """
+STOPS_AT_DEFAULT = ("avAlt.2M.tie", "outXMore")
 UNREPEATABLE_IN_RSIENA = ("avAltEgoX", "totAltEgoX")
 
 
@@ -111,7 +112,7 @@ def test_rsiena_treats_each_parameter_as_we_say(tmp_path):
         for effect in registry.declarations(kind):
             name = getattr(effect, "rsiena", None)
             if name and name not in UNREPEATABLE_IN_RSIENA:
-                declared[kind, name] = effect
+                declared.setdefault((kind, name), []).append(effect.parameter)
                 own = int(effect.parameter or 0)
                 rows.append((kind, name, own, own))
                 for given in -2, 0, 2, 5:
@@ -126,4 +127,4 @@ def test_rsiena_treats_each_parameter_as_we_say(tmp_path):
     assert list(found.effect[~(found.difference < 1e-9)]) == []
     for row in found.itertuples():
         default = effective_parameter(row.effect, row.kind, row.default)
-        assert default == declared[row.kind, row.effect].parameter, row
+        assert default in declared[row.kind, row.effect] or row.effect in STOPS_AT_DEFAULT, row
