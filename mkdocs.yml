@@ -43,6 +43,7 @@ nav:
           - imputation.md
       - Models:
           - saom.md
+          - gmm.md
           - continuous.md
           - ml.md
           - bayes.md

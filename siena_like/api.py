@@ -18,6 +18,7 @@ from siena_like.estimators.methods import (
 )
 from siena_like.messages import warn
 from siena_like.model.terms.actor_options import MODEL_OPTIONS
+from siena_like.model.terms.extras import refuse_extras
 from siena_like.model.terms.specification import as_formulas, as_panels
 from siena_like.results import Fit
 
@@ -204,6 +205,7 @@ def design(formula: Formulas, data: Panels | History, **options: Any) -> pd.Data
     1740
     """
     given = as_data(data)
+    refuse_extras(as_formulas(formula), "A design", "Leave it out.")
     if isinstance(given, History):
         from siena_like.estimators.partial.frame import design_frame
 

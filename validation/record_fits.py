@@ -168,6 +168,28 @@ CASES |= {
     ),
 }
 
+# The generalised method of moments.
+CASES |= {
+    "simulated_gmm": case(
+        "Generalised moments, conditional",
+        f"{BASIC} + gmm(realrecip) + gmm(realtrans)",
+        data="simulated_plain",
+    ),
+    "s50_gmm_network": case(
+        "Generalised moments with the statistics of Amati, Schönenberger and Snijders (2015)",
+        "friendship ~ density + recip + transTrip + cycle3"
+        " + gmm(realrecip) + gmm(persistrecip) + gmm(realtrans) + gmm(agreetrans)",
+        data="s50_coevolution",
+    ),
+    "s50_gmm_coevolution": case(
+        "Generalised moments for selection and influence",
+        "friendship ~ density + recip + transTrip + egoX(alcohol) + simX(alcohol)"
+        " + gmm(egoX_gmm(alcohol)) + gmm(simX_gmm(alcohol))",
+        "alcohol ~ linear + quad + avSim(friendship)",
+        data="s50_coevolution",
+    ),
+}
+
 
 # For maximum likelihood, in validation/recorded/ml. RSiena takes minutes for each.
 CASES |= {

@@ -117,7 +117,8 @@ make_effects <- function(data, job) {
 }
 
 run_siena <- function(job, data, effects, seed, previous = NULL, ...) {
-  algorithm <- call_rsiena("sienaAlgorithmCreate", list(silent = TRUE),
+  gmm <- any(effects$include & effects$fix & effects$type == "gmm")
+  algorithm <- call_rsiena("sienaAlgorithmCreate", list(silent = TRUE, gmm = gmm),
     projname = NULL, seed = seed, n3 = job$n3, cond = !is.null(job$condition_on),
     condname = if (is.null(job$condition_on)) "" else job$condition_on,
     MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type),
@@ -146,7 +147,10 @@ estimate <- function(job, data, model) {
   seconds <- numeric(0)
   for (run in seq_len(job$max_runs)) {
     started <- cpu_seconds()
-    fit <- run_siena(job, data, effects, job$seed + run - 1, if (!repeated) fit)
+    again <- function(...) run_siena(job, data, effects, job$seed + run - 1, if (!repeated) fit, ...)
+    # Generalised moments seldom converge by the usual steps. These are the manual's for that case.
+    polishing <- isTRUE(fit$gmm) && isTRUE(c(fit$tconv.max) < 1)
+    fit <- if (polishing) again(nsub = 1, n2start = 3000, firstg = 0.02) else again()
     seconds <- c(seconds, cpu_seconds() - started)
     if (!isTRUE(fit$OK)) stop("siena07 did not finish: ", fit$termination, call. = FALSE)
     if (has_converged(fit)) break
@@ -155,9 +159,11 @@ estimate <- function(job, data, model) {
   }
   at <- match(model$numbers, fit$requestedEffects$effectNumber)
   values <- fit$theta[at]
-  size <- length(fit$theta)
+  # The statistics of generalised moments have a place in theta, but no variance or t-ratio.
+  inner <- match(at, which(fit$requestedEffects$type != "gmm"))
+  size <- sum(fit$requestedEffects$type != "gmm")
   covariance <- matrix(if (is.null(fit$covtheta)) NA_real_ else fit$covtheta, size, size)
-  covariance <- covariance[at, at, drop = FALSE]
+  covariance <- covariance[inner, inner, drop = FALSE]
   # Conditional rates are not in theta: RSiena gives their mean and spread over the simulations.
   conditional <- which(is.na(at))
   if (length(conditional) > 0) {
@@ -166,7 +172,7 @@ estimate <- function(job, data, model) {
     covariance[cbind(conditional, conditional)] <- fit$vrate^2
     values[conditional] <- fit$rate
   }
-  list(values = values, covariance = covariance, t_ratios = as.numeric(fit$tstat)[at],
+  list(values = values, covariance = covariance, t_ratios = as.numeric(fit$tstat)[inner],
     targets = fit$targets2[at, , drop = FALSE], converged = has_converged(fit),
     gave_up = as.logical(fit$newfixed)[at] %in% TRUE, max_t_ratio = as.numeric(fit$tmax),
     convergence_ratio = as.numeric(fit$tconv.max), conditional = fit$cconditional,
@@ -175,6 +181,8 @@ estimate <- function(job, data, model) {
 
 simulate <- function(job, data, model) {
   started <- cpu_seconds()
+  # RSiena weighs the statistics of generalised moments only if they are fixed.
+  model$effects$fix[model$effects$type == "gmm"] <- FALSE
   fit <- run_siena(job, data, model$effects, job$seed, nsub = 0, simOnly = TRUE, dolby = FALSE)
   at <- match(model$numbers, fit$requestedEffects$effectNumber)
   list(values = fit$theta[at], targets = fit$targets2[at, , drop = FALSE],

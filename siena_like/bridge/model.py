@@ -36,6 +36,10 @@ _WRONG_SCORES = ("outRateLog", "outRateInv")
 _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
 # In RSiena these effects on a continuous behaviour name it as their argument.
 OF_ITSELF = ("feedback", "wiener")
+FIXED_IN_GMM = (
+    "With generalised moments RSiena also uses the statistic of a fixed parameter, and its "
+    "standard errors take that parameter for estimated. Ours do neither."
+)
 # Such a field is no part of a job at its default, so that older recorded answers keep their hash.
 UNLESS_DEFAULT = {"unless default": True}
 
@@ -105,6 +109,11 @@ class RModel:
     # RSiena's name of a relation, "first,second", and whether it holds.
     constraints: tuple[tuple[str, str, bool], ...] = field(default=(), metadata=UNLESS_DEFAULT)
 
+    @property
+    def extras(self) -> list[RParameter]:
+        """The statistics of the generalised method of moments, which RSiena lists as fixed."""
+        return [parameter for parameter in self.parameters if parameter.type == "gmm"]
+
 
 def numbered(_name: str, taken: int) -> str:
     """A name for R that holds nothing of the user's text."""
@@ -162,6 +171,9 @@ def translate(
             if factors[0].short_name in _WRONG_SCORES:
                 notes.append(f"RSiena gives {term.label} a standard error that can be too large.")
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
+        for term in equation.extras:
+            factors = _factors(term, equation, variables)
+            parameters.append(RParameter((own, term.label), name, "gmm", factors, fixed=True))
         for period in range(1, len(specification.periods) + 1):
             key = (own, rate_label(period, is_continuous))
             rate = equation.fixed_rate(period - 1)
@@ -175,6 +187,7 @@ def translate(
     if maxlike:
         notes += _for_likelihood(specification, options, kinds, groups)
         options = {**options, "conditional": False}
+    notes += _for_generalised_moments(parameters, maxlike, set(networks) - set(dependent))
     chosen = ActorOptions(specification, options)
     if AS_IN_MANUAL in chosen.model_type.values():
         raise ModelError(f"For RSiena model_type is from 2 to 6, not {AS_IN_MANUAL!r}.")
@@ -469,6 +482,23 @@ def _for_likelihood(
         for name, kind in kinds.items()
         if kind == "undirected"
     ]
+
+
+def _for_generalised_moments(
+    parameters: list[RParameter], maxlike: bool, held: set[str]
+) -> list[str]:
+    if not any(parameter.type == "gmm" for parameter in parameters):
+        return []
+    if maxlike:
+        raise ModelError("Maximum likelihood has no use for the statistics in gmm(...).")
+    if held:
+        raise ModelError(
+            "RSiena's generalised method of moments cannot take a network without a formula, such "
+            f"as {min(held)!r}."
+        )
+    if any(parameter.fixed and parameter.type != "gmm" for parameter in parameters):
+        return [FIXED_IN_GMM]
+    return []
 
 
 def _conditioning(specification: Specification, asked: Any, ours: str | None) -> str | None:

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -104,8 +105,11 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
     def flag(value: RValue) -> bool:
         return value.value is not None and bool(value.value[0] == 1)
 
-    rows = [row for row in effect_rows(answer["requestedEffects"]) if row["type"] != "gmm"]
-    theta = np.asarray(answer["theta"].value, dtype=float)
+    # The statistics of generalised moments have a place in theta, but no variance or t-ratio.
+    requested = effect_rows(answer["requestedEffects"])
+    has_parameter = np.array([row["type"] != "gmm" for row in requested])
+    rows = list(compress(requested, has_parameter))
+    theta = np.asarray(answer["theta"].value, dtype=float)[has_parameter]
     conditional = flag(answer["cconditional"])
     rates = effect_rows(answer["f"].attributes["condEffects"]) if conditional else []
     labeller = Labeller(answer, [*rates, *rows], translator)
@@ -124,7 +128,7 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
     own = np.array([p.position is not None for p in parameters])
     places = [p.position for p in parameters if p.position is not None]
     fixed, t_ratios = np.zeros(len(own), dtype=bool), np.full(len(own), np.nan)
-    fixed[own] = np.asarray(answer["fixed"].value)[places] == 1
+    fixed[own] = np.asarray(answer["fixed"].value)[has_parameter][places] == 1
     if len(answer["tconv"].value) == len(theta):
         t_ratios[own] = answer["tconv"].value[places]
     covariance = np.full((len(own), len(own)), np.nan)
@@ -134,8 +138,8 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
     covariance *= np.outer(scales, scales)
 
     arrays: Arrays = {"t_ratios": t_ratios}
-    if "dim" in answer["targets2"].attributes and len(answer["targets2"].array()) == len(theta):
-        saved = answer["targets2"].array().T
+    if "dim" in answer["targets2"].attributes and len(answer["targets2"].array()) == len(requested):
+        saved = answer["targets2"].array()[has_parameter].T
         arrays["targets"] = np.full((len(saved), len(own)), np.nan)
         arrays["targets"][:, own] = saved[:, places] / scales[own]
 
@@ -150,6 +154,9 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
     info = Info(conditional=conditional, max_t_ratio=largest, convergence_ratio=overall)
     if flag(answer["x"]["maxlike"]):
         info["maxlike"] = True
+    extras = [[row["name"], labeller.term(row)[0]] for row in compress(requested, ~has_parameter)]
+    if extras:
+        info["extras"] = extras
     names, values = [(p.variable, p.term) for p in parameters], [p.value for p in parameters]
     estimate = rsiena_estimate(names, values, covariance, fixed, notes, info, arrays)
     formulas = []
@@ -166,6 +173,7 @@ def _fit(answer: RValue, translator: Translator) -> Fitted:
         ]
         kind = labeller.kinds[variable]
         terms += [f"fix({rate_text(k, kind)}, {x:.12g})" for k, x in enumerate(rates_held, 1) if x]
+        terms += [term for own, term in extras if own == variable]
         intercept = any(p.variable == variable and p.term in INTERCEPTS for p in parameters)
         formulas.append(formula_text(variable, terms, intercept))
     options = {"conditional": rates[0]["name"] if rates else False}

@@ -224,7 +224,9 @@ def _effects(model: RModel, multilevel: Multilevel | None) -> Iterator[str]:
     for parameter in model.parameters:
         start = [] if parameter.value is None else [f"initialValue = {_start(parameter)}"]
         settings = ["fix = TRUE"] * parameter.fixed + start
-        if parameter.factors:
+        if parameter.type == "gmm":
+            yield from _statistic(parameter)
+        elif parameter.factors:
             function = "setEffect" if len(parameter.factors) == 1 else "includeInteraction"
             yield _call(function, parameter, parameter.factors, settings)
             if multilevel:
@@ -239,6 +241,15 @@ def _effects(model: RModel, multilevel: Multilevel | None) -> Iterator[str]:
         for rate in (rate for rate in own if rate.fixed):
             row = f"which({rows})[{rate.period}]"
             yield f'effects[{row}, c("initialValue", "fix")] <- list({_start(rate)}, TRUE)'
+
+
+def _statistic(parameter: RParameter) -> Iterator[str]:
+    """What includeGMoMStatistics does. Its arguments have other names in other versions."""
+    (factor,) = parameter.factors
+    yield f'own <- effects$name == "{parameter.variable}" &'
+    yield f'  effects$shortName == "{factor.short_name}" &'
+    yield f'  effects$interaction1 == "{factor.interaction1}"'
+    yield f'effects[own, c("include", "fix", "parm")] <- list(TRUE, TRUE, {factor.parameter or 0})'
 
 
 def _require_one_parameter_each(model: RModel) -> None:
@@ -272,7 +283,7 @@ def _call(
 
 def _algorithm(model: RModel, maxlike: bool) -> str:
     arguments = ["projname = NULL", "seed = 1", f"cond = {_logical(bool(model.condition_on))}"]
-    arguments += ["maxlike = TRUE"] * maxlike
+    arguments += ["maxlike = TRUE"] * maxlike + ["gmm = TRUE"] * bool(model.extras)
     if model.condition_on:
         arguments.append(f'condname = "{model.condition_on}"')
     settings = {"MaxDegree": model.max_degree, "modelType": model.model_type}

@@ -12,8 +12,8 @@ _READ_AS: dict[str, tuple[int, int]] = {
     name: values
     for names, values in {
         "inAct inAct.c inActSqrt outPop outPop.c outPopSqrt": (-1, 1),
-        "from fromMutual": (0, 2),
-        "to toBack toRecip mixedInXW": (0, 0),
+        "from fromMutual from_gmm": (0, 2),
+        "to to_gmm toBack toRecip mixedInXW": (0, 0),
         "outAct_ego inAct_ego reciAct_ego inPop_dya divOut_ego divIn_ego": (0, 0),
         "degPlus doubleOutAct doubleInPop": (1, 2),
         "inPopX outPopX inActX outActX inPopIntnX outPopIntnX inActIntnX outActIntnX": (1, 2),
@@ -39,7 +39,7 @@ def declared(short_name: str, kind: str) -> Effect | None:
 def term_text(factors: Sequence[RFactor], kind: str, type: str, period: int | None = None) -> str:
     """The term for an effect or interaction of one of RSiena's types, or for its time dummy."""
     text = ":".join(_factor_text(factor, kind) for factor in factors)
-    if type in ("creation", "endow"):
+    if type in ("creation", "endow", "gmm"):
         text = f"{type}({text})"
     return text if period is None else f"{text}:period({period})"
 

@@ -23,6 +23,7 @@ _HEADINGS = {
     "behaviour": "Behaviour effects",
     "continuous": "Effects on a continuous behaviour",
     "rate": "Rate effects",
+    "gmm": "Statistics for generalised moments",
     "states": "State-dependent covariates",
 }
 # Words of the field that no definition has, each with a pattern of the names that it means.
@@ -96,7 +97,7 @@ def _methods(declaration: Any) -> list[str]:
 def _takes(method: Method, declaration: Any) -> bool:
     """Models of tie states take network effects too, unless they have their own of that name."""
     family, history = getattr(declaration, "family", "states"), method.data == "History"
-    if family == "continuous":
+    if family in ("continuous", "gmm"):
         return method.name == "saom"
     if method.terms != "states":
         return family == "network" or (family != "states" and method.terms == "actors")

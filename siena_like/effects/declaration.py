@@ -100,7 +100,7 @@ class Setting:
 class Effect:
     """An effect of the actor-oriented model, declared once for every estimator.
 
-    family: "network", "behaviour", "continuous" or "rate"
+    family: "network", "behaviour", "continuous" or "rate"; or "gmm", which has no parameter
     kinds: the kinds of dependent variable that it suits
     rsiena: RSiena's short name, or None if RSiena lacks it
     label: its name in a paper's table, such as "same {0}", with the arguments by position and `{p}`

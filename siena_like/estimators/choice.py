@@ -10,6 +10,7 @@ from siena_like.estimators.methods import METHODS, Method, is_actor_oriented, me
 from siena_like.estimators.r_options import advice_for
 from siena_like.formula import parse, suggest
 from siena_like.messages import listed, warn
+from siena_like.model.terms.extras import refuse_extras
 from siena_like.model.terms.specification import as_panels
 
 
@@ -40,6 +41,8 @@ def choose_method(name: str | None, data: list[Panel] | History) -> Method:
 
 def check_settings(method: Method, formulas: list[str], data: list[Panel] | History) -> None:
     """Refuse those of a panel's settings that only the actor-oriented model can follow."""
+    if method.name != "saom":
+        refuse_extras(formulas, f"method='{method.name}'", "Use method='saom', or leave it out.")
     if isinstance(data, History):
         return
     dependent = {parse(formula).response for formula in formulas}

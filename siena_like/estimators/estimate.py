@@ -34,6 +34,8 @@ class Info(TypedDict, total=False):
     max_t_ratio: float
     convergence_ratio: float
     estimated: list[int]  # the parameters that have a statistic
+    extras: list[list[str]]  # the variable and label of each statistic in gmm(...)
+    overidentification: float  # the chi-square of those, with a degree of freedom for each
     group_names: list[str]
     tested: list[str]  # the parameters that siena07 was asked to test
     pooling: str  # the method of a meta-analysis
@@ -65,6 +67,10 @@ class Arrays(TypedDict, total=False):
     scores: Floats  # the same
     targets: Floats  # periods x parameters
     derivative: Floats  # of the statistics (rows) by the parameters in `estimated`
+    extras: Floats  # the statistics in gmm(...): simulations x periods x extras
+    extra_targets: Floats  # periods x extras
+    extra_z: Floats  # observed less expected, in standard deviations of that residual
+    weights: Floats  # for each of `estimated`, of those statistics and then of the extras
     times: Floats  # simulations x periods: how long a conditional period took
     seeds: NDArray[Any]  # simulations x periods
     t_ratios: Floats  # of convergence, for each parameter

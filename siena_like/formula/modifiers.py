@@ -13,6 +13,7 @@ MODIFIERS = {
     "period": ("recip:period(2)", "number", ""),
     "creation": ("creation(recip)", "term", ""),
     "endow": ("endow(recip)", "term", ""),
+    "gmm": ("gmm(realrecip) or gmm(simX_gmm(drinking))", "term", ""),
     "anchor": ("anchor(recip) or anchor(recip, 1)", "term", "state"),
     "pull": ("pull(recip) or pull(recip, 1)", "term", "state"),
     "on": ("on(recip, 0, 1)", "term from to", "layer"),

@@ -41,13 +41,13 @@ def siena07(request: Request) -> Answer:
 
 def _by_moments(request: Request, options: dict[str, Any]) -> Answer:
     estimate = api.fit(request.formulas, request.panels, "saom", **options).estimate
-    answer, arrays, places = _estimates(request, estimate), estimate.arrays, request.places
+    answer, arrays = _estimates(request, estimate), estimate.arrays
     if len(arrays["seeds"]) < request.one("n3"):  # the search gave up early
         return answer | _simulated(request, answer["theta"][None])
     # The scores of a fit are those of its reported rates.
     ratios = _units(request, estimate.values) / _units(request, _natural(request, arrays["theta"]))
-    answer["statistics"] = arrays["statistics"][..., places]
-    answer["scores"] = (arrays["scores"] * ratios)[..., places]
+    answer["statistics"] = request.arranged(arrays["statistics"], arrays.get("extras", 0.0))
+    answer["scores"] = request.arranged(arrays["scores"] * ratios)
     if request.options["conditional"]:
         answer["times"] = arrays["times"]
     if request.one("returnDeps"):
@@ -79,11 +79,16 @@ def _by_likelihood(request: Request, options: dict[str, Any]) -> Answer:
 def _estimates(request: Request, estimate: Estimate) -> Answer:
     if "t_ratios" not in estimate.arrays:
         raise ModelError(estimate.notes[0])
-    theta, places = _natural(request, estimate.arrays["theta"]), request.places
+    theta = _natural(request, estimate.arrays["theta"])
+    places = request.places[~request.is_extra]
     ratios = _units(request, theta) / _units(request, estimate.values)
-    return {
-        "theta": theta[places],
-        "fixed": estimate.fixed[places],
+    ours = {
+        "tconv": estimate.arrays["t_ratios"][places],
+        "overall": estimate.info["convergence_ratio"],
+    }
+    return (ours if request.is_extra.any() else {}) | {
+        "theta": request.arranged(theta),
+        "fixed": request.arranged(estimate.fixed, True),
         "covariance": (estimate.covariance * np.outer(ratios, ratios))[np.ix_(places, places)],
         "notes": list(estimate.notes),
     }
@@ -107,8 +112,8 @@ def _simulated(request: Request, given: Floats) -> Answer:
     ]
     statistics = spread(process.local, np.concatenate([batch.statistics for batch in batches]))
     answer = {
-        "statistics": statistics[..., request.places],
-        "scores": np.concatenate(scores)[..., request.places],
+        "statistics": request.arranged(statistics, np.concatenate([b.extras for b in batches])),
+        "scores": request.arranged(np.concatenate(scores)),
         "times": np.concatenate([batch.times for batch in batches]),
     }
     return answer | ({"ends": _ends(request, runs)} if request.one("returnDeps") else {})

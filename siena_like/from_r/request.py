@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.bridge.model import OF_ITSELF
+from siena_like.bridge.model import FIXED_IN_GMM, OF_ITSELF
 from siena_like.bridge.saved_fit import (
     Labeller,
     effect_rows,
@@ -37,7 +37,10 @@ _RELATIONS = {"allHigher": "higher", "allDisjoint": "disjoint", "allAtLeastOne":
 
 
 class Request:
-    """`rows` are RSiena's parameters in its order. A conditional rate is not among them."""
+    """`rows` are RSiena's parameters in its order. A conditional rate is not among them.
+
+    The statistics of generalised moments are rows too, which `is_extra` marks.
+    """
 
     def __init__(self, given: RValue) -> None:
         self.given, self.rows = given, effect_rows(given["requestedEffects"])
@@ -53,6 +56,9 @@ class Request:
         self.theta = np.asarray(given["theta"].value, dtype=float)
         self.fixed = np.asarray(given["fixed"].value) == 1
         self.estimating = bool(self.one("estimating"))
+        self.is_extra = np.array([row["type"] == "gmm" for row in self.rows])
+        if self.is_extra.any() and (self.fixed != self.is_extra).any() and self.estimating:
+            raise ModelError(FIXED_IN_GMM)
         self.options: dict[str, Any] = model_options(given["x"], labeller.kinds)
         self.options["conditional"] = self.one("condname") or False
         self.variables = [str(name) for name in given["f"].attribute("netnames")]
@@ -72,11 +78,9 @@ class Request:
 
     @cached_property
     def places(self) -> NDArray[np.int64]:
-        """For each of RSiena's parameters, its position among ours."""
-        ours = {
-            (parameter.variable, identify(parameter.label)[0]): k
-            for k, parameter in enumerate(self.process.parameters)
-        }
+        """For each of RSiena's parameters, its position among ours, which the extras follow."""
+        names = [(p.variable, p.label) for p in self.process.parameters] + self.process.extras
+        ours = {(variable, identify(label)[0]): k for k, (variable, label) in enumerate(names)}
         places = [ours.get((variable, identify(term)[0]), -1) for variable, term in self.names]
         for place, row in zip(places, self.rows, strict=True):
             if place < 0 or places.count(place) > 1:
@@ -87,8 +91,13 @@ class Request:
 
     def values(self, theta: Floats) -> dict[str, float]:
         """RSiena's `theta` by our names."""
-        names = (self.process.names[k] for k in self.places)
-        return dict(zip(names, theta.tolist(), strict=True))
+        names = (self.process.names[k] for k in self.places[~self.is_extra])
+        return dict(zip(names, theta[~self.is_extra].tolist(), strict=True))
+
+    def arranged(self, values: NDArray[Any], extras: NDArray[Any] | float = 0.0) -> NDArray[Any]:
+        """Our parameters and extra statistics, each on the last axis, in RSiena's order."""
+        more = np.broadcast_to(extras, (*values.shape[:-1], len(self.process.extras)))
+        return np.concatenate([values, more], axis=-1)[..., self.places]
 
     def start(self) -> dict[str, float] | None:
         """The user's initial values. RSiena's standard ones are worse than our own."""
@@ -100,13 +109,15 @@ class Request:
         usable = [
             not is_fixed and not (row["basicRate"] and (self.options["conditional"] or value <= 0))
             for row, is_fixed, value in zip(self.rows, self.fixed, self.theta, strict=True)
+            if row["type"] != "gmm"
         ]
         values = self.values(self.theta).items()
         return {name: value for (name, value), use in zip(values, usable, strict=True) if use}
 
     def require_targets(self) -> None:
         """Our observed statistics must be RSiena's, or we have not understood the model."""
-        ours = spread(self.process.local, self.process.targets)[:, self.places]
+        process = self.process
+        ours = self.arranged(spread(process.local, process.targets), process.extra_targets)
         theirs = self.given["targets2"].array().T
         for period, k in np.argwhere(~np.isclose(ours, theirs, rtol=1e-6, atol=1e-6)):
             raise ModelError(
@@ -131,7 +142,7 @@ class Request:
         ):
             if own != variable:
                 continue
-            is_held = is_fixed and self.estimating
+            is_held = is_fixed and self.estimating and row["type"] != "gmm"
             text = rate_text(next(periods), kind) if row["basicRate"] else term
             has_intercept |= term in INTERCEPTS
             if is_held or not row["basicRate"]:

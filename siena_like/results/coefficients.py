@@ -63,6 +63,12 @@ def two_sided(z: Floats) -> Floats:
     return np.array([math.erfc(abs(value) / math.sqrt(2)) for value in z.tolist()])
 
 
+def chi_square_tail(statistic: float, df: float) -> float:
+    from scipy.special import chdtrc
+
+    return float(chdtrc(df, max(statistic, 0.0)))
+
+
 def normal_quantile(alpha: float) -> float:
     """The half-width, in standard errors, of an interval of level 1 - alpha."""
     if not isinstance(alpha, Real) or not 0 < alpha < 1:

@@ -20,6 +20,7 @@ from siena_like.rsiena.diagnostics import sienaGOF, sienaTimeTest
 from siena_like.rsiena.effects import (
     getEffects,
     includeEffects,
+    includeGMoMStatistics,
     includeInteraction,
     includeTimeDummy,
     setEffect,
@@ -203,9 +204,6 @@ def _instead(name: str, advice: str) -> Callable[..., NoReturn]:
 
 
 funnelPlot = _instead("funnelPlot", "siena08(fits).plot(), a forest plot")
-includeGMoMStatistics = _instead(
-    "includeGMoMStatistics", "RSiena: there is no generalised method of moments here"
-)
 iwlsm = _instead("iwlsm", "siena08, or statsmodels for a weighted regression")
 meta_table = _instead("meta_table", "siena08(fits).tidy()")
 print_xtable_sienaFit = _instead("print_xtable_sienaFit", "print(xtable(ans)), or siena_like.table")

@@ -195,6 +195,7 @@ class Effects:
                     standard = unknown_value if key.starts_from_data else "0"
                     value = standard if row.value is None else f"{row.value:.15g}"
                     terms.append(f"fix({term}, {value})" if row.fix else term)
+            terms += [self._text(key) for key in self._extras() if key.variable == variable]
             for period, label in enumerate(self._periods(variable), 1):
                 if (variable, label) in self._fixed_rates:
                     held = self._rates.get((variable, label))
@@ -210,10 +211,14 @@ class Effects:
     def _terms(self) -> Iterator[tuple[Key, str, EffectRow]]:
         """Each parameter's term, with its settings."""
         for key, row in self._rows.items():
-            if row.include:
+            if row.include and key.type != "gmm":
                 yield key, self._text(key), row
             for period in row.dummies:  # RSiena keeps them when their effect is left out
                 yield key, self._text(key, period), EffectRow(include=True)
+
+    def _extras(self) -> list[Key]:
+        """The statistics of the generalised method of moments."""
+        return [key for key, row in self._rows.items() if row.include and key.type == "gmm"]
 
     def _text(self, key: Key, period: int | None = None) -> str:
         # An interaction takes its internal parameters from the effects themselves.
@@ -237,7 +242,6 @@ class Effects:
 
     def _key(self, name: str | None, type: str, given: Sequence[RFactor]) -> Key:
         variable = self._variable(name)
-        refuse("The effects object", "There is no generalised method here.", type=type == "gmm")
         factors = [_spelt_as_in_rsiena(factor, self._kinds[variable]) for factor in given]
         for factor in factors:
             if factor.short_name in ("Rate", "scale"):
@@ -245,6 +249,11 @@ class Effects:
                     "A basic rate is always included. setEffect gives it a value, or fixes it."
                 )
             effect = declared(factor.short_name, self._kinds[variable])
+            if effect is not None and (effect.family == "gmm") != (type == "gmm"):
+                advice = "is a" if effect.family == "gmm" else "is no"
+                raise ModelError(
+                    f"{factor.short_name} {advice} statistic for includeGMoMStatistics."
+                )
             if effect is not None and (effect.family == "rate") != (type == "rate"):
                 advice = "needs" if effect.family == "rate" else "cannot have"
                 raise ModelError(f"{factor.short_name} {advice} type='rate'.")
@@ -259,6 +268,8 @@ class Effects:
             key: replace(self._rows.get(key, EffectRow()), **settings) for key in keys
         }
         for key in keys:
+            if key.type == "gmm" and (rows[key].dummies or rows[key].test or rows[key].value):
+                raise ModelError(f"{self._text(key)} has no parameter to set, test or split.")
             if rows[key].dummies and key.type == "rate" and key.factors[0].short_name != "RateX":
                 rows[key] = replace(rows[key], dummies=())
                 warn(f"{self._text(key)} gets no time dummy: RSiena has none for such a rate.")
@@ -272,7 +283,7 @@ class Effects:
                     f"{changed._text(key)} is left out but its time dummies stay, as in RSiena. "
                     "setEffect with include=False takes out both."
                 )
-        if terms := [changed._text(key) for key in keys if rows[key].include]:
+        if terms := [changed._text(key) for key in keys if rows[key].include and key.type != "gmm"]:
             alone = formula_text(keys[0].variable, terms, intercept=True)
             for note in version_notes(specify(alone, self._panels).equations):
                 warn(note)
@@ -338,6 +349,30 @@ def includeEffects(
         for short_name in _names(shortNames)
     ]
     return myeff._changed(keys, verbose, include=include, fix=fix, test=test)
+
+
+@rsiena_function(name="depvar", interaction1="covar1", interaction2="covar2")
+def includeGMoMStatistics(
+    myeff: Effects,
+    *shortNames: str | Sequence[str],
+    include: bool = True,
+    depvar: str | None = None,
+    covar1: str = "",
+    covar2: str = "",
+    character: Any = False,
+    verbose: bool | None = True,
+    **older_names: object,
+) -> Effects:
+    """A new effects object, with these statistics for `gmm=True` in or out.
+
+    `name`, `interaction1` and `interaction2` are the older names of `depvar`, `covar1` and
+    `covar2`.
+    """
+    keys = [
+        myeff._key(depvar, "gmm", [RFactor(short_name, covar1, covar2)])
+        for short_name in _names(shortNames)
+    ]
+    return myeff._changed(keys, verbose, include=include, fix=True)
 
 
 @rsiena_function(x="myeff")

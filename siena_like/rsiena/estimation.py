@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from siena_like import api
+from siena_like.bridge.model import FIXED_IN_GMM
 from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.estimate import Info
 from siena_like.messages import some, warn
 from siena_like.model.parameters import is_called, is_rate
+from siena_like.model.terms.extras import refuse_extras
 from siena_like.model.terms.specification import as_panels
 from siena_like.numerics import Floats
 from siena_like.results.fit import Fit
@@ -54,6 +56,7 @@ class Algorithm:
     simOnly: bool = False
     n3: int = 1000
     behModelType: ByNetwork = None
+    gmm: bool = False
 
     def options_for(self, effects: Effects) -> dict[str, Any]:
         """With the types of the behaviours in `model_type`, beside those of the networks."""
@@ -192,7 +195,6 @@ def sienaAlgorithmCreate(
     refuse(
         "sienaAlgorithmCreate",
         Offset=any(_values(Offset)),
-        gmm=gmm,
         modelType=any(value in range(7, 12) for value in _values(modelType)),
     )
     if not set(_values(behModelType)) <= {1, 2} or (
@@ -206,6 +208,8 @@ def sienaAlgorithmCreate(
         cond = True
     if maxlike and cond:
         raise ModelError("maxlike=True cannot be conditional, as in RSiena. Leave out cond.")
+    if maxlike and gmm:
+        raise ModelError("maxlike=True and gmm=True are two estimators. Choose one.")
     options = {
         "seed": seed,
         "max_degree": _without(MaxDegree, 0),
@@ -215,7 +219,7 @@ def sienaAlgorithmCreate(
     given = {name: value for name, value in options.items() if value is not None}
     types = None if isinstance(behModelType, list) else _without(behModelType, 1)
     return Algorithm(
-        given, condvarno, nsub, cond, condname, useStdInits, maxlike, simOnly, n3, types
+        given, condvarno, nsub, cond, condname, useStdInits, maxlike, simOnly, n3, types, gmm
     )
 
 
@@ -263,6 +267,10 @@ def siena07(
         raise ModelError("The first argument of siena07 is the result of sienaAlgorithmCreate.")
     panels = as_panels(data)
     effects = on_data(effects, panels)
+    if x.gmm and not effects._extras():
+        raise ModelError("gmm=True needs statistics from includeGMoMStatistics, as in RSiena.")
+    if effects._extras() and not x.gmm:
+        raise ModelError("The effects have statistics from includeGMoMStatistics. Give gmm=True.")
     if x.useStdInits:
         effects, prevAns = initial_values.standard(effects, prevAns), None
     options: dict[str, Any] = x.options_for(effects) | (
@@ -297,6 +305,10 @@ def siena07(
     tested = [(key, term, row) for key, term, row in effects._terms() if row.test]
     if not all(row.fix for *_, row in tested):
         raise ModelError("A score test needs fix=True beside test=True.")
+    if tested:
+        refuse_extras(effects.formulas, "A score test", "Test the model without it.")
+    if x.gmm and (effects._fixed_rates or any(row.fix for *_, row in effects._terms())):
+        warn(FIXED_IN_GMM)
     if start := initial_values.start(effects, prevAns):
         options["start"] = start
     fit = api.fit(effects.formulas, panels, "ml" if x.maxlike else "saom", **options)

@@ -73,6 +73,7 @@ def _by_run(effects: Effects, given: Any, clock: str | None) -> list[dict[Name, 
     """thetaValues has a column for each effect that is included, but for conditional rates."""
     table = Table(effects)
     table = table[table.include & ~(table.basicRate & (table.name == (clock or "")))]
+    table = table[table.type != "gmm"]
     try:
         frame = pd.DataFrame(given).astype(float)
     except (TypeError, ValueError):

@@ -237,8 +237,11 @@ def _offered(effects: Effects, variable: str) -> Iterator[Key]:
         for names in itertools.product(*choices):
             first, second, *_ = *filter(None, names), "", ""
             factors = (RFactor(effect.rsiena, first, second),)
+            formulas = [formula_text(variable, [term_text(factors, kind, effect.roles[0])], True)]
+            if effect.family == "gmm" and first != variable and first in effects._kinds:
+                formulas.append(formula_text(first, [], True))
             try:
-                specify(formula_text(variable, [term_text(factors, kind, "eval")], True), panel)
+                specify(formulas, panel)
             except SienaLikeError:
                 continue
             types = ["rate"] if effect.family == "rate" else effect.roles

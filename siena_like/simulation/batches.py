@@ -57,13 +57,17 @@ class Runaway(EstimationError):
 
 @dataclass(frozen=True)
 class Batch:
-    """Simulations x periods, and for `statistics` and `scores` x local parameters."""
+    """Simulations x periods, and for `statistics` and `scores` x local parameters.
+
+    `extras` are the statistics that have no parameter, on a last axis that is mostly empty.
+    """
 
     seeds: Seeds
     statistics: Floats
     scores: Floats
     times: Floats
     steps: Floats
+    extras: Floats
 
     def __len__(self) -> int:
         return len(self.seeds)
@@ -140,13 +144,15 @@ class BatchSimulator(TaskRunner[AnyProcess]):
             for ends in zip(bounds, bounds[1:], strict=False)
         ]
         tasks = [(theta, p, np.ascontiguousarray(seeds[rows, p])) for p, rows in places]
-        output = np.empty((n, periods, 2 * size + 2))
+        output = np.empty(0)
         for (p, rows), result in zip(places, self._results(tasks), strict=True):
+            output = output if output.size else np.empty((n, periods, result.shape[1]))
             output[rows, p] = result
             self.on_progress(len(result) / periods)
         self._seconds_each = (time.perf_counter() - started) * self._threads / n
         statistics, scores = output[..., :size], output[..., size : 2 * size]
-        return Batch(seeds, statistics, scores, output[..., -2], output[..., -1])
+        extras = output[..., 2 * size : -2]
+        return Batch(seeds, statistics, scores, output[..., -2], output[..., -1], extras)
 
     def ends(self, theta: Floats, seeds: Seeds) -> Iterator[dict[str, list[Any]]]:
         """For each simulation, each variable's value at the end of every period."""
@@ -160,7 +166,7 @@ class BatchSimulator(TaskRunner[AnyProcess]):
 
     @abstractmethod
     def run_task(self, task: tuple[Floats, int, Seeds]) -> Floats:
-        """For each seed of one period: the statistics, the scores, the duration and the steps."""
+        """For each seed of one period: statistics, scores, any extras, duration and steps."""
 
     @abstractmethod
     def _run_ends(self, theta: Floats, row: Seeds) -> dict[str, list[Any]]:

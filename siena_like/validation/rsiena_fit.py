@@ -5,6 +5,7 @@ import functools
 import json
 import os
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from pathlib import Path
 from typing import Any, cast
 
@@ -136,13 +137,15 @@ def _estimate(model: RModel, answer: Mapping[str, Any], recorded: bool) -> Estim
         notes.insert(1, "Estimated by maximum likelihood.")
     if not recorded:
         info |= {"run_seconds": answer["run_seconds"], "peak_bytes": answer["peak_bytes"]}
-    arrays: Arrays = {
-        "t_ratios": np.array(answer["t_ratios"], dtype=float),
-        "targets": np.array(answer["targets"], dtype=float).T,
-    }
-    names, fixed = zip(*((p.key, p.fixed) for p in model.parameters), strict=True)
-    found = answer["values"], answer["covariance"], fixed
-    return rsiena_estimate(names, *found, notes, info, arrays, answer["gave_up"])
+    own = np.array([p.type != "gmm" for p in model.parameters])
+    keys = ("values", "covariance", "t_ratios", "targets", "gave_up")
+    values, covariance, t_ratios, targets, gave_up = (np.array(answer[k], float)[own] for k in keys)
+    arrays: Arrays = {"t_ratios": t_ratios, "targets": targets.T}
+    if model.extras:
+        info["extras"] = [list(extra.key) for extra in model.extras]
+        arrays["extra_targets"] = np.array(answer["targets"], dtype=float)[~own].T
+    names, fixed = zip(*((p.key, p.fixed) for p in compress(model.parameters, own)), strict=True)
+    return rsiena_estimate(names, values, covariance[:, own], fixed, notes, info, arrays, gave_up)
 
 
 @functools.cache
@@ -158,8 +161,8 @@ def _recall(folder: Path, stem: str, model: RModel, n3: int, backend: str | None
     for path in folder.glob(f"{stem}-*.json"):
         try:
             answer = json.loads(path.read_text(encoding="utf-8"))
-            complete = len(_estimate(model, answer, True).values) == len(model.parameters)
-            if complete and answer["n3"] >= n3:
+            _estimate(model, answer, True)  # which fails if the answer is not complete
+            if answer["n3"] >= n3:
                 found.append((version_number(answer["rsiena"]), answer))
         except (OSError, ValueError, KeyError, TypeError, IndexError):
             continue  # a damaged answer is computed again and replaced

@@ -263,7 +263,7 @@ def run(myeff, **settings):
         (lambda: sienaDataCreate(friendship, nodeSets=[sienaNodeSet(31)]), "30 nodes, not 31"),
         (lambda: sienaDataCreate(friendship, x=varCovar(np.ones((30, 1)))), "each of the 2"),
         (lambda: sienaAlgorithmCreate(maxlike=True, cond=True), "cannot be conditional"),
-        (lambda: sienaAlgorithmCreate(gmm=True), "gmm"),
+        (lambda: sienaAlgorithmCreate(gmm=True, maxlike=True), "two estimators"),
         (lambda: sienaAlgorithmCreate(behModelType={"drinking": 3}), "behModelType"),
         (lambda: sienaAlgorithmCreate(Offset={"friendship": 1}), "Offset"),
         (lambda: sienaAlgorithmCreate(maxDegree=3), "no argument 'maxDegree'"),

@@ -28,7 +28,14 @@ LONG_REFERENCE = [
     "music_twomode",
     "mba_multiplex",
 ]
-LONG = {*LONG_REFERENCE, "simulated_behaviour", "knecht_behaviour", "simulated_undirected_5"}
+GENERALISED = ["s50_gmm_network", "s50_gmm_coevolution"]
+LONG = {
+    *LONG_REFERENCE,
+    *GENERALISED,
+    "simulated_behaviour",
+    "knecht_behaviour",
+    "simulated_undirected_5",
+}
 LONG |= {name for name in SIMULATED if name.endswith("_rate")} - {"simulated_outdegree_rate"}
 
 
@@ -58,8 +65,8 @@ def test_reference_case_agrees(reference_case, name, seed):
     assert_agrees(reference_case(name), seed)
 
 
-@pytest.mark.parametrize(("name", "seed"), seeded(["knecht_behaviour"]))
-def test_real_behaviour_with_missing_values_agrees(shared, name, seed):
+@pytest.mark.parametrize(("name", "seed"), seeded(["knecht_behaviour", *GENERALISED]))
+def test_further_model_of_real_data_agrees(shared, name, seed):
     assert_agrees(load_case(FITS / f"{name}.json", shared / "reference"), seed)
 
 
@@ -76,7 +83,8 @@ def test_estimates_agree_where_standard_errors_are_known_to_differ(name, seed):
 @pytest.mark.parametrize("name", SIMULATED)
 def test_observed_statistics_equal_rsienas(name):
     case = load_case(FITS / f"{name}.json")
-    ours = sl.statistics(case.formulas, case.panels).sum(axis=1).to_numpy()
+    found = sl.statistics(case.formulas, case.panels).sum(axis=1)
+    ours = found[~found.index.str.contains("gmm")].to_numpy()  # which are no terms
     np.testing.assert_allclose(ours, [term["target"] for term in case.rsiena["terms"]], atol=1e-6)
 
 

@@ -27,6 +27,7 @@ from siena_like.validation import Comparison, run_rsiena
 from siena_like.validation.cases import load_case, recorded_fit
 from siena_like.validation.comparison import rounded
 
+FITS = Path(__file__).parents[1] / "recorded" / "fits"
 REFERENCE = [
     "s50_basic",
     "glasgow_small",
@@ -116,6 +117,8 @@ def main() -> None:
             loaders[name] = partial(published_case, name, data)
         elif path.exists():
             loaders[name] = partial(load_case, path)
+        elif (own := FITS / f"{name}.json").exists():
+            loaders[name] = partial(load_case, own, arguments.reference)
         else:
             parser.error(f"there is no case {path}")
     for name, load in loaders.items():

@@ -1,6 +1,7 @@
 """Small simulated panels, and for every effect the terms on which it is compared with RSiena."""
 
 import itertools
+import re
 from functools import cache
 
 import numpy as np
@@ -142,6 +143,8 @@ def _names_for(argument: Argument, effect: Effect, kind: str, is_first: bool) ->
         return [DEPENDENT[k] + "2" * (k == kind) for k in kinds] + itself
     if argument.rule and argument.rule(np.array([0.5]), 1):  # it takes codes
         return ["sort" if of_columns else "group" if is_first else "grade"]
+    if effect.family == "gmm":  # which takes no attribute that changes, unless it is modelled
+        return ["habit", "group"]
     if of_columns:
         return ["sort"] * bool(argument.rule) + ["size"]
     if effect.name in ("avGroupEgoX", "totGroupEgoX"):  # RSiena takes no constant
@@ -184,6 +187,8 @@ def in_role(term: str, role: str) -> str:
 
 def simulated_terms(effect: Effect, kind: str) -> list[str]:
     """The effect with its usual arguments, at its default and at other internal parameters."""
+    if effect.family == "gmm":  # no parameter: see `model_of_extras`
+        return []
     usual = _argument_choices(effect, kind)[0]
     others = other_parameters(effect)[: 1 if kind != effect.kinds[0] else 2]
     return [_call(effect, usual, p) for p in (None, *others)]
@@ -226,4 +231,17 @@ def simulation_values(kind: str, values: dict[str, float]) -> dict[tuple[str, st
 
 def formulas(kind: str, terms: list[str]) -> list[str]:
     found = [f"{VARIABLES[kind]} ~ {' + '.join(terms)}"]
+    if "gmm(" in found[0]:  # these need all that they read to be simulated
+        named = dict.fromkeys(re.findall(r"\b(?:directed|undirected|twomode)2?\b", found[0]))
+        found += [f"{name} ~ density" for name in named if name != VARIABLES[kind]]
     return found + ["habit ~ linear"] * ("habit" in found[0])
+
+
+def model_of_extras(kind: str) -> tuple[list[str], list[str], dict[tuple[str, str], float]]:
+    """All gmm statistics of a kind, the formulas that hold them, and values to simulate at."""
+    terms = [t for e in effects(kind) if e.family == "gmm" for t in observed_terms(e, kind)]
+    texts, values = formulas(kind, terms), {}
+    for name in (text.split()[0] for text in texts):
+        values[name, "linear" if name in ("conduct", "habit") else "density"] = -0.4
+        values |= {(name, f"rate[{period}]"): 2.0 for period in range(1, WAVES)}
+    return terms, texts, values

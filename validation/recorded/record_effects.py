@@ -120,6 +120,21 @@ def record_simulated(records: dict) -> None:
         }
 
 
+def record_extras(records: dict) -> None:
+    """For each kind and gmm statistic: the number of simulations, its mean and its sd."""
+    for kind in cases.VARIABLES:
+        terms, formulas, values = cases.model_of_extras(kind)
+        if terms and list(records.get(kind, ())) != terms:
+            panel = cases.panel(cases.SIMULATED_VARIANT)
+            (answer,) = run([MomentsJob(formulas, panel, values=values, n=SIMULATIONS)])
+            at = [answer.keys.index((cases.VARIABLES[kind], term)) for term in terms]
+            totals = answer.statistics.sum(axis=1)[:, at].T
+            records[kind] = {
+                term: [SIMULATIONS, *rounded(np.array([own.mean(), own.std(ddof=1)]), 6)]
+                for term, own in zip(terms, totals, strict=True)
+            }
+
+
 def write(path: Path, records: dict) -> None:
     """One line for each entry, so that a change shows in a diff."""
     parts = [
@@ -135,7 +150,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--all", action="store_true", help="discard the present records")
     again = parser.parse_args().all
-    for name, record in (("observed", record_observed), ("simulated", record_simulated)):
+    recorders = {
+        "observed": record_observed,
+        "simulated": record_simulated,
+        "extras": record_extras,
+    }
+    for name, record in recorders.items():
         path = FOLDER / f"effects_{name}.json"
         records = json.loads(path.read_text()) if path.exists() and not again else {}
         record(records)

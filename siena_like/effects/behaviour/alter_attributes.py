@@ -13,7 +13,6 @@ from siena_like.effects.behaviour.alters import (
     option,
     qualifies,
     reduce,
-    variant,
 )
 from siena_like.effects.behaviour.weights import weighted_effect
 from siena_like.effects.declaration import (
@@ -25,6 +24,7 @@ from siena_like.effects.declaration import (
     behaviour_effect,
 )
 from siena_like.effects.kernel import Term, members, out_degree, out_ties, same, similarity
+from siena_like.effects.network.tables import variant
 from siena_like.native import inline
 
 OF_RECEIVERS = (Argument("attribute", "network receivers"), NETWORK)

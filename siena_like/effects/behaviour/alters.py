@@ -1,6 +1,4 @@
-"""The alters whose behaviour or attributes influence ego, and the variants of a family."""
-
-from collections.abc import Callable
+"""The alters whose behaviour or attributes influence ego."""
 
 from siena_like.effects.declaration import (
     DIRECTED,
@@ -9,7 +7,6 @@ from siena_like.effects.declaration import (
     TWO_MODE,
     UNDIRECTED,
     Argument,
-    Setting,
 )
 from siena_like.effects.kernel import Lists, Term, has_tie
 from siena_like.native import inline
@@ -24,13 +21,9 @@ AMOUNT = ("total", "average")
 WHOLE_NUMBER = (lambda p: p == int(p), "a whole number")
 
 
-def variant(*options: int) -> Callable[[Setting], list[int]]:
-    """A `table` that tells a kernel which effect of its family it is, so that one serves all."""
-    return lambda setting: list(options)
-
-
 @inline
 def option(t: Term, k: int) -> int:
+    """A choice of the `variant` in the table."""
     return int(t.table[k])
 
 

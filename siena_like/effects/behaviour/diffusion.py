@@ -9,7 +9,6 @@ from siena_like.effects.behaviour.alters import (
     level,
     option,
     reduce,
-    variant,
 )
 from siena_like.effects.declaration import (
     ATTRIBUTE,
@@ -20,6 +19,7 @@ from siena_like.effects.declaration import (
     rate_effect,
 )
 from siena_like.effects.kernel import Term, in_degree, in_ties, out_degree, out_ties
+from siena_like.effects.network.tables import variant
 from siena_like.native import inline
 
 Weight = Callable[[Term, int], float]

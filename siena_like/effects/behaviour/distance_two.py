@@ -12,18 +12,16 @@ from siena_like.effects.behaviour.alters import (
     likeness,
     option,
     reduce,
-    variant,
 )
 from siena_like.effects.declaration import (
     ATTRIBUTE,
     NETWORK,
     ONE_MODE_NETWORK,
-    Setting,
     behaviour_effect,
 )
 from siena_like.effects.kernel import Term, in_degree, in_ties, members, out_degree, out_ties
 from siena_like.effects.network.shared_partners import GEOMETRIC
-from siena_like.effects.network.tables import geometric_weights
+from siena_like.effects.network.tables import geometric_weights, variant, weights
 from siena_like.native import inline
 
 OTHERS = ("the others to whom j sends a tie", "the others who send a tie to j")
@@ -164,7 +162,7 @@ def geometric_behaviour(t: Term, i: int) -> float:
             t.marks[h] += h != i
     for j in out_ties(t.w, i):
         for h in members(lists, j):
-            total += (t.z.values[h] + shift) * t.table[2 + t.marks[h]]
+            total += (t.z.values[h] + shift) * weights(t)[t.marks[h]]
             t.marks[h] = 0
     return total
 
@@ -178,9 +176,6 @@ def geometric_statistic(t: Term, i: int) -> float:
 
 
 def declare_geometric(name: str, what: int, direction: int) -> None:
-    def table(setting: Setting) -> list[float]:
-        return [what, direction, *geometric_weights(setting)]
-
     behaviour_effect(
         name,
         "z times the total behaviour of the other actors h, each weighted by the geometric worth "
@@ -192,7 +187,7 @@ def declare_geometric(name: str, what: int, direction: int) -> None:
         arguments=(NETWORK_FOR[direction],),
         interaction="ok",
         statistic=geometric_statistic,
-        **GEOMETRIC | {"table": table},
+        **GEOMETRIC | {"table": variant(what, direction, then=geometric_weights)},
     )(geometric_change)
 
 

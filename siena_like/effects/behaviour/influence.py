@@ -12,7 +12,6 @@ from siena_like.effects.behaviour.alters import (
     option,
     qualifies,
     reduce,
-    variant,
 )
 from siena_like.effects.behaviour.weights import times_attribute, weighted_effect
 from siena_like.effects.declaration import (
@@ -21,6 +20,7 @@ from siena_like.effects.declaration import (
     behaviour_effect,
 )
 from siena_like.effects.kernel import Term, in_degree, members, out_degree, out_ties
+from siena_like.effects.network.tables import variant
 from siena_like.native import inline
 
 

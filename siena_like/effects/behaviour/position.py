@@ -12,7 +12,6 @@ from siena_like.effects.behaviour.alters import (
     candidates,
     option,
     reduce,
-    variant,
 )
 from siena_like.effects.behaviour.weights import EVAL_ONLY, weighted_effect
 from siena_like.effects.declaration import (
@@ -32,6 +31,7 @@ from siena_like.effects.kernel import (
     out_degree,
     out_ties,
 )
+from siena_like.effects.network.tables import variant
 from siena_like.native import inline
 
 

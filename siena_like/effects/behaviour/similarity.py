@@ -13,11 +13,11 @@ from siena_like.effects.behaviour.alters import (
     option,
     qualifies,
     reduce,
-    variant,
 )
 from siena_like.effects.behaviour.weights import times_attribute
 from siena_like.effects.declaration import ONE_MODE_NETWORK, Kernel, behaviour_effect
 from siena_like.effects.kernel import Term, in_degree, members
+from siena_like.effects.network.tables import variant
 from siena_like.native import inline
 
 BOTH, HIGHER, LOWER = range(3)

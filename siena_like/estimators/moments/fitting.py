@@ -13,6 +13,7 @@ from siena_like.estimators.estimate import Arrays, Estimate, Info, Name
 from siena_like.estimators.moments import diagnosis
 from siena_like.estimators.moments.sample import Moments
 from siena_like.estimators.moments.solver import FEWEST_FINAL_SIMULATIONS, Solution
+from siena_like.estimators.moments.weights import Weighting
 from siena_like.messages import warn
 from siena_like.native.progress import is_watched
 from siena_like.numerics import Floats
@@ -80,7 +81,10 @@ def spread(local: NDArray[np.int64], values: Floats) -> Floats:
 def moment_arrays(moments: Moments, units: Floats) -> Arrays:
     """With a column for each parameter as reported. `units` are as for `Moments.errors`."""
     local, by_value = moments.model.local, 1 / np.where(units > 0, units, 1.0)
-    return {
+    extras: Arrays = {}
+    if moments.model.extra_names:
+        extras = {"extras": moments.batch.extras, "extra_targets": moments.model.extra_targets}
+    return extras | {
         "statistics": spread(local, moments.batch.statistics),
         "scores": spread(local, moments.batch.scores) * by_value,
         "targets": spread(local, moments.model.targets),
@@ -119,6 +123,13 @@ def estimate_of(
         }
         arrays |= moment_arrays(moments, units)
         arrays |= {"t_ratios": t_ratios, "mc_error": mc_error, "seeds": moments.batch.seeds}
+        if solution.weighting and solution.pool:
+            final = Weighting.of(solution.pool)
+            info["overidentification"] = final.chi_square
+            arrays["weights"] = solution.weighting.weights
+            arrays["extra_z"] = (-final.residual / final.residual_spread)[len(moments.free) :]
+            shift = solution.weighting.shift * np.sqrt(np.diagonal(covariance)[moments.free])
+            mc_error[moments.free] = np.hypot(mc_error[moments.free], shift)
         weak = diagnosis.weakly_identified(moments, moments.error_of_standard_errors)
         if not solution.problem:
             for caution in filter(None, (solution.explosion, weak)):

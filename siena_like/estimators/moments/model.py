@@ -32,6 +32,14 @@ class MomentModel(Protocol):
         """The observed statistics, in the shape of `local`."""
 
     @property
+    def extra_names(self) -> list[str]:
+        """Of further statistics, without a parameter. Any makes the method the generalised one."""
+
+    @property
+    def extra_targets(self) -> Floats:
+        """Their observed values, periods x extras."""
+
+    @property
     def ordinary_steps(self) -> float:
         """The steps of one simulation at the rates that the observed change suggests."""
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.estimators.equations import Equations
 from siena_like.estimators.moments.model import MomentModel
 from siena_like.numerics import Floats
 from siena_like.simulation.batches import Batch
@@ -18,25 +19,51 @@ class Moments:
     Periods are independent, so each covariance is summed over periods, which leaves out the noise
     of products between periods. The derivative of the expected statistics is their covariance with
     the scores.
+
+    `wide` has the statistics of the free parameters and then the model's extra ones. All else is
+    about one statistic for each free parameter: its own, or the combination that `weights` gives.
     """
 
     def __init__(
-        self, model: MomentModel, free: NDArray[np.int64], theta: Floats, batch: Batch
+        self,
+        model: MomentModel,
+        free: NDArray[np.int64],
+        theta: Floats,
+        batch: Batch,
+        weights: Floats | None = None,
     ) -> None:
         self.model, self.free, self.theta, self.batch = model, free, theta, batch
         self.n = self.n_derivative = len(batch)
-        self._mean, self._mean_scores = batch.statistics.mean(axis=0), batch.scores.mean(axis=0)
-        self._statistics = batch.statistics - self._mean
+        extras = len(model.names) + np.arange(len(model.extra_names))
+        self._rows, self._size = np.r_[free, extras], len(model.names) + len(extras)
+        self._places = np.hstack([model.local, np.tile(extras, (len(model.local), 1))])
+        self._targets = np.hstack([model.targets, model.extra_targets])
+        self._values = np.concatenate([batch.statistics, batch.extras], axis=2)
+        self._mean, self._mean_scores = self._values.mean(axis=0), batch.scores.mean(axis=0)
+        self._statistics = self._values - self._mean
         self._scores = batch.scores - self._mean_scores
         self._cross = self._covariances(self._statistics, self._scores)
         self._score_covariances = self._covariances(self._scores, self._scores)
-        self.deviation = self.total(self._mean - model.targets)
-        self.covariance = self._sum_blocks(self._covariances(self._statistics, self._statistics))
-        self.derivative = self._sum_blocks(self._cross)
+        self.wide = Equations(
+            self.total(self._mean - self._targets),
+            self._sum_blocks(self._covariances(self._statistics, self._statistics)),
+            self._sum_blocks(self._cross),
+        )
         self.information = self._sum_blocks(self._score_covariances)
+        self.weigh(weights)
+
+    def weigh(self, weights: Floats | None) -> None:
+        """Take these combinations of the statistics, a row for each; for None, the own ones."""
+        for name in _WEIGHED:
+            vars(self).pop(name, None)
+        self.weights, self.n_derivative = weights, self.n
+        self.deviation = self._combined(self.wide.deviation)
+        self.covariance = self._combined(self._combined(self.wide.covariance).T).T
+        self.derivative = self._combined(self.wide.derivative)
         self.spread = np.sqrt(np.diagonal(self.covariance))
         # Rounding leaves a constant statistic with a tiny variance.
-        self.constant = self.spread <= 1e-10 * (1 + self.total(np.abs(self._mean)))
+        sizes = np.abs(self._combined(self.total(np.abs(self._mean))))
+        self.constant = self.spread <= 1e-10 * (1 + sizes)
 
     def borrow_derivative(self, others: list[Moments]) -> None:
         """Pool the derivative with that of batches at nearly the same parameters."""
@@ -48,10 +75,10 @@ class Moments:
     @cached_property
     def deviations(self) -> Floats:
         """Each simulation's statistics less the observed ones, summed over periods."""
-        totals = np.zeros((self.n, len(self.model.names)))
-        for p, local in enumerate(self.model.local):
-            totals[:, local] += self.batch.statistics[:, p] - self.model.targets[p]
-        return totals[:, self.free]
+        totals = np.zeros((self.n, self._size))
+        for p, places in enumerate(self._places):
+            totals[:, places] += self._values[:, p] - self._targets[p]
+        return self._combined(totals[:, self._rows].T).T
 
     @cached_property
     def t_ratios(self) -> Floats:
@@ -73,15 +100,21 @@ class Moments:
         return float(np.linalg.norm(self.whitening @ self.deviation))
 
     @cached_property
-    def adjusted_deviation(self) -> Floats:
+    def wide_adjusted(self) -> Floats:
         """The deviation, less the part of its noise that the scores predict: their mean is zero."""
-        return self.deviation - self.total(np.einsum("pkl,pl->pk", self._slopes, self._mean_scores))
+        predicted = np.einsum("pkl,pl->pk", self._slopes, self._mean_scores)
+        return self.wide.deviation - self.total(predicted)
+
+    @cached_property
+    def adjusted_deviation(self) -> Floats:
+        return self._combined(self.wide_adjusted)
 
     @cached_property
     def adjusted_covariance(self) -> Floats:
         """The covariance of the error of `adjusted_deviation`."""
         explained = self._sum_blocks(np.einsum("pkl,pml->pkm", self._slopes, self._cross))
-        size = self._mean.shape[1] if self._slopes.any() else 0
+        explained = self._combined(self._combined(explained).T).T
+        size = self._scores.shape[2] if self._slopes.any() else 0
         return np.asarray((self.covariance - explained) * self.n / (self.n - size - 1) ** 2)
 
     @cached_property
@@ -104,10 +137,11 @@ class Moments:
         inverse = self.inverse_derivative
         variance = inverse @ self.covariance @ inverse.T
         total = np.zeros(len(self.free))
-        wide = np.zeros((2, len(self.free), len(self.model.names)))
-        wide[:, :, self.free] = inverse, variance
+        wide = np.zeros((2, len(self.free), self._size))
+        wide[0][:, self._rows] = inverse @ self._combined(np.eye(len(self._rows)))
+        wide[1][:, self.free] = variance
         for p, local in enumerate(self.model.local):
-            u = np.einsum("sl,kl->sk", self._statistics[:, p], wide[0][:, local])
+            u = np.einsum("sl,kl->sk", self._statistics[:, p], wide[0][:, self._places[p]])
             v = np.einsum("sl,kl->sk", self._scores[:, p], wide[1][:, local])
             total += (u * (u - 2 * v)).var(axis=0)
         return np.asarray(np.sqrt(total / self.n_derivative) / (2 * np.diagonal(variance)))
@@ -127,10 +161,19 @@ class Moments:
         return covariance, mc_error
 
     def total(self, by_period: Floats) -> Floats:
-        """Periods x local parameters, summed for each free parameter."""
-        size = len(self.model.names)
-        sums = np.bincount(self.model.local.ravel(), by_period.ravel(), size)
-        return sums[self.free].astype(float)
+        """Periods x local parameters, summed for each free parameter; and so for any extras."""
+        places, kept = self._axis(by_period.shape[1])
+        return np.bincount(places.ravel(), by_period.ravel(), self._size)[kept].astype(float)
+
+    def _axis(self, length: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The places of so many local columns, which may include the extras, and those kept."""
+        extras = length - self.model.local.shape[1]
+        return self._places[:, :length], self._rows[: len(self.free) + extras]
+
+    def _combined(self, rows: Floats) -> Floats:
+        if self.weights is None:
+            return rows[: len(self.free)]
+        return np.asarray(np.einsum("kl,l...->k...", self.weights, rows))
 
     @cached_property
     def _scale(self) -> Floats:
@@ -141,7 +184,7 @@ class Moments:
         """The regression of each period's statistics on its scores, if there are enough runs."""
         covariances = self._score_covariances
         if self.n < 4 * covariances.shape[1]:
-            return np.zeros_like(covariances)
+            return np.zeros_like(self._cross)
         scale = np.sqrt(np.einsum("pkk->pk", covariances))[:, None, :] + 1e-100
         correlations = covariances / scale / scale.transpose(0, 2, 1)
         inverse = np.linalg.inv(correlations + 1e-8 * np.eye(covariances.shape[1]))
@@ -153,10 +196,14 @@ class Moments:
         return np.array([np.einsum("sk,sl->kl", a[:, p], b[:, p]) for p in periods]) / (self.n - 1)
 
     def _sum_blocks(self, blocks: Floats) -> Floats:
-        local, size = self.model.local, len(self.model.names)
-        total = np.zeros((size, size))
-        np.add.at(total, (local[:, :, None], local[:, None, :]), blocks)
-        return total[np.ix_(self.free, self.free)]
+        (down, rows), (across, columns) = map(self._axis, blocks.shape[1:])
+        total = np.zeros((self._size, self._size))
+        np.add.at(total, (down[:, :, None], across[:, None, :]), blocks)
+        return total[np.ix_(rows, columns)]
+
+
+_WEIGHED = [name for name, own in vars(Moments).items() if isinstance(own, cached_property)]
+_WEIGHED.remove("_slopes")
 
 
 def inverse_root(covariance: Floats, scale: Floats, ridge: float = 0.0) -> Floats:

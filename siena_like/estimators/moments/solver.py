@@ -2,6 +2,7 @@
 
 Small batches give damped Newton steps until the solution is near. Larger ones then refine it, and
 a last batch of fresh simulations at the estimate tests convergence and gives the standard errors.
+With more statistics than parameters, the batches near the solution also give their weights.
 """
 
 import math
@@ -18,6 +19,7 @@ from siena_like.estimators.moments.budget import Budget, Exhausted
 from siena_like.estimators.moments.model import WIDEST_STEP, MomentModel
 from siena_like.estimators.moments.newton import NONLINEARITY, distance, nearby, newton_step
 from siena_like.estimators.moments.sample import Moments
+from siena_like.estimators.moments.weights import MOST_WORK, Pool, Weighting, redundant
 from siena_like.numerics import Floats
 from siena_like.simulation.batches import BatchSimulator, Runaway, draw_seeds
 
@@ -32,17 +34,24 @@ _LONGEST_SEARCH, _MOST_STEPS_WITHOUT_GAIN, _MOST_CHECKS = 11_000, 14, 8
 _SHARE_WHEN_CLOSE = 1.5
 # Batches this near to the estimate, in standard deviations, add to its derivative.
 _SAME_DERIVATIVE = 0.4
+_NEAR_ENOUGH_FOR_WEIGHTS = 1.0
 
 
 @dataclass
 class Solution:
-    """`moments` are those at the estimate; None if not even the start could be simulated."""
+    """`moments` are those at the estimate; None if not even the start could be simulated.
+
+    With extra statistics, `weighting` is that of the estimate, and `pool` has all that was
+    simulated next to it.
+    """
 
     theta: Floats
     moments: Moments | None
     problem: str | None
     n_simulations: int
     explosion: str | None
+    weighting: Weighting | None = None
+    pool: Pool | None = None
 
 
 class Unsolvable(Exception):
@@ -64,9 +73,11 @@ class Solver:
         self._near: list[Moments] = []
         self._first: Moments | None = None
         self._current: Moments | None = None
+        self._weighting: Weighting | None = None
         self._radius = WIDEST_STEP
         self._searched = 0
         self._longest_search = max(_LONGEST_SEARCH, 100 * self._small, 100 * len(free))
+        self._longest_search += MOST_WORK * bool(model.extra_names)
         allowed = self._longest_search + _MOST_CHECKS * (n_final - FEWEST_FINAL_SIMULATIONS)
         self._budget = Budget(simulator, model.ordinary_steps, allowed)
 
@@ -81,7 +92,7 @@ class Solver:
         for theta in candidates:
             tried.append(theta)
             self._near, self._radius, self._searched = [], WIDEST_STEP, 0
-            earlier = self._current
+            earlier, self._weighting = self._current, None
             try:
                 self._begin(theta)
                 self._converge()
@@ -99,14 +110,20 @@ class Solver:
                 break
         theta = self._current.theta if self._current else tried[0]
         explosion = None if problem else self._explosion()
-        return Solution(theta, self._current, problem, self.n_simulations, explosion)
+        solution = Solution(theta, self._current, problem, self.n_simulations, explosion)
+        if self._current and self._weighting and not problem:
+            solution.weighting = self._weighting
+            solution.pool = Pool.of(nearby(self._near, self._current))
+        return solution
 
     def _simulate(
         self, theta: Floats, n: int, earlier: Moments | None = None, most: float = 1.0
     ) -> Moments:
         """`most` is the share of the budget that may be spent by the end of this batch."""
         batch = self._budget.run(theta, draw_seeds(self._generator, n, self._process), most)
-        return Moments(self._model, self._free, theta, earlier.batch + batch if earlier else batch)
+        batch = earlier.batch + batch if earlier else batch
+        weights = self._weighting.weights if self._weighting else None
+        return Moments(self._model, self._free, theta, batch, weights)
 
     def _begin(self, theta: Floats) -> None:
         try:
@@ -141,9 +158,11 @@ class Solver:
             current = self._current
             self._raise_if_diverging(current)
             self._near = nearby(self._near, current)
+            shortage = self._reweigh()
             step = newton_step(self._near)
             if (
                 step.error <= wanted
+                and not shortage
                 and self._model.step_length(step.change, current) <= self._radius
             ):
                 return self._moved(current.theta, step.change)
@@ -155,8 +174,26 @@ class Solver:
             useful = step.noise / (NONLINEARITY * step.error) ** 2 / 3
             needed = 1.15 * step.noise * (1 / wanted**2 - 1 / step.error**2)
             least = self._small * (1 + slow + stalled // 2)
+            if shortage and step.gap < _NEAR_ENOUGH_FOR_WEIGHTS:
+                useful, needed = max(useful, 2 * current.n), max(needed, 1.1 * shortage)
             size = max(least, min(useful, needed, 8 * current.n))
             self._advance(current, step.change, int(min(size, self._n_final)))
+
+    def _reweigh(self) -> int:
+        """Weigh the statistics anew, if some are extra. Returns the simulations that this lacks."""
+        if not self._model.extra_names:
+            return 0
+        pool, own = Pool.of(self._near), len(self._free)
+        if pool.n < pool.fewest:
+            return math.ceil(pool.fewest - pool.n)
+        if dependent := pool.dependent():
+            if dependent[0] < own:  # the search has its own diagnoses of these
+                return pool.fewest
+            raise Unsolvable(redundant([self._model.extra_names[k - own] for k in dependent]))
+        self._weighting = Weighting.of(pool)
+        for batch in self._near:
+            batch.weigh(self._weighting.weights)
+        return self._weighting.shortage
 
     def _advance(self, current: Moments, step: Floats, size: int) -> None:
         """Take as much of the step as brings the statistics no further from their targets."""

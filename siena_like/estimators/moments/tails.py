@@ -21,6 +21,8 @@ def may_explode(batches: list[Moments]) -> bool:
 
 def exploding(batches: list[Moments]) -> str | None:
     """The warning for heavy tails. The first batch is at the estimate, the others next to it."""
+    if batches[0].weights is not None:  # a combination has no name or size that users know
+        batches = [Moments(m.model, m.free, m.theta, m.batch) for m in batches]
     own, kurtosis = batches[0], _kurtosis(batches)
     if not (kurtosis > _HEAVY).any():
         return None

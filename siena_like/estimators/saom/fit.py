@@ -115,6 +115,8 @@ def _estimate(
     process, moments, values = model.process, solution.moments, solution.theta.copy()
     values[process.is_rate] = model.rates(moments) if moments else np.exp(values[process.is_rate])
     info: Info = {"seed": seed, "conditional": process.conditioned is not None}
+    if process.extras:
+        info["extras"] = [list(name) for name in process.extras]
     names = [(parameter.variable, parameter.label) for parameter in process.parameters]
     units = np.where(process.is_rate, values, 1.0)
     estimate = estimate_of(solution, "saom", names, values, units, fixed, notes_of(process), info)

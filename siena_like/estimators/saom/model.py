@@ -31,6 +31,9 @@ class ActorModel:
     def __init__(self, process: Process) -> None:
         self.process = process
         self.names, self.local, self.targets = process.names, process.local, process.targets
+        several = len(process.equations) > 1
+        self.extra_names = [f"{name}: " * several + label for name, label in process.extras]
+        self.extra_targets = process.extra_targets
         self.ordinary_steps = starts.ordinary_ministeps(process)
         self._rates = np.flatnonzero(process.is_rate)
         self._rate_limits = starts.rate_limits(process)[self._rates]

@@ -10,7 +10,7 @@ from siena_like.arguments import whole_number
 from siena_like.data import Panel
 from siena_like.errors import ModelError
 from siena_like.estimators.equations import Equations, NamedEquations
-from siena_like.estimators.estimate import Estimate
+from siena_like.estimators.estimate import Estimate, Info
 from siena_like.estimators.fitted import Ends, Fitted
 from siena_like.estimators.moments.fitting import moment_arrays, seeds_after, seeds_from
 from siena_like.estimators.moments.sample import Moments
@@ -107,6 +107,9 @@ def moments_at(
     arrays = moment_arrays(moments, np.where(process.is_rate, reported, 1.0))
     if process.conditioned:
         reported[process.is_rate] = model.rates(moments)
+    info: Info = {"estimated": free.tolist(), "conditional": process.conditioned is not None}
+    if process.extras:
+        info["extras"] = [list(name) for name in process.extras]
     return Estimate(
         method="saom",
         variables=tuple(parameter.variable for parameter in process.parameters),
@@ -116,7 +119,7 @@ def moments_at(
         fixed=np.ones(len(reported), bool),
         converged=False,
         notes=(*process.notes, *process.restrictions),
-        info={"estimated": free.tolist(), "conditional": process.conditioned is not None},
+        info=info,
         arrays=arrays | {"times": batch.times, "theta": theta, "seeds": seeds},
     )
 

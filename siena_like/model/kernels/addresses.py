@@ -52,6 +52,10 @@ def compile_effect(effect: Effect) -> None:
     for function in ("actor_statistic", "endowment"):
         if getattr(effect, function):
             actor_kernel(effect, function)
+    if effect.family == "gmm":
+        if not effect.actor_statistic:
+            network_kernels(effect, Term, False, statistic=True, near=True)
+        return
     if effect.family != "network":
         actor_kernel(effect, "kernel")
         return

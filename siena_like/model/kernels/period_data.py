@@ -140,7 +140,9 @@ def pooled_covariate(
 
 def period_data(specification: Specification) -> list[PeriodData]:
     """All periods of all groups, in order."""
-    for term in (term for equation in specification.equations for term in equation.terms):
+    for term in (
+        term for equation in specification.equations for term in equation.terms + equation.extras
+    ):
         for factor in term.factors:
             expect_effect(factor.effect)
     pooled: dict[Any, Any] = {}

@@ -7,6 +7,8 @@ replace simulated ones, and all other dependent variables are taken at the start
 from __future__ import annotations
 
 import itertools
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -124,6 +126,36 @@ def build_measure(
             rate_parts.append(RoleTerms(rows=rows, positions=[k]))
     measure.n_parts, measure.parts = len(parts), parts
     measure.n_rate_parts, measure.rate_parts = len(rate_parts), rate_parts
+    return measure
+
+
+def build_extra_measure(
+    equation: Equation,
+    data: PeriodData,
+    ends: Mapping[str, Graph | Covariate],
+    result: Floats,
+    room: int = 1,
+) -> Measure:
+    """The measure of an equation's `extras`, which read all dependent variables at their `ends`."""
+    name, state = equation.variable, ends[equation.variable]
+    measure = build_measure(replace(equation, terms=()), data, state, result, room)
+    graphs = {other: end for other, end in ends.items() if isinstance(end, Graph)}
+    scene, products = Scene(data, name, True, graphs), [term.factors for term in equation.extras]
+    if isinstance(state, Graph):
+        graphs[name] = measure.end
+        for other, end in ends.items():
+            if isinstance(end, Covariate):
+                scene.behaviours[other] = seen = data.behaviour_record(other, wave=1)
+                seen.values, seen.levels = end.values, end.levels
+                seen.skip = seen.missing_at_end
+        rows = network_rows(products, scene)
+        for term in rows.near:
+            term.w2 = state
+    else:
+        scene.behaviours[name] = measure.shown
+        rows = actor_rows(products, scene, "actor_statistic")
+    measure.n_terms, measure.n_parts = len(products), 1
+    measure.parts = [RoleTerms(rows=rows, summing=ALL_TIES, positions=list(range(len(products))))]
     return measure
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,12 @@ from siena_like.errors import ModelError
 from siena_like.messages import warn
 from siena_like.model.kernels.graphs import fixed_graph
 from siena_like.model.kernels.period_data import PeriodData, period_data
-from siena_like.model.statistics.measures import Measure, build_measure, measure_variable
+from siena_like.model.statistics.measures import (
+    Measure,
+    build_extra_measure,
+    build_measure,
+    measure_variable,
+)
 from siena_like.model.terms.notes import rounding_notes
 from siena_like.model.terms.parts import Equation, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, specify
@@ -51,13 +56,14 @@ def statistics(formula: str | Sequence[str], panel: Panel | Sequence[Panel]) -> 
     labels, values = [], []
     for equation in specification.equations:
         observed = np.array([observed_statistics(equation, data) for data in periods])
+        prefix = f"{equation.variable}: " * (len(specification.equations) > 1)
+        labels += [prefix + term.label for term in equation.terms + equation.extras]
         for k, term in enumerate(equation.terms):
-            several = len(specification.equations) > 1
-            labels.append(f"{equation.variable}: {term.label}" if several else term.label)
             weighted = observed[:, k] * term.period_weights(len(periods))
             if term.period and equation.kind == "undirected" and _is_density(term):
                 weighted *= 2  # RSiena's dummy is an ego covariate, which counts a tie at both ends
             values.append(weighted - rate_dummy_mean(term, periods) * observed[:, -1])
+        values += list(np.transpose([observed_extras(equation, data) for data in periods]))
     columns = pd.RangeIndex(1, len(periods) + 1, name="period")
     table = np.reshape(values, (len(labels), len(periods)))
     return pd.DataFrame(table, index=pd.Index(labels, name="term"), columns=columns)
@@ -88,15 +94,28 @@ def rate_dummy_mean(term: ModelTerm, periods: Sequence[PeriodData]) -> float:
 
 def observed_statistics(equation: Equation, data: PeriodData) -> NDArray[np.float64]:
     """The statistic of each term in one period, and last the amount of change."""
-    name = equation.variable
-    state: Graph | Covariate
-    if not equation.is_network:
-        state = data.behaviour_record(name, wave=1)
-    else:
-        state = fixed_graph(data.network(name).end, equation.kind)
-    result = np.zeros(len(equation.terms) + 1)
-    room = 1
-    while not _measure(build_measure(equation, data, state, result, room)):
+    state = _observed_end(equation.variable, data)
+    return _measured(lambda *where: build_measure(equation, data, state, *where), equation.terms)
+
+
+def observed_extras(equation: Equation, data: PeriodData) -> NDArray[np.float64]:
+    """The statistics in gmm(...), in one period."""
+    if not equation.extras:
+        return np.zeros(0)
+    ends = {e.variable: _observed_end(e.variable, data) for e in data.specification.equations}
+    found = _measured(lambda *at: build_extra_measure(equation, data, ends, *at), equation.extras)
+    return found[:-1]
+
+
+def _observed_end(name: str, data: PeriodData) -> Graph | Covariate:
+    if name in data.specification.behaviours:
+        return data.behaviour_record(name, wave=1)
+    return fixed_graph(data.network(name).end, data.kind(name))
+
+
+def _measured(build: Callable[..., Measure], terms: Sequence[ModelTerm]) -> NDArray[np.float64]:
+    result, room = np.zeros(len(terms) + 1), 1
+    while not _measure(build(result, room)):
         room *= 4
     return result
 

@@ -22,7 +22,7 @@ from siena_like.numerics import Floats
 
 Named = TypeVar("Named", bound=tuple[Any, ...])
 
-_WRAPPERS = ("creation", "endow", "fix", "period")
+_WRAPPERS = ("creation", "endow", "fix", "period", "gmm")
 _STATE_WRAPPERS = ("anchor", "pull", "on")
 _DESCRIPTIONS = {
     "attribute": "an attribute",
@@ -42,11 +42,13 @@ class Scope:
     behaviours: tuple[str, ...]
 
 
-def resolve_factor(call: Call, scope: Scope) -> Factor:
+def resolve_factor(call: Call, scope: Scope, in_gmm: bool = False) -> Factor:
     candidates = registry.lookup(call.name, scope.kind)
     if not candidates or "state" in call.kwargs:
         message = _variable_as_term(call.name, scope.kind, scope.panels[0])
         raise scope.formula.error(message or _why_unknown(call, scope.kind), call.span)
+    if (candidates[0].family == "gmm") != in_gmm:
+        raise scope.formula.error(_why_misplaced(call, scope.kind, in_gmm), call.span)
     errors: list[FormulaError] = []
     for effect in candidates:
         try:
@@ -72,6 +74,13 @@ def _variable_as_term(name: str, kind: str, panel: Panel) -> str:
     uses = " or ".join(f"{effect}({written})" for effect in effects.split())
     advice = f"Put it in one, as in {uses}." if uses else "Put it in one."
     return f"'{name}' is {_DESCRIPTIONS[found]}, not an effect. {advice}"
+
+
+def _why_misplaced(call: Call, kind: str, in_gmm: bool) -> str:
+    if not in_gmm:
+        return f"{call.name} is a statistic without a parameter. Write gmm({call.text})."
+    names = [own.name for own in registry.declarations(kind) if own.family == "gmm"]
+    return f"{call.name} is an effect, and gmm() takes one of the statistics {', '.join(names)}."
 
 
 def _why_unknown(call: Call, kind: str) -> str:

@@ -79,12 +79,14 @@ class Equation:
     """A dependent variable with its terms. `kind` is a kind of network, or one of OF_ACTORS.
 
     `fixed_rates` has the period (from 0) and value of each basic rate that is not estimated.
+    `extras` are the statistics in gmm(...). They have no parameter, and are no part of the process.
     """
 
     variable: str
     kind: str
     terms: tuple[ModelTerm, ...]
     fixed_rates: tuple[tuple[int, float], ...] = ()
+    extras: tuple[ModelTerm, ...] = ()
 
     @property
     def is_network(self) -> bool:

@@ -13,6 +13,7 @@ from siena_like.formula import Formula, WrittenTerm, parse, suggest
 from siena_like.formula.modifiers import arguments_of
 from siena_like.formula.syntax import Call
 from siena_like.model.terms.continuous import check_continuous
+from siena_like.model.terms.extras import ALONE, check_extras, extra_term, is_extra
 from siena_like.model.terms.factors import Scope, resolve_factor
 from siena_like.model.terms.notes import coding_notes, presence_notes
 from siena_like.model.terms.parts import (
@@ -59,6 +60,7 @@ def specify(formulas: str | Sequence[str], panels: Panel | Sequence[Panel]) -> S
         for formula, (name, kind) in zip(parsed, responses, strict=True)
     )
     check_continuous(equations)
+    check_extras(equations, groups)
     for name in used_networks(equations):
         _require_two_states(name, groups)
     return Specification(groups, equations, coding_notes(_factors(equations), groups, behaviours))
@@ -80,7 +82,7 @@ def used_networks(equations: Sequence[Equation]) -> list[str]:
 
 
 def _factors(equations: Sequence[Equation]) -> list[Factor]:
-    terms = ((t.smooth and t.smooth.by) or t for e in equations for t in e.terms)
+    terms = ((t.smooth and t.smooth.by) or t for e in equations for t in e.terms + e.extras)
     return [factor for term in terms for factor in term.factors]
 
 
@@ -134,7 +136,7 @@ def _equation(scope: Scope) -> Equation:
                 raise formula.error("This rate is fixed twice. Remove one.", written.span)
             rates[rate[0]] = rate[1]
             continue
-        term = _term(written, scope)
+        term = extra_term(written, scope) if is_extra(written) else _term(written, scope)
         key = (frozenset(Counter(term.factors).items()), term.role, term.period, term.smooth)
         if key in seen:
             message = f"'{term.label}' is the same term as '{seen[key]}'. Remove one."
@@ -149,7 +151,9 @@ def _equation(scope: Scope) -> Equation:
         terms.insert(0, ModelTerm(intercept.effect.name, (intercept,), implicit=True))
     periods = range(sum(panel.n_periods for panel in scope.panels))
     fixed = tuple((k, value) for k in periods if (value := rates.get(k + 1, rates.get(None))))
-    return Equation(scope.variable, scope.kind, tuple(terms), fixed)
+    extras = tuple(term for term in terms if term.role == "gmm")
+    effects = tuple(term for term in terms if term.role != "gmm")
+    return Equation(scope.variable, scope.kind, effects, fixed, extras)
 
 
 def _fixed_rate(written: WrittenTerm, scope: Scope) -> tuple[int | None, float] | None:
@@ -248,6 +252,8 @@ def _collect(term: WrittenTerm, role: str, scope: Scope, parts: _Parts) -> None:
     error = scope.formula.error
     parts.roles.append(role)
     for call in term.factors:
+        if call.name == "gmm":
+            raise error(ALONE, call.span)
         if call.name not in ("creation", "endow", "fix", "s", "re", "period"):
             parts.factors.append(resolve_factor(call, scope))
             parts.texts.append(call.text)

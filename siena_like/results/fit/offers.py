@@ -41,7 +41,12 @@ def has_likelihood_ratios(fit: Fitted) -> bool:
 
 def has_scores(fit: Fitted) -> bool:
     is_sampled = fit.options.get("controls", "all") != "all"
-    return _can(fit, "equations") and not (has_smooths(fit) or is_sampled)
+    is_generalised = "extras" in fit.estimate.info
+    return _can(fit, "equations") and not (has_smooths(fit) or is_sampled or is_generalised)
+
+
+def has_extra_statistics(fit: Fitted) -> bool:
+    return "overidentification" in fit.estimate.info
 
 
 def predicts(fit: Fitted) -> bool:

@@ -143,6 +143,28 @@ class Testing(Fitted):
 
         return time_test(self, terms, by, n, seed)
 
+    @offers.only_if(offers.has_extra_statistics)
+    def overidentification_test(self) -> ChiSquareTest:
+        """Test that the model also reproduces the statistics in `gmm(...)` (saom).
+
+        Returns
+        -------
+        ChiSquareTest
+            Hansen's J, with a degree of freedom for each of those statistics. Its `table` has their
+            observed and expected values, and a z for each.
+
+        Examples
+        --------
+        >>> import siena_like as sl
+        >>> panel = sl.datasets.load("classroom")
+        >>> fit = sl.fit("friendship ~ recip + gmm(realrecip)", panel, method="saom", seed=1)
+        >>> fit.overidentification_test().df
+        1
+        """
+        from siena_like.results.inference.overidentification import overidentification_test
+
+        return overidentification_test(self.estimate)
+
     @offers.only_if(offers.has_panels)
     def gof(
         self,

@@ -14,10 +14,9 @@ from siena_like.estimators.fitted import Fitted
 from siena_like.estimators.methods import is_actor_oriented
 from siena_like.model.terms.specification import specify
 from siena_like.results.alignment import align, select
-from siena_like.results.coefficients import parameter_names, two_sided
+from siena_like.results.coefficients import chi_square_tail, parameter_names, two_sided
 from siena_like.results.inference.hypotheses import (
     ChiSquareTest,
-    chi_square_tail,
     frame_grid,
 )
 from siena_like.results.inference.scores import equations_at, require_scores

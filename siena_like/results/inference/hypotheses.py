@@ -19,7 +19,7 @@ from siena_like.messages import warn
 from siena_like.model.parameters import identify
 from siena_like.numerics import Floats
 from siena_like.results.alignment import Row, align, select
-from siena_like.results.coefficients import parameter_names, two_sided
+from siena_like.results.coefficients import chi_square_tail, parameter_names, two_sided
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _MULTIPLE = re.compile(
@@ -83,12 +83,6 @@ def frame_grid(frame: pd.DataFrame, title: Sequence[str], notes: Sequence[str]) 
             columns.append([str(value) for value in column.tolist()])
             left += [] if column.dtype.kind in "iu" else [position]
     return Grid([*map(str, frame.columns)], list(zip(*columns, strict=True)), title, notes, left)
-
-
-def chi_square_tail(statistic: float, df: float) -> float:
-    from scipy.special import chdtrc
-
-    return float(chdtrc(df, max(statistic, 0.0)))
 
 
 def convergence_notes(*estimates: Estimate) -> tuple[str, ...]:

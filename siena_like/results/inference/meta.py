@@ -17,8 +17,7 @@ from siena_like.messages import warn
 from siena_like.model.parameters import is_rate
 from siena_like.numerics import Floats
 from siena_like.results.alignment import align, named_fits, sizes_of
-from siena_like.results.coefficients import coefficients
-from siena_like.results.inference.hypotheses import chi_square_tail
+from siena_like.results.coefficients import chi_square_tail, coefficients
 from siena_like.results.reporting.summary import under_headings
 
 if TYPE_CHECKING:

@@ -46,6 +46,8 @@ def pool_fits(given: Any, name: str | None) -> Fitted:
     info: Info = {"imputations": m, "scale": first.info.get("scale"), "sizes": sizes_of(fits[0])}
     if "covariates" in first.info:
         info["covariates"] = first.info["covariates"]
+    if "extras" in first.info:
+        info["extras"] = first.info["extras"]
     estimate = Estimate(
         method=first.method,
         variables=first.variables,

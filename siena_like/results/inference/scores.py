@@ -14,6 +14,7 @@ from siena_like.estimators.estimate import Name
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.formula import parse, quote, suggest
 from siena_like.model.parameters import identify, is_rate
+from siena_like.model.terms.extras import refuse_extras
 from siena_like.model.terms.specification import specify
 from siena_like.results.coefficients import two_sided
 from siena_like.results.inference.hypotheses import ChiSquareTest, convergence_notes
@@ -31,6 +32,7 @@ class ScoreTest(ChiSquareTest):
 
 def require_scores(fit: Fitted, purpose: str) -> list[Any]:
     ability(fit, "equations", purpose, "Fit the larger model, and use lr_test or wald_test.")
+    refuse_extras(fit.formulas, purpose, "Fit the model without it, and test that fit.")
     return panels_of(fit, purpose)
 
 
@@ -56,6 +58,7 @@ def score_test(
 ) -> ScoreTest:
     require_scores(fit, "A score test")
     formulas, wanted = _larger_model(fit, terms, variable)
+    refuse_extras(formulas, "A score test", "Fit the model with it: see overidentification_test.")
     by_period, names, solved, notes = equations_at(fit, formulas, n, seed)
     moments = by_period.combine(list(range(len(names))))
     tested = [names.index(name) for name in wanted]

@@ -7,7 +7,7 @@ import numpy as np
 from siena_like.display.grid import Grid, check_digits, number, p_value
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.methods import METHODS, RSIENA
-from siena_like.results.coefficients import coefficients
+from siena_like.results.coefficients import chi_square_tail, coefficients
 
 # Key in `Estimate.info`, label and format.
 FACTS = (
@@ -81,6 +81,8 @@ def _title(estimate: Estimate, formulas: Sequence[str]) -> list[str]:
     if estimate.info.get("covariates") == "moving":
         titles["ctmc"] = "Tie transitions with moving covariates, method of moments"
     method = f"{titles.get(estimate.method, 'Fit')} ({estimate.method})"
+    if "extras" in estimate.info:
+        method = method.replace("method of moments", "generalised method of moments")
     if estimate.info.get("conditional") is not None:
         method += ", conditional" if estimate.info["conditional"] else ", unconditional"
     if "imputations" in estimate.info:
@@ -100,4 +102,16 @@ def _notes(estimate: Estimate) -> list[str]:
     if not (estimate.converged and estimate.fixed.all()):  # or nothing was to converge
         facts.append("Converged: " + ("yes" if estimate.converged else "no"))
     lines = ["; ".join(facts[start : start + 3]) for start in range(0, len(facts), 3)]
+    if "overidentification" in estimate.info:
+        lines += _overidentification(estimate.info["overidentification"], estimate.info["extras"])
     return [*lines, *(_RELEASED_NOTES.get(note, note) for note in estimate.notes)]
+
+
+def _overidentification(chi_square: float, extras: Sequence[object]) -> list[str]:
+    p = chi_square_tail(chi_square, len(extras))
+    test = f"chi-square {chi_square:.2f}; df: {len(extras)}; p: {p_value(p)}"
+    doubt = (
+        "The model does not reproduce all its statistics, which the standard errors take for "
+        "granted. See overidentification_test()."
+    )
+    return [f"Over-identifying restrictions: {test}", *[doubt] * (p < 0.05)]

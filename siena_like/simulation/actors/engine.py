@@ -111,6 +111,8 @@ class Period(Record):
     stop: Longs
     n_scores: int
     scores: Floats
+    n_extras: int
+    extras: list[Measure]
     n_statistics: int
     statistics: Floats
     time: ChangingFloat
@@ -459,4 +461,6 @@ def finish(period: Period) -> bool:
             for k in few(0, variable.choice.rows.n_columns, 1):
                 variable.scores[k] = lane_sum(load(variable.choice.score_lanes, k * LANES))
         fits &= measure_variable(variable.measure)
+    for measure in first(period.extras, period.n_extras * period.measuring):
+        fits &= measure_variable(measure)
     return fits

@@ -15,6 +15,7 @@ from siena_like.errors import ModelError
 from siena_like.model.kernels.period_data import PeriodData, period_data
 from siena_like.model.parameters import rate_label
 from siena_like.model.statistics.observed import (
+    observed_extras,
     observed_statistics,
     rate_dummy_mean,
     refuse_smooths,
@@ -180,6 +181,17 @@ class Process:
             np.hstack([observed_statistics(e, p) for e in self.equations]) for p in self.periods
         ]
         return np.asarray(np.einsum("pkl,pl->pk", self.statistic_maps, plain))
+
+    @cached_property
+    def extras(self) -> list[tuple[str, str]]:
+        """The variable and label of each statistic that has no parameter."""
+        return [(e.variable, term.label) for e in self.equations for term in e.extras]
+
+    @cached_property
+    def extra_targets(self) -> Floats:
+        """Their observed values: periods x extras."""
+        found = [[observed_extras(e, p) for e in self.equations] for p in self.periods]
+        return np.array([np.hstack(own) for own in found])
 
     def is_conditional(self, number: int) -> bool:
         """Whether a period ends at the observed amount of change, and not at time 1."""

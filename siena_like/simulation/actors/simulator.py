@@ -30,8 +30,10 @@ class Simulator(BatchSimulator[Process]):
         maps = self.process.statistic_maps[workspace.number]
         # einsum, unlike BLAS, starts no threads and gives each row the same bits in any batch.
         statistics = np.einsum("sl,kl->sk", raw[:, : len(maps)], maps)
-        scores = np.einsum("sr,rl->sl", raw[:, len(maps) : -2], workspace.weights)
-        return np.hstack([statistics, scores, raw[:, -2:]])
+        scores = np.einsum(
+            "sr,rl->sl", raw[:, workspace.period.n_statistics : -2], workspace.weights
+        )
+        return np.hstack([statistics, scores, raw[:, workspace.extra_columns], raw[:, -2:]])
 
     def _run_ends(self, theta: Floats, row: Seeds) -> dict[str, list[Any]]:
         ends: dict[str, list[Any]] = {e.variable: [] for e in self.process.equations}
@@ -70,7 +72,7 @@ class Simulator(BatchSimulator[Process]):
             workspace.set_parameters(theta)
             workspace.set_measuring(measuring)
             workspace.set_logging(logging)
-            raw = np.empty((len(seeds), sum(workspace.weights.shape) + 2))
+            raw = np.empty((len(seeds), workspace.period.n_statistics + len(workspace.weights) + 2))
             status = workspace.simulate(seeds, raw)
             if status == engine.DONE:
                 return workspace, raw

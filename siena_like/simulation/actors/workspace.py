@@ -19,7 +19,7 @@ from siena_like.model.kernels.binding import (
     reach,
 )
 from siena_like.model.kernels.graphs import empty_graph, to_sparse
-from siena_like.model.statistics.measures import build_measure
+from siena_like.model.statistics.measures import build_extra_measure, build_measure
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.numerics import Floats
@@ -73,7 +73,9 @@ class Workspace:
                 start = data.network(name).start
                 ties = room * (start.nnz + data.n)
                 self.graphs[name] = empty_graph(start.shape, equation.kind, ties)
-        statistics, variables, base = aligned_zeros(size + LANES), [], 0
+        extended = [equation for equation in process.equations if equation.extras]
+        n_statistics = size + sum(len(equation.extras) + 1 for equation in extended)
+        statistics, variables, base = aligned_zeros(n_statistics + LANES), [], 0
         self._flow: Flow | None = None
         for equation in process.equations:
             name, terms = equation.variable, dict(enumerate(equation.terms, base))
@@ -87,6 +89,12 @@ class Workspace:
                 variables.append(Variable(rates=rates, measure=measure))
                 self._add_steps(variables[-1], equation, scene, terms)
             base += len(equation.terms) + 1
+        extras, self.extra_columns = [], list[int]()
+        for equation in extended:
+            ends: dict[str, Graph | Covariate] = {**self.graphs, **self.behaviours}
+            extras.append(build_extra_measure(equation, data, ends, statistics[base:], room))
+            self.extra_columns += range(base, base + len(equation.extras))
+            base += len(equation.extras) + 1
         self.weights = np.array(self._weights)
         self.theta = self._theta[: len(self.weights)]
         self._last_theta, self.prepared = b"", False
@@ -107,7 +115,9 @@ class Workspace:
             stop=stop,
             n_scores=len(self.weights),
             scores=self._scores,
-            n_statistics=size,
+            n_extras=len(extras),
+            extras=extras,
+            n_statistics=n_statistics,
             statistics=statistics,
         )
         if process.conditioned and process.is_conditional(number):

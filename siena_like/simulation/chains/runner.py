@@ -60,7 +60,9 @@ class ChainRunner(TaskRunner[Process]):
         by_sweep = np.stack(scores, axis=1).reshape(-1, *local.shape)
         lengths = np.reshape([len(path["times"]) for path in paths], (CHAINS, -1))
         steps = np.tile(lengths, (len(by_sweep) // CHAINS, 1))
-        batch = Batch(np.zeros_like(steps), by_sweep, by_sweep, np.ones(steps.shape), steps)
+        batch = Batch(
+            np.zeros_like(steps), by_sweep, by_sweep, np.ones(steps.shape), steps, by_sweep[..., :0]
+        )
         return Sweeps(batch, np.reshape(informations, (CHAINS, *local.shape, -1)).mean(axis=0))
 
     def run_task(self, task: Any) -> tuple[Saved, Floats, Floats]:

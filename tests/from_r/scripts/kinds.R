@@ -90,3 +90,19 @@ case("maximum likelihood", {
   near(log(ours$se / theirs$se)[2:3], c(0, 0), log(1.33))
   near(score.Test(ours)$onesided, score.Test(theirs)$onesided, 0.4)
 })
+case("generalised moments", {
+  data <- sienaDataCreate(friends, drink)
+  effects <- includeEffects(getEffects(data), simX, interaction1 = "drink", verbose = FALSE)
+  effects <- includeEffects(effects, avSim, name = "drink", interaction1 = "friends")
+  effects[effects$shortName %in% c("realrecip", "simX_gmm"), c("include", "fix")] <- TRUE
+  ours <- fit(data, effects, algorithm(gmm = TRUE, n3 = 3000))
+  theirs <- by_rsiena(fit(data, effects, algorithm(gmm = TRUE, nsub = 0, n3 = 2000),
+    prevAns = ours))
+  stopifnot(ours$tconv.max < 0.25)
+  near(theirs$tconv, ours$tconv, 0.3)
+  near(colMeans(ours$sf), colMeans(theirs$sf), 0.15 * sqrt(diag(ours$msf)))
+  near(log(diag(ours$covtheta) / diag(theirs$covtheta)) / 2, 0 * ours$tconv, log(1.33))
+  stopifnot(any(grepl("Generalized", capture.output(summary(ours)))))
+  effects <- includeEffects(effects, cycle3, fix = TRUE)
+  says(fit(data, effects, algorithm(gmm = TRUE)), "statistic of a fixed parameter")
+})

@@ -29,7 +29,7 @@ def sparse_panel():
 
 def narrowly_seen(kind, everything):
     for effect in cases["effects"](kind):
-        if effect.family != "rate" and (everything or effect.name in sight.SEEN_BY):
+        if effect.family not in ("rate", "gmm") and (everything or effect.name in sight.SEEN_BY):
             terms = cases["observed_terms"](effect, kind, effect.roles[:1])
             yield from terms if everything else terms[:1]
 

@@ -41,6 +41,7 @@ class TransitionModel:
 
     def __init__(self, process: MovingProcess, pilots: Sequence[Pilot], targets: Floats) -> None:
         self.local, self.targets, chains = process.local, targets, process.chains
+        self.extra_names, self.extra_targets = list[str](), targets[:, :0]
         several = len(chains) > 1
         self.names = [f"{name}: {term}" if several else term for name, term in process.parameters]
         self.is_rate = np.array([label in c.baseline_labels for c in chains for label in c.labels])

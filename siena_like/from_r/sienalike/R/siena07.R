@@ -64,7 +64,6 @@ unsupported_call <- function(z, x, arguments) {
   variables <- if (is.list(data)) (if (inherits(data, "sienaGroup")) data[[1]] else data)$depvars
   has <- function(test) any(vapply(variables, test, NA))
   lacking <- c(asked(c("returnThetas", "profileData", "onlyLoglik", "lrt")),
-    if (isTRUE(x$gmm)) "the generalised method of moments",
     if (own_function) "a simulation function of your own",
     if (!is.null(x$targets)) "targets of your own",
     if (any(x$UniversalOffset != 0)) "Offset",
@@ -103,6 +102,13 @@ fit_here <- function(z, x, n_jobs, ...) {
     }
     if (!is.null(answer$covariance) && !x$simOnly) {
       z$covtheta[] <- ifelse(is.nan(answer$covariance), NA, answer$covariance)
+    }
+    # RSiena weighs generalised moments anew in phase 3, whose noise would enter its t-ratios.
+    if (!is.null(answer$tconv)) {
+      z$tconv <- z$tstat <- as.vector(answer$tconv)
+      z$tmax <- max(abs(z$tconv), na.rm = TRUE)
+      z$tconv.max[] <- answer$overall
+      z$error <- z$tmax >= 0.4
     }
     z
   }
