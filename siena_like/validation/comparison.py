@@ -194,7 +194,8 @@ class Comparison:
         return self.to_html()
 
     def _grid(self, in_full: bool = True) -> Grid:
-        """The report's is not `in_full`: it has no footer, and no row of one model alone."""
+        """The report's is not `in_full`: it has no footer, no row of one model alone, and no signs
+        for a method whose signs are all RSiena's."""
         frame, ratios = self.to_frame(), self.speed_ratios()
         header, groups, notes = ["Term"], [("", 1)], self._notes()
         if not in_full and len(self.fits) > 1:
@@ -220,6 +221,8 @@ class Comparison:
                     "" if same is pd.NA else "same" if same else "opp."
                     for same in frame[f"{method}_same_sign"]
                 ]
+                if not in_full and "opp." not in cells["Sign"]:
+                    del cells["Sign"]
             header += list(cells)
             groups.append((title_of(method), len(cells)))
             columns += cells.values()

@@ -24,7 +24,7 @@ _COLOURS = {
     "ml": "#56b4e9",
 }
 _BY_PERIOD = r"(rate|inertia|baseline|log_rate)\[.*\]"
-_TOP, _LINE, _LETTER, _LONGEST_LABEL = 52, 7, 7, 44
+_TOP, _LINE, _LETTER, _LONGEST_LABEL, _RATE_ROW = 52, 7, 7, 44, 18
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,8 @@ def estimates_figure(comparison: Comparison) -> str:
     errors = frame[[f"{method}_std_error" for method in methods]].to_numpy(dtype=float)
     margins = normal_quantile(0.05) * np.where(np.isfinite(errors), errors, 0)
     judged = comparison.agrees is not None
-    rows = [k for k in range(len(frame)) if effect[k] or (judged and is_rate(frame["term"][k]))]
+    rows = np.flatnonzero(effect).tolist()
+    rates = [k for k in np.flatnonzero(~effect).tolist() if judged and is_rate(frame["term"][k])]
     ends = np.concatenate([(values - margins).ravel(), (values + margins).ravel(), [-0.1, 0.1]])
     low, high = np.nanmin(ends), np.nanmax(ends)
     left = 16 + _LETTER * min(int(labels.str.len().max()), _LONGEST_LABEL)
@@ -76,10 +77,13 @@ def estimates_figure(comparison: Comparison) -> str:
         parts.append(_dot(left + 90 * place, 12, method, title_of(method)))
         parts.append(_text(left + 90 * place + 9, 16, title_of(method), "start"))
     centres = {k: _TOP + height * (place + 0.5) for place, k in enumerate(rows)}
+    centres |= {k: bottom + _RATE_ROW * (place + 1.5) for place, k in enumerate(rates)}
+    bottom += _RATE_ROW * (len(rates) + 1) * bool(rates)
     for k, centre in centres.items():
         label = labels.iloc[k]
         short = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
-        parts.append(_text(left - 8, centre + 4, short, "end"))
+        # A rate is in the second panel only, so its label stands there.
+        parts.append(_text(left + 520 if k in rates else left - 8, centre + 4, short, "end"))
         for column in np.flatnonzero(~np.isnan(values[k])):
             y = centre + _LINE * (column - (len(methods) - 1) / 2)
             value, margin, method = values[k, column], margins[k, column], methods[column]

@@ -13,7 +13,7 @@ from siena_like.validation.outcomes import AGREES, DISAGREES, NOT_COMPARED, Outc
 TITLE = "siena_like beside RSiena"
 _STYLE = """
 body{font:15px/1.45 system-ui,sans-serif;color:#1c1c1c;background:#fff;margin:2em auto;
-max-width:88em;padding:0 1em}
+max-width:94em;padding:0 1em}
 h2{margin:2em 0 .4em;padding-top:.6em;border-top:1px solid #ccc}
 p{max-width:56em;overflow-wrap:anywhere}
 .table,figure{overflow-x:auto;margin:1em 0}

@@ -122,12 +122,21 @@ def test_readable_names_come_from_the_declarations(make_fit):
         "avAlt(advice)": label_of("avAlt", "advice", kind="behaviour"),
         "notOurs(a)": "notOurs(a)",
         "rate[1]": "rate, period 1",
+        "scale[2]": "scale, period 2",
         "sd[recip]": f"{recip}, SD between groups",
         "log_rate[0->1][2]": "log rate, from 0 to 1, period 2",
     }
     fit = make_fit(dict.fromkeys(expected, (1, 1)))
     assert first_cells(fit) == list(expected.values())
     assert first_cells(fit, labels={"sameX(`home town`)": "Town"})[0] == "Town"
+
+
+def test_every_effect_has_words_that_name_its_arguments(make_fit):
+    for effect in registry.declarations():
+        arguments = [f"v{k}" for k in range(len(getattr(effect, "arguments", ())))]
+        term = f"{effect.name}({', '.join(arguments)})" if arguments else effect.name
+        (words,) = first_cells(make_fit({term: (1, 1)}))
+        assert effect.label and "{" not in words and all(name in words for name in arguments), term
 
 
 def test_sizes_and_the_rates_of_groups(classroom):

@@ -42,7 +42,7 @@ def test_a_report_from_recorded_answers(without_r, tmp_path):
     page = result.path.read_text()
     assert "RSiena (recorded)" in page and "<svg" in page
     assert page.index(">classroom_states</h2>") < page.index("a study of ours</h2>")
-    assert re.search(r'<th colspan="5"[^>]*><div[^>]*>saom<', page)
+    assert re.search(r'<th colspan="4"[^>]*><div[^>]*>saom<', page)
     assert "logit also has inertia[1]" in page and ">inertia[1]<" not in page
     assert not re.search(r"<script|<link|src=|https?:", page)
     assert "| recip |" in (tmp_path / "report.md").read_text()

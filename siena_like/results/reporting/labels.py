@@ -27,7 +27,6 @@ _WRAPPED = {
     "log1p": "log of 1 + {term}",
     "sqrt": "square root of {term}",
 }
-_NUMBERED = {Kind.LOG_RATE: "log rate"}
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,12 @@ class Context:
     @property
     def kinds(self) -> list[str]:
         """Those that the dependent variable may have, the likeliest first."""
-        kinds = ["directed", "undirected", "two-mode", "behaviour", "states"]
+        kinds = ["directed", "undirected", "two-mode", "behaviour", "continuous", "states"]
         if self.panels and (network := self.panels[0].networks.get(self.variable)):
             kinds.insert(0, str(network.kind))
         elif self.panels:
-            kinds.insert(0, "behaviour")
+            is_continuous = self.panels[0].attributes[self.variable].continuous
+            kinds.insert(0, "continuous" if is_continuous else "behaviour")
         has_states = self.method in METHODS and METHODS[self.method].terms == "states"
         return ["states"] * has_states + kinds
 
@@ -93,7 +93,7 @@ def readable_name(label: str, context: Context) -> str:
     if kind is Kind.SD:
         return f"{readable_name(which, context)}, SD between groups"
     if kind is not Kind.EFFECT:
-        name = _NUMBERED.get(kind, kind.value)
+        name = label.partition("[")[0].replace("_", " ")
         return ", ".join([name, *(_place(part, context) for part in which.split("][") if part)])
     term, bracket, transition = label.rpartition("[")
     if bracket and "->" in transition and label.endswith("]"):
