@@ -187,7 +187,7 @@ def translate(
     if maxlike:
         notes += _for_likelihood(specification, options, kinds, groups)
         options = {**options, "conditional": False}
-    notes += _for_generalised_moments(parameters, maxlike, set(networks) - set(dependent))
+    notes += _for_generalised_moments(parameters, groups, maxlike, set(networks) - set(dependent))
     chosen = ActorOptions(specification, options)
     if AS_IN_MANUAL in chosen.model_type.values():
         raise ModelError(f"For RSiena model_type is from 2 to 6, not {AS_IN_MANUAL!r}.")
@@ -485,7 +485,7 @@ def _for_likelihood(
 
 
 def _for_generalised_moments(
-    parameters: list[RParameter], maxlike: bool, held: set[str]
+    parameters: list[RParameter], groups: tuple[RGroup, ...], maxlike: bool, held: set[str]
 ) -> list[str]:
     if not any(parameter.type == "gmm" for parameter in parameters):
         return []
@@ -496,6 +496,13 @@ def _for_generalised_moments(
             "RSiena's generalised method of moments cannot take a network without a formula, such "
             f"as {min(held)!r}."
         )
+    for extra in (parameter for parameter in parameters if parameter.type == "gmm"):
+        argument = groups[0].variables.get(extra.factors[0].interaction1)
+        if argument and argument.type == "coCovar" and len(groups) > 1:
+            raise ModelError(
+                f"RSiena gets {extra.key[1]} wrong in groups: it takes the attribute for a "
+                "changing one, and reads past its last period."
+            )
     if any(parameter.fixed and parameter.type != "gmm" for parameter in parameters):
         return [FIXED_IN_GMM]
     return []

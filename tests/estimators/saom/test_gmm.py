@@ -9,7 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import siena_like as sl
 from siena_like import rsiena
+from siena_like.bridge.model import translate
 from siena_like.io.model_file import read_model
+from siena_like.model.terms.specification import specify
 from siena_like.validation import compare
 
 PLAIN = "friendship ~ recip + transTrip"
@@ -175,6 +177,17 @@ def test_rsienas_calls_give_the_same_fit(fit, panel):
         rsiena.siena(data, plain, control_algo=algorithm)
     with pytest.raises(sl.ModelError, match="is a statistic for includeGMoMStatistics"):
         rsiena.includeEffects(plain, "realrecip")
+
+
+def test_what_rsiena_would_get_wrong_is_not_sent_to_it(panel):
+    with pytest.raises(sl.ModelError, match="wrong in groups"):
+        translate(specify("friendship ~ gmm(simX_gmm(gender))", [panel, panel]), {})
+    x = panel.networks["friendship"].to_numpy()
+    with pytest.raises(sl.ModelError, match="network without a formula"):
+        translate(specify("x ~ crprod(w) + gmm(newrecip)", sl.Panel({"x": x, "w": x[::-1]})), {})
+    assert (
+        "fixed parameter" in translate(specify(f"{FORMULA} + fix(cycle3, 0)", panel), {}).notes[0]
+    )
 
 
 @pytest.mark.r
