@@ -168,6 +168,24 @@ CASES |= {
     ),
 }
 
+# Less common effects, whose families share kernels.
+CASES |= {
+    "s50_rare_effects": case(
+        "Elementary effects, and an attribute at distance two",
+        "friendship ~ density + recip + transTrip.FE + inPop_dya + outPopMore(p=2)"
+        " + sameEgoDist2(alcohol) + altXOutAct(alcohol)",
+        data="s50_coevolution",
+    ),
+    "simulated_mixed": case(
+        "Effects of a second and a third network, with an attribute",
+        "clubs ~ density + inPop + avAlt.2M.tie(friendship) + sameEgoInDist2(sex)",
+        "friendship ~ density + recip + sameX(sex) + from.w.ind(clubs, clubs, p=-1)"
+        " + nDist2ActIntn(clubs, p=2)",
+        kinds=DIRECTED | {"clubs": "two-mode"},
+        data="simulated_clubs",
+    ),
+}
+
 # The generalised method of moments.
 CASES |= {
     "simulated_gmm": case(

@@ -32,6 +32,8 @@ HELD_RATE = 1e-9
 # RSiena 1.6.1 does not compute these as its manual defines them; its own interactions do.
 _AS_INTERACTIONS = ("avSimEgoX", "totSimEgoX", "avAltEgoX", "totAltEgoX")
 _WRONG_SCORES = ("outRateLog", "outRateInv")
+# In a two-mode network, these look up by a column's number whether a row's value is missing.
+_READING_COLUMNS_AS_ROWS = ("inPopX", "sameWXClosure")
 # These take values less than 1 apart as equal, which centred codes can be by rounding.
 _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
 # In RSiena these effects on a continuous behaviour name it as their argument.
@@ -168,6 +170,13 @@ def translate(
                 raise ModelError(f"For RSiena {term.label} is a product of over three effects.")
             if any(factor.effect.rsiena in _AS_INTERACTIONS for factor in term.factors):
                 notes.append(f"RSiena fits {term.label} as an interaction with effFrom.")
+            if any(factor.short_name in _READING_COLUMNS_AS_ROWS for factor in factors) and any(
+                panel.networks[own].shape[1] > panel.n_actors for panel in specification.panels
+            ):
+                notes.append(
+                    f"With more columns than actors, RSiena reads beyond the attribute in the "
+                    f"statistic of {term.label}, and may leave out ties by chance."
+                )
             if factors[0].short_name in _WRONG_SCORES:
                 notes.append(f"RSiena gives {term.label} a standard error that can be too large.")
             parameters.append(RParameter(key, name, term.role, factors, None, fixed, value))
@@ -367,7 +376,8 @@ class _Variables:
             kind, values = (
                 ("varDyadCovar", by_period) if changes else ("coDyadCovar", dense[..., 0])
             )
-            sets = ("Actors", self.node_set(given[0].node_set))
+            columns = self.node_set(given[0].node_set)
+            sets = (columns if own.among_columns else "Actors", columns)
             found.append(RVariable(kind, values, sets, own.centered))
         return found
 

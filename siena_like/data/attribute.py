@@ -243,6 +243,8 @@ class Dyadic(Frozen):
         from the labels or the shape.
     centered : bool
         False keeps the mean in.
+    among_columns : bool
+        The rows too are the columns of the two-mode network, as for a distance between clubs.
 
     Examples
     --------
@@ -255,11 +257,19 @@ class Dyadic(Frozen):
     missing: tuple[DyadSet, ...]
     node_set: str
     centered: bool
+    among_columns: bool = False
     _matrices: tuple[Matrix, ...]  # as given, until a Panel has aligned them
     _labels: tuple[pd.Index, pd.Index] | None = None  # of the rows and columns after that
     _wave_labels: WaveLabels = None
 
-    def __init__(self, values: Any, *, node_set: str | None = None, centered: bool = True) -> None:
+    def __init__(
+        self,
+        values: Any,
+        *,
+        node_set: str | None = None,
+        centered: bool = True,
+        among_columns: bool = False,
+    ) -> None:
         values, wave_labels = listed_waves(values)
         if isinstance(values, Network):
             wave_labels = values._wave_labels
@@ -269,7 +279,7 @@ class Dyadic(Frozen):
         check_waves(len(items), "It")
         if not items:
             raise DataError("It is empty. Give one matrix, or one for each period.")
-        two_mode = node_set not in (None, ACTORS)
+        two_mode = node_set not in (None, ACTORS) and not among_columns
         names = ["It"] if len(items) == 1 else [f"Matrix {k + 1}" for k in range(len(items))]
         matrices = [to_matrix(item, at, two_mode) for item, at in zip(items, names, strict=True)]
         for matrix, where in zip(matrices, names, strict=True):
@@ -280,6 +290,7 @@ class Dyadic(Frozen):
             missing=(),
             node_set="" if node_set is None else str(node_set),
             centered=bool(centered),
+            among_columns=bool(among_columns),
             _matrices=tuple(matrices),
             _wave_labels=wave_labels,
         )
@@ -314,7 +325,7 @@ class Dyadic(Frozen):
         where: str,
     ) -> Dyadic:
         n_waves = calendar.n_waves
-        shape, one_mode = (len(rows), len(columns)), node_set == ACTORS
+        shape, one_mode = (len(rows), len(columns)), node_set == ACTORS or self.among_columns
         own = rows.labels, columns.labels
         count = len(self.values or self._matrices)
         if count not in (1, n_waves - 1, n_waves):

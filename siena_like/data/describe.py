@@ -142,6 +142,7 @@ def _covariates(panel: Panel) -> dict[str, str]:
     for name, covariate in panel.dyadic.items():
         gaps = sum(dyads.count() for dyads in covariate.missing)
         lines[name] = f"dyadic, {'changing' if covariate.changing else 'constant'}"
+        lines[name] += f", among the columns of {covariate.node_set}" * covariate.among_columns
         lines[name] += ("" if covariate.centered else ", not centred") + f", {gaps} missing"
     return lines
 

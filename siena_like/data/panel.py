@@ -246,8 +246,17 @@ class Panel(Frozen):
             index, size = covariate._matrices[0].columns, covariate._matrices[0].shape[1]
         if not node_set and not any(network.one_mode for network in self._networks.values()):
             rosters = dict(reversed(rosters.items()))
+        rows = rosters[ACTORS]
+        if covariate.among_columns:
+            rosters = {name: roster for name, roster in rosters.items() if name != ACTORS}
         node_set = self._find_node_set(node_set, index, size, rosters, where)
-        return covariate._aligned(node_set, rosters[ACTORS], rosters[node_set], calendar, where)
+        if node_set not in rosters:
+            raise DataError(
+                f"{where} has among_columns=True, but does not fit the columns of a two-mode "
+                "network. Check its size, and name the network as node_set=."
+            )
+        rows = rosters[node_set] if covariate.among_columns else rows
+        return covariate._aligned(node_set, rows, rosters[node_set], calendar, where)
 
     def _find_node_set(
         self,

@@ -87,6 +87,7 @@ def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
                 "missing": [dyads(gaps) for gaps in covariate.missing],
                 "node_set": covariate.node_set,
                 "centered": covariate.centered,
+                **({"among_columns": True} if covariate.among_columns else {}),
             }
             for name, covariate in panel.dyadic.items()
         ],
@@ -189,13 +190,14 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
     dyadic = {}
     for item in meta["dyadic"]:
         shape = item["shape"][0], item["shape"][1]
+        among_columns = item.get("among_columns", False)
+        one_mode = among_columns or item["node_set"] == "actors"
         dyadic[item["name"]] = Dyadic._from_fields(
             values=tuple(matrix(keys, shape) for keys in item["values"]),
-            missing=tuple(
-                dyads(keys, shape, item["node_set"] == "actors") for keys in item["missing"]
-            ),
+            missing=tuple(dyads(keys, shape, one_mode) for keys in item["missing"]),
             node_set=item["node_set"],
             centered=item["centered"],
+            among_columns=among_columns,
             _matrices=(),
         )
     presence = meta["presence"] or [(1, len(meta["times"]))] * len(actors)

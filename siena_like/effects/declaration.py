@@ -55,7 +55,7 @@ class Argument:
         "network receivers" (of the effect's network argument). For a network, "same" asks for the
         node sets of the dependent network, and "receivers" for a one-mode network on its receivers.
         A dyadic covariate has the shape of the dependent network, or with "network receivers"
-        that of the network argument
+        that of the network argument; with "receivers" it is for pairs of receivers
     kinds: the kinds that a network argument may have
     categories: whether an attribute may be text with more than two categories
     optional: a network that may be left out; the dependent network then takes its place

@@ -38,7 +38,7 @@ _TYPES: dict[str, Any] = {
     **dict.fromkeys(("layer", "name", "encoding", "separator", "decimal"), str),
     **dict.fromkeys(("initial", "attributes", "attribute_changes", "imputation"), str),
     **dict.fromkeys(("structural", "allow_only", "centered", "day_first"), bool),
-    **dict.fromkeys(("header", "row_names", "continuous"), bool),
+    **dict.fromkeys(("header", "row_names", "continuous", "among_columns"), bool),
     **dict.fromkeys(("value", "wave", "id", "state"), (str, bool)),
     **dict.fromkeys(("file", "files", "columns", "text", "sheet", "objects"), (str, list)),
     **dict.fromkeys(("duration", "gap"), (int, float, str)),

@@ -136,10 +136,15 @@ class _Writer:
         return file
 
     def _edge_list(
-        self, name: str, node_set: str, waves: list[list[Any]], zero: Any = 0
+        self,
+        name: str,
+        node_set: str,
+        waves: list[list[Any]],
+        zero: Any = 0,
+        senders: str = "actors",
     ) -> dict[str, Any]:
         """`waves` holds, for each wave, some (rows, columns, values). Other dyads are `zero`."""
-        rows, columns = self.nodes["actors"], self.nodes[node_set]
+        rows, columns = self.nodes[senders], self.nodes[node_set]
         if not any(len(i) for parts in waves for i, _, _ in parts):  # readers refuse an empty list
             waves = [[([0], [0], zero)], *waves[1:]]
         frames = [
@@ -229,9 +234,11 @@ class _Writer:
             [(*cells_of(values), values.data), (*_cells(gaps), np.nan)]
             for values, gaps in zip(covariate.values, covariate.missing, strict=True)
         ]
-        kind = "directed" if covariate.node_set == "actors" else "two-mode"
+        senders = covariate.node_set if covariate.among_columns else "actors"
+        kind = "directed" if covariate.node_set == senders else "two-mode"
         more = {"kind": kind, "node_set": covariate.node_set, "centered": covariate.centered}
-        return self._edge_list(name, covariate.node_set, waves) | more
+        more |= {"among_columns": True} if covariate.among_columns else {}
+        return self._edge_list(name, covariate.node_set, waves, senders=senders) | more
 
 
 def _has_blocks(wave: Any, between: DyadSet) -> bool:

@@ -58,14 +58,14 @@ def sienaDataCreate(
     sets[first.node_sets[0]] = ACTORS
     listed, sets = some(sets), unnamed | sets
     for name, variable in variables.items():
-        on_actors = variable.role not in ("coCovar", "varCovar")
+        on_actors = not variable.role.endswith("Covar") or len(set(variable.node_sets)) > 1
         if not set(variable.node_sets) <= set(sets) or (
             on_actors and sets[variable.node_sets[0]] != ACTORS
         ):
             raise DataError(
                 f"{name!r} has the node set {some(variable.node_sets)}, but the actors are "
-                f"{first.node_sets[0]!r} and the networks have {listed}. Only constant and "
-                "changing covariates can describe the second node set of a two-mode network."
+                f"{first.node_sets[0]!r} and the networks have {listed}. Only covariates can "
+                "describe the second node set of a two-mode network, or pairs within it."
             )
     if len(having("compositionChange")) > 1:
         raise DataError("sienaDataCreate takes one composition change.")
@@ -258,7 +258,9 @@ def _dyadic(name: str, variable: SienaVariable, node_set: str, n_periods: int) -
     covariate: Dyadic = variable.values
     if variable.role == "varDyadCovar" and len(covariate.values or covariate._matrices) < n_periods:
         raise DataError(f"{name!r} needs a matrix for each of the {n_periods} periods.")
-    return _first_matrices(covariate, n_periods + 1)._replace(node_set=node_set)
+    among_columns = node_set != ACTORS and len(set(variable.node_sets)) == 1
+    covariate = _first_matrices(covariate, n_periods + 1)
+    return covariate._replace(node_set=node_set, among_columns=among_columns)
 
 
 def _first_columns(attribute: Attribute, count: int) -> Attribute:

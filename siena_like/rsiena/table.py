@@ -11,6 +11,7 @@ import pandas as pd
 
 from siena_like.bridge.model import RFactor
 from siena_like.bridge.terms import dummy_periods, formula_text, term_text
+from siena_like.data import Panel
 from siena_like.effects import registry
 from siena_like.errors import ModelError, SienaLikeError
 from siena_like.formula import suggest
@@ -255,6 +256,14 @@ def _place(entry: Entry) -> tuple[Any, ...]:
     return entry.rank, len(entry.factors) > 1, any(f.interaction1 for f in entry.factors)
 
 
+def _default_parameter(factor: RFactor, kind: str, panel: Panel) -> float | None:
+    """It can differ with the kind of the network argument."""
+    found = registry.lookup(factor.short_name, kind)
+    network = panel.networks.get(factor.interaction1)
+    suited = (e for e in found if network is None or network.kind in e.arguments[0].kinds)
+    return next((effect.parameter for effect in suited), None)
+
+
 def _cells(effects: Effects, entry: Entry) -> dict[str, Any]:
     if isinstance(entry, Rate):
         group, period = effects._periods(entry.variable)[entry.label]
@@ -264,13 +273,13 @@ def _cells(effects: Effects, entry: Entry) -> dict[str, Any]:
         return dict(zip(COLUMNS, [*identity, True, fix, False, value, 0, ",", False], strict=True))
     row, factor = effects._rows.get(entry, EffectRow()), entry.factors[0]
     kind = effects._kinds[entry.variable]
-    parameter = row.parameter
+    parameter: float | None = row.parameter
     if len(entry.factors) > 1:
         factor = RFactor(
             {"behaviour": "behUnspInt", "continuous": "contUnspInt"}.get(kind, "unspInt")
         )
     elif parameter is None:
-        parameter = next((e.parameter for e in registry.lookup(factor.short_name, kind)), None)
+        parameter = _default_parameter(factor, kind, effects._panels[0])
     numbers = dummy_periods([panel.n_waves for panel in effects._panels])
     dummies = ",".join(str(theirs) for theirs, ours in numbers.items() if ours in row.dummies)
     value = (np.nan if entry.starts_from_data else 0.0) if row.value is None else row.value

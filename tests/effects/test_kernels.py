@@ -47,6 +47,7 @@ def raw_data(draw):
         data[name] = values if name == "access" else values * (1 - np.eye(n))
     data["grade"], data["sort"] = (random.integers(0, 3, (k, 1)).repeat(2, 1) for k in (n, m))
     data["strength"] = random.integers(0, 4, (n, n)) * (1 - np.eye(n))
+    data["linked"] = data["overlap"] = random.integers(0, 4, (m, m)) * (1 - np.eye(m))
     return data
 
 
@@ -65,6 +66,7 @@ def panel_of(data):
         "sort": Attribute(data["sort"], node_set="twomode", centered=False),
     }
     dyadic = {name: Dyadic(data[name], node_set="actors") for name in ("closeness", "contact")}
+    dyadic |= {name: Dyadic(data[name], among_columns=True) for name in ("linked", "overlap")}
     dyadic["strength"] = Dyadic(data["strength"], node_set="actors", centered=False)
     return Panel(
         networks, attributes, dyadic | {"access": Dyadic(data["access"], node_set="twomode")}

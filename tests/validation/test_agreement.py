@@ -34,6 +34,7 @@ LONG = {
     *GENERALISED,
     "simulated_behaviour",
     "knecht_behaviour",
+    "s50_rare_effects",
     "simulated_undirected_5",
 }
 LONG |= {name for name in SIMULATED if name.endswith("_rate")} - {"simulated_outdegree_rate"}
@@ -65,7 +66,9 @@ def test_reference_case_agrees(reference_case, name, seed):
     assert_agrees(reference_case(name), seed)
 
 
-@pytest.mark.parametrize(("name", "seed"), seeded(["knecht_behaviour", *GENERALISED]))
+@pytest.mark.parametrize(
+    ("name", "seed"), seeded(["knecht_behaviour", "s50_rare_effects", *GENERALISED])
+)
 def test_further_model_of_real_data_agrees(shared, name, seed):
     assert_agrees(load_case(FITS / f"{name}.json", shared / "reference"), seed)
 

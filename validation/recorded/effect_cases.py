@@ -111,7 +111,7 @@ def panel(variant: str) -> Panel:
         "contact": list(sparse_values(WAVES - 1, ACTORS, ACTORS)),
         "access": Dyadic(sparse_values(ACTORS, COLUMNS), node_set="twomode"),
     }
-    # For the effects that need codes, or weights that are not negative.
+    # For the effects that need codes, weights that are not negative, or pairs of columns.
     random = np.random.RandomState(5)
     attributes |= {
         "grade": Attribute(holed(random.randint(0, 3, (ACTORS, WAVES - 1))), centered=False),
@@ -119,6 +119,8 @@ def panel(variant: str) -> Panel:
     }
     dyadic |= {
         "strength": Dyadic(holed(random.randint(0, 4, (ACTORS, ACTORS)), 0.05), centered=False),
+        "linked": Dyadic(sparse_values(COLUMNS, COLUMNS), among_columns=True),
+        "overlap": Dyadic(list(sparse_values(WAVES - 1, COLUMNS, COLUMNS)), among_columns=True),
     }
     return Panel(networks, attributes, dyadic)
 
@@ -134,6 +136,8 @@ def _names_for(argument: Argument, effect: Effect, kind: str, is_first: bool) ->
     of_columns = argument.nodes == "receivers" and kind == "two-mode"
     if argument.kind == "dyadic" and argument.nodes == "network receivers":
         return ["strength", "closeness", "contact", "access"]
+    if argument.kind == "dyadic" and of_columns:
+        return ["overlap", "linked"]
     if argument.kind == "dyadic":
         return ["access"] if kind == "two-mode" else ["closeness", "contact"]
     if argument.kind == "network":

@@ -123,6 +123,8 @@ def _attribute(own: Attribute, sources: np.ndarray, actors: pd.Index) -> Attribu
 
 
 def _dyadic(own: Dyadic, sources: np.ndarray, actors: pd.Index) -> Dyadic:
+    if own.among_columns:
+        return own
     one_mode = own.node_set == ACTORS
     return own._replace(
         values=tuple(_taken(values, sources, one_mode).sorted_indices() for values in own.values),

@@ -137,7 +137,8 @@ def _wave(ties: csr_array, like: Wave, absent: np.ndarray) -> Wave:
 def _like(old: Any, value: Any) -> Any:
     if isinstance(value, Attribute | Dyadic):
         return value
-    kind = {"continuous": old.continuous} if isinstance(old, Attribute) else {}
+    option = "continuous" if isinstance(old, Attribute) else "among_columns"
+    kind = {option: getattr(old, option)}
     return type(old)(value, node_set=old.node_set, centered=old.centered, **kind)
 
 

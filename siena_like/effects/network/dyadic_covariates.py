@@ -7,6 +7,7 @@ from siena_like.effects.declaration import (
     NETWORKS,
     ONE_MODE,
     ONE_MODE_NETWORK,
+    Argument,
     Depends,
     Setting,
     network_effect,
@@ -168,7 +169,12 @@ def tie_then_value(forward: bool, backward: bool, choosing: bool = True) -> Any:
     return kernel
 
 
-BETWEEN_ALTERS = {**NEAR, "tie_statistic": tie_then_value(True, False, choosing=False)}
+BETWEEN_ALTERS = {
+    **NEAR,
+    "kinds": NETWORKS,
+    "arguments": (Argument("dyadic", "receivers"),),
+    "tie_statistic": tie_then_value(True, False, choosing=False),
+}
 network_effect(
     "XWX",
     "The sum of w(h, j) over the pairs of i's alters.",

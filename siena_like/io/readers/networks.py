@@ -135,6 +135,7 @@ def read_dyadic(
     unknown: str = "error",
     node_set: str | None = None,
     centered: bool = True,
+    among_columns: bool = False,
     **file_options: Unpack[FileOptions],
 ) -> Dyadic:
     """Read a dyadic covariate: one matrix or list of values, or one for each period.
@@ -147,8 +148,8 @@ def read_dyadic(
         As for `read_network`.
     sender, receiver, value, wave, waves, blank, unknown, **file_options
         Likewise.
-    node_set, centered
-        As for `Dyadic`.
+    node_set, centered, among_columns
+        As for `Dyadic`. Among columns, `second_mode` lists both the rows and the columns.
 
     Returns
     -------
@@ -163,6 +164,8 @@ def read_dyadic(
     [0.0, 1.5, 0.0]
     """
     codes = frozenset(map(code, as_list(missing)))
+    if among_columns:
+        actors, second_mode, kind = second_mode, None, kind or "directed"
     request = Request(
         kind, layout, sender, receiver, value, wave, (), as_list(waves), blank, is_covariate=True
     )
@@ -176,6 +179,7 @@ def read_dyadic(
         missing=tuple(DyadSet.from_cells(m.shape, one_mode, m.i[na], m.j[na]) for m, na in parts),
         node_set=node_set or "",
         centered=bool(centered),
+        among_columns=bool(among_columns),
         _matrices=tuple(matrices),
         _wave_labels=wave_labels([p.listing.place for p in aligned.waves]),
     )

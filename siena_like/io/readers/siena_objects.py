@@ -134,7 +134,7 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
     for name, variable in (*data["cCovars"].items(), *data["vCovars"].items()):
         attributes[name] = _covariate(variable, node_set(name, variable))
     dyadic = {
-        name: _dyadic(variable, node_set(name, variable))
+        name: _dyadic(name, variable, node_set(name, variable), actors)
         for name, variable in (*data["dycCovars"].items(), *data["dyvCovars"].items())
     }
     if not ties and names.get(actors) is not None:
@@ -211,13 +211,16 @@ def _is_constant(periods: list[Any]) -> bool:
     )
 
 
-def _dyadic(variable: RValue, node_set: str) -> Dyadic:
+def _dyadic(name: str, variable: RValue, node_set: str, actors: str) -> Dyadic:
     """Unlike the others, dyadic covariates are stored as given."""
-    periods = _matrices(variable)
+    periods, sets = _matrices(variable), variable.attribute("nodeSet")
+    if sets[0] not in (actors, sets[-1]):
+        raise DataError(f"{name!r} has the second node set for its rows only. Transpose it.")
     return Dyadic(
         periods[:1] if _is_constant(periods) else periods,
         node_set=node_set,
         centered=bool(_one(variable, "centered", True)),
+        among_columns=sets[0] != actors,
     )
 
 

@@ -40,14 +40,20 @@ _FELT_BY = {
     name: who
     for who, names in {
         0: "outAct outAct.c outActSqrt outTrunc outTrunc2 outInv outSqInv",
-        RECEIVER: "reciAct inAct inAct.c inActSqrt",
+        RECEIVER: (
+            "reciAct inAct inAct.c inActSqrt inAct_ego reciAct_ego divIn_ego inActX sameXReciAct "
+            "diffXReciAct"
+        ),
         RECEIVER | IF_RETURNED: "recip sameXRecip simRecipX XRecip",
         RECEIVER | COMMON: (
             "transTrip transTrip1 transTrip2 transMedTrip transRecTrip transTies transTriads "
             "cycle3 gwesp gwespFF gwespBB gwespFB gwespBF gwespRR sameXTransTrip simXTransTrip"
         ),
-        INTO_SENDER: "nbrDist2 nbrDist2twice gwdspFF outPop outPop.c outPopSqrt",
-        INTO_RECEIVER: "inPop inPop.c inPopSqrt cycle4",
+        INTO_SENDER: (
+            "nbrDist2 nbrDist2twice gwdspFF outPop outPop.c outPopSqrt outPopX outPopMore "
+            "outPopSqrtMore outPopThreshold IndTies"
+        ),
+        INTO_RECEIVER: "inPop inPop.c inPopSqrt cycle4 inPop_dya inPopX",
         EVERYBODY: (
             "avDeg antiInIso antiInIso2 in2Plus in3Plus outOutDist2ActIntn avAlt.2M.tot "
             "sameXVInPop sameXVInPop2"

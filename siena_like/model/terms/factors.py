@@ -246,14 +246,30 @@ def _check_argument(
     if declared.kind == "network":
         problem = _check_network(declared, name, panel, scope, call)
         return problem or _check_pair(declared, networks, panel, call)
+    return _check_dyadic(declared, name, networks, panel, scope, call)
+
+
+def _check_dyadic(
+    declared: Argument, name: str, networks: list[str], panel: Panel, scope: Scope, call: Call
+) -> str | None:
+    given = panel.dyadic[name]
     if scope.kind in OF_ACTORS:
-        if panel.dyadic[name].node_set != "actors":
+        if given.node_set != "actors":
             return f"{call.name} needs a dyadic covariate of actors by actors; '{name}' is not."
-    else:
-        like = networks[0] if declared.nodes == "network receivers" else scope.variable
-        shape, own = panel.dyadic[name].values[0].shape, panel.networks[like].shape
-        if tuple(shape[-2:]) != tuple(own):
-            return f"'{name}' has shape {tuple(shape[-2:])}, but '{like}' has {own}."
+        return None
+    like = networks[0] if declared.nodes == "network receivers" else scope.variable
+    if declared.nodes == "receivers" and scope.kind == "two-mode":
+        if not given.among_columns or given.node_set != panel.node_set(like):
+            return (
+                f"{call.name} needs a covariate for pairs of columns of '{like}', made with "
+                f"Dyadic(values, node_set='{like}', among_columns=True); '{name}' is not."
+            )
+        return None
+    shape, own = given.values[0].shape, panel.networks[like].shape
+    if given.among_columns:
+        return f"'{name}' is for pairs of columns, which only XWX, XWX1 and XWX2 take."
+    if tuple(shape[-2:]) != tuple(own):
+        return f"'{name}' has shape {tuple(shape[-2:])}, but '{like}' has {own}."
     return None
 
 

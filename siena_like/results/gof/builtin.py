@@ -48,7 +48,8 @@ def second_variables(name: str, panel: Panel, first: str) -> list[str]:
         return [key for key, own in panel.attributes.items() if own.node_set == ACTORS]
     if SECOND[name] == "network":
         return [key for key in panel.networks if key != first]
-    return [key for key, own in panel.dyadic.items() if own.node_set == panel.node_set(first)]
+    alike = {key: own for key, own in panel.dyadic.items() if not own.among_columns}
+    return [key for key, own in alike.items() if own.node_set == panel.node_set(first)]
 
 
 def bound(

@@ -21,11 +21,14 @@ SEEN_BY = {
     name: who
     for who, names in {
         A: (
+            "outAct_ego outActMore_ego outActSqrtMore_ego outMore_ego divOut_ego outActX outXMore "
+            "altXOutAct homXOutAct homXOutAct2 crossXOutAct degAbsDiffX degPosDiffX degNegDiffX "
             "outAct outAct.c outActSqrt outTrunc outTrunc2 outInv outSqInv crprod outdeg "
             "outIsolate avAlt totAlt maxAlt minAlt avSim totSim avXAlt totXAlt avAltEgoX "
             "totAltEgoX avSimEgoX totSimEgoX avAttHigher avAttLower totAttHigher totAttLower"
         ),
         A | B: (
+            "inAct_ego reciAct_ego divIn_ego inActX sameXReciAct diffXReciAct crprodInActIntn "
             "recip sameXRecip simRecipX egoXaltXRecip XRecip reciAct inAct inAct.c inActSqrt "
             "isolateNet crprodRecip crprodMutual indeg recipDeg isolate avInAlt totInAlt "
             "avRecAlt totRecAlt avInSim totInSim avSimRecip totSimRecip"

@@ -62,6 +62,18 @@ case("two networks, one inside the other", {
   data <- sienaDataCreate(two, close)
   agrees(data, getEffects(data), n3 = 4000)  # 1000 leave the rates' errors too noisy
 })
+case("effects of two covariates, of three networks, and of pairs of columns", {
+  sets <- list(sienaNodeSet(50, "Actors"), sienaNodeSet(30, "clubs"))
+  net <- sienaDependent(waves(s502[, 1:30], s503[, 1:30]), "bipartite", c("Actors", "clubs"))
+  a <- coCovar(s50s[, 1], centered = FALSE)
+  b <- coCovar(s50a[, 1], centered = FALSE)
+  close <- coDyadCovar(s501[1:30, 1:30], nodeSets = c("clubs", "clubs"))
+  data <- sienaDataCreate(two, net, a, b, close, nodeSets = sets)
+  effects <- includeEffects(getEffects(data), sameXV, interaction1 = "a", interaction2 = "b")
+  effects <- setEffect(effects, from.w.ind, interaction1 = "net", interaction2 = "net",
+    parameter = 2)
+  agrees(data, includeEffects(effects, XWX, name = "net", interaction1 = "close"), n3 = 2000)
+})
 case("a search that gives up warns, and still has its simulations", {
   close <- sienaDependent(waves(s501 * upper.tri(s501), s502 * (row(s502) %% 2)))
   data <- sienaDataCreate(two, close)
