@@ -107,6 +107,7 @@ def calls(ans, monkeypatch, tmp_path):
         "print01Report": ([data], {}),
         "getEffects": ([data], {}),
         "includeEffects": ([effects, "cycle3"], {}),
+        "includeGMoMStatistics": ([effects, "realrecip"], {}),
         "setEffect": ([effects, "gwespFF"], {}),
         "includeInteraction": ([effects, "recip", "inPop"], {}),
         "includeTimeDummy": ([effects, "recip"], {}),

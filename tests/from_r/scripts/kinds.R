@@ -111,7 +111,10 @@ case("generalised moments", {
   theirs <- by_rsiena(fit(data, effects, algorithm(gmm = TRUE, nsub = 0, n3 = 2000),
     prevAns = ours))
   stopifnot(ours$tconv.max < 0.25)
-  near(theirs$tconv, ours$tconv, 0.3)
+  # Weights from so few simulations would add their own noise to RSiena's t-ratios.
+  weights <- fit(data, effects, algorithm(gmm = TRUE, nsub = 0, n3 = 30000), prevAns = ours)$B
+  combined <- theirs$sf %*% t(weights)
+  near(colMeans(combined) / apply(combined, 2, sd), 0 * ours$tconv, 0.2)
   near(colMeans(ours$sf), colMeans(theirs$sf), 0.15 * sqrt(diag(ours$msf)))
   near(log(diag(ours$covtheta) / diag(theirs$covtheta)) / 2, 0 * ours$tconv, log(1.33))
   stopifnot(any(grepl("Generalized", capture.output(summary(ours)))))
