@@ -50,6 +50,7 @@ def fit(
     conditional: bool | str | None = _DEFAULT,
     max_degree: int | Mapping[str, int] | None = _DEFAULT,
     model_type: int | str | Mapping[str, int | str] | None = _DEFAULT,
+    offset: float | Mapping[str, float] | None = _DEFAULT,
     n_simulations: int | None = _DEFAULT,
     n_jobs: int | None = _DEFAULT,
     executor: Any = _DEFAULT,
@@ -98,8 +99,10 @@ def fit(
         The most ties that an actor may send, for all networks or by name. (saom, ml, bayes,
         pseudo.)
     model_type : int, str or dict, optional
-        RSiena's `modelType` of an undirected network, 2 by default; or "absorbing" for a behaviour.
-        (saom, ml, bayes, pseudo.)
+        RSiena's `modelType`: 2 (the default) to 6 for an undirected network, and 7 to 11 for any;
+        or "absorbing" for a behaviour. (saom, ml, bayes, pseudo.)
+    offset : float or dict, optional
+        What is added to the utility of alter's consent in model type 3. (saom.)
     n_simulations : int, default 1000
         The least number of simulations at the estimate, as RSiena's `n3`. (saom, ml, moving ctmc.)
     n_jobs : int, optional
@@ -252,7 +255,7 @@ def simulate(
     chained : bool, optional
         Start each period where the simulation of the one before ended.
     **options
-        `conditional` (False by default), `max_degree`, `model_type` and `executor`, as for `fit`;
+        `conditional` (False by default), `max_degree`, `model_type`, `offset` and `executor`, as for `fit`;
         and `attributes` and `dyadic` for a start that is no Panel.
 
     Returns

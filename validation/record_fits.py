@@ -150,7 +150,8 @@ CASES |= {
     | {"panel": {"constraints": [["disjoint", "rivalry", "friendship", True]]}},
 }
 
-# RSiena's derivatives by a scale are noisy, so that its standard errors need more simulations.
+# By scores, RSiena's standard error of a scale is uncertain by 15% even with n3=30,000. So these
+# are recorded with finite differences.
 CONTINUOUS = {"kinds": DIRECTED | {"score": "continuous"}}
 CASES |= {
     "simulated_continuous": case(
@@ -251,7 +252,7 @@ def record(name: str, reference: Path) -> None:
     # The time of a likelihood fit is compared with ours, so it has RSiena's default length.
     settings = {"maxlike": True} if path.parent != FOLDER else {"n3": 3000}
     if "continuous" in name:
-        settings |= {"n3": 30_000, "seed": 2}  # with seed 1 RSiena diverges in its first steps
+        settings = {"n3": 1500, "findiff": True}
     path.write_text(json.dumps(CASES[name], indent=1) + "\n")
     loaded = load_case(path, reference)
     fit = run_rsiena(loaded.formulas, loaded.panels, **settings, **loaded.options)

@@ -122,7 +122,8 @@ run_siena <- function(job, data, effects, seed, previous = NULL, ...) {
     projname = NULL, seed = seed, n3 = job$n3, cond = !is.null(job$condition_on),
     condname = if (is.null(job$condition_on)) "" else job$condition_on,
     MaxDegree = unlist(job$max_degree), modelType = unlist(job$model_type),
-    behModelType = unlist(job$behaviour_type), maxlike = isTRUE(job$maxlike), ...)
+    behModelType = unlist(job$behaviour_type), maxlike = isTRUE(job$maxlike),
+    Offset = unlist(job$offset), findiff = isTRUE(job$findiff), ...)
   bound <- max(50, 3 * abs(effects$initialValue[effects$include]))
   fit <- function(...) {
     RSiena::siena07(algorithm, data = data, effects = effects, prevAns = previous, batch = TRUE,

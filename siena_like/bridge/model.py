@@ -108,6 +108,7 @@ class RModel:
     names: dict[str, str]
     notes: tuple[str, ...]
     behaviour_type: dict[str, int] | None = field(default=None, metadata=UNLESS_DEFAULT)
+    offset: dict[str, float] | None = field(default=None, metadata=UNLESS_DEFAULT)
     # RSiena's name of a relation, "first,second", and whether it holds.
     constraints: tuple[tuple[str, str, bool], ...] = field(default=(), metadata=UNLESS_DEFAULT)
 
@@ -199,16 +200,15 @@ def translate(
     notes += _for_generalised_moments(parameters, groups, maxlike, set(networks) - set(dependent))
     chosen = ActorOptions(specification, options)
     if AS_IN_MANUAL in chosen.model_type.values():
-        raise ModelError(f"For RSiena model_type is from 2 to 6, not {AS_IN_MANUAL!r}.")
+        raise ModelError(f"For RSiena model_type is a number, not {AS_IN_MANUAL!r}.")
     condition_on = _conditioning(specification, options.get("conditional"), chosen.conditioned)
 
-    def by_network(option: str, usual: dict[str, int]) -> dict[str, int] | None:
-        own = getattr(chosen, option)
+    def by_network(option: str, usual: dict[str, Any], own: Mapping[str, Any]) -> Any:
         if not own or options.get(option) is None:
             return None
-        return {variables.name(name): value for name, value in (usual | own).items()}
+        return {variables.name(name): value for name, value in {**usual, **own}.items()}
 
-    model_type = by_network("model_type", usual_type)
+    model_type = by_network("model_type", usual_type, chosen.model_type | chosen.further_types)
     if 5 in (model_type or {}).values():
         notes.append("In model type 5, RSiena gives standard errors that can be far too small.")
     behaviour_type = {
@@ -222,7 +222,8 @@ def translate(
         directed=tuple(variables.name(name) for name in kinds if kinds[name] == "directed"),
         held=tuple(variables.name(name) for name in kinds if name not in dependent),
         condition_on=None if condition_on is None else variables.name(condition_on),
-        max_degree=by_network("max_degree", no_cap),
+        max_degree=by_network("max_degree", no_cap, chosen.max_degree),
+        offset=by_network("offset", dict.fromkeys(kinds, 0.0), chosen.offset),
         model_type=model_type,
         names=dict(variables.names.values()),
         notes=tuple(notes),

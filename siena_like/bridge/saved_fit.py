@@ -195,9 +195,9 @@ def _overall_ratio(answer: RValue) -> float:
         return np.nan
 
 
-def _by_variable(setting: RValue, variables: list[str]) -> dict[str, int]:
+def _by_variable(setting: RValue, variables: list[str], kind: type = int) -> dict[str, Any]:
     """A setting of the algorithm. Old versions have one unnamed value for all variables."""
-    values = [] if setting.value is None else [int(value) for value in setting.value]
+    values = [] if setting.value is None else [kind(value) for value in setting.value]
     names = setting.attribute("names")
     if names is None:
         return dict.fromkeys(variables, values[0]) if values else {}
@@ -213,7 +213,10 @@ def model_options(algorithm: RValue, kinds: dict[str, str]) -> dict[str, Any]:
     steps = _by_variable(
         algorithm["behModelType"], [name for name in kinds if kinds[name] == "behaviour"]
     )
+    types |= {n: k for n, k in _by_variable(algorithm["modelType"], networks).items() if k > 6}
+    offsets = _by_variable(algorithm["UniversalOffset"], undirected, float)
     options = {
+        "offset": {name: x for name, x in offsets.items() if x and types.get(name) == 3},
         "max_degree": {name: cap for name, cap in caps.items() if cap > 0},
         "model_type": {name: number for name, number in types.items() if number > 2}
         | {name: 2 for name, number in steps.items() if number == 2},
@@ -228,7 +231,7 @@ def settings_that_we_lack(algorithm: RValue, kinds: dict[str, str]) -> list[str]
     return [
         f"'{name}' was fitted with modelType {number}, which siena_like lacks."
         for name, number in (_by_variable(algorithm["modelType"], others) if named else {}).items()
-        if number != 1
+        if 1 < number <= 6
     ]
 
 

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -286,7 +286,8 @@ def _algorithm(model: RModel, maxlike: bool) -> str:
     arguments += ["maxlike = TRUE"] * maxlike + ["gmm = TRUE"] * bool(model.extras)
     if model.condition_on:
         arguments.append(f'condname = "{model.condition_on}"')
-    settings = {"MaxDegree": model.max_degree, "modelType": model.model_type}
+    settings: dict[str, Any] = {"MaxDegree": model.max_degree, "modelType": model.model_type}
+    settings["Offset"] = model.offset
     for keyword, by_network in (settings | {"behModelType": model.behaviour_type}).items():
         if by_network:
             listed = ", ".join(f'"{name}" = {value}' for name, value in by_network.items())

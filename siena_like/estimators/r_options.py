@@ -6,6 +6,7 @@ _RENAMED = {
     "n3": "n_simulations",
     "prevAns": "start",
     "MaxDegree": "max_degree",
+    "Offset": "offset",
     "nmain": "min_ess",
     "randomEffects": "random",
     **dict.fromkeys(["cond", "condvarno", "condname"], "conditional"),

@@ -30,7 +30,8 @@ def set_model_saom(
 ) -> Control:
     """The options of the model, for `siena`. They are as in sienaAlgorithmCreate."""
     given = {"modelType": modelType, "behModelType": behModelType, "MaxDegree": MaxDegree}
-    sienaAlgorithmCreate(**given, Offset=Offset)
+    given["Offset"] = Offset
+    sienaAlgorithmCreate(**given)
     return Control("set_model_saom", given)
 
 

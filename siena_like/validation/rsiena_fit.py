@@ -37,7 +37,9 @@ def run_rsiena(
     conditional: bool | str | None = None,
     max_degree: int | Mapping[str, int] | None = None,
     model_type: int | Mapping[str, int] | None = None,
+    offset: float | Mapping[str, float] | None = None,
     maxlike: bool = False,
+    findiff: bool = False,
     seed: int = 1,
     n3: int = 1000,
     max_runs: int = 6,
@@ -53,10 +55,13 @@ def run_rsiena(
 
     Parameters
     ----------
-    formula, panel, conditional, max_degree, model_type
+    formula, panel, conditional, max_degree, model_type, offset
         As for `fit` with `method="saom"`.
     maxlike : bool
         Estimate by maximum likelihood, as `method="ml"` does. That takes minutes.
+    findiff : bool
+        Take the derivatives by finite differences. That is several times slower, but steadies the
+        standard errors of a continuous behaviour.
     seed : int
         RSiena's.
     n3 : int
@@ -89,11 +94,17 @@ def run_rsiena(
     """
     given_settings = ("seed", seed, 0), ("n3", n3, 50), ("max_runs", max_runs, 1)
     settings = {one[0]: whole_number(*one, _LARGEST_SETTING) for one in given_settings}
-    options = {"conditional": conditional, "max_degree": max_degree, "model_type": model_type}
+    options: dict[str, Any] = {
+        "conditional": conditional,
+        "max_degree": max_degree,
+        "model_type": model_type,
+    }
+    options["offset"] = offset
     specification = specify(formula, panel)
     model = translate(specification, options, maxlike=maxlike)
     settings["maxlike"] = bool(maxlike)
-    stem = "ml-" * bool(maxlike) + fingerprint(model)
+    settings |= {"findiff": True} if findiff else {}
+    stem = "ml-" * bool(maxlike) + "findiff-" * bool(findiff) + fingerprint(model)
     folder = None if answers is None else Path(answers).expanduser()
     answer = None if folder is None or live else _recall(folder, stem, model, n3, backend)
     recorded = answer is not None

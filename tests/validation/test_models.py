@@ -52,6 +52,12 @@ def test_the_simulations_would_show_a_term_at_half_its_value(name):
     assert not unnoticed
 
 
+@pytest.mark.parametrize("name", cases.OPTIONS)
+def test_the_simulations_would_show_an_option_that_did_nothing(name):
+    option = "offset" if name == "offset" else "model_type"
+    assert abs(simulated(name, **{option: None})[1]).max() > BOUND
+
+
 def test_every_effect_on_a_continuous_behaviour_is_recorded_for_each_kind_of_network():
     used = {term for model in cases.CONTINUOUS.values() for term in model.terms["level"]}
     networks = {"directed": "directed", "undirected": "undirected", "two-mode": "twomode"}

@@ -127,7 +127,23 @@ CONTINUOUS = {
     variant: Model(SELECTION | INFLUENCE, variant)
     for variant in ("complete", "gaps", "imputed", "negative", "joiners")
 }
-MODELS = CONTINUOUS
+CLOSING = {"directed": {"density": -1.2, "recip": 1.5, "transTrip": 0.2}}
+MULTIPLEX = {
+    "directed": DIRECTED["directed"] | {"crprod(directed2)": 1.0, "from(twomode)": 0.2},
+    "directed2": {"density": -1.0, "crprodRecip(directed)": 0.8, "endow(crprod(directed))": 0.5},
+    "twomode": {"density": -1.0, "to(directed)": 0.2},
+}
+OPTIONS = {f"type {k}": Model(CLOSING, options={"model_type": k}) for k in range(7, 11)} | {
+    "type 9, undirected": Model(UNDIRECTED, options={"model_type": 9}),
+    "type 10, joiners": Model(CLOSING, "joiners", {"model_type": 10}),
+    "type 11": Model(MULTIPLEX, options={"model_type": 11}),
+    "type 11, for one": Model(MULTIPLEX, "complete", {"model_type": {"directed": 11}}),
+    "offset": Model(
+        {"undirected": {"density": -0.8, "transTriads": 0.4}},
+        options={"model_type": 3, "offset": 1.5},
+    ),
+}
+MODELS = CONTINUOUS | OPTIONS
 
 
 def main() -> None:

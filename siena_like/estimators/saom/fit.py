@@ -26,11 +26,12 @@ _FEW_MINISTEPS, _FEW_PARAMETERS = 1500, 15
 
 @dataclass(frozen=True)
 class Options:
-    """docs/saom.md describes these. The first three are checked with the model."""
+    """docs/saom.md describes these. The first four are checked with the model."""
 
     conditional: bool | str | None = None
     max_degree: int | Mapping[str, int] | None = None
     model_type: int | str | Mapping[str, int | str] | None = None
+    offset: float | Mapping[str, float] | None = None
     seed: int | None = None
     start: Any = None
     n_jobs: int | None = None

@@ -22,7 +22,9 @@ from siena_like.model.statistics.observed import (
 )
 from siena_like.model.terms.actor_options import (
     AS_IN_MANUAL,
+    CONTEMPORANEOUS,
     MODEL_OPTIONS,
+    SECOND_STEP,
     ActorOptions,
     directions,
     goes_one_way,
@@ -87,7 +89,14 @@ class Process:
             name: SYMMETRIC_AGREEMENT if number == AS_IN_MANUAL else int(number)
             for name, number in chosen.model_type.items()
         }
-        self.absorbing = chosen.absorbing
+        self.absorbing, self.offset = chosen.absorbing, chosen.offset
+        further = chosen.further_types.items()
+        self.second_step = {name: SECOND_STEP[k] for name, k in further if k in SECOND_STEP}
+        self.contemporaneous = [name for name, k in further if k == CONTEMPORANEOUS]
+        self.notes += [f"'{name}' has model type {number}." for name, number in further]
+        self.notes += [
+            f"Consent in '{name}' has the offset {x:g}." for name, x in self.offset.items()
+        ]
         for name in self.absorbing:
             self.notes.append(f"'{name}' has the absorbing model type (RSiena's behModelType 2).")
         (self.warnings if estimating else self.restrictions).extend(rounding_notes(specification))
@@ -235,6 +244,11 @@ class Process:
             raise ModelError(
                 f"{who} needs variables that change step by step, and '{name}' is continuous. "
                 f"{advice}."
+            )
+        for name in self.second_step:
+            raise ModelError(
+                f"{who} needs ministeps that come one at a time, and in '{name}' alter may take a "
+                f"second step. {advice}."
             )
 
     def require_observed_course(self, who: str, advice: str) -> None:

@@ -200,6 +200,8 @@ class Workspace:
         variable.start = data.start_graph(name)
         variable.missing = data.dyads(name, "missing_start", "missing_end")
         variable.model_type = self.process.model_type.get(name, 0)
+        variable.offset = self.process.offset.get(name, 0.0)
+        variable.second_step = self.process.second_step.get(name, 0.0)
         variable.in_singles = layout.wide and not manner[0] and self._path != "wide"
         self._add_choice(variable, scene, terms, layout)
         variable.gradients = aligned_zeros(2 * variable.choice.rows.n_columns + LANES)

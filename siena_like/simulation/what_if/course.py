@@ -56,7 +56,8 @@ class Course(Process):
         self.setup, self.arguments = setup, (model.arguments, setup)  # type: ignore[assignment]
         self.equations, self.networks, self.idle = model.equations, model.networks, model.idle
         self.conditioned, self.model_type = None, model.model_type
-        self.absorbing = model.absorbing
+        self.absorbing, self.offset = model.absorbing, model.offset
+        self.second_step, self.contemporaneous = model.second_step, []
         self.constraints = model.constraints if setup.constrained else []
         coded = on_codes_of(model.specification.panels, setup.panels)
         self.panels = [with_waves(panel, setup.waves or panel.n_waves) for panel in coded]

@@ -66,7 +66,6 @@ unsupported_call <- function(z, x, arguments) {
   lacking <- c(asked(c("returnThetas", "profileData", "onlyLoglik", "lrt")),
     if (own_function) "a simulation function of your own",
     if (!is.null(x$targets)) "targets of your own",
-    if (any(x$UniversalOffset != 0)) "Offset",
     if (has(function(v) length(attr(v, "settingsinfo")) > 0)) "the settings model",
     if (x$nsub == 0) asked(OF_RSIENAS_PHASE_3),
     if (x$nsub == 0 && x$maxlike) "phase 3 alone of maximum likelihood")
@@ -139,7 +138,7 @@ request_of <- function(z, x, data, n_jobs, then_rsiena = FALSE) {
   attributes(facts) <- attributes(z$f)[setdiff(names(attributes(z$f)), "names")]
   list(task = "siena07", version = as.character(utils::packageVersion("RSiena")), data = data,
     f = facts, effects = z$effects, requestedEffects = z$requestedEffects,
-    x = z$x[c("MaxDegree", "modelType", "behModelType")], theta = z$theta, fixed = z$fixed,
+    x = z$x[c("MaxDegree", "modelType", "behModelType", "UniversalOffset")], theta = z$theta, fixed = z$fixed,
     targets2 = if (x$maxlike) z$maxlikeTargets2 else z$targets2,
     condname = if (z$cconditional) z$condname, maxlike = x$maxlike,
     estimating = x$nsub > 0 && !all(z$fixed) && !z$thetaFromFile, thetaValues = z$thetaValues,

@@ -68,6 +68,8 @@ class Probabilities:
             alter = np.minimum(alter, 1 / alter)
         elif kind == undirected.PAIRWISE_JOINT:
             ego = ego * alter
+        elif kind == undirected.CONFIRMATION:
+            alter = alter * np.exp(self._objective.process.offset.get(self._objective.variable, 0))
         p, q = ego / (1 + ego), alter / (1 + alter)
         if kind == undirected.CONFIRMATION:
             return np.where(is_tie, chosen, chosen * q)
