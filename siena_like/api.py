@@ -51,6 +51,7 @@ def fit(
     max_degree: int | Mapping[str, int] | None = _DEFAULT,
     model_type: int | str | Mapping[str, int | str] | None = _DEFAULT,
     offset: float | Mapping[str, float] | None = _DEFAULT,
+    targets: Mapping[str, float] | None = _DEFAULT,
     n_simulations: int | None = _DEFAULT,
     n_jobs: int | None = _DEFAULT,
     executor: Any = _DEFAULT,
@@ -103,6 +104,8 @@ def fit(
         or "absorbing" for a behaviour. (saom, ml, bayes, pseudo.)
     offset : float or dict, optional
         What is added to the utility of alter's consent in model type 3. (saom.)
+    targets : dict, optional
+        Statistics by term, to be matched in place of the observed ones of two waves. (saom.)
     n_simulations : int, default 1000
         The least number of simulations at the estimate, as RSiena's `n3`. (saom, ml, moving ctmc.)
     n_jobs : int, optional
@@ -255,7 +258,8 @@ def simulate(
     chained : bool, optional
         Start each period where the simulation of the one before ended.
     **options
-        `conditional` (False by default), `max_degree`, `model_type`, `offset` and `executor`, as for `fit`;
+        `conditional` (False by default), `max_degree`, `model_type`, `offset` and `executor`, as
+        for `fit`;
         and `attributes` and `dyadic` for a start that is no Panel.
 
     Returns

@@ -156,7 +156,7 @@ CONTINUOUS = {"kinds": DIRECTED | {"score": "continuous"}}
 CASES |= {
     "simulated_continuous": case(
         "Selection and influence with a continuous behaviour, with missing values",
-        f"{BASIC} + simX(score)",
+        f"{BASIC} + absDiffX(score)",  # for simX, RSiena's step of 0.1 is too small
         "score ~ intercept + feedback + avAlt(friendship) + effFrom(sex)",
         **CONTINUOUS,
     ),

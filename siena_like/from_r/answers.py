@@ -24,6 +24,10 @@ Answer = dict[str, Any]
 def siena07(request: Request) -> Answer:
     request.require_targets()
     options = request.options | {"seed": int(request.one("seed"))}
+    if (targets := request.given["targets"].value) is not None:
+        if len(targets) != len(request.theta) or len(request.process.periods) > 1:
+            raise ModelError("targets needs two waves, and a value for each parameter.")
+        options["targets"] = request.values(np.asarray(targets, float))
     if not request.estimating:
         export_model(request, "saom", options | {"start": request.values(request.theta)})
         rows = request.given["thetaValues"]

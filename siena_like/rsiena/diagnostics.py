@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from siena_like.errors import ModelError
+from siena_like.estimators.estimate import Name
 from siena_like.messages import some, warn
 from siena_like.model.parameters import identify, is_rate
 from siena_like.model.terms.specification import as_panels
@@ -18,6 +19,8 @@ from siena_like.results.coefficients import parameter_names
 from siena_like.results.fit import Fit
 from siena_like.results.gof import custom, run
 from siena_like.results.gof.auxiliary import Auxiliary
+from siena_like.results.gof.variants import one_step_distances
+from siena_like.results.inference.heterogeneity import time_test
 from siena_like.rsiena import simulation
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import default_names, names_in
@@ -27,7 +30,7 @@ from siena_like.rsiena.extraction import wishes_of
 
 @rsiena_function(object="sienaFitObject")
 def sienaGOF(
-    sienaFitObject: Fit | None = None,
+    sienaFitObject: Fit | Sequence[Fit] | None = None,
     auxiliaryFunction: str | Callable[..., Any] | None = None,
     period: int | Sequence[int] | None = None,
     verbose: Any = False,
@@ -48,48 +51,80 @@ def sienaGOF(
     """Goodness of fit in one group.
 
     A function of your own takes RSiena's (i, obsData, sims, period, groupName, varName), or the
-    state of each `varName`; and the keywords that sienaGOF lacks.
+    state of each `varName`; and the keywords that sienaGOF lacks. With `tested=True` the result's
+    `one_step` has the distances if each effect with test=True were estimated.
     """
-    refuse("sienaGOF", twoTailed=twoTailed, robust=robust, tested=any(as_list(tested)))
-    fit = _fitted(sienaFitObject)
+    given = sienaFitObject if isinstance(sienaFitObject, Sequence) else [sienaFitObject]
+    is_list, fits = given is sienaFitObject, [_fitted(fit) for fit in given or [None]]
     if auxiliaryFunction is None:
         raise ModelError("sienaGOF needs an auxiliary function, such as IndegreeDistribution.")
     if iterations is not None and iterations < 2:
         raise ModelError(f"iterations is the number of simulations, 2 or more, not {iterations}.")
-    group = _group(fit, groupName)
+    if is_list and (len(as_list(period)) > 1 or any(as_list(tested))):
+        raise ModelError("With a list of fits, sienaGOF takes one period, and no `tested`.")
+    further |= {} if levls is None else {"levls": as_list(levls)}
+    further |= {} if cumulative else {"cumulative": False}
+    n, chosen = iterations or simulation.count(fits[0]), 1 if is_list and period is None else period
+    parts = [_measured(f, auxiliaryFunction, groupName, varName, chosen, n, further) for f in fits]
+    found = _one_after_another(parts) if is_list else parts[0]
+    result = run.judged(fits, found, join, giveNAWarning, robust=robust, two_tailed=twoTailed)
+    if names := _tested(fits[0], tested):
+        refuse("sienaGOF", "It cannot go with `tested`.", robust=robust)
+        result.one_step = one_step_distances(fits[0], names, found.periods, *found[1:3])
+    return result
+
+
+def _measured(
+    fit: Fit,
+    function: str | Callable[..., Any],
+    group_name: str | int,
+    variable: Any,
+    period: Any,
+    n: int,
+    further: dict[str, Any],
+) -> run.Measured:
+    group = _group(fit, group_name)
     counts = [panel.n_periods for panel in fit.data]
     periods = range(1, counts[group] + 1) if period is None else as_list(period)
     if not periods or not all(1 <= k <= counts[group] for k in periods):
         raise ModelError(f"period counts from 1 to {counts[group]} in this group, not {period!r}.")
-    further |= {} if levls is None else {"levls": as_list(levls)}
-    further |= {} if cumulative else {"cumulative": False}
-    n, wishes = iterations or simulation.count(fit), dict[str, Any](levels=None, cumulative=True)
-    if isinstance(auxiliaryFunction, str):
-        wishes = wishes_of(auxiliaryFunction, further)
+    overall = [sum(counts[:group]) + k for k in periods]
+    wishes = dict[str, Any](levels=None, cumulative=True)
+    if isinstance(function, str):
+        wishes = wishes_of(function, dict(further))
     else:
-        with_keywords = functools.partial(auxiliaryFunction, **further)
-        states = len(as_list(varName))
+        with_keywords, states = functools.partial(function, **further), len(as_list(variable))
         if not custom.takes(with_keywords, states) and custom.takes(with_keywords, 6):
-            measure = Auxiliary(custom.title_of(auxiliaryFunction), [], with_keywords)
-            found = _as_in_rsiena(fit, measure, group, varName, periods, n)
-            return run.judged(fit, measure, *found, None if join else list(periods), giveNAWarning)
-        custom.check_function(auxiliaryFunction, states, **further)
-        auxiliaryFunction = functools.update_wrapper(with_keywords, auxiliaryFunction)
-    return run.goodness_of_fit(
-        fit,
-        auxiliaryFunction,
-        varName,
-        join=join,
-        periods=[sum(counts[:group]) + k for k in periods],
-        group=group + 1,
-        n=n,
-        seed=None,
-        directed=False,
-        ties=None,
-        output="array",
-        warn_of_undefined=giveNAWarning,
-        **wishes,
-    )
+            measure = Auxiliary(custom.title_of(function), [], with_keywords)
+            found = _as_in_rsiena(fit, measure, group, variable, periods, n)
+            return run.Measured(measure, *found, overall)
+        custom.check_function(function, states, **further)
+        function = functools.update_wrapper(with_keywords, function)
+    wishes |= {"seed": None, "directed": False, "ties": None, "output": "array"}
+    return run.measured(fit, function, variable, periods=overall, group=group + 1, n=n, **wishes)
+
+
+def _one_after_another(parts: list[run.Measured]) -> run.Measured:
+    """As in RSiena, each fit of a list counts as a period."""
+    if any(list(part.measure.labels) != list(parts[0].measure.labels) for part in parts):
+        raise ModelError("The statistic has other levels in some of these fits. Give levls.")
+    observed, simulated = (np.concatenate([part[k] for part in parts]) for k in (1, 2))
+    return run.Measured(parts[0].measure, observed, simulated, list(range(1, len(parts) + 1)))
+
+
+def _tested(fit: Fit, tested: Any) -> list[Name]:
+    """True stands for the effects with test=True, and a mask for those of them in `theta`."""
+    if not any(as_list(tested)):
+        return []
+    wanted = fit.estimate.info.get("tested", [])
+    if tested is not True:
+        if len(tested) != len(names := theta_names(fit)):
+            raise ModelError(f"tested is True, or has an entry for each of {some(names, 30)}.")
+        wanted = [name for name, on in zip(names, tested, strict=True) if on and name in wanted]
+    if not wanted:
+        raise ModelError("`tested` is for effects with fix=True and test=True, and names none.")
+    by_label = dict(zip(parameter_names(fit.estimate), fit.estimate.names, strict=True))
+    return [by_label[name] for name in wanted]
 
 
 def _as_in_rsiena(
@@ -125,20 +160,20 @@ def sienaTimeTest(
     condition: bool = False,
 ) -> Any:
     """The test of time heterogeneity. Effects are terms, or their places from 1 in `x.theta`."""
-    refuse("sienaTimeTest", condition=condition)
     fit = _fitted(x)
     if effects is not None:
         # RSiena takes the effects that are not listed as known; excluded ones stay estimated.
         listed = effect_names(fit, "effects", effects)
         known = fit.estimate.fixed | ~np.isin(parameter_names(fit.estimate), listed)
         fit = replace(fit, estimate=replace(fit.estimate, fixed=known))
-    test = fit.time_test()
+    test = time_test(fit, None, "period", None, None, condition)
     if excludedEffects is None:
         return test
     excluded = effect_names(fit, "excludedEffects", excludedEffects)
     several = len(set(fit.estimate.variables)) > 1
     tested = test.by_term.variable + ": " + test.by_term.term if several else test.by_term.term
-    return fit.time_test([name for name in tested if name not in excluded])
+    kept = [name for name in tested if name not in excluded]
+    return time_test(fit, kept, "period", None, None, condition)
 
 
 def _fitted(fit: Fit | None) -> Fit:

@@ -21,7 +21,7 @@ from siena_like.effects import registry
 from siena_like.errors import ModelError
 from siena_like.formula import suggest
 from siena_like.messages import warn
-from siena_like.model.parameters import rate_label
+from siena_like.model.parameters import identify, rate_label
 from siena_like.model.terms.actor_options import goes_one_way
 from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.parts import INTERCEPTS, intercept_of
@@ -110,6 +110,7 @@ class Effects:
     _rows: dict[Key, EffectRow]
     _rates: dict[tuple[str, str], float] = field(default_factory=dict)
     _fixed_rates: frozenset[Rate] = frozenset()
+    _tested_rates: frozenset[Rate] = frozenset()
     _offered: dict[Any, list[Key]] = field(default_factory=dict)  # the table's rows, once listed
 
     @property
@@ -169,19 +170,25 @@ class Effects:
         return {rate_label(number, is_scale): place for number, place in enumerate(places, 1)}
 
     def _with_rate(
-        self, rate: Rate, value: float | None = None, fix: bool | None = None, **others: Any
+        self,
+        rate: Rate,
+        value: float | None = None,
+        fix: bool | None = None,
+        test: bool | None = None,
+        **others: Any,
     ) -> Effects:
-        usual = {"include": True, "test": False, "dummies": ()}
+        usual = {"include": True, "dummies": ()}
         if any(setting != usual.get(name, 0) for name, setting in others.items()):
             raise ModelError(
-                "Each period has its own basic rate, which is always included and cannot be "
-                "tested. It takes initialValue and fix."
+                "Each period has its own basic rate, which is always included. It takes "
+                "initialValue, fix and test."
             )
-        fixed = self._fixed_rates
-        if fix is not None:
-            fixed = fixed | {rate} if fix else fixed - {rate}
+        fixed, tested = (
+            rates if is_in is None else rates | {rate} if is_in else rates - {rate}
+            for rates, is_in in ((self._fixed_rates, fix), (self._tested_rates, test))
+        )
         values = self._rates if value is None else self._rates | {rate: value}
-        return replace(self, _rates=values, _fixed_rates=fixed)
+        return replace(self, _rates=values, _fixed_rates=fixed, _tested_rates=tested)
 
     def __repr__(self) -> str:
         return "\n".join(self._formulas("?"))
@@ -390,20 +397,26 @@ def setEffect(
     type: Type = "eval",
     interaction1: str = "",
     interaction2: str = "",
-    effect1: int = 0,
-    effect2: int = 0,
-    effect3: int = 0,
+    effect1: int | str = 0,
+    effect2: int | str = 0,
+    effect3: int | str = 0,
     period: int = 1,
     group: int = 1,
     character: Any = False,
     verbose: bool | None = True,
 ) -> Effects:
-    """A new effects object, with one effect's parameter, fixed value or time dummies set."""
-    refuse(
-        "setEffect",
-        "Give fix, test and initialValue to includeInteraction.",
-        effect1=effect1 or effect2 or effect3,
-    )
+    """A new effects object, with one effect's parameter, fixed value or time dummies set.
+
+    `effect1` to `effect3` choose an interaction by the terms of its effects, not by their numbers.
+    """
+    parts = [part for part in (effect1, effect2, effect3) if part]
+    if bool(parts) != shortName.endswith(("unspInt", "UnspInt")) or not all(
+        isinstance(part, str) for part in parts
+    ):
+        raise ModelError(
+            "The effects do not have RSiena's numbers here. Choose an interaction by terms, as in "
+            "setEffect(myeff, 'unspInt', effect1='recip', effect2='egoX(sex)')."
+        )
     dummies = dummies_of(myeff, timeDummy)
     if shortName in ("Rate", "scale"):
         variable = myeff._variable(name)
@@ -417,7 +430,10 @@ def setEffect(
             rate, initialValue, fix, include=include, test=test, dummies=dummies
         )
     refuse("setEffect", "Only a basic rate belongs to one group.", group=group != 1)
-    key = myeff._key(name, type, [RFactor(shortName, interaction1, interaction2)])
+    if parts:
+        key = _interaction(myeff, name, type, [str(part) for part in parts])
+    else:
+        key = myeff._key(name, type, [RFactor(shortName, interaction1, interaction2)])
     settings: dict[str, Any] = {"value": initialValue, "dummies": dummies, "random": random}
     if parameter is not None:
         settings["parameter"] = used_parameter(myeff, key, parameter)
@@ -476,6 +492,15 @@ def includeTimeDummy(
         for short_name in _names(shortNames)
     ]
     return myeff._changed(keys, True, include=include, dummies=dummies_of(myeff, timeDummy))
+
+
+def _interaction(effects: Effects, name: str | None, type: str, terms: list[str]) -> Key:
+    variable, wanted = effects._variable(name), sorted(identify(term)[0] for term in terms)
+    for key in (own for own in effects._rows if (own.variable, own.type) == (variable, type)):
+        parts = (effects._text(Key(variable, "eval", (factor,))) for factor in key.factors)
+        if len(wanted) > 1 and sorted(identify(part)[0] for part in parts) == wanted:
+            return key
+    raise ModelError(f"{variable!r} has no interaction {':'.join(terms)}. Use includeInteraction.")
 
 
 def used_parameter(effects: Effects, key: Key, parameter: float) -> int | None:

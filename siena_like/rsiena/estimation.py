@@ -15,6 +15,7 @@ from siena_like import api
 from siena_like.bridge.model import FIXED_IN_GMM
 from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
+from siena_like.effects.declaration import NETWORKS, UNDIRECTED
 from siena_like.errors import DataError, ModelError
 from siena_like.estimators.estimate import Info
 from siena_like.messages import some, warn
@@ -36,7 +37,8 @@ _SOLVER = (
 )
 _SESSION = (
     "batch verbose silent initC clusterString tt parallelTesting clusterIter clusterType cl "
-    "thetaBound returnDeps returnThetas returnChains returnDataFrame byWave byGroup"
+    "thetaBound returnDeps returnThetas returnChains returnDataFrame byWave byGroup "
+    "returnChangeContributions"
 )
 
 ByNetwork = Mapping[str, int] | int | None
@@ -60,17 +62,18 @@ class Algorithm:
 
     def options_for(self, effects: Effects) -> dict[str, Any]:
         """With the types of the behaviours in `model_type`, beside those of the networks."""
-        if self.behModelType is None:
-            return dict(self.options)
 
-        def by_name(given: Any, kind: str) -> dict[str, Any]:
-            names = [name for name, own in effects._kinds.items() if own == kind]
+        def by_name(given: Any, *kinds: str) -> dict[str, Any]:
+            names = [name for name, own in effects._kinds.items() if own in kinds]
             return dict(given) if isinstance(given, Mapping) else dict.fromkeys(names, given)
 
+        if self.behModelType is None:
+            return dict(self.options)
         types = by_name(self.behModelType, "behaviour")
         if not types or any(effects._kinds.get(name) != "behaviour" for name in types):
             raise ModelError("behModelType is by the names of dependent behaviours.")
-        networks = by_name(self.options.get("model_type", {}), "undirected")
+        given = self.options.get("model_type", {})
+        networks = by_name(given, *(NETWORKS if given in range(7, 12) else UNDIRECTED))
         return self.options | {"model_type": networks | types}
 
 
@@ -147,6 +150,14 @@ class SienaFit(Fit):
         """The ministeps of those runs, as in `chains`; with maxlike, `chains` itself."""
         return simulation.chain_of(self)
 
+    @cached_property
+    def changeContributions(self) -> Sequence[Any]:
+        """`[run][group][period][ministep]`: terms x options, with `attrs` for variable and ego.
+
+        A run is worked out when it is read. Runs and ministeps count from 0, as in `chain`.
+        """
+        return simulation.Contributions(self)
+
     def _array(self, name: str) -> Floats:
         arrays: Any = self.estimate.arrays
         if name not in arrays:
@@ -192,11 +203,8 @@ def sienaAlgorithmCreate(
         "It is R's simulation function. Give projname by name.",
         fn=fn is not None and str(fn) != ("maxlikec" if maxlike else "simstats0c"),
     )
-    refuse(
-        "sienaAlgorithmCreate",
-        Offset=any(_values(Offset)),
-        modelType=any(value in range(7, 12) for value in _values(modelType)),
-    )
+    if isinstance(Offset, list) and any(Offset):
+        raise ModelError('Offset is by the names of networks, as in {"ties": 1.5}.')
     if not set(_values(behModelType)) <= {1, 2} or (
         isinstance(behModelType, list) and 2 in behModelType
     ):
@@ -214,6 +222,7 @@ def sienaAlgorithmCreate(
         "seed": seed,
         "max_degree": _without(MaxDegree, 0),
         "model_type": _without(modelType, 1),
+        "offset": None if isinstance(Offset, list) else _without(Offset, 0),
         "n_simulations": n3 if n3 > 1000 else None,
     }
     given = {name: value for name, value in options.items() if value is not None}
@@ -239,7 +248,6 @@ def siena07(
     nbrNodes: int | None = 2,
     thetaValues: Any = None,
     targets: Any = None,
-    returnChangeContributions: bool = False,
     returnLoglik: bool = False,
     onlyLoglik: bool = False,
     profileData: bool = False,
@@ -254,11 +262,9 @@ def siena07(
         "It needs simOnly=True.",
         thetaValues=thetaValues is not None and not (x and x.simOnly),
     )
-    refuse("siena07", targets=targets is not None)
     refuse(
         "siena07",
         "Leave it out. ans.chain has the ministeps, and ans.lr_test compares likelihoods.",
-        returnChangeContributions=returnChangeContributions,
         returnLoglik=returnLoglik,
         onlyLoglik=onlyLoglik,
         profileData=profileData,
@@ -279,6 +285,11 @@ def siena07(
     if useCluster:
         options["n_jobs"] = nbrNodes
     clock = _clock(options, effects) if not x.maxlike else None
+    if targets is not None:
+        given = simulation.by_parameter(
+            effects, as_list(targets) if np.isscalar(targets) else targets, clock, "targets"
+        )
+        options["targets"] = {f"{variable}: {term}": x for (variable, term), x in given.items()}
     if thetaValues is not None or (x.nsub == 0 and (x.simOnly or prevAns is None)):
         refuse("siena07", "It draws paths at estimates: see ans.impute.", maxlike=x.maxlike)
         refuse(
@@ -302,9 +313,14 @@ def siena07(
             f"siena07 lets no effect vary between groups, as in RSiena. For "
             f"{some(varying)} to vary, use sienaBayes."
         )
-    tested = [(key, term, row) for key, term, row in effects._terms() if row.test]
-    if not all(row.fix for *_, row in tested):
-        raise ModelError("A score test needs fix=True beside test=True.")
+    asked = [(key.variable, term, row.fix) for key, term, row in effects._terms() if row.test]
+    asked += [(*rate, rate in effects._fixed_rates) for rate in sorted(effects._tested_rates)]
+    if free := [term for _, term, is_fixed in asked if not is_fixed]:
+        warn(
+            f"{some(free)} has test=True without fix=True, so it is estimated, as in RSiena. A "
+            "score test at an estimate says nothing, and is left out: use ans.wald_test."
+        )
+    tested = [(variable, term) for variable, term, is_fixed in asked if is_fixed]
     if tested:
         refuse_extras(effects.formulas, "A score test", "Test the model without it.")
     if x.gmm and (effects._fixed_rates or any(row.fix for *_, row in effects._terms())):
@@ -316,9 +332,7 @@ def siena07(
         notes.append(initial_values.movement(fit, prevAns))
     if not tested:
         return _result(fit, notes)
-    terms = {key.variable: list[str]() for key, *_ in tested}
-    for key, term, _ in tested:
-        terms[key.variable].append(term)
+    terms = {name: [term for own, term in tested if own == name] for name, _ in tested}
     notes += ["", *str(fit.score_test(terms).summary()).splitlines()]
     labels = zip(fit.params.index, fit.estimate.names, strict=True)
     names = [

@@ -59,12 +59,11 @@ def set_algorithm_saom(
     **solver: object,
 ) -> Control:
     """The options of the estimation, for `siena`. They are as in sienaAlgorithmCreate."""
-    refuse("set_algorithm_saom", targets=targets is not None)
     given: dict[str, Any] = {"maxlike": maxlike, "cond": cond, "condvarno": condvarno}
     given |= {"condname": condname, "simOnly": simOnly, "seed": seed, "n3": n3, "nsub": nsub}
     given |= {"useStdInits": useStdInits, "gmm": gmm}
     sienaAlgorithmCreate(**given)
-    return Control("set_algorithm_saom", given | {"thetaValues": thetaValues})
+    return Control("set_algorithm_saom", given | {"thetaValues": thetaValues, "targets": targets})
 
 
 @rsiena_function()
@@ -142,9 +141,9 @@ def set_effect(
     depvar: str | None = None,
     covar1: str = "",
     covar2: str = "",
-    effect1: int = 0,
-    effect2: int = 0,
-    effect3: int = 0,
+    effect1: int | str = 0,
+    effect2: int | str = 0,
+    effect3: int | str = 0,
     period: int = 1,
     group: int = 1,
     parameter: float | None = None,

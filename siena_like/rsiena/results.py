@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -19,6 +20,7 @@ from siena_like.results.coefficients import parameter_names
 from siena_like.results.fit import Fit
 from siena_like.results.gof.result import GoodnessOfFit
 from siena_like.results.inference.meta import meta_analysis
+from siena_like.results.interpretation.selection import influence_cells, selection_cells
 from siena_like.results.reporting.tables import table
 from siena_like.results.storage import same_data
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
@@ -102,32 +104,32 @@ def siena_table(
     nfirst: Any = None,
 ) -> None:
     """Write the table of estimates. As in R, the file takes the name of the variable `x`."""
-    refuse("siena_table", "The ratios are in ans.tconv.", tstatPrint=tstatPrint)
     if fileName is None:
         names = holders(x, sys._getframe(2))  # beyond the check of the arguments
         if len(names) != 1:
             raise ModelError("This fit has no one name to call the file by. Give fileName=.")
         fileName = f"{names[0]}.{type}"
-    table(x, type, path=fileName, digits=d, stars=sig)
+    table(x, type, path=fileName, digits=d, stars=sig, z=tstatPrint)
 
 
 @rsiena_function()
 def xtable(
     x: Fit,
     caption: str | None = None,
-    label: Any = None,
+    label: str | None = None,
     align: Any = None,
     digits: int | None = None,
     display: Any = None,
 ) -> str:
     """The table of estimates as LaTeX."""
-    layout = {
-        "label": label is not None,
-        "align": align is not None,
-        "display": display is not None,
-    }
+    layout = {"align": align is not None, "display": display is not None}
     refuse("xtable", "Edit the text that it gives.", **layout)
-    return table(x, "latex", title=caption, digits=3 if digits is None else digits, stars=False)
+    text = table(x, "latex", title=caption, digits=3 if digits is None else digits, stars=False)
+    if label is None:
+        return text
+    if not caption or not re.fullmatch(r"[\w:.-]+", label, re.ASCII):
+        raise ModelError("A label needs a caption, and holds letters, digits and : . - _ only.")
+    return text.replace("\n\\smallskip\n", f"\n\\label{{{label}}}\n\\smallskip\n", 1)
 
 
 @rsiena_function(unused="projname outputName alpha maxit")
@@ -148,7 +150,6 @@ def descriptives(
     showAll: bool = False,
 ) -> pd.DataFrame:
     """The simulated distribution of each statistic of sienaGOF, beside its observed value."""
-    refuse("descriptives", "Rescale the table that it gives.", center=center, scale=scale)
     runs, seen = x.simulated, x.observed
     if seen.ndim == 2:
         if not 1 <= period <= len(seen):
@@ -156,6 +157,9 @@ def descriptives(
         runs, seen = runs.loc[seen.index[period - 1]], seen.iloc[period - 1]
     if not 0 < perc < 1 or (key is not None and len(key) != len(seen)):
         raise ModelError(f"perc is between 0 and 1, and key has {len(seen)} names.")
+    middle = runs.median() if center else 0
+    unit = np.maximum(runs.max(), seen) - np.minimum(runs.min(), seen) + 1e-6 if scale else 1
+    runs, seen = (runs - middle) / unit, (seen - middle) / unit
     ordered = np.sort(runs, axis=0)
 
     def at(share: float) -> Any:
@@ -185,17 +189,14 @@ def selectionTable(
     silent: Any = False,
 ) -> pd.DataFrame:
     """`Fit.selection_table` of the network `name` by the attribute `vname`, in the group `xd`."""
-    refuse(
-        "selectionTable",
-        "See ans.selection_table.",
-        levls_alt=levls_alt not in (None, levls),
-        multiplier=multiplier != 1,
-        include_endow=include_endow,
-        include_creation=include_creation,
-    )
-    return x.selection_table(
-        vname, name, levels=levls, group=_group(x, xd), intervals=not as_matrix
-    )
+    refuse("selectionTable", "Give the values as levls.", multiplier=multiplier != 1)
+    if levls_alt is not None and levls is None:
+        raise ModelError("levls_alt needs levls, the values of ego.")
+    levels = levls and list(dict.fromkeys([*levls, *(levls_alt or ())]))
+    also = ["endow"] * include_endow + ["creation"] * include_creation
+    cells = selection_cells(x, vname, name, levels, _group(x, xd), also)
+    cells = cells if levls_alt is None else cells.part(levls, levls_alt)
+    return cells.table(False, not as_matrix, 0.05)
 
 
 @rsiena_function()
@@ -205,8 +206,8 @@ def influenceTable(
     netname: str,
     behname: str,
     as_matrix: bool = False,
-    levls: Any = None,
-    levls_alt: Any = None,
+    levls: Sequence[float] | None = None,
+    levls_alt: Sequence[float] | None = None,
     out_ego: int = 1,
     silent: Any = False,
     nfirst: Any = None,
@@ -214,16 +215,9 @@ def influenceTable(
     include_creation: bool = False,
 ) -> pd.DataFrame:
     """`Fit.influence_table` of a behaviour, for an ego with `out_ego` alters in the group `xd`."""
-    refuse(
-        "influenceTable",
-        "See ans.influence_table, which shows all levels.",
-        levls=levls is not None,
-        levls_alt=levls_alt is not None,
-        include_endow=include_endow,
-        include_creation=include_creation,
-    )
-    group = _group(x, xd)
-    return x.influence_table(behname, netname, degree=out_ego, group=group, intervals=not as_matrix)
+    also = ["endow"] * include_endow + ["creation"] * include_creation
+    cells = influence_cells(x, behname, netname, out_ego, _group(x, xd), also)
+    return cells.part(levls_alt or levls, levls).table(False, not as_matrix, 0.05)
 
 
 @rsiena_function()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +23,7 @@ from siena_like.rsiena.data import names_in
 from siena_like.rsiena.effects import EffectRow, Effects, Key, Rate
 from siena_like.rsiena.table import Table
 from siena_like.simulation.actors.process import Process
+from siena_like.simulation.what_if.states import Paths
 
 Sims = list[dict[str, dict[str, dict[int, Any]]]]
 
@@ -71,9 +72,6 @@ def simulate_only(
 
 def _by_run(effects: Effects, given: Any, clock: str | None) -> list[dict[Name, float]]:
     """thetaValues has a column for each effect that is included, but for conditional rates."""
-    table = Table(effects)
-    table = table[table.include & ~(table.basicRate & (table.name == (clock or "")))]
-    table = table[table.type != "gmm"]
     try:
         frame = pd.DataFrame(given).astype(float)
     except (TypeError, ValueError):
@@ -83,13 +81,20 @@ def _by_run(effects: Effects, given: Any, clock: str | None) -> list[dict[Name, 
             "thetaValues is a matrix of numbers, with a row for each of 2 or more runs."
         )
     named = all(isinstance(name, str) for name in frame.columns)
-    if not named and "continuous" in effects._kinds.values():
-        raise ModelError("With a continuous behaviour, name the columns of thetaValues by term.")
     columns = dict(frame.items()) if named else list(frame.to_numpy().T)
-    pairs = table.arranged(columns, "thetaValues")
-    names = [(entry.variable, table.label(entry)) for entry, _ in pairs]
-    runs = zip(*(own.tolist() for _, own in pairs), strict=True)
-    return [dict(zip(names, run, strict=True)) for run in runs]
+    found = by_parameter(effects, columns, clock, "thetaValues")
+    runs = zip(*(own.tolist() for own in found.values()), strict=True)
+    return [dict(zip(found, run, strict=True)) for run in runs]
+
+
+def by_parameter(effects: Effects, given: Any, clock: str | None, argument: str) -> dict[Name, Any]:
+    """From a mapping by term, or from a list in the order of RSiena's `theta`."""
+    if not isinstance(given, Mapping | pd.Series) and "continuous" in effects._kinds.values():
+        raise ModelError(f"With a continuous behaviour, give {argument} by term.")
+    table = Table(effects)
+    table = table[table.include & ~(table.basicRate & (table.name == (clock or "")))]
+    table = table[table.type != "gmm"]
+    return {(entry.variable, table.label(entry)): x for entry, x in table.arranged(given, argument)}
 
 
 def count(fit: Fit) -> int:
@@ -110,6 +115,29 @@ def sims_of(fit: Fit, n: int) -> Sims:
                 own[name][variable][period] = state
         found.append(own)
     return found
+
+
+class Contributions(Sequence[Any]):
+    """By run, group, period and ministep. A run is worked out when it is read."""
+
+    def __init__(self, fit: Fit) -> None:
+        if fit.method != "saom":
+            raise ModelError("Change contributions need a fit by the method of moments.")
+        self._process, self._thetas, self._seeds = fitted_runs(fit, count(fit), None)
+        self._groups, self._paths = names_in(fit), Paths(self._process)
+
+    def __len__(self) -> int:
+        return len(self._seeds)
+
+    def __getitem__(self, run: Any) -> Any:
+        if isinstance(run, slice):
+            return [self[k] for k in range(len(self))[run]]
+        found: dict[str, dict[int, Any]] = {name: {} for name in self._groups}
+        for number, seed in enumerate(self._seeds[run].tolist()):
+            group, period = self._process.specification.periods[number]
+            steps = self._paths.contributions(self._thetas[run], number, seed)
+            found[self._groups[group]][period + 1] = steps
+        return found
 
 
 def chain_of(fit: Fit) -> pd.DataFrame:

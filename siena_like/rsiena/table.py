@@ -270,7 +270,13 @@ def _cells(effects: Effects, entry: Entry) -> dict[str, Any]:
         fix, value = entry in effects._fixed_rates, effects._rates.get(entry, np.nan)
         short_name = "scale" if effects._kinds[entry.variable] == "continuous" else "Rate"
         identity = [entry.variable, short_name, "rate", "", "", True, group, period, entry.label]
-        return dict(zip(COLUMNS, [*identity, True, fix, False, value, 0, ",", False], strict=True))
+        return dict(
+            zip(
+                COLUMNS,
+                [*identity, True, fix, entry in effects._tested_rates, value, 0, ",", False],
+                strict=True,
+            )
+        )
     row, factor = effects._rows.get(entry, EffectRow()), entry.factors[0]
     kind = effects._kinds[entry.variable]
     parameter: float | None = row.parameter

@@ -265,7 +265,7 @@ def run(myeff, **settings):
         (lambda: sienaAlgorithmCreate(maxlike=True, cond=True), "cannot be conditional"),
         (lambda: sienaAlgorithmCreate(gmm=True, maxlike=True), "two estimators"),
         (lambda: sienaAlgorithmCreate(behModelType={"drinking": 3}), "behModelType"),
-        (lambda: sienaAlgorithmCreate(Offset={"friendship": 1}), "Offset"),
+        (lambda: sienaAlgorithmCreate(Offset=[1, 0]), "Offset"),
         (lambda: sienaAlgorithmCreate(maxDegree=3), "no argument 'maxDegree'"),
         (lambda: includeEffects(effects(), "transTripp"), "Did you mean 'transTrip'"),
         (lambda: includeEffects(effects(), "cycl3", include=False), "Did you mean 'cycle3'"),
@@ -277,10 +277,7 @@ def run(myeff, **settings):
         (lambda: includeTimeDummy(effects(), "recip", timeDummy="3"), r"some of \[1, 2\]"),
         (lambda: setEffect(effects(), "gwespFF", parameter=0.69), "whole numbers"),
         (lambda: setEffect(effects(), "Rate", type="rate", include=False), "always included"),
-        (lambda: run(includeEffects(effects(), "cycle3", test=True)), "needs fix=True"),
         (lambda: run(effects(), nsub=0), "needs a value for"),
-        (lambda: sienaGOF(None, IndegreeDistribution, twoTailed=True), "twoTailed"),
-        (lambda: sienaTimeTest(None, condition=True), "condition"),
     ],
 )
 def test_what_is_wrong_or_unsupported_is_an_error(call, message):

@@ -200,7 +200,6 @@ def test_each_argument_of_the_installed_rsiena_is_known():
         (lambda: setEffect(effects, "Rate", type="rate", timeDummy="2"), "its own basic rate"),
         (lambda: sienaAlgorithmCreate("myproject"), "projname by name"),
         (lambda: sienaAlgorithmCreate(prevAns=None), "belongs to siena, siena07"),
-        (lambda: sienaAlgorithmCreate(modelType={"y": 7}), "modelType"),
         (lambda: siena07(None, data=data, effects=effects, seed=1), "to .*sienaAlgorithmCreate"),
         (lambda: siena07(sienaAlgorithmCreate(), data, effects), "give the others by name"),
         (lambda: siena07(data=data, effects=effects, returnLoglik=True), "ans.lr_test"),

@@ -38,6 +38,7 @@ class Options:
     executor: Any = None
     n_simulations: int = FEWEST_FINAL_SIMULATIONS
     progress: bool | None = None
+    targets: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         check_n_simulations(self.n_simulations)
@@ -47,6 +48,7 @@ def fit_saom(formulas: Sequence[str], panels: Sequence[Panel], options: Options)
     seed, process = seed_or_fresh(options.seed), Process(formulas, panels, vars(options))
     for equation in process.equations:
         require_unit_of_time(equation)
+    starts.replace_targets(process, options.targets)
     fixed = fixed_parameters(process)
     free = np.flatnonzero(~fixed & ~process.is_clock)
     is_quick = options.start is None and _is_quick(process)

@@ -92,6 +92,7 @@ def moments_at(
     statistic. Its covariance is NaN. `values` may be a list, with those of each of the `n` runs.
     """
     process = Process(formulas, panels, options, estimating=False)
+    starts.replace_targets(process, options.get("targets"))
     seeds = seeds_from(process, n, seed)
     with Simulator(process, options.get("n_jobs")) as simulator:
         if isinstance(values, list):

@@ -11,6 +11,7 @@ from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Estimate
 from siena_like.estimators.saom.continuous import regression_values
 from siena_like.formula import suggest
+from siena_like.messages import listed
 from siena_like.model.kernels.period_data import PeriodData
 from siena_like.model.parameters import Kind, kind_of
 from siena_like.numerics import Floats
@@ -64,6 +65,19 @@ def given_values(process: Process, given: Any, argument: str) -> Floats:
             raise ModelError("wiener must be positive, so it cannot be set to 0, or tested there.")
         values[positions] = value
     return values
+
+
+def replace_targets(process: Process, given: Any) -> None:
+    """Take these values, by the name of a parameter, for its observed statistic."""
+    if given is None:
+        return
+    if len(process.periods) > 1 or not isinstance(given, Mapping):
+        raise ModelError("targets is a dict by term, for one group with two waves, as in RSiena.")
+    values = given_values(process, given, "targets")[process.local]
+    if process.is_clock[process.local][~np.isnan(values)].any():
+        raise ModelError("A conditional rate has no target. Give conditional=False.")
+    process.targets = np.where(np.isnan(values), process.targets, values)
+    process.notes.append(f"The targets of {listed(given)} were given, and are not the data's.")
 
 
 def _plain(label: str) -> str:

@@ -14,6 +14,7 @@ from siena_like.display.canvas import COLORS, figure_of, literal, panels
 from siena_like.display.grid import Grid, number
 from siena_like.errors import ModelError
 from siena_like.results.gof.auxiliary import Auxiliary
+from siena_like.results.gof.variants import central_runs
 from siena_like.results.reporting.summary import under_headings
 
 if TYPE_CHECKING:
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
 _LETTERS_IN_AN_INCH = 18
 
 
-def mahalanobis_test(observed: NDArray[Any], simulated: NDArray[Any]) -> tuple[float, float, int]:
+def mahalanobis_test(
+    observed: NDArray[Any], simulated: NDArray[Any], robust: bool = False
+) -> tuple[float, float, int]:
     """The squared distance from the simulated mean, the share of simulations at least as far
     from it, and the rank of their covariance. Statistics that never vary carry no weight."""
     if np.isnan(observed).any() or np.isnan(simulated).any():
@@ -35,7 +38,10 @@ def mahalanobis_test(observed: NDArray[Any], simulated: NDArray[Any]) -> tuple[f
     # In standard units, the cut-off for the rank does not depend on the scale of a statistic.
     unit = simulated[:, varies].std(axis=0, ddof=1)
     centred = (np.vstack([observed, simulated])[:, varies] - mean) / unit
-    variances, directions = np.linalg.eigh(centred[1:].T @ centred[1:] / (len(simulated) - 1))
+    covariance = centred[1:].T @ centred[1:] / (len(simulated) - 1)
+    if robust:
+        covariance = np.atleast_2d(np.cov(central_runs(centred[1:]).T))
+    variances, directions = np.linalg.eigh(covariance)
     kept = variances > 1e-10 * variances[-1]
     distances = ((centred @ directions[:, kept]) ** 2 / variances[kept]).sum(axis=1)
     as_far = distances[1:] >= distances[0] * (1 - 1e-9)
@@ -48,6 +54,8 @@ class GoodnessOfFit:
     With `join=False`, every figure has one more index level: the period.
     """
 
+    one_step: pd.DataFrame | None = None  # from sienaGOF with tested=
+
     def __init__(
         self,
         measure: Auxiliary,
@@ -55,14 +63,21 @@ class GoodnessOfFit:
         simulated: NDArray[Any],
         periods: list[int] | None,
         notes: tuple[str, ...],
+        robust: bool = False,
+        two_tailed: bool = False,
     ) -> None:
         self._title, self._periods, self._axes = measure.title, periods, measure.axes
         self._cumulative = measure.cumulative
         self._labels = pd.Index(measure.labels, name="level", dtype=object, tupleize_cols=False)
         self._observed, self._simulated = observed, simulated
         self._distances, self._p_values, ranks = zip(
-            *map(mahalanobis_test, observed, simulated), strict=True
+            *(mahalanobis_test(*pair, robust) for pair in zip(observed, simulated, strict=True)),
+            strict=True,
         )
+        if two_tailed:
+            self._p_values = tuple(1 - abs(1 - 2 * p) for p in self._p_values)
+            notes += ("The test is two-tailed: p is small for a very close fit too.",)
+        notes += ("The distance is by a robust covariance.",) * robust
         self.notes = notes + self._cautions(max(ranks))
 
     @property
@@ -110,7 +125,10 @@ class GoodnessOfFit:
 
     def summary(self) -> str:
         """The test and the table of `tidy()`, as text."""
-        return self._grid().display()
+        text = self._grid().display()
+        if self.one_step is None:
+            return text
+        return f"{text}\n\nSquared distances if a term were estimated:\n{self.one_step.round(2)}"
 
     def plot(self, *, scale: bool | None = None, ax: Axes | None = None) -> Figure:
         """Draw violins of the simulations with their 95% band, and the data as a line.

@@ -3,7 +3,7 @@
 import itertools
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,14 +30,27 @@ _Batch = dict[str, list[Stack]]
 _kept: weakref.WeakKeyDictionary[Fitted, tuple[Any, list[_Batch]]] = weakref.WeakKeyDictionary()
 
 
-def goodness_of_fit(
+class Measured(NamedTuple):
+    """The arrays have periods first. `periods` numbers those from 1."""
+
+    measure: auxiliary.Auxiliary
+    observed: np.ndarray
+    simulated: np.ndarray
+    periods: list[int]
+    notes: tuple[str, ...] = ()
+
+
+def goodness_of_fit(fit: Fitted, *what: Any, join: bool, **how: Any) -> GoodnessOfFit:
+    return judged([fit], measured(fit, *what, **how), join)
+
+
+def measured(
     fit: Fitted,
     statistic: str | Callable[..., Any],
     variable: str | Sequence[str] | None,
     *,
     levels: Sequence[Any] | None,
     cumulative: bool,
-    join: bool,
     periods: int | Sequence[int] | None,
     group: int | None,
     n: int,
@@ -45,10 +58,9 @@ def goodness_of_fit(
     directed: bool,
     ties: Sequence[Any] | None,
     output: str,
-    warn_of_undefined: bool = True,
     covariate: Any = None,
     transform: Callable[..., Any] | None = None,
-) -> GoodnessOfFit:
+) -> Measured:
     panels = panels_of(fit, "Goodness of fit")
     check_output(output)
     whole_number("n", n, 2)
@@ -85,28 +97,25 @@ def goodness_of_fit(
             notes += (f"{beyond:.0%} of the degrees are above 8. See them with levels=range(...).",)
     where = f" in group {group}" if group and len(panels) > 1 else ""
     measure.title += f" of {' and '.join(variables)}{where}"
-    apart = None if join else [period + 1 for period in chosen]
-    return judged(fit, measure, observed, simulated, apart, warn_of_undefined, notes)
+    return Measured(measure, observed, simulated, [period + 1 for period in chosen], notes)
 
 
 def judged(
-    fit: Fitted,
-    measure: auxiliary.Auxiliary,
-    observed: np.ndarray,
-    simulated: np.ndarray,
-    periods: list[int] | None,
-    warn_of_undefined: bool,
-    notes: tuple[str, ...] = (),
+    fits: Sequence[Fitted],
+    found: Measured,
+    join: bool,
+    warn_of_undefined: bool = True,
+    **test: bool,
 ) -> GoodnessOfFit:
-    """The arrays have periods first. They are summed unless `periods` names them."""
-    notes = convergence_notes(fit.estimate) + notes
+    measure, observed, simulated, periods, notes = found
+    notes = (*dict.fromkeys(n for fit in fits for n in convergence_notes(fit.estimate)), *notes)
     if undefined := _undefined(measure.labels, observed, simulated):
         notes += (undefined,)
         if warn_of_undefined:
             warn(undefined)
-    if periods is None:
+    if join:
         observed, simulated = (x.sum(axis=0, keepdims=True) for x in (observed, simulated))
-    return GoodnessOfFit(measure, observed, simulated, periods, notes)
+    return GoodnessOfFit(measure, observed, simulated, None if join else periods, notes, **test)
 
 
 def _undefined(labels: Sequence[Any], observed: np.ndarray, simulated: np.ndarray) -> str:

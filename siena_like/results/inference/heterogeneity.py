@@ -43,8 +43,14 @@ class TimeTest(ChiSquareTest):
 
 
 def time_test(
-    fit: Fitted, terms: Sequence[str] | str | None, by: str, n: int | None, seed: int | None
+    fit: Fitted,
+    terms: Sequence[str] | str | None,
+    by: str,
+    n: int | None,
+    seed: int | None,
+    condition: bool = False,
 ) -> TimeTest:
+    """With `condition`, the test of a term or of one dummy allows for all other dummies."""
     estimate, panels = fit.estimate, require_scores(fit, "The time test")
     one_of("by", by, ("period", "group"))
     groups = np.array([g for g, panel in enumerate(panels) for _ in range(panel.n_periods)])
@@ -79,16 +85,22 @@ def time_test(
     def label(k: int) -> dict[str, str]:
         return {"variable": estimate.variables[k], "term": estimate.terms[k]}
 
+    def beside(own: list[int]) -> list[int]:
+        return null + [column for column in tested if condition and column not in own]
+
+    z = (
+        np.concatenate([score(moments, beside([c]), [c]).z for c in tested])
+        if condition
+        else joint.z
+    )
     table = pd.DataFrame([label(k) | {by: unit + 1} for k, unit in kept]).assign(
         one_step=joint.step[len(free) :],
         std_error=joint.errors[len(free) :],
-        statistic=joint.z,
-        p_value=two_sided(joint.z),
+        statistic=z,
+        p_value=two_sided(z),
     )
-    by_term = [
-        label(k) | _part(moments, null, [place[k, unit] for unit in range(n_units)])
-        for k in constant
-    ]
+    of_term = {k: [place[k, unit] for unit in range(n_units)] for k in constant}
+    by_term = [label(k) | _part(moments, beside(own), own) for k, own in of_term.items()]
     by_unit = [
         {by: unit + 1} | _part(moments, null, [place[k, unit] for k in constant])
         for unit in range(n_units)

@@ -14,7 +14,7 @@ from siena_like.results.alignment import align, named_estimates, sizes_of
 from siena_like.results.storage import read_all
 
 # Options under which equal terms are different models.
-_MODEL_OPTIONS = ("max_degree", "model_type", "offset", "covariates", "constraint")
+_MODEL_OPTIONS = ("max_degree", "model_type", "offset", "targets", "covariates", "constraint")
 
 
 def pool_fits(given: Any, name: str | None) -> Fitted:

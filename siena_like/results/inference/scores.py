@@ -13,7 +13,7 @@ from siena_like.estimators.equations import NamedEquations, independent, score
 from siena_like.estimators.estimate import Name
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.formula import parse, quote, suggest
-from siena_like.model.parameters import identify, is_rate
+from siena_like.model.parameters import identify, is_rate, rate_label
 from siena_like.model.terms.extras import refuse_extras
 from siena_like.model.terms.specification import specify
 from siena_like.results.coefficients import two_sided
@@ -81,12 +81,15 @@ def score_test(
 
 
 def _terms(formulas: list[str], fit: Fitted) -> dict[Name, bool]:
-    """Whether each term of a model is fixed."""
-    return {
-        (equation.variable, term.label): term.fixed is not None
-        for equation in specify(formulas, fit.data).equations
-        for term in equation.terms
-    }
+    """Whether each term and each basic rate of a model is fixed."""
+    model, found = specify(formulas, fit.data), dict[Name, bool]()
+    for own in model.equations:
+        found |= {(own.variable, term.label): term.fixed is not None for term in own.terms}
+        for k in range(len(model.periods)):
+            found[own.variable, rate_label(k + 1, own.kind == "continuous")] = bool(
+                own.fixed_rate(k)
+            )
+    return found
 
 
 def _larger_model(
@@ -101,6 +104,7 @@ def _larger_model(
             raise ModelError(f"{name!r} is not a dependent variable of this model.{advice}")
     if terms is None:
         wanted = [name for name, fixed in own.items() if fixed and variable in (None, name[0])]
+        wanted = [name for name in wanted if not is_rate(name[1])]
     else:
         if not isinstance(terms, Mapping):
             terms = {variable or _owner(terms, variables, fit): terms}
@@ -112,6 +116,8 @@ def _larger_model(
                 found = present.get(key)
                 if found and not own[found]:
                     raise ModelError(f"'{text}' is estimated in this model. Use wald_test.")
+                if not found and is_rate(text):
+                    raise ModelError(f"'{name}' has no '{text}'.")
                 if not found:
                     if bare != text:
                         raise ModelError(f"A new term is tested at 0: write {bare}, without fix.")
@@ -141,7 +147,10 @@ def _owner(given: str | Sequence[str], variables: list[str], fit: Fitted) -> str
 
 
 def _written(given: str | Sequence[str]) -> list[str]:
-    texts = list(given) if isinstance(given, list | tuple) else [given]
+    texts: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if not all(isinstance(text, str) for text in texts):
         raise ModelError("Give the terms to test as text, as in score_test('cycle3 + inPop').")
-    return [term.text for text in texts for term in parse(f"y ~ {text}").terms]
+    parts = (
+        [text] if is_rate(text) else [t.text for t in parse(f"y ~ {text}").terms] for text in texts
+    )
+    return [text for part in parts for text in part]

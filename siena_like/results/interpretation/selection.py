@@ -54,6 +54,16 @@ class Cells:
     errors: pd.DataFrame
     test: str
 
+    def part(self, rows: Any, columns: Any) -> Cells:
+        """At some of its levels; None stands for all."""
+        given = zip((rows, columns), self.values.axes, strict=True)
+        chosen = [list(axis if levels is None else levels) for levels, axis in given]
+        for levels, axis in zip(chosen, self.values.axes, strict=True):
+            if not levels or not set(levels) <= set(axis):
+                raise ModelError(f"The levels of {axis.name} are some of {list(axis)}.")
+        values, errors = (own.loc[chosen[0], chosen[1]] for own in (self.values, self.errors))
+        return Cells(values, errors, self.test)
+
     def table(self, std_errors: bool, intervals: bool, alpha: float) -> pd.DataFrame:
         margin = normal_quantile(alpha) * self.errors
         if not flag("intervals", intervals):
@@ -67,9 +77,17 @@ class Cells:
 
 
 def selection_cells(
-    fit: Fitted, attribute: str, variable: str | None, levels: Any, group: int
+    fit: Fitted,
+    attribute: str,
+    variable: str | None,
+    levels: Any,
+    group: int,
+    also: Sequence[str] = (),
 ) -> Cells:
-    """What a tie adds to the evaluation function, by ego's (rows) and alter's value (columns)."""
+    """What a tie adds to the evaluation function, by ego's (rows) and alter's value (columns).
+
+    The terms in the roles `also`, of "creation" and "endow", are added.
+    """
     specification = _specification(fit, "A selection table")
     networks = [e for e in specification.equations if e.is_network]
     scene, equation = _scene(specification, networks, variable, group, "network")
@@ -82,7 +100,7 @@ def selection_cells(
         used = {name for factor in term.factors for name in factor.arguments}
         if attribute not in used or term.role == "rate":
             continue
-        if _is_plain(term) and used == {attribute} and is_static(term.factors):
+        if _is_plain(term, also) and used == {attribute} and is_static(term.factors):
             parts[term.label] = np.prod([pair_values(f, scene, numbers) for f in term.factors], 0)
         else:
             left_out.append(term.label)
@@ -99,7 +117,12 @@ def selection_cells(
 
 
 def influence_cells(
-    fit: Fitted, variable: str | None, network: str | None, degree: int, group: int
+    fit: Fitted,
+    variable: str | None,
+    network: str | None,
+    degree: int,
+    group: int,
+    also: Sequence[str] = (),
 ) -> Cells:
     """The evaluation function of ego's behaviour (columns), if all its alters have one (rows)."""
     specification = _specification(fit, "An influence table")
@@ -118,7 +141,7 @@ def influence_cells(
         factor = term.factors[0]
         kinds = [argument.kind for argument in factor.effect.arguments]
         alone = len(term.factors) == 1 and not factor.effect.whole_group
-        if not _is_plain(term) or not alone or kinds not in ([], ["network"]):
+        if not _is_plain(term, also) or not alone or kinds not in ([], ["network"]):
             left_out.append(term.label)
             continue
         values = influence_values(factor, scene, levels.astype(float), degree)
@@ -166,8 +189,8 @@ def _scene(
     return Scene(PeriodData(specification, group - 1, 0, {}), name), by_name[name]
 
 
-def _is_plain(term: ModelTerm) -> bool:
-    return term.role == "eval" and term.period is None and term.smooth is None
+def _is_plain(term: ModelTerm, also: Sequence[str]) -> bool:
+    return term.role in ("eval", *also) and term.period is None and term.smooth is None
 
 
 def _levels(

@@ -40,6 +40,7 @@ def table(
     digits: int = 3,
     stars: bool = True,
     title: str | None = None,
+    z: bool = False,
 ) -> str:
     """Set the estimates and standard errors of one or more fits in a table for a paper.
 
@@ -67,6 +68,8 @@ def table(
         Mark p-values below 0.05, 0.01 and 0.001.
     title : str, optional
         A caption.
+    z : bool
+        Add each estimate over its standard error, except in CSV.
 
     Returns
     -------
@@ -96,7 +99,7 @@ def table(
     if format == "csv":
         grid = _numbers(estimates, names, rows, shown)
     else:
-        grid = _for_reading(fits, names, rows, shown, digits, stars, title)
+        grid = _for_reading(fits, names, rows, shown, digits, stars, title, z)
     text: str = grid.display() if format in ("text", "docx") else getattr(grid, format)()
     if path is not None:
         content = grid.docx() if format == "docx" else _file_content(text, format)
@@ -137,25 +140,29 @@ def _for_reading(
     digits: int,
     stars: bool,
     title: str | None,
+    z: bool,
 ) -> Grid:
     estimates, body = [fit.estimate for fit in fits], [[label] for label in shown]
+    width = 2 + bool(z)
     for model, estimate in enumerate(estimates):
         columns = coefficients(estimate)
         for cells, row in zip(body, rows, strict=True):
             k = row.positions.get(model)
             if k is None:
-                cells += ["", ""]
+                cells += [""] * width
                 continue
             marks = "*" * sum(columns.p_value[k] < level for level in _STAR_LEVELS if stars)
             error = "fixed" if estimate.fixed[k] else number(columns.std_error[k], digits) or "n/a"
             cells += [number(columns.estimate[k], digits) + marks, f"({error})"]
+            cells += [number(columns.statistic[k], 2)] if z else []
     footer = [
-        [label, *(cell for value in values for cell in (value, ""))]
+        [label, *(cell for value in values for cell in (value, "", "")[:width])]
         for label, values in (_sizes(fits) | _facts(estimates)).items()
     ]
     header = [""]
     for estimate in estimates:
         header += ["Mean", "(SD)"] if "draws" in estimate.arrays else ["Estimate", "(SE)"]
+        header += ["z"] if z else []
     spreads = {"(SE)": "standard errors", "(SD)": "posterior standard deviations"}
     shown_spreads = " or ".join(words for mark, words in spreads.items() if mark in header)
     notes = [f"{shown_spreads.capitalize()} in parentheses."]
@@ -169,8 +176,8 @@ def _for_reading(
         [*under_headings([row.variable for row in rows], body), [], *footer],
         [title] if title else [],
         notes,
-        starred=range(1, len(header), 2) if stars else (),
-        groups=[("", 1), *((name, 2) for name in names)],
+        starred=range(1, len(header), width) if stars else (),
+        groups=[("", 1), *((name, width) for name in names)],
     )
 
 

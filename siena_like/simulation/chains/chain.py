@@ -46,6 +46,8 @@ def likelihood_process(
         raise ModelError(
             f"{who} cannot be conditional: the likelihood has the rates as parameters."
         )
+    if options.get("targets") is not None:
+        raise ModelError(f"{who} follows the observed waves, so it cannot take other targets.")
     process = Process(formulas, panels, {**options, "conditional": False})
     other = "Use method='saom'" if method else "Use fit.simulate()"
     process.require_observed_course(who, other)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from siena_like.arguments import one_of
@@ -168,6 +169,24 @@ class Ministeps:
             if self.objective.model_type > FORCING:
                 table = np.concatenate([table, self._table(alters, run).transpose(0, 2, 1)])
             yield from _rows_of(run, is_open, np.where(ties[name], -1.0, 1.0), table, weight)
+
+    def contributions(self, ego: int) -> pd.DataFrame:
+        """Terms x all of ego's options, as `Paths.contributions` describes."""
+        objective, n = self.objective, self.scene.data.n
+        if objective.is_behaviour:
+            labels, stay = [-1, 0, 1], 1
+        else:
+            graph = self._rows.graph
+            labels = list(range(1, graph.m + 2 - graph.one_mode))
+            stay = ego if graph.one_mode else graph.m
+        table = np.full((len(objective.terms), len(labels)), np.nan)
+        table[:, stay] = 0.0
+        for own in self.options(1.0 * (np.arange(n) == ego), np.ones(n, bool), False):
+            places = own.alter * (1 + objective.is_behaviour)
+            table[:, places] = objective.changes(own.values, own.sign, self.number).T
+        frame = pd.DataFrame(table, [term.label for term in objective.terms], labels)
+        frame.attrs |= {"variable": objective.variable, "ego": ego + 1}
+        return frame
 
     def _table(self, egos: Indices, alters: Indices) -> Floats:
         table = np.empty((self._rows.n_columns, len(egos), len(alters)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from siena_like.model.kernels.binding import Scene
 from siena_like.model.kernels.graphs import fixed_graph
@@ -94,6 +95,33 @@ class Paths(Simulator):
             weights = weights * rates.tree[rates.width :][:n]
         present = self.process.compositions[number].active_at(time)
         return Moment(self._bound[workspace, name], weights, present, False)
+
+    def contributions(self, theta: Floats, number: int, seed: int) -> list[pd.DataFrame]:
+        """For each ministep of one run, what each option would change in each term's statistic.
+
+        The columns are alters from 1, and last no change in a two-mode network; or the steps -1, 0
+        and 1. An option that is not open has NaN. `attrs` has the variable and ego.
+        """
+        steps, seeds = self.ministeps(theta, number, seed), np.array([seed])
+        workspace, output = self._simulate(theta, number, seeds, False, True)
+        period, choosers = workspace.period, self.process.equations
+        scenes = [
+            Scene(workspace.data, e.variable, False, workspace.graphs, workspace.behaviours)
+            for e in choosers
+        ]
+        readers = [
+            Ministeps(Objective(self.process, e), number, scene)
+            for e, scene in zip(choosers, scenes, strict=True)
+        ]
+        found, limit = {}, period.step_limit
+        # The run is made again up to each step, so that the engine alone knows how states change.
+        for stop in range(period.steps):
+            period.step_limit = stop
+            workspace.simulate(seeds, output)
+            if (k := period.n_logged) < len(steps["ego"]):
+                found[k] = readers[steps["variable"][k]].contributions(int(steps["ego"][k]))
+        period.step_limit = limit
+        return list(found.values())
 
     def _power(self, name: str) -> float:
         return 0.5 if self.process.is_pairwise(name) else 1.0  # pairs meet at the square of a rate

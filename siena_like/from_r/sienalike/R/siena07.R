@@ -65,7 +65,7 @@ unsupported_call <- function(z, x, arguments) {
   has <- function(test) any(vapply(variables, test, NA))
   lacking <- c(asked(c("returnThetas", "profileData", "onlyLoglik", "lrt")),
     if (own_function) "a simulation function of your own",
-    if (!is.null(x$targets)) "targets of your own",
+    if (!is.null(x$targets) && x$maxlike) "targets of your own for maximum likelihood",
     if (has(function(v) length(attr(v, "settingsinfo")) > 0)) "the settings model",
     if (x$nsub == 0) asked(OF_RSIENAS_PHASE_3),
     if (x$nsub == 0 && x$maxlike) "phase 3 alone of maximum likelihood")
@@ -83,9 +83,17 @@ fit_here <- function(z, x, n_jobs, ...) {
   answer <- NULL
 
   prepare <- function(z, x, ...) {
+    given <- x$targets
+    x$targets <- NULL  # the data's own are needed to check the model
     z <- rsiena("initializeFRAN")(z, x, ...)
-    answer <<- ask_python(request_of(z, x, arguments$data, n_jobs, length(wanted) > 0))
+    request <- request_of(z, x, arguments$data, n_jobs, length(wanted) > 0)
+    request$targets <- if (!is.null(given)) as.numeric(given)
+    answer <<- ask_python(request)
     if (!is.null(answer$refusal)) invokeRestart("refuse")
+    if (!is.null(given)) {
+      z$targets <- structure(as.numeric(given), fromData = FALSE)
+      z$targets2[] <- given
+    }
     z$fixed <- as.vector(answer$fixed)
     z
   }
