@@ -84,7 +84,11 @@ locate <- function(effects, term, factor) {
 # The effects object, and the effect number of each parameter in the order of job$parameters.
 make_effects <- function(data, job) {
   room <- 1 + sum(vapply(job$parameters, function(term) length(term$factors) > 1, TRUE))
-  effects <- RSiena::getEffects(data, nintn = max(room, 2), behNintn = max(room, 2))
+  # RSiena's initial values suit a model with wiener only if it is told of that.
+  noise <- "wiener" %in% unlist(lapply(job$parameters, `[[`, "factors")) &&
+    length(job$groups) == 1 && job$groups[[1]]$waves == 2
+  effects <- call_rsiena("getEffects", list(onePeriodSde = noise), data, nintn = max(room, 2),
+    behNintn = max(room, 2))
   effects$include <- effects$basicRate
   held <- effects$basicRate & effects$name %in% unlist(job$held)
   effects[held, c("initialValue", "fix")] <- list(job$held_rate, TRUE)
@@ -98,7 +102,7 @@ make_effects <- function(data, job) {
     }
     if (length(rows) == 0) {
       row <- which(effects$basicRate & effects$name == term$variable)[term$period]
-      if (is.na(row)) row <- which(effects$basicRate & effects$name == "sde")[term$period]
+      if (is.na(row)) row <- which(effects$shortName == "scale" & effects$initialValue > 0)[term$period]
     } else if (length(rows) == 1) {
       row <- rows
     } else {

@@ -1,6 +1,7 @@
 """The less usual arguments, against the answers of validation/recorded/record_options.R."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import siena_like as sl
 from siena_like import rsiena as rs
 from siena_like.results.gof.auxiliary import Auxiliary
 from siena_like.results.gof.result import GoodnessOfFit, mahalanobis_test
+from siena_like.results.gof.variants import one_step_distances
 
 THEIRS = json.loads((Path(__file__).parents[2] / "validation/recorded/options.json").read_text())
 CLASSROOM = sl.datasets.load("classroom")
@@ -32,14 +34,21 @@ def fit():
 
 
 def test_distances_after_one_step(fit):
-    found = rs.sienaGOF(
-        fit, rs.OutdegreeDistribution, varName="friendship", levls=range(1, 6), tested=True
-    )
-    now, then = found.one_step[[1, 2]].to_numpy()
-    theirs = THEIRS["one_step"]
-    assert_allclose(now, theirs["now"], rtol=0.12)
-    assert_allclose(now - then, np.subtract(theirs["now"], theirs["then"]), rtol=0.3)
-    assert "if a term were estimated" in found.summary()
+    theirs = {name: np.array(values, float) for name, values in THEIRS["one_step"].items()}
+    arrays = {k: np.roll(theirs[k], -2, axis=-1) for k in ("statistics", "scores", "targets")}
+    same = replace(fit, estimate=replace(fit.estimate, arrays=arrays))  # with the rates last
+    tested, runs = [fit.estimate.names[3]], (theirs["observed"], theirs["simulated"])
+    table = one_step_distances(same, tested, [1, 2], *runs)
+    now, then = table[[1, 2]].to_numpy()
+    assert_allclose(now, theirs["now"], rtol=1e-6)
+    # RSiena's derivative is a sum over the 60 runs divided by 60, and ours by 59.
+    assert_allclose((now - then) * 60 / 59, theirs["now"] - theirs["then"], rtol=1e-3)
+
+
+def test_distances_after_one_step_use_the_scores_of_the_same_runs(fit):
+    found = rs.sienaGOF(fit, rs.OutdegreeDistribution, varName="friendship", tested=True)
+    now, then = found.one_step.total
+    assert then < 0.8 * now and "if a term were estimated" in found.summary()
 
 
 def test_a_list_of_fits_is_summed(fit):
@@ -75,7 +84,6 @@ def test_the_robust_covariance_passes_over_outliers(fit):
 def test_time_tests_that_allow_for_the_other_dummies(fit):
     found, plain = (rs.sienaTimeTest(fit, condition=on) for on in (True, False))
     theirs = THEIRS["condition"]
-    print(found, found.table, plain.table, theirs)
     assert found.statistic == plain.statistic
     assert_allclose(found.table.statistic, theirs["z"], atol=0.15)
     assert_allclose(found.by_term.statistic**0.5, np.sqrt(theirs["terms"]), atol=0.15)
@@ -145,7 +153,7 @@ def test_change_contributions():
     for own in THEIRS["contributions"]:  # RSiena does not say whose ministep it is
         values = np.array(own["values"], float)
         alike = (table for table in firsts if table.attrs["variable"] == own["variable"])
-        assert any(np.allclose(table, values, atol=1e-6, equal_nan=True) for table in alike), own
+        assert any(np.allclose(table.fillna(0), values, atol=1e-6) for table in alike), own
 
 
 def test_change_contributions_follow_the_chain():

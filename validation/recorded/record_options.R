@@ -16,10 +16,18 @@ data <- sienaDataCreate(friendship = sienaDependent(waves))
 effects <- includeEffects(getEffects(data), transTrip, verbose = FALSE)
 effects <- setEffect(effects, outAct, fix = TRUE, test = TRUE, verbose = FALSE)
 fit <- run(data, effects, n3 = 5000, more = list(returnDeps = TRUE))
-answers$theta <- fit$theta
-gof <- sienaGOF(fit, OutdegreeDistribution, varName = "friendship", levls = 1:5, tested = NULL)
+# Distances after one step are very noisy, so they are compared on the same few runs. Those are
+# made to have scores with mean 0, and to meet the targets of the estimated effects.
+few <- run(data, effects, n3 = 60, nsub = 0, more = list(returnDeps = TRUE, prevAns = fit))
+few$ssc <- sweep(few$ssc, 2:3, colMeans(few$ssc))
+few$sf2[, , 1:5] <- sweep(few$sf2, 2:3, colMeans(few$sf2) - t(few$targets2))[, , 1:5]
+gof <- sienaGOF(few, OutdegreeDistribution, varName = "friendship", levls = 1:5, tested = NULL,
+  join = FALSE)
 answers$one_step <- list(now = attr(gof, "originalMahalanobisDistances"),
-  then = unlist(attr(gof, "oneStepMahalanobisDistances"), use.names = FALSE))
+  then = unlist(attr(gof, "oneStepMahalanobisDistances"), use.names = FALSE),
+  statistics = round(few$sf2, 4), scores = round(few$ssc, 4), targets = t(few$targets2),
+  observed = lapply(1:2, function(k) drop(gof[[k]]$Observations)),
+  simulated = lapply(1:2, function(k) unname(gof[[k]]$Simulations)))
 own <- sienaGOF(fit, IndegreeDistribution, varName = "friendship", levls = 1:4, iterations = 400,
   twoTailed = TRUE)
 answers$two_tailed <- own$Joint$p
@@ -32,7 +40,7 @@ answers$descriptives <- unname(descriptives(own, center = TRUE, scale = TRUE))
 both <- sienaGOF(list(fit, fit), IndegreeDistribution, varName = "friendship", period = 2, levls = 1:4,
   iterations = 400)$Joint
 answers$list <- list(observed = drop(both$Observations), mean = unname(colMeans(both$Simulations)))
-time <- sienaTimeTest(fit, condition = TRUE)
+time <- sienaTimeTest(fit, effects = 3:5, condition = TRUE)
 answers$condition <- list(terms = drop(time$EffectTestStatistics), z = time$IndividualTestStatistics)
 held <- setEffect(includeEffects(getEffects(data), transTrip, verbose = FALSE), Rate, type = "rate",
   period = 2, initialValue = 6, fix = TRUE, test = TRUE, verbose = FALSE)

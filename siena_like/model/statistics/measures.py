@@ -88,9 +88,17 @@ class Measure(Record):
 
 
 def build_measure(
-    equation: Equation, data: PeriodData, state: Graph | Covariate, result: Floats, room: int = 1
+    equation: Equation,
+    data: PeriodData,
+    state: Graph | Covariate,
+    result: Floats,
+    room: int = 1,
+    others: Mapping[str, Graph] | None = None,
 ) -> Measure:
-    """The measure of `state`, the variable's value at the end of the period."""
+    """The measure of `state`, the variable's value at the end of the period.
+
+    A network's evaluation statistics read the `others` in place of those networks' starts.
+    """
     name = equation.variable
     measure = Measure(
         result=result, n_terms=len(equation.terms), n=data.n, changes=np.zeros(data.n)
@@ -112,7 +120,8 @@ def build_measure(
         if measure.is_network:
             graph = data.start_graph(name, "missing_start") if role == "endow" else measure.end
             graph = _room_for_ties(data, name, room) if alone else graph
-            rows = network_rows(products, Scene(data, name, True, graphs={name: graph}))
+            graphs = {**(others if others and role == "eval" else {}), name: graph}
+            rows = network_rows(products, Scene(data, name, True, graphs))
         else:
             scene = Scene(data, name, True, behaviours={name: measure.shown}, fall=measure.fall)
             rows = actor_rows(products, scene, "actor_statistic" if role == "eval" else "endowment")
@@ -127,6 +136,25 @@ def build_measure(
     measure.n_parts, measure.parts = len(parts), parts
     measure.n_rate_parts, measure.rate_parts = len(rate_parts), rate_parts
     return measure
+
+
+def contemporaneous_measures(
+    equation: Equation, data: PeriodData, ends: Mapping[str, Graph], result: Floats, room: int = 1
+) -> list[Measure]:
+    """For model type 11, to be taken in order: those that leave out what the other networks'
+    statistics leave out of their `ends`, and the one that reads those."""
+    others = {
+        own.variable: build_measure(
+            replace(own, terms=()), data, ends[own.variable], np.zeros(1), room
+        )
+        for own in data.specification.equations
+        if own.is_network and own.variable != equation.variable
+    }
+    seen = {name: measure.end for name, measure in others.items()}
+    return [
+        *others.values(),
+        build_measure(equation, data, ends[equation.variable], result, room, seen),
+    ]
 
 
 def build_extra_measure(

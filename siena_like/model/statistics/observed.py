@@ -18,6 +18,7 @@ from siena_like.model.statistics.measures import (
     Measure,
     build_extra_measure,
     build_measure,
+    contemporaneous_measures,
     measure_variable,
 )
 from siena_like.model.terms.notes import rounding_notes
@@ -92,10 +93,18 @@ def rate_dummy_mean(term: ModelTerm, periods: Sequence[PeriodData]) -> float:
     return float(observed.sum() / (sum(data.n for data in periods) - own.missing.sum()))
 
 
-def observed_statistics(equation: Equation, data: PeriodData) -> NDArray[np.float64]:
+def observed_statistics(
+    equation: Equation, data: PeriodData, contemporaneous: bool = False
+) -> NDArray[np.float64]:
     """The statistic of each term in one period, and last the amount of change."""
+    if contemporaneous:
+        networks = (own for own in data.specification.equations if own.is_network)
+        ends = {e.variable: fixed_graph(data.network(e.variable).end, e.kind) for e in networks}
+        return _measured(
+            lambda *at: contemporaneous_measures(equation, data, ends, *at), equation.terms
+        )
     state = _observed_end(equation.variable, data)
-    return _measured(lambda *where: build_measure(equation, data, state, *where), equation.terms)
+    return _measured(lambda *at: [build_measure(equation, data, state, *at)], equation.terms)
 
 
 def observed_extras(equation: Equation, data: PeriodData) -> NDArray[np.float64]:
@@ -103,7 +112,7 @@ def observed_extras(equation: Equation, data: PeriodData) -> NDArray[np.float64]
     if not equation.extras:
         return np.zeros(0)
     ends = {e.variable: _observed_end(e.variable, data) for e in data.specification.equations}
-    found = _measured(lambda *at: build_extra_measure(equation, data, ends, *at), equation.extras)
+    found = _measured(lambda *at: [build_extra_measure(equation, data, ends, *at)], equation.extras)
     return found[:-1]
 
 
@@ -113,9 +122,11 @@ def _observed_end(name: str, data: PeriodData) -> Graph | Covariate:
     return fixed_graph(data.network(name).end, data.kind(name))
 
 
-def _measured(build: Callable[..., Measure], terms: Sequence[ModelTerm]) -> NDArray[np.float64]:
+def _measured(
+    build: Callable[..., list[Measure]], terms: Sequence[ModelTerm]
+) -> NDArray[np.float64]:
     result, room = np.zeros(len(terms) + 1), 1
-    while not _measure(build(result, room)):
+    while not all(map(_measure, build(result, room))):
         room *= 4
     return result
 

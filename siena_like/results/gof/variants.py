@@ -66,8 +66,8 @@ def one_step_distances(
         covariance = np.atleast_2d(np.cov(runs.T))
         direction = np.linalg.pinv(covariance, 1e-10, hermitian=True) @ (seen - mean)
         along = (runs - mean) @ direction
-        # The parameters move both the mean of the simulations and their covariance.
-        slope = -(along**2 + 2 * along) @ (own - own.mean(axis=0)) / len(runs)
+        # As in RSiena, the parameters move the mean of the simulations, and not their covariance.
+        slope = -2 * along @ own / len(runs)
         found[period] = (seen - mean) @ direction + steps @ slope
     several = len(set(fit.estimate.variables)) > 1
     labels = ["as fitted", *(f"{variable}: " * several + term for variable, term in tested)]

@@ -187,7 +187,13 @@ class Process:
     def targets(self) -> Floats:
         """The observed statistics: periods x local parameters."""
         plain = [
-            np.hstack([observed_statistics(e, p) for e in self.equations]) for p in self.periods
+            np.hstack(
+                [
+                    observed_statistics(e, p, e.variable in self.contemporaneous)
+                    for e in self.equations
+                ]
+            )
+            for p in self.periods
         ]
         return np.asarray(np.einsum("pkl,pl->pk", self.statistic_maps, plain))
 

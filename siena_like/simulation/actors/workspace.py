@@ -19,7 +19,11 @@ from siena_like.model.kernels.binding import (
     reach,
 )
 from siena_like.model.kernels.graphs import empty_graph, to_sparse
-from siena_like.model.statistics.measures import build_extra_measure, build_measure
+from siena_like.model.statistics.measures import (
+    build_extra_measure,
+    build_measure,
+    contemporaneous_measures,
+)
 from siena_like.model.terms.parts import Equation, ModelTerm
 from siena_like.native.vectors import LANES, aligned_zeros
 from siena_like.numerics import Floats
@@ -77,6 +81,7 @@ class Workspace:
         n_statistics = size + sum(len(equation.extras) + 1 for equation in extended)
         statistics, variables, base = aligned_zeros(n_statistics + LANES), [], 0
         self._flow: Flow | None = None
+        extras, self.extra_columns = [], list[int]()
         for equation in process.equations:
             name, terms = equation.variable, dict(enumerate(equation.terms, base))
             scene = Scene(data, name, graphs=self.graphs, behaviours=self.behaviours)
@@ -88,8 +93,11 @@ class Workspace:
                 rates = self._rates(equation, scene, terms, base + len(terms))
                 variables.append(Variable(rates=rates, measure=measure))
                 self._add_steps(variables[-1], equation, scene, terms)
+            if name in process.contemporaneous:  # these come last, and replace its statistics
+                extras += contemporaneous_measures(
+                    equation, data, self.graphs, statistics[base:], room
+                )
             base += len(equation.terms) + 1
-        extras, self.extra_columns = [], list[int]()
         for equation in extended:
             ends: dict[str, Graph | Covariate] = {**self.graphs, **self.behaviours}
             extras.append(build_extra_measure(equation, data, ends, statistics[base:], room))

@@ -85,16 +85,13 @@ class Paths(Simulator):
     ) -> Moment:
         """Each actor weighs as its rate, so that averages are over the ministeps of a period."""
         workspace, name = self._stopped(theta, number, time, seed), objective.variable
-        if (workspace, name) not in self._bound:
-            scene = Scene(workspace.data, name, False, workspace.graphs, workspace.behaviours)
-            self._bound[workspace, name] = Ministeps(objective, number, scene)
         place = [equation.variable for equation in self.process.equations].index(name)
         rates, n = workspace.period.variables[place].rates, workspace.data.n
         weights = rates.acts[rates.stage * n :][:n] * rates.basic / time ** self._power(name)
         if rates.n_terms:
             weights = weights * rates.tree[rates.width :][:n]
         present = self.process.compositions[number].active_at(time)
-        return Moment(self._bound[workspace, name], weights, present, False)
+        return Moment(self._reader(objective, workspace), weights, present, False)
 
     def contributions(self, theta: Floats, number: int, seed: int) -> list[pd.DataFrame]:
         """For each ministep of one run, what each option would change in each term's statistic.
@@ -104,14 +101,9 @@ class Paths(Simulator):
         """
         steps, seeds = self.ministeps(theta, number, seed), np.array([seed])
         workspace, output = self._simulate(theta, number, seeds, False, True)
-        period, choosers = workspace.period, self.process.equations
-        scenes = [
-            Scene(workspace.data, e.variable, False, workspace.graphs, workspace.behaviours)
-            for e in choosers
-        ]
+        period = workspace.period
         readers = [
-            Ministeps(Objective(self.process, e), number, scene)
-            for e, scene in zip(choosers, scenes, strict=True)
+            self._reader(Objective(self.process, e), workspace) for e in self.process.equations
         ]
         found, limit = {}, period.step_limit
         # The run is made again up to each step, so that the engine alone knows how states change.
@@ -122,6 +114,12 @@ class Paths(Simulator):
                 found[k] = readers[steps["variable"][k]].contributions(int(steps["ego"][k]))
         period.step_limit = limit
         return list(found.values())
+
+    def _reader(self, objective: Objective, workspace: Workspace) -> Ministeps:
+        if (key := (workspace, objective.variable)) not in self._bound:
+            scene = Scene(workspace.data, key[1], False, workspace.graphs, workspace.behaviours)
+            self._bound[key] = Ministeps(objective, workspace.number, scene)
+        return self._bound[key]
 
     def _power(self, name: str) -> float:
         return 0.5 if self.process.is_pairwise(name) else 1.0  # pairs meet at the square of a rate

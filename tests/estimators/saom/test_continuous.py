@@ -20,7 +20,7 @@ FITS = Path(__file__).parents[3] / "validation" / "recorded" / "fits"
 CASE = load_case(FITS / "simulated_continuous.json")
 (PANEL,) = CASE.panels
 NETWORK, SCORE = "friendship ~ recip", "score ~ feedback"
-VALUES = {"density": -2, "recip": 1.6, "transTrip": 0.3, "sameX(sex)": 0.6, "simX(score)": 3}
+VALUES = {"density": -2, "recip": 1.6, "transTrip": 0.3, "sameX(sex)": 0.6, "absDiffX(score)": -0.5}
 VALUES |= {"intercept": 0.5, "feedback": -0.6, "avAlt(friendship)": 0.5, "effFrom(sex)": 0.3}
 VALUES |= {"rate": 4, "scale": 0.8}
 

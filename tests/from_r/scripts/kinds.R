@@ -74,6 +74,39 @@ case("effects of two covariates, of three networks, and of pairs of columns", {
     parameter = 2)
   agrees(data, includeEffects(effects, XWX, name = "net", interaction1 = "close"), n3 = 2000)
 })
+case("model types above 6, and an offset", {
+  data <- sienaDataCreate(two)
+  agrees(data, getEffects(data), modelType = c(two = 8))
+  both <- sienaDependent(waves(pmax(s501, t(s501)), pmax(s502, t(s502))))
+  data <- sienaDataCreate(both)
+  agrees(data, getEffects(data), modelType = c(both = 3), Offset = c(both = 1.5))
+})
+case("targets of one's own", {
+  data <- sienaDataCreate(two)
+  ans <- fit(data, getEffects(data), algorithm(cond = FALSE), targets = c(100, 130, 70))
+  near(colMeans(ans$sf2[, 1, ]), c(100, 130, 70), 0.1 * apply(ans$sf, 2, sd))
+  stopifnot(ans$targets == c(100, 130, 70), ans$tconv.max < 0.25)
+})
+case("a continuous behaviour, with its scales or its noise", {
+  set.seed(1)
+  score <- s50a - 3 + rnorm(150, 0, 0.3)
+  three <- sienaDataCreate(friends, score = sienaDependent(score, type = "continuous"))
+  short <- sienaDataCreate(two, score = sienaDependent(score[, 1:2], type = "continuous"))
+  for (data in list(three, short)) {
+    effects <- getEffects(data, onePeriodSde = data$observations == 2)
+    effects <- includeEffects(effects, avAlt, name = "score", interaction1 = names(data$depvars)[1])
+    ours <- fit(data, effects, algorithm(), returnDeps = TRUE)
+    # RSiena's standard errors would need many more simulations.
+    theirs <- by_rsiena(fit(data, effects, algorithm(nsub = 0, n3 = 500), prevAns = ours,
+      returnDeps = TRUE))
+    free <- !ours$fixed
+    near(theirs$tconv[free], 0 * ours$tconv[free], 0.25)
+    spread <- function(x) mean(sapply(x$sims, function(run) sd(run[[1]]$score[[1]])))
+    near(spread(ours), spread(theirs), 0.02)
+    stopifnot(ours$tconv.max < 0.25, ours$se[free] > 0)
+    print(ours)
+  }
+})
 case("a search that gives up warns, and still has its simulations", {
   close <- sienaDependent(waves(s501 * upper.tri(s501), s502 * (row(s502) %% 2)))
   data <- sienaDataCreate(two, close)
