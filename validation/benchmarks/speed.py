@@ -71,10 +71,13 @@ def measure(load, seeds: int, with_rsiena: bool) -> dict:
     one = [saom(seed, 1) for seed in range(1, seeds + 1)]
     two = [saom(seed, 2) for seed in range(1, seeds + 1)]
     # A model of published size has no recorded answer, so it is set beside the run that is timed.
-    try:
-        theirs = with_rsiena and run_rsiena(case.formulas, case.panels, max_runs=1, **case.options)
-    except RError as error:
-        theirs = print(case.name, error)
+    theirs = None
+    for seed in range(1, 6 * with_rsiena):  # with a continuous behaviour it often diverges at once
+        try:
+            theirs = run_rsiena(case.formulas, case.panels, seed=seed, max_runs=1, **case.options)
+            break
+        except RError as error:
+            print(case.name, f"seed {seed}:", error)
     recorded = recorded_fit(case) or theirs
     row = {
         "saom": statistics.mean(cpu for _, cpu, _ in one),
