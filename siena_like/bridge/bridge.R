@@ -155,8 +155,13 @@ estimate <- function(job, data, model) {
     again <- function(...) run_siena(job, data, effects, job$seed + run - 1, if (!repeated) fit, ...)
     # Generalised moments seldom converge by the usual steps. These are the manual's for that case.
     polishing <- isTRUE(fit$gmm) && isTRUE(c(fit$tconv.max) < 1)
-    fit <- if (polishing) again(nsub = 1, n2start = 3000, firstg = 0.02) else again()
+    # With a continuous behaviour RSiena often diverges at once. Another seed may then do.
+    may_retry <- run < job$max_runs && "scale" %in% effects$shortName
+    attempt <- tryCatch(if (polishing) again(nsub = 1, n2start = 3000, firstg = 0.02) else again(),
+      error = function(problem) if (!may_retry) stop(problem))
     seconds <- c(seconds, cpu_seconds() - started)
+    if (is.null(attempt)) next
+    fit <- attempt
     if (!isTRUE(fit$OK)) stop("siena07 did not finish: ", fit$termination, call. = FALSE)
     if (has_converged(fit)) break
     rows <- match(fit$requestedEffects$effectNumber, effects$effectNumber)

@@ -9,6 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.bridge.restrictions import (
+    OF_ITSELF,
+    conditioning,
+    for_continuous,
+    for_generalised_moments,
+    for_likelihood,
+)
 from siena_like.data import Panel
 from siena_like.data.panel import RELATIONS
 from siena_like.data.rules.composition import period_spells
@@ -20,7 +27,6 @@ from siena_like.errors import ModelError
 from siena_like.limits import check_dense
 from siena_like.model.parameters import rate_label
 from siena_like.model.terms.actor_options import AS_IN_MANUAL, ActorOptions, goes_one_way
-from siena_like.model.terms.continuous import own_term
 from siena_like.model.terms.notes import rounding_notes, version_notes
 from siena_like.model.terms.parts import INTERCEPTS, Equation, Factor, ModelTerm, Specification
 from siena_like.model.terms.specification import among_stayers, used_networks
@@ -36,12 +42,6 @@ _WRONG_SCORES = ("outRateLog", "outRateInv")
 _READING_COLUMNS_AS_ROWS = ("inPopX", "sameWXClosure")
 # These take values less than 1 apart as equal, which centred codes can be by rounding.
 _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTransRecTrip")
-# In RSiena these effects on a continuous behaviour name it as their argument.
-OF_ITSELF = ("feedback", "wiener")
-FIXED_IN_GMM = (
-    "With generalised moments RSiena also uses the statistic of a fixed parameter, and its "
-    "standard errors take that parameter for estimated. Ours do neither."
-)
 # Such a field is no part of a job at its default, so that older recorded answers keep their hash.
 UNLESS_DEFAULT = {"unless default": True}
 
@@ -159,7 +159,7 @@ def translate(
     for equation in specification.equations:
         own, name = equation.variable, variables.name(equation.variable)
         if is_continuous := equation.kind == "continuous":
-            notes += _for_continuous(equation, specification)
+            notes += for_continuous(equation, specification)
         for term in equation.terms:
             key = (own, term.label)
             if term.implicit and goes_one_way(specification.panels, own):
@@ -195,13 +195,13 @@ def translate(
     groups = variables.groups()
     groups = _periods_as_groups(groups, specification) if by_period else groups
     if maxlike:
-        notes += _for_likelihood(specification, options, kinds, groups)
+        notes += for_likelihood(specification, options, kinds, groups)
         options = {**options, "conditional": False}
-    notes += _for_generalised_moments(parameters, groups, maxlike, set(networks) - set(dependent))
+    notes += for_generalised_moments(parameters, groups, maxlike, set(networks) - set(dependent))
     chosen = ActorOptions(specification, options)
     if AS_IN_MANUAL in chosen.model_type.values():
         raise ModelError(f"For RSiena model_type is a number, not {AS_IN_MANUAL!r}.")
-    condition_on = _conditioning(specification, options.get("conditional"), chosen.conditioned)
+    condition_on = conditioning(specification, options.get("conditional"), chosen.conditioned)
 
     def by_network(option: str, usual: dict[str, Any], own: Mapping[str, Any]) -> Any:
         if not own or options.get(option) is None:
@@ -450,82 +450,3 @@ def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RF
     if effect.rsiena in _AS_INTERACTIONS:
         return [RFactor(effect.rsiena.removesuffix("EgoX"), second), RFactor("effFrom", first)]
     return [RFactor(effect.rsiena, first, second, parameter)]
-
-
-def _for_continuous(equation: Equation, specification: Specification) -> list[str]:
-    """Refuses what RSiena's continuous behaviour cannot take, and notes what it gets wrong."""
-    feedback, name = own_term(equation, "feedback"), equation.variable
-    if feedback is None or feedback.fixed == 0:
-        raise ModelError(f"RSiena cannot simulate '{name}' without a feedback.")
-    if specification.continuous == tuple(
-        e.variable for e in specification.equations
-    ) and not used_networks([equation]):
-        raise ModelError(f"RSiena needs another dependent variable beside the continuous '{name}'.")
-    for term in equation.terms:
-        if term.period and term.factors[0].effect.name in OF_ITSELF:
-            raise ModelError(f"RSiena has no time dummy such as {term.label}.")
-    if len(specification.panels) == 1:
-        return []
-    return [f"RSiena simulates '{name}' in every group with the scales of the last."]
-
-
-def _for_likelihood(
-    specification: Specification,
-    options: Mapping[str, Any],
-    kinds: Mapping[str, str],
-    groups: tuple[RGroup, ...],
-) -> list[str]:
-    """Refuses what RSiena's maximum likelihood cannot take, and notes what it gets wrong."""
-    held = kinds.keys() - {equation.variable for equation in specification.equations}
-    lacking = {
-        "a continuous behaviour": specification.continuous,
-        "conditioning": options.get("conditional"),
-        "max_degree": options.get("max_degree") is not None,
-        "rate effects": any(t.role == "rate" for e in specification.equations for t in e.terms),
-        "actors who join or leave": any(group.composition for group in groups),
-        f"a network without a formula, such as {min(held, default='')!r}": held,
-    }
-    for what in (what for what, is_used in lacking.items() if is_used):
-        raise ModelError(f"RSiena's maximum likelihood cannot take {what}.")
-    return [
-        f"RSiena's maximum likelihood takes each change of the undirected {name!r} as two. Its "
-        "rate is about twice too high, and its standard errors too small."
-        for name, kind in kinds.items()
-        if kind == "undirected"
-    ]
-
-
-def _for_generalised_moments(
-    parameters: list[RParameter], groups: tuple[RGroup, ...], maxlike: bool, held: set[str]
-) -> list[str]:
-    if not any(parameter.type == "gmm" for parameter in parameters):
-        return []
-    if maxlike:
-        raise ModelError("Maximum likelihood has no use for the statistics in gmm(...).")
-    if held:
-        raise ModelError(
-            "RSiena's generalised method of moments cannot take a network without a formula, such "
-            f"as {min(held)!r}."
-        )
-    for extra in (parameter for parameter in parameters if parameter.type == "gmm"):
-        argument = groups[0].variables.get(extra.factors[0].interaction1)
-        if argument and argument.type == "coCovar" and len(groups) > 1:
-            raise ModelError(
-                f"RSiena gets {extra.key[1]} wrong in groups: it takes the attribute for a "
-                "changing one, and reads past its last period."
-            )
-    if any(parameter.fixed and parameter.type != "gmm" for parameter in parameters):
-        return [FIXED_IN_GMM]
-    return []
-
-
-def _conditioning(specification: Specification, asked: Any, ours: str | None) -> str | None:
-    """The variable to condition on: ours, where RSiena can."""
-    joining = any(panel.presence is not None for panel in specification.panels)
-    uneven = len({panel.n_waves for panel in specification.panels}) > 1
-    if asked and (joining or uneven):
-        why = "groups differ in their number of waves" if uneven else "there is composition change"
-        raise ModelError(
-            f"RSiena cannot estimate conditionally when {why}. Give conditional=False."
-        )
-    return None if joining or uneven else ours

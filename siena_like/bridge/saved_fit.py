@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from siena_like.bridge.estimate import rsiena_estimate
-from siena_like.bridge.model import OF_ITSELF, RFactor
+from siena_like.bridge.model import RFactor
+from siena_like.bridge.restrictions import OF_ITSELF
 from siena_like.bridge.terms import (
     dummy_periods,
     effective_parameter,

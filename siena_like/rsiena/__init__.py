@@ -17,14 +17,6 @@ from siena_like.rsiena.data import (
     sienaGroupCreate,
 )
 from siena_like.rsiena.diagnostics import sienaGOF, sienaTimeTest
-from siena_like.rsiena.effects import (
-    getEffects,
-    includeEffects,
-    includeGMoMStatistics,
-    includeInteraction,
-    includeTimeDummy,
-    setEffect,
-)
 from siena_like.rsiena.estimation import readSienaFit, siena07, sienaAlgorithmCreate
 from siena_like.rsiena.extraction import (
     BehaviorDistribution,
@@ -40,6 +32,14 @@ from siena_like.rsiena.extraction import (
     mixedTriadCensus,
     networkExtraction,
     sparseMatrixExtraction,
+)
+from siena_like.rsiena.including import (
+    getEffects,
+    includeEffects,
+    includeGMoMStatistics,
+    includeInteraction,
+    includeTimeDummy,
+    setEffect,
 )
 from siena_like.rsiena.initial_values import updateSpecification, updateTheta
 from siena_like.rsiena.renamed import (

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from siena_like import api
-from siena_like.bridge.model import FIXED_IN_GMM
+from siena_like.bridge.restrictions import FIXED_IN_GMM
 from siena_like.bridge.saved_fit import read_siena_fit
 from siena_like.data import Panel
 from siena_like.effects.declaration import NETWORKS, UNDIRECTED
@@ -27,7 +27,8 @@ from siena_like.results.fit import Fit
 from siena_like.rsiena import initial_values, simulation
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import dependents, group_names, names_in
-from siena_like.rsiena.effects import EffectRow, Effects, getEffects
+from siena_like.rsiena.effects import EffectRow, Effects
+from siena_like.rsiena.including import getEffects
 
 # These steer RSiena's solver or its console. Neither the model nor the estimator depends on them.
 _SOLVER = (

@@ -12,8 +12,9 @@ from siena_like.data.matrices import is_one_matrix
 from siena_like.errors import DataError, ModelError
 from siena_like.rsiena import variables
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
-from siena_like.rsiena.effects import Effects, Type, includeEffects, includeInteraction, setEffect
+from siena_like.rsiena.effects import Effects, Type
 from siena_like.rsiena.estimation import SienaFit, siena07, sienaAlgorithmCreate
+from siena_like.rsiena.including import includeEffects, includeInteraction, setEffect
 
 
 @dataclass(frozen=True)
