@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from siena_like.bridge.model import FIXED_IN_GMM, OF_ITSELF
+from siena_like.bridge.restrictions import FIXED_IN_GMM, OF_ITSELF
 from siena_like.bridge.saved_fit import (
     Labeller,
     effect_rows,

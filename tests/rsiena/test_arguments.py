@@ -11,6 +11,7 @@ from scipy import sparse
 
 import siena_like as sl
 from siena_like import rsiena
+from siena_like.results.interpretation.selection import Cells
 from siena_like.rsiena import (
     coCovar,
     getEffects,
@@ -60,8 +61,9 @@ def calls(ans, monkeypatch, tmp_path):
     monkeypatch.setattr("siena_like.rsiena.bayes._spread_of_rates", lambda *_, **__: (5.0, 1.0))
     monkeypatch.setattr("siena_like.Fit.importance", lambda *_, **__: None)
     monkeypatch.setattr("siena_like.Fit.score_test", lambda *_, **__: None)
-    monkeypatch.setattr("siena_like.Fit.influence_table", lambda *_, **__: None)
-    monkeypatch.setattr("siena_like.Fit.selection_table", lambda *_, **__: None)
+    cells = Cells(pd.DataFrame(np.eye(2)), pd.DataFrame(np.eye(2)), "")
+    monkeypatch.setattr("siena_like.rsiena.results.influence_cells", lambda *_: cells)
+    monkeypatch.setattr("siena_like.rsiena.results.selection_cells", lambda *_: cells)
     Path("times.txt").write_text("1 3\n" * 30)
     two = sienaDataCreate(y=sienaDependent(waves), z=sienaDependent(waves[::-1, ::-1]))
     both = {"all": sienaDataCreate(z=sienaDependent(drinks))}

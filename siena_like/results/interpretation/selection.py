@@ -59,7 +59,7 @@ class Cells:
         given = zip((rows, columns), self.values.axes, strict=True)
         chosen = [list(axis if levels is None else levels) for levels, axis in given]
         for levels, axis in zip(chosen, self.values.axes, strict=True):
-            if not levels or not set(levels) <= set(axis):
+            if not levels or any(level not in list(axis) for level in levels):
                 raise ModelError(f"The levels of {axis.name} are some of {list(axis)}.")
         values, errors = (own.loc[chosen[0], chosen[1]] for own in (self.values, self.errors))
         return Cells(values, errors, self.test)
