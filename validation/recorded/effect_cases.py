@@ -47,7 +47,7 @@ INTERACTIONS = {
         "avAlt(directed):indeg(directed):effFrom(score)",
     ],
 }
-NEED_ISOLATES = {"isolateNet", "antiIso", "isolatePop", "outIso"}
+NEED_ISOLATES = {"degNegDiffX(score)", "isolateNet", "antiIso", "isolatePop", "outIso"}
 IN_ROLES = {
     "directed": ["recip", "transTrip", "outAct", "simX(score)", "egoX(score):recip", "avDeg"],
     "undirected": ["transTriads", "degPlus", "sameXCycle4(group)"],
