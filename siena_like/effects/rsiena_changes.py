@@ -167,6 +167,13 @@ CHANGES = (
     Change("cl.XWX cl.XWX1 cl.XWX2", "1.1-282", Remedy.NONE, "the effect had an error"),
     Change("higher", "1.1-285", Remedy.STATISTIC, "equal values counted 0 in the statistic"),
     Change(
+        "avXAltDist2 avTXAltDist2 totAXAltDist2 avXInAltDist2 avTXInAltDist2 totAXInAltDist2",
+        "1.1-285",
+        Remedy.NONE,
+        "an average over nobody was 0 and not the attribute's mean, which matters only if the "
+        "attribute is not centred",
+    ),
+    Change(
         "sameXTransTrip",
         "1.1-288",
         Remedy.NONE,
@@ -178,6 +185,13 @@ CHANGES = (
         Remedy.STATISTIC,
         "at p = 2 the statistic took no square root",
         when=lambda use: use.parameter == 2,
+    ),
+    Change(
+        "avWAlt",
+        "1.1-296",
+        Remedy.NONE,
+        "at a p of 2 or more the sum of w was divided by itself",
+        when=lambda use: use.parameter >= 2,
     ),
     Change(
         "avAlt totAlt",
@@ -192,6 +206,7 @@ CHANGES = (
         Remedy.NONE,
         "missing values of the attribute were treated otherwise",
     ),
+    _ignored("FFDeg BBDeg FBDeg BFDeg FRDeg BRDeg", "1.2-9", 2, 0),
     _ignored("reciAct", "1.2-11", 2, 1),
     Change(
         "simEgoInDist2",
@@ -217,7 +232,13 @@ CHANGES = (
         "a step was not charged the outdegree times the mean similarity, as it is today",
     ),
     Change(
-        "avSim totSim avSimEgoX totSimEgoX",
+        "avSimPopAlt totSimPopAlt",
+        "1.2.34",
+        Remedy.NONE,
+        "a step up from an alter's value was a step away from that alter, as in the definition",
+    ),
+    Change(
+        "avSim totSim avSimEgoX totSimEgoX avSimPopEgo",
         "1.2.34",
         Remedy.STATISTIC,
         "the creation and endowment statistics had the opposite sign and were divided by the "
@@ -239,6 +260,8 @@ CHANGES = (
         when=lambda use: use.parameter != 0,
         parameter=lambda p: 0,
     ),
+    Change("simAllNear simAllFar", "1.3.8", Remedy.DEFAULT, "the default was p = 0"),
+    Change("simAllNear simAllFar", "1.3.9", Remedy.NONE, "a step down had the wrong sign"),
     Change("sharedTo", "1.3.10", Remedy.NONE, "the two networks were swapped", since="1.2.32"),
     _ignored(_TWO_STEPS, "1.3.12", 3, 2),
     _ignored("sameXInPop diffXInPop", "1.3.19", 2, 1),
