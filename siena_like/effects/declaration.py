@@ -84,7 +84,10 @@ DIRECTED_NETWORK = Argument("network", kinds=DIRECTED)
 
 @dataclass(frozen=True)
 class Setting:
-    """What an effect's `table` function is told. `size` exceeds every degree."""
+    """What an effect's `table` function is told. `size` exceeds every degree.
+
+    `actors` counts those who are simulated. In a what-if they need not be those of `panels`.
+    """
 
     parameter: float
     size: int
@@ -94,6 +97,7 @@ class Setting:
     group: int
     period: int
     behaviours: tuple[str, ...] = ()
+    actors: int = 0
 
 
 @dataclass(frozen=True, eq=False)

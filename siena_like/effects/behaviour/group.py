@@ -20,11 +20,7 @@ from siena_like.native import inline
 
 def with_size(*options: int) -> Callable[[Setting], list[int]]:
     """As `variant`, after the number of actors."""
-
-    def table(setting: Setting) -> list[int]:
-        return [setting.panels[setting.group].n_actors, *options]
-
-    return table
+    return lambda setting: [setting.actors, *options]
 
 
 @inline

@@ -156,7 +156,7 @@ def bind_term(factor: Factor, scene: Scene, frame: Frame | None = None) -> Term:
         panels, where = data.coding.specification.panels, (data.coding.group, data.coding.period)
         behaviours = data.coding.specification.behaviours
         setting = Setting(
-            term.p, data.size + 2, variable, factor.arguments, panels, *where, behaviours
+            term.p, data.size + 2, variable, factor.arguments, panels, *where, behaviours, data.n
         )
         term.table = data.once((factor, variable), lambda: np.array(table(setting), float))
     return term
