@@ -31,9 +31,13 @@ def for_continuous(equation: Equation, specification: Specification) -> list[str
     for term in equation.terms:
         if term.period and term.factors[0].effect.name in OF_ITSELF:
             raise ModelError(f"RSiena has no time dummy such as {term.label}.")
-    if len(specification.panels) == 1:
-        return []
-    return [f"RSiena simulates '{name}' in every group with the scales of the last."]
+    notes = [
+        "With a continuous behaviour RSiena's standard errors are noisy, and may be off by half, "
+        "unless it runs with findiff."
+    ]
+    if len(specification.panels) > 1:
+        notes.append(f"RSiena simulates '{name}' in every group with the scales of the last.")
+    return notes
 
 
 def for_likelihood(
