@@ -14,7 +14,7 @@ data <- sienaGroupCreate(schools)
 effects <- setEffect(includeEffects(getEffects(data), transTrip), density, random = TRUE)
 prior <- list(mean = c(5, -2), sigma = diag(c(3, 0.2)), df = 6, kappa = 0.5, eta = c(25, 25))
 cpu <- function() sum(proc.time()[1:2])
-warm <- 30
+warm <- 300
 main_began <- NULL
 
 record <- function(z) {
@@ -46,5 +46,5 @@ sienaBayes(
   data, effects, sienaAlgorithmCreate(projname = "schools", maxlike = TRUE, seed = 1),
   priorMu = prior$mean, priorSigma = prior$sigma, priorDf = prior$df, priorKappa = prior$kappa,
   priorSigEta = prior$eta, priorRatesFromData = 0,
-  nprewarm = 10, nwarm = warm, nmain = 5000, nrunMHBatches = 10, nImproveMH = 20, saveFreq = 20
+  nprewarm = 100, nwarm = warm, nmain = 50000, nrunMHBatches = 1, nImproveMH = 20, saveFreq = 200
 )
