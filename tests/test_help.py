@@ -13,9 +13,9 @@ import siena_like as sl
 from siena_like.estimators.methods import METHODS
 
 ROOT = Path(__file__).parents[1]
-MODULES = (sl, sl.datasets, sl.validation)
-# What only other functions make, and whose methods their examples show.
-RESULTS = ("Report", "Comparison.")
+MODULES = (sl, sl.datasets, sl.validation, sl.effects, sl.rsiena)
+# What only other functions make, and what only a kernel can call.
+WITHOUT_EXAMPLE = ("Report", "Comparison.", "add", "dyad_", "has_tie", "in_", "out_", "similarity")
 
 
 def public_names():
@@ -23,7 +23,7 @@ def public_names():
     for module in MODULES:
         for name in module.__all__:
             thing = getattr(module, name)
-            found.setdefault(id(thing), (name, thing))
+            found.setdefault(id(thing), (f"rs.{name}" if module is sl.rsiena else name, thing))
             if inspect.isclass(thing) and not issubclass(thing, Exception):
                 for member, value in inspect.getmembers(thing):
                     is_code = inspect.isroutine(value) or isinstance(value, property)
@@ -36,7 +36,10 @@ PUBLIC = public_names()
 CALLABLE = {
     name: thing
     for name, thing in PUBLIC.items()
-    if callable(thing) and not name.endswith(("Error", "Warning", "Depends"))
+    if callable(thing)
+    and not isinstance(thing, str)  # the names of RSiena's auxiliary functions
+    and not name.endswith(("Error", "Warning", "Depends"))
+    and not (thing.__doc__ or "").startswith("Not available.")
 }
 
 
@@ -62,7 +65,9 @@ def test_the_help_names_each_argument_and_no_other():
 
 
 def test_every_function_has_an_example():
-    needed = {name: thing for name, thing in CALLABLE.items() if not name.startswith(RESULTS)}
+    needed = {
+        name: thing for name, thing in CALLABLE.items() if not name.startswith(WITHOUT_EXAMPLE)
+    }
     assert [name for name, thing in needed.items() if ">>>" not in inspect.getdoc(thing)] == []
 
 
@@ -70,6 +75,7 @@ def test_every_function_has_an_example():
 def test_the_examples_run(name, tmp_path, monkeypatch, without_r, own_registry):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "validation/recorded/answers", "answers")  # in place of R
+    shutil.copy(ROOT / "validation/recorded/siena_fits.RData", ".")
     test = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {}, name, None, 0)
     outcome = doctest.DocTestRunner().run(test)
     if pyplot := sys.modules.get("matplotlib.pyplot"):

@@ -168,6 +168,27 @@ def network_effect(
     The observed statistic is `factor` times the sum of the change statistic over the ties, unless
     `tie_statistic=` (a function of either form) gives each tie's share, or `actor_statistic=`, a
     function `(t, i) -> float`, gives each actor's. `factor` scales all three.
+
+    Parameters
+    ----------
+    name, definition : str
+        Its name in formulas, and a line for the catalogue.
+    kinds : tuple of str
+        Some of "directed", "undirected" and "two-mode".
+    depends : Depends
+        What the change statistic depends on. It is not checked; ANYTHING is always right.
+    **details
+        `arguments` (of ATTRIBUTE, NETWORK and DYADIC), `parameter` (the default of `p=`),
+        `interaction` ("ego" or "dyadic"), `label` (for tables), and those above.
+
+    Examples
+    --------
+    >>> import siena_like as sl
+    >>> from siena_like.effects import in_degree, network_effect
+    >>> @network_effect("unchosen", "Nobody else has a tie to alter.")
+    ... def unchosen(t, i, j, tie):
+    ...     return in_degree(t.x, j) == tie
+    >>> fit = sl.fit("friendship ~ recip + unchosen", sl.datasets.load("school"))
     """
     arity = 2 if depends is Depends.NEIGHBOURHOOD else 4
     return _declare(name, "network", definition, kinds, arity, {"depends": depends, **details})
@@ -178,9 +199,24 @@ def behaviour_effect(
 ) -> Callable[[Declared], Declared]:
     """Declare a behaviour effect by its change `(t, i, step) -> float`, for a step of -1 or 1.
 
-    `statistic` is `(t, i) -> float`, an actor's share of the observed statistic. `endowment=`, of
-    the same form, is the share in the endowment statistic, from `t.fall`; without it the effect
-    can only be an evaluation effect.
+    Parameters
+    ----------
+    name, definition : str
+        As for `network_effect`.
+    statistic : function
+        `(t, i) -> float`, an actor's share of the observed statistic.
+    **details
+        As for `network_effect`. `endowment`, of the form of `statistic`, is the share in the
+        endowment statistic, from `t.fall`; without it the effect can only be an evaluation effect.
+
+    Examples
+    --------
+    >>> from siena_like.effects import behaviour_effect
+    >>> def cube(t, i):
+    ...     return t.z.values[i] ** 3
+    >>> @behaviour_effect("cubic", "The cube of the behaviour.", statistic=cube)
+    ... def cubic(t, i, step):
+    ...     return (t.z.values[i] + step) ** 3 - t.z.values[i] ** 3
     """
     roles = ALL_ROLES if details.get("endowment") else ("eval",)
     details = {"actor_statistic": statistic, "roles": roles, **details}
@@ -203,8 +239,21 @@ def rate_effect(
 ) -> Callable[[Declared], Declared]:
     """Declare a rate effect by an actor's covariate `(t, i) -> float` in the log of the rate.
 
-    `depends` is EGO_ATTRIBUTE, EGO (the actor's attributes, and ties sent or received) or ANYTHING.
-    `actor_statistic=` replaces the covariate in the observed statistic.
+    Parameters
+    ----------
+    name, definition, kinds
+        As for `network_effect`; a kind may be "behaviour" too.
+    **details
+        As for `network_effect`. `depends` is EGO_ATTRIBUTE, EGO (the actor's attributes, and ties
+        sent or received) or ANYTHING. `actor_statistic` replaces the covariate in the observed
+        statistic.
+
+    Examples
+    --------
+    >>> from siena_like.effects import Depends, out_degree, rate_effect
+    >>> @rate_effect("isolateRate", "Ego sends no tie.", kinds=("directed",), depends=Depends.EGO)
+    ... def sends_nothing(t, i):
+    ...     return out_degree(t.x, i) == 0
     """
     return _declare(name, "rate", definition, kinds, 2, {"roles": ("rate",), **details})
 
@@ -224,7 +273,7 @@ def _declare(
     def decorate(kernel: Declared) -> Declared:
         if python_function(kernel).__code__.co_argcount != arity:
             raise ModelError(f"The kernel of {name} must take {arity} arguments.")
-        built_in = python_function(kernel).__module__.startswith("siena_like.")
+        built_in = str(python_function(kernel).__module__).startswith("siena_like.")
         settings = {"rsiena": name if built_in else None, **details}
         register(Effect(name, family, definition, kernel, tuple(kinds), **settings))
         return kernel

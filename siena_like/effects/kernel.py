@@ -177,23 +177,49 @@ def members(lists: Lists, i: int) -> Iterable[int]:
 
 @inline
 def out_ties(graph: Graph, i: int) -> Iterable[int]:
-    """The receivers of i's ties."""
+    """The receivers of an actor's ties, for a `for` loop in a kernel.
+
+    Parameters
+    ----------
+    graph, i
+        A network, such as `t.x`, and the actor.
+    """
     return members(graph.outgoing, i)
 
 
 @inline
 def in_ties(graph: Graph, j: int) -> Iterable[int]:
-    """The senders of ties to j."""
+    """The senders of the ties to a node, for a `for` loop in a kernel.
+
+    Parameters
+    ----------
+    graph, j
+        A network, such as `t.x`, and the node.
+    """
     return members(graph.incoming, j)
 
 
 @inline
 def out_degree(graph: Graph, i: int) -> int:
+    """The number of an actor's ties.
+
+    Parameters
+    ----------
+    graph, i
+        A network, such as `t.x`, and the actor.
+    """
     return graph.outgoing.degree[i]
 
 
 @inline
 def in_degree(graph: Graph, j: int) -> int:
+    """The number of ties to a node.
+
+    Parameters
+    ----------
+    graph, j
+        A network, such as `t.x`, and the node.
+    """
     return graph.incoming.degree[j]
 
 
@@ -210,6 +236,13 @@ def position_in(lists: Lists, i: int, j: int) -> int:
 
 @inline
 def has_tie(graph: Graph, i: int, j: int) -> bool:
+    """Whether a tie exists.
+
+    Parameters
+    ----------
+    graph, i, j
+        A network, such as `t.x`; the sender; and the receiver.
+    """
     if graph.outgoing.stride:
         return graph.outgoing.matrix[i * graph.outgoing.stride + j] != 0
     return position_in(graph.outgoing, i, j) < graph.outgoing.degree[i]
@@ -254,7 +287,13 @@ def place(frame: Frame, j: int, count: int) -> tuple[int, int]:
 
 @inline
 def add(t: Term, j: int, value: float) -> None:
-    """Add `value` to the statistic for the tie from ego to j. j may be ego: that is ignored."""
+    """Add to the statistic for one of ego's ties, in a neighbourhood function.
+
+    Parameters
+    ----------
+    t, j, value
+        The kernel's term; the alter, who is ignored if it is ego; and what to add.
+    """
     t.row[include(t.frame, j)] += value
 
 
@@ -271,7 +310,13 @@ def ego_has_tie(t: Term, j: int) -> bool:
 
 @inline
 def similarity(v: Covariate, i: int, j: int) -> float:
-    """The centred similarity of two actors."""
+    """The centred similarity of two actors.
+
+    Parameters
+    ----------
+    v, i, j
+        An attribute, such as `t.v`, and the actors.
+    """
     return 1.0 - abs(v.values[i] - v.values[j]) * v.inverse_range - v.similarity_mean
 
 
@@ -288,7 +333,13 @@ def both_count(v: Covariate, i: int, j: int) -> bool:
 
 @inline
 def dyad_value(d: DyadicCovariate, i: int, j: int) -> float:
-    """The value for a dyad, not centred, and zero if it is missing."""
+    """The value for a dyad, not centred, and zero if it is missing.
+
+    Parameters
+    ----------
+    d, i, j
+        A dyadic covariate, `t.d`; the sender; and the receiver.
+    """
     if d.has_matrix:
         return d.matrix[i * d.graph.m + j]
     lists = d.graph.outgoing

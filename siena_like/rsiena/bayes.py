@@ -74,6 +74,40 @@ def sienaBayes(
 
     `priorMu` and `priorSigEta` may be dicts by term, and `priorSigma` then follows `priorMu`.
     `checkpoint` and `min_ess` are as for `siena_like.fit`; the others as in R.
+
+    Parameters
+    ----------
+    data, effects, algo
+        The groups, the effects object and the algorithm.
+    priorMu, priorSigma, priorDf, priorKappa
+        The prior of the population of varying parameters.
+    priorSigEta
+        The prior variances of the parameters that the groups share.
+    priorRatesFromData, reductionFactor
+        How the rates' prior is taken from the data.
+    checkpoint, min_ess
+        As for `siena_like.fit`.
+    prevAns
+        A fit to start from.
+    nbrNodes
+        They set the number of threads.
+    frequentist, incidentalBasicRates, prevBayes, getDocumentation
+        As in RSiena. What cannot be followed here is an error.
+    saveFreq, initgainGlobal, initgainGroupwise, initfgain, gamma, initML, delta, nprewarm, nwarm
+        RSiena's settings that change no result here.
+    nmain, nrunMHBatches, nSampVarying, nSampConst, nSampRates, nImproveMH, targetMHProb
+        Likewise.
+    lengthPhase1, lengthPhase3, storeAll, usePrevOnly, newProposalFromPrev, silentstart
+        Likewise.
+    clusterType
+        Likewise.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> groups = [datasets.load("classroom", waves=pair) for pair in ([1, 2], [2, 3])]
+    >>> algorithm = rs.sienaAlgorithmCreate(seed=1)
+    >>> ans = rs.sienaBayes(groups, rs.getEffects(groups), algorithm, min_ess=100)
     """
     refuse("sienaBayes", frequentist=frequentist, incidentalBasicRates=incidentalBasicRates)
     refuse("sienaBayes", "Leave it out.", getDocumentation=getDocumentation)

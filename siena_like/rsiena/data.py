@@ -42,6 +42,23 @@ def sienaDataCreate(
     """The data of one group. As in R, an object takes the name of the variable that holds it.
 
     The result is a Panel, so `siena_like.fit` takes it too.
+
+    Parameters
+    ----------
+    *objects, **named
+        The variables, by position or under their names.
+    nodeSets
+        The names of the node sets.
+    getDocumentation
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> data = datasets.load("classroom")
+    >>> friendship = rs.sienaDependent(data.networks["friendship"])
+    >>> list(rs.sienaDataCreate(friendship).networks)
+    ['friendship']
     """
     refuse("sienaDataCreate", "Leave it out.", getDocumentation=getDocumentation)
     variables = _name(objects, named, sys._getframe(2))  # beyond the check of the arguments
@@ -104,7 +121,24 @@ def sienaDataCreate(
 def sienaGroupCreate(
     objlist: Any, singleOK: bool = False, getDocumentation: bool = False
 ) -> list[Panel]:
-    """Several groups for one multi-group model: a list of panels. A dict names the groups."""
+    """Several groups for one multi-group model: a list of panels. A dict names the groups.
+
+    Parameters
+    ----------
+    objlist : list or dict
+        The data of each group.
+    singleOK : bool
+        Allow a single group.
+    getDocumentation
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> data = datasets.load("classroom")
+    >>> len(rs.sienaGroupCreate({"A": data, "B": data}))
+    2
+    """
     refuse("sienaGroupCreate", "Leave it out.", getDocumentation=getDocumentation)
     groups = as_panels(list(objlist.values()) if isinstance(objlist, Mapping) else objlist)
     kept = [getattr(group, "group_name", "") for group in groups]
@@ -141,7 +175,24 @@ def sienaDataConstraint(
     type: Literal["higher", "disjoint", "atLeastOne"],
     value: bool = False,
 ) -> Any:
-    """New data, with a constraint between two networks set or switched off. Names are quoted."""
+    """New data, with a constraint between two networks set or switched off. Names are quoted.
+
+    Parameters
+    ----------
+    x
+        The data.
+    net1, net2, type
+        The two networks, and the relation between them.
+    value : bool
+        Whether simulations keep to it.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> ties = rs.sienaDependent(datasets.load("classroom").networks["friendship"])
+    >>> data = rs.sienaDataCreate(all=ties, close=ties)
+    >>> free = rs.sienaDataConstraint(data, "all", "close", "higher", False)
+    """
     relation = next(ours for ours, theirs in RELATIONS.items() if theirs == type)
     same = {
         (relation, net1, net2),
@@ -161,7 +212,25 @@ def sienaDataConstraint(
 def print01Report(
     data: Any, modelname: str | os.PathLike[str] = "Siena", getDocumentation: bool = False
 ) -> None:
-    """Write a description of the data to `<modelname>.txt`."""
+    """Write a description of the data to `<modelname>.txt`.
+
+    Parameters
+    ----------
+    data
+        One group, or several.
+    modelname : str or Path
+        The name of the file, without its suffix.
+    getDocumentation
+        As in RSiena. What cannot be followed here is an error.
+    x, outputName
+        Other versions' names for `data`, `modelname`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> data = datasets.load("classroom")
+    >>> rs.print01Report(data, "classroom")
+    """
     refuse("print01Report", "Leave it out.", getDocumentation=getDocumentation)
     groups = as_panels(data)
     titles = [f"Group {g}: {name}\n" for g, name in enumerate(group_names(groups), 1)]

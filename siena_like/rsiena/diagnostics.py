@@ -53,6 +53,40 @@ def sienaGOF(
     A function of your own takes RSiena's (i, obsData, sims, period, groupName, varName), or the
     state of each `varName`; and the keywords that sienaGOF lacks. With `tested=True` the result's
     `one_step` has the distances if each effect with test=True were estimated.
+
+    Parameters
+    ----------
+    sienaFitObject : Fit
+        The fit.
+    auxiliaryFunction
+        Such as `IndegreeDistribution`, or your own.
+    twoTailed, robust
+        Test both tails, and use a robust covariance.
+    tested
+        The fixed effects that get a one-step distance.
+    verbose
+        Accepted, and not used.
+    levls, cumulative, **further
+        Go to the auxiliary function.
+    period, join
+        The periods, and whether to sum over them.
+    iterations : int, optional
+        The number of simulations.
+    cluster
+        Accepted, and not used.
+    groupName, varName
+        The names of the group and of the dependent variable.
+    giveNAWarning
+        As in RSiena. What cannot be followed here is an error.
+    object
+        Other versions' name for `sienaFitObject`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> gof = rs.sienaGOF(ans, rs.IndegreeDistribution, varName="friendship", iterations=100)
     """
     given = sienaFitObject if isinstance(sienaFitObject, Sequence) else [sienaFitObject]
     is_list, fits = given is sienaFitObject, [_fitted(fit) for fit in given or [None]]
@@ -159,7 +193,27 @@ def sienaTimeTest(
     excludedEffects: str | int | Sequence[str | int] | None = None,
     condition: bool = False,
 ) -> Any:
-    """The test of time heterogeneity. Effects are terms, or their places from 1 in `x.theta`."""
+    """The test of time heterogeneity. Effects are terms, or their places from 1 in `x.theta`.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    effects, excludedEffects
+        The effects to test, or to leave out.
+    condition : bool
+        As in RSiena.
+    sienaFit
+        Other versions' name for `x`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.sienaTimeTest(ans).df
+    2
+    """
     fit = _fitted(x)
     if effects is not None:
         # RSiena takes the effects that are not listed as known; excluded ones stay estimated.

@@ -198,7 +198,42 @@ def sienaAlgorithmCreate(
     simOnly: bool = False,
     **solver: object,
 ) -> Algorithm:
-    """The options of an estimation. The settings of RSiena's solver are accepted and not used."""
+    """The options of an estimation. The settings of RSiena's solver are accepted and not used.
+
+    Parameters
+    ----------
+    MaxDegree, modelType, behModelType, Offset
+        The options of the model, each as a dict by variable.
+    cond, condvarno, condname
+        Whether the estimation is conditional, and on which variable.
+    maxlike, gmm
+        Estimate by maximum likelihood, or by the generalised method of moments.
+    simOnly, nsub
+        With `nsub=0` nothing is searched for; see `siena07`.
+    n3
+        The least number of simulations at the estimate.
+    seed
+        Makes the result repeatable.
+    useStdInits
+        Pass over the initial values and `prevAns`.
+    projname
+        Accepted, and not used.
+    fn
+        As in RSiena. What cannot be followed here is an error.
+    n2start, dolby, splitDepvars, diagonalize, firstg, reduceg, findiff, prML
+        RSiena's settings that change no result here.
+    maximumPermutationLength, minimumPermutationLength, initialPermutationLength, mult
+        Likewise.
+    truncation, doubleAveraging, standardizeVar, lessMem, silent, localML, pridg, prcdg, prper
+        Likewise.
+    pripr, prdpr, prirms, prdrms
+        Likewise.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> algorithm = rs.sienaAlgorithmCreate(seed=1, n3=3000, MaxDegree={"friendship": 6})
+    """
     refuse(
         "sienaAlgorithmCreate",
         "It is R's simulation function. Give projname by name.",
@@ -257,6 +292,37 @@ def siena07(
     """Estimate by moments, or by likelihood. One call goes on until the fit has converged.
 
     With nsub=0 and simOnly, or without prevAns, the model is only simulated.
+
+    Parameters
+    ----------
+    x, data, effects
+        The algorithm, the data and the effects object.
+    targets
+        Statistics to match in place of the observed ones.
+    prevAns
+        A fit to start from.
+    useCluster, nbrNodes
+        They set the number of threads.
+    thetaValues
+        For simulations, a row of parameters for each run.
+    returnLoglik, onlyLoglik, profileData
+        As in RSiena. What cannot be followed here is an error.
+    alg
+        Other versions' name for `x`.
+    batch, verbose, silent, returnThetas, thetaBound, initC, clusterString, tt, parallelTesting
+        RSiena's settings that change no result here.
+    clusterIter, clusterType, cl, returnDeps, returnChains, returnDataFrame, byWave, byGroup
+        Likewise.
+    returnChangeContributions
+        Likewise.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> ans.tconv_max < 0.25
+    True
     """
     refuse(
         "siena07",
@@ -356,7 +422,20 @@ def _clock(options: Mapping[str, Any], effects: Effects) -> str | None:
 
 @rsiena_function(error=DataError)
 def readSienaFit(file: str | os.PathLike[str], name: str | None = None) -> SienaFit:
-    """A `sienaFit` that R saved with saveRDS or save, for tables and `prevAns`. R is not needed."""
+    """A `sienaFit` that R saved with saveRDS or save, for tables and `prevAns`. R is not needed.
+
+    Parameters
+    ----------
+    file : str or Path
+        An rds or RData file.
+    name : str, optional
+        The object, if the file has several.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> old = rs.readSienaFit("siena_fits.RData", name="network")
+    """
     fit = read_siena_fit(file, name)
     return SienaFit(fit.estimate, fit.formulas, options=fit.options)
 

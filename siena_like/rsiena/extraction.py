@@ -26,7 +26,14 @@ _KEYWORDS = {
 
 
 class BuiltIn(str):
-    """The name of a statistic of `Fit.gof`. A function of your own can call it, as in R."""
+    """The name of a statistic of `Fit.gof`. A function of your own can call it, as in R.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> groups = {"Data1": datasets.load("classroom")}
+    >>> counts = rs.OutdegreeDistribution(None, groups, None, 1, "Data1", "friendship")
+    """
 
     def __call__(
         self,
@@ -98,7 +105,25 @@ def wishes_of(function: str, keywords: Mapping[str, Any]) -> dict[str, Any]:
 def sparseMatrixExtraction(
     i: int | None, obsData: Any, sims: Any, period: int, groupName: str, varName: str
 ) -> Any:
-    """The network at the end of a period as a SciPy matrix, with sienaGOF's rules for gaps."""
+    """The network at the end of a period as a SciPy matrix, with sienaGOF's rules for gaps.
+
+    Parameters
+    ----------
+    period
+        Counted from 1.
+    i, obsData, sims
+        None for the data, or a run's place in `sims`; the fit's `f`; and its `sims`.
+    groupName, varName
+        The names of the group and of the dependent variable.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.sparseMatrixExtraction(None, ans.f, None, 1, "Data1", "friendship").shape
+    (30, 30)
+    """
     stack: Any = _state(i, obsData, sims, period, groupName, varName, True)
     return stack.matrix(0).astype(np.int64)
 
@@ -107,7 +132,25 @@ def sparseMatrixExtraction(
 def networkExtraction(
     i: int | None, obsData: Any, sims: Any, period: int, groupName: str, varName: str
 ) -> Any:
-    """The same as a NetworkX graph, on the actors' labels."""
+    """The same as a NetworkX graph, on the actors' labels.
+
+    Parameters
+    ----------
+    period
+        Counted from 1.
+    i, obsData, sims
+        None for the data, or a run's place in `sims`; the fit's `f`; and its `sims`.
+    groupName, varName
+        The names of the group and of the dependent variable.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> len(rs.networkExtraction(0, ans.f, ans.sims, 1, "Data1", "friendship"))
+    30
+    """
     ties = sparseMatrixExtraction(i, obsData, sims, period, groupName, varName)
     return network_as(ties, obsData[groupName].networks[varName], "networkx")
 
@@ -116,7 +159,24 @@ def networkExtraction(
 def behaviorExtraction(
     i: int | None, obsData: Any, sims: Any, period: int, groupName: str, varName: str
 ) -> Any:
-    """The behaviour at the end of a period; NaN where it is missing at either end."""
+    """The behaviour at the end of a period; NaN where it is missing at either end.
+
+    Parameters
+    ----------
+    period
+        Counted from 1.
+    i, obsData, sims
+        None for the data, or a run's place in `sims`; the fit's `f`; and its `sims`.
+    groupName, varName
+        The names of the group and of the dependent variable.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> data = datasets.load("classroom")
+    >>> rs.behaviorExtraction(None, {"Data1": data}, None, 1, "Data1", "drinking").shape
+    (30,)
+    """
     return np.array(_state(i, obsData, sims, period, groupName, varName, False))[0]
 
 

@@ -40,6 +40,24 @@ def getEffects(
 
     A continuous behaviour has feedback and intercept. With `onePeriodSde` it has wiener too, and
     its scale is fixed at 1.
+
+    Parameters
+    ----------
+    x
+        The data.
+    onePeriodSde : bool
+        See above.
+    nintn, behNintn
+        Accepted, and not used.
+    getDocumentation
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects.formulas
+    ['friendship ~ density + recip']
     """
     refuse("getEffects", "Leave it out.", getDocumentation=getDocumentation)
     panels = as_panels(x)
@@ -79,7 +97,32 @@ def includeEffects(
     character: Any = False,
     verbose: bool | None = True,
 ) -> Effects:
-    """A new effects object, with these effects in or out. Short names are quoted."""
+    """A new effects object, with these effects in or out. Short names are quoted.
+
+    Parameters
+    ----------
+    myeff
+        The effects object, which stays as it is.
+    *shortNames
+        RSiena's short names, in quotes.
+    name, type
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    interaction1, interaction2
+        The names of the variables that the effect reads.
+    include, fix, test
+        Whether it is in the model, is held at its value, and gets a score test.
+    character
+        Accepted, and not used.
+    verbose
+        Print the formula that results.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.includeEffects(effects, "sameX", interaction1="gender")
+    friendship ~ density + recip + sameX(gender)
+    """
     keys = [
         myeff._key(name, type, [RFactor(short_name, interaction1, interaction2)])
         for short_name in _names(shortNames)
@@ -103,6 +146,32 @@ def includeGMoMStatistics(
 
     `name`, `interaction1` and `interaction2` are the older names of `depvar`, `covar1` and
     `covar2`.
+
+    Parameters
+    ----------
+    myeff
+        The effects object, which stays as it is.
+    *shortNames
+        RSiena's short names, in quotes.
+    depvar
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    covar1, covar2
+        The names of the variables that the effect reads.
+    include
+        Whether it is in the model, is held at its value, and gets a score test.
+    character
+        Accepted, and not used.
+    verbose
+        Print the formula that results.
+    name, interaction1, interaction2
+        Other versions' names for `depvar`, `covar1`, `covar2`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.includeGMoMStatistics(effects, "realrecip")
+    friendship ~ density + recip + gmm(realrecip)
     """
     keys = [
         myeff._key(depvar, "gmm", [RFactor(short_name, covar1, covar2)])
@@ -137,6 +206,44 @@ def setEffect(
     """A new effects object, with one effect's parameter, fixed value or time dummies set.
 
     `effect1` to `effect3` choose an interaction by the terms of its effects, not by their numbers.
+
+    Parameters
+    ----------
+    myeff
+        The effects object, which stays as it is.
+    shortName
+        RSiena's short names, in quotes.
+    name, type
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    interaction1, interaction2
+        The names of the variables that the effect reads.
+    include, fix, test
+        Whether it is in the model, is held at its value, and gets a score test.
+    parameter
+        Its internal parameter.
+    initialValue
+        Where the search starts, or where a fixed effect is held.
+    random
+        Whether it varies between groups, in `sienaBayes`.
+    timeDummy
+        The periods that get a dummy, as in "2,3" or "all".
+    effect1, effect2, effect3
+        The effects of an interaction.
+    period, group
+        Those of a basic rate.
+    character
+        Accepted, and not used.
+    verbose
+        Print the formula that results.
+    x
+        Other versions' name for `myeff`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.setEffect(effects, "gwespFF", parameter=50, fix=True, initialValue=1)
+    friendship ~ density + recip + fix(gwespFF(p=50), 1)
     """
     parts = [part for part in (effect1, effect2, effect3) if part]
     if bool(parts) != shortName.endswith(("unspInt", "UnspInt")) or not all(
@@ -185,7 +292,38 @@ def includeInteraction(
     character: Any = False,
     verbose: bool | None = True,
 ) -> Effects:
-    """A new effects object, with the interaction of two or three effects in or out."""
+    """A new effects object, with the interaction of two or three effects in or out.
+
+    Parameters
+    ----------
+    myeff
+        The effects object, which stays as it is.
+    *shortNames
+        RSiena's short names, in quotes.
+    name, type
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    interaction1, interaction2
+        The names of the variables that the effect reads.
+    include, fix, test
+        Whether it is in the model, is held at its value, and gets a score test.
+    initialValue
+        Where the search starts, or where a fixed effect is held.
+    random
+        Whether it varies between groups, in `sienaBayes`.
+    character
+        Accepted, and not used.
+    verbose
+        Print the formula that results.
+    x
+        Other versions' name for `myeff`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.includeInteraction(effects, "egoX", "recip", interaction1=["age", ""])
+    friendship ~ density + recip + egoX(age):recip
+    """
     names = _names(shortNames)
     if len(names) not in (2, 3):
         raise ModelError("includeInteraction needs two or three short names.")
@@ -215,6 +353,32 @@ def includeTimeDummy(
 
     `depvar`, `covar1` and `covar2` are the newer names of `name`, `interaction1` and
     `interaction2`.
+
+    Parameters
+    ----------
+    myeff
+        The effects object, which stays as it is.
+    *shortNames
+        RSiena's short names, in quotes.
+    name, type
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    interaction1, interaction2
+        The names of the variables that the effect reads.
+    include
+        Whether it is in the model, is held at its value, and gets a score test.
+    timeDummy
+        The periods that get a dummy, as in "2,3" or "all".
+    character
+        Accepted, and not used.
+    depvar, covar1, covar2
+        Other versions' names for `name`, `interaction1`, `interaction2`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.includeTimeDummy(effects, "recip", timeDummy="2")
+    friendship ~ density + recip + recip:period(2)
     """
     keys = [
         myeff._key(name, type, [RFactor(short_name, interaction1, interaction2)])

@@ -99,7 +99,26 @@ def known_values(effects: Effects, previous: Previous) -> dict[Name, float]:
 def updateTheta(
     effects: Effects, prevAns: Fit, varName: str | Sequence[str] | None = None
 ) -> Effects:
-    """A new effects object, with the estimates of prevAns as its initial values."""
+    """A new effects object, with the estimates of prevAns as its initial values.
+
+    Parameters
+    ----------
+    effects
+        The effects object.
+    varName : str or list of str, optional
+        Only the effects of these variables.
+    prevAns
+        A fit to start from.
+    x
+        Other versions' name for `effects`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> effects = rs.updateTheta(effects, ans)
+    """
     names = effects._kinds if varName is None else map(effects._variable, as_list(varName))
     wanted = set(names)
     known = {name: x for name, x in _estimates(prevAns).items() if name[0] in wanted}
@@ -125,6 +144,25 @@ def updateSpecification(
     """A new `effects_to`, which also has the effects of `effects_from` that its data allow.
 
     `name_from` takes those of one variable; `name_to` gives them to one, or to "all" alike.
+
+    Parameters
+    ----------
+    effects_to, effects_from
+        The effects objects to add to, and to take from.
+    name_to, name_from : str, optional
+        See above.
+    effects_extra
+        As in RSiena. What cannot be followed here is an error.
+    x
+        Other versions' name for `effects_to`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> rs.updateSpecification(effects, rs.includeEffects(effects, "inPop")).formulas
+    friendship ~ density + recip + inPop
+    ['friendship ~ density + recip + inPop']
     """
     sources = effects_from._kinds if name_from is None else [effects_from._variable(name_from)]
     targets = effects_to._kinds if name_to in (None, "all") else [effects_to._variable(name_to)]

@@ -29,7 +29,18 @@ class Control:
 def set_model_saom(
     modelType: Any = None, behModelType: Any = None, MaxDegree: Any = None, Offset: Any = None
 ) -> Control:
-    """The options of the model, for `siena`. They are as in sienaAlgorithmCreate."""
+    """The options of the model, for `siena`. They are as in sienaAlgorithmCreate.
+
+    Parameters
+    ----------
+    MaxDegree, modelType, behModelType, Offset
+        The options of the model, each as a dict by variable.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> model = rs.set_model_saom(MaxDegree={"friendship": 6})
+    """
     given = {"modelType": modelType, "behModelType": behModelType, "MaxDegree": MaxDegree}
     given["Offset"] = Offset
     sienaAlgorithmCreate(**given)
@@ -59,7 +70,38 @@ def set_algorithm_saom(
     useStdInits: bool = False,
     **solver: object,
 ) -> Control:
-    """The options of the estimation, for `siena`. They are as in sienaAlgorithmCreate."""
+    """The options of the estimation, for `siena`. They are as in sienaAlgorithmCreate.
+
+    Parameters
+    ----------
+    targets
+        Statistics to match in place of the observed ones.
+    cond, condvarno, condname
+        Whether the estimation is conditional, and on which variable.
+    maxlike, gmm
+        Estimate by maximum likelihood, or by the generalised method of moments.
+    simOnly, nsub
+        With `nsub=0` nothing is searched for; see `siena07`.
+    n3
+        The least number of simulations at the estimate.
+    seed
+        Makes the result repeatable.
+    useStdInits
+        Pass over the initial values and `prevAns`.
+    thetaValues
+        For simulations, a row of parameters for each run.
+    n2start, firstg, reduceg, truncation, doubleAveraging, diagonalize, standardizeVar, dolby
+        RSiena's settings that change no result here.
+    splitDepvars, findiff, mult, prML, maximumPermutationLength, minimumPermutationLength
+        Likewise.
+    initialPermutationLength, localML
+        Likewise.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> algorithm = rs.set_algorithm_saom(seed=1, n3=3000)
+    """
     given: dict[str, Any] = {"maxlike": maxlike, "cond": cond, "condvarno": condvarno}
     given |= {"condname": condname, "simOnly": simOnly, "seed": seed, "n3": n3, "nsub": nsub}
     given |= {"useStdInits": useStdInits, "gmm": gmm}
@@ -76,7 +118,20 @@ def set_output_saom(
     returnDataFrame: Any = False,
     returnChangeContributions: bool = False,
 ) -> Control:
-    """For `siena`. No file is written, and a result always has its `sims` and `chain`."""
+    """For `siena`. No file is written, and a result always has its `sims` and `chain`.
+
+    Parameters
+    ----------
+    lessMem
+        Accepted, and not used.
+    outputName, returnThetas, returnChains, returnDataFrame, returnChangeContributions
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> output = rs.set_output_saom(returnChains=True)
+    """
     return Control("set_output_saom", {"returnChangeContributions": returnChangeContributions})
 
 
@@ -96,7 +151,27 @@ def siena(
     prevAns: Any = None,
     **session: object,
 ) -> SienaFit:
-    """`siena07`, with the options of set_model_saom, set_algorithm_saom and set_output_saom."""
+    """`siena07`, with the options of set_model_saom, set_algorithm_saom and set_output_saom.
+
+    Parameters
+    ----------
+    data, effects
+        The data, and the effects object.
+    control_model, control_algo, control_out
+        What those three functions return.
+    prevAns
+        A fit to start from.
+    nbrNodes
+        They set the number of threads.
+    thetaBound, returnDeps, batch, verbose, silent, initC, clusterString, clusterType, cl
+        RSiena's settings that change no result here.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena(data, effects, control_algo=rs.set_algorithm_saom(seed=1))
+    """
     controls = {"model": control_model, "algorithm": control_algo, "output": control_out}
     given: dict[str, Any] = {}
     for part, control in controls.items():
@@ -118,7 +193,28 @@ def as_covariate_rsiena(
     warn: Any = True,
     imputationValues: Any = None,
 ) -> variables.SienaVariable:
-    """A covariate of the kind that `type` and the dimensions of `val` tell."""
+    """A covariate of the kind that `type` and the dimensions of `val` tell.
+
+    Parameters
+    ----------
+    type
+        "monadic" for an attribute; otherwise the kind of dyadic covariate.
+    val
+        The values. NaN is missing.
+    centered
+        False keeps the mean in.
+    nodeSet
+        The names of the node sets.
+    imputationValues
+        Values for simulations to use where the data are missing.
+    warn
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> age = rs.as_covariate_rsiena([13, 14, 15])
+    """
     is_dyadic = isinstance(val, Dyadic | Network) or getattr(val, "ndim", 0) == 3
     is_dyadic |= isinstance(val, list | tuple) and any(map(is_one_matrix, val[:1]))
     if type == "monadic" and not is_dyadic:
@@ -156,7 +252,42 @@ def set_effect(
     test: bool = False,
     verbose: bool | None = True,
 ) -> Effects:
-    """`setEffect` for one short name, and `includeEffects` for several."""
+    """`setEffect` for one short name, and `includeEffects` for several.
+
+    Parameters
+    ----------
+    x
+        The effects object.
+    shortNames
+        RSiena's short names, in quotes.
+    depvar, type
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    covar1, covar2
+        The names of the variables that the effect reads.
+    include, fix, test
+        Whether it is in the model, is held at its value, and gets a score test.
+    parameter
+        Its internal parameter.
+    initialValue
+        Where the search starts, or where a fixed effect is held.
+    random
+        Whether it varies between groups, in `sienaBayes`.
+    timeDummy
+        The periods that get a dummy, as in "2,3" or "all".
+    effect1, effect2, effect3
+        The effects of an interaction.
+    period, group
+        Those of a basic rate.
+    verbose
+        Print the formula that results.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.set_effect(effects, ["egoX", "altX"], covar1="age")
+    friendship ~ density + recip + egoX(age) + altX(age)
+    """
     names = as_list(shortNames)
     shared: dict[str, Any] = {"name": depvar, "type": type, "fix": fix, "test": test}
     shared |= {"interaction1": covar1, "interaction2": covar2, "verbose": verbose}
@@ -186,7 +317,34 @@ def set_interaction(
     test: bool = False,
     verbose: bool | None = True,
 ) -> Effects:
-    """`includeInteraction`, with the short names as a list."""
+    """`includeInteraction`, with the short names as a list.
+
+    Parameters
+    ----------
+    x
+        The effects object.
+    shortNames
+        RSiena's short names, in quotes.
+    depvar, type
+        The dependent variable, and the type of effect, such as "eval", "endow" or "rate".
+    covar1, covar2
+        The names of the variables that the effect reads.
+    include, fix, test
+        Whether it is in the model, is held at its value, and gets a score test.
+    initialValue
+        Where the search starts, or where a fixed effect is held.
+    random
+        Whether it varies between groups, in `sienaBayes`.
+    verbose
+        Print the formula that results.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.set_interaction(effects, ["egoX", "recip"], covar1=["age", ""])
+    friendship ~ density + recip + egoX(age):recip
+    """
     given: dict[str, Any] = {"name": depvar, "interaction1": covar1, "interaction2": covar2}
     given |= {"initialValue": initialValue, "random": random, "fix": fix, "test": test}
     return includeInteraction(x, shortNames, include=include, type=type, verbose=verbose, **given)

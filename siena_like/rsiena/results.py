@@ -33,7 +33,25 @@ Chosen = str | int | Sequence[str | int]
 
 @rsiena_function(ans="x")
 def Wald_RSiena(A: Any, x: Fit) -> Any:
-    """Test that A @ theta is zero. A DataFrame has terms as columns, a matrix those of theta."""
+    """Test that A @ theta is zero. A DataFrame has terms as columns, a matrix those of theta.
+
+    Parameters
+    ----------
+    A : matrix or DataFrame
+        A row for each hypothesis.
+    x : Fit
+        The fit.
+    ans
+        Other versions' name for `x`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.Wald_RSiena([[1, 1]], ans).df
+    1
+    """
     if not isinstance(A, pd.DataFrame) or not all(isinstance(name, str) for name in A.columns):
         names = theta_names(x)
         try:
@@ -49,14 +67,50 @@ def Wald_RSiena(A: Any, x: Fit) -> Any:
 
 @rsiena_function(ans="x")
 def Multipar_RSiena(x: Fit, *effects: Chosen, tested: Chosen = ()) -> Any:
-    """Test that these effects are all zero. They are terms, or places from 1 in `x.theta`."""
+    """Test that these effects are all zero. They are terms, or places from 1 in `x.theta`.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    *effects, tested
+        The effects, by position or as a list.
+    ans
+        Other versions' name for `x`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.Multipar_RSiena(ans, 1, 2).df
+    2
+    """
     given = [effect for part in (*effects, tested) for effect in as_list(part)]
     return x.wald_test(effect_names(x, "tested", given))
 
 
 @rsiena_function(ans="x")
 def testSame_RSiena(x: Fit, e1: Chosen, e2: Chosen) -> Any:
-    """Test that each effect of `e1` equals that of `e2`."""
+    """Test that each effect of `e1` equals that of `e2`.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    e1, e2
+        Terms, or places from 1 in `x.theta`.
+    ans
+        Other versions' name for `x`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.testSame_RSiena(ans, 1, 2).df
+    1
+    """
     first, second = effect_names(x, "e1", e1), effect_names(x, "e2", e2)
     if len(first) != len(second) or any(a == b for a, b in zip(first, second, strict=True)):
         raise ModelError("e1 and e2 are equally many effects, and differ at each place.")
@@ -65,7 +119,26 @@ def testSame_RSiena(x: Fit, e1: Chosen, e2: Chosen) -> Any:
 
 @rsiena_function(ans="x", test="tested")
 def score_Test(x: Fit, tested: Chosen | None = None) -> Any:
-    """The score test of fixed effects; by default of those that have test=True."""
+    """The score test of fixed effects; by default of those that have test=True.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    tested
+        Terms, or places from 1 in `x.theta`.
+    ans, test
+        Other versions' names for `x`, `tested`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> effects = rs.includeEffects(effects, "inPop", fix=True, test=True, verbose=False)
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.score_Test(ans).df
+    1
+    """
     names = (
         x.estimate.info.get("tested", []) if tested is None else effect_names(x, "tested", tested)
     )
@@ -82,7 +155,25 @@ def score_Test(x: Fit, tested: Chosen | None = None) -> Any:
 def test_parameter(
     x: Fit, method: Literal["score", "same"] | None = None, tested: Any = None, tested2: Any = None
 ) -> Any:
-    """A Wald test of effects or of a matrix, a score test, or a test that effects are the same."""
+    """A Wald test of effects or of a matrix, a score test, or a test that effects are the same.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    method : {"score", "same"}, optional
+        By default a Wald test.
+    tested, tested2
+        The effects, or a matrix; and for "same", those that they are compared with.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.test_parameter(ans, tested="recip").df
+    1
+    """
     if method == "same":
         return testSame_RSiena(x, tested, tested2)
     refuse("test_parameter", "It goes with method='same'.", tested2=tested2 is not None)
@@ -103,7 +194,30 @@ def siena_table(
     d: int = 3,
     nfirst: Any = None,
 ) -> None:
-    """Write the table of estimates. As in R, the file takes the name of the variable `x`."""
+    """Write the table of estimates. As in R, the file takes the name of the variable `x`.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    type, fileName
+        The format, and another name for the file.
+    sig, d
+        Whether to mark significance, and the decimal places.
+    vertLine, nfirst
+        Accepted, and not used.
+    tstatPrint
+        As in RSiena. What cannot be followed here is an error.
+    file
+        Other versions' name for `fileName`.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> rs.siena_table(ans, type="html", sig=True)
+    """
     if fileName is None:
         names = holders(x, sys._getframe(2))  # beyond the check of the arguments
         if len(names) != 1:
@@ -121,7 +235,24 @@ def xtable(
     digits: int | None = None,
     display: Any = None,
 ) -> str:
-    """The table of estimates as LaTeX."""
+    """The table of estimates as LaTeX.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    caption, digits
+        The title, and the decimal places.
+    label, align, display
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> latex = rs.xtable(ans, caption="Friendship")
+    """
     layout = {"align": align is not None, "display": display is not None}
     refuse("xtable", "Edit the text that it gives.", **layout)
     text = table(x, "latex", title=caption, digits=3 if digits is None else digits, stars=False)
@@ -134,7 +265,24 @@ def xtable(
 
 @rsiena_function(unused="projname outputName alpha maxit")
 def siena08(*fits: Fit | Sequence[Fit], bound: float = 10, **others: object) -> Any:
-    """A meta-analysis by random effects. A standard error above `bound` leaves its estimate out."""
+    """A meta-analysis by random effects. A standard error above `bound` leaves its estimate out.
+
+    Parameters
+    ----------
+    *fits
+        A fit for each group, or a list of them.
+    bound : float
+        The largest standard error to keep.
+    projname, outputName, alpha, maxit
+        RSiena's settings that change no result here.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> pooled = rs.siena08(ans, rs.siena07(rs.sienaAlgorithmCreate(), data=data, effects=effects))
+    """
     given = [fit for part in fits for fit in ([part] if isinstance(part, Fit) else part)]
     return meta_analysis(given, max_std_error=bound)
 
@@ -149,7 +297,26 @@ def descriptives(
     period: int = 1,
     showAll: bool = False,
 ) -> pd.DataFrame:
-    """The simulated distribution of each statistic of sienaGOF, beside its observed value."""
+    """The simulated distribution of each statistic of sienaGOF, beside its observed value.
+
+    Parameters
+    ----------
+    x
+        A result of `sienaGOF`.
+    perc : float
+        The share of simulations outside the band.
+    period : int
+        Which, if the periods were not joined.
+    center, scale, key, showAll
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> table = rs.descriptives(ans.gof("indegree", n=100))
+    """
     runs, seen = x.simulated, x.observed
     if seen.ndim == 2:
         if not 1 <= period <= len(seen):
@@ -188,7 +355,38 @@ def selectionTable(
     include_creation: bool = False,
     silent: Any = False,
 ) -> pd.DataFrame:
-    """`Fit.selection_table` of the network `name` by the attribute `vname`, in the group `xd`."""
+    """`Fit.selection_table` of the network `name` by the attribute `vname`, in the group `xd`.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    xd, name, vname
+        See above.
+    levls, levls_alt
+        The values of ego and of alter to show.
+    as_matrix
+        Give a matrix, and not a row for each cell.
+    include_endow, include_creation
+        Add the effects of that type.
+    nfirst, silent
+        Accepted, and not used.
+    multiplier
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> data = datasets.load("classroom")
+    >>> drinking = rs.sienaDependent(data.attributes["drinking"])
+    >>> ties = rs.sienaDependent(data.networks["friendship"])
+    >>> data = rs.sienaDataCreate(ties=ties, drinking=drinking)
+    >>> effects = rs.getEffects(data)
+    >>> effects[effects.term == "simX(drinking)", "include"] = True
+    >>> effects[effects.term == "avSim(ties)", "include"] = True
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> table = rs.selectionTable(ans, data, "ties", "drinking")
+    """
     refuse("selectionTable", "Give the values as levls.", multiplier=multiplier != 1)
     if levls_alt is not None and levls is None:
         raise ModelError("levls_alt needs levls, the values of ego.")
@@ -214,7 +412,38 @@ def influenceTable(
     include_endow: bool = False,
     include_creation: bool = False,
 ) -> pd.DataFrame:
-    """`Fit.influence_table` of a behaviour, for an ego with `out_ego` alters in the group `xd`."""
+    """`Fit.influence_table` of a behaviour, for an ego with `out_ego` alters in the group `xd`.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    xd, out_ego
+        See above.
+    netname, behname
+        The network and the behaviour.
+    as_matrix
+        Give a matrix, and not a row for each cell.
+    include_endow, include_creation
+        Add the effects of that type.
+    nfirst, silent
+        Accepted, and not used.
+    levls, levls_alt
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> data = datasets.load("classroom")
+    >>> drinking = rs.sienaDependent(data.attributes["drinking"])
+    >>> ties = rs.sienaDependent(data.networks["friendship"])
+    >>> data = rs.sienaDataCreate(ties=ties, drinking=drinking)
+    >>> effects = rs.getEffects(data)
+    >>> effects[effects.term == "simX(drinking)", "include"] = True
+    >>> effects[effects.term == "avSim(ties)", "include"] = True
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> table = rs.influenceTable(ans, data, "ties", "drinking")
+    """
     also = ["endow"] * include_endow + ["creation"] * include_creation
     cells = influence_cells(x, behname, netname, out_ego, _group(x, xd), also)
     return cells.part(levls_alt or levls, levls).table(False, not as_matrix, 0.05)
@@ -222,7 +451,24 @@ def influenceTable(
 
 @rsiena_function()
 def interpret_size(x: Fit, data: Any = None, getChangeStats: bool = False) -> Any:
-    """`Fit.importance` at the waves. For values of your own, give a result of simOnly."""
+    """`Fit.importance` at the waves. For values of your own, give a result of simOnly.
+
+    Parameters
+    ----------
+    x : Fit
+        The fit.
+    data
+        Those of the fit.
+    getChangeStats
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> shares = rs.interpret_size(ans).tidy()
+    """
     refuse("interpret_size", "See siena_like.design.", getChangeStats=getChangeStats)
     _group(x, data)
     return x.importance()
@@ -230,7 +476,20 @@ def interpret_size(x: Fit, data: Any = None, getChangeStats: bool = False) -> An
 
 @rsiena_function()
 def sienaRI(data: Any, ans: Fit) -> Any:
-    """The older form of `interpret_size`."""
+    """The older form of `interpret_size`.
+
+    Parameters
+    ----------
+    data, ans
+        The data, and their fit.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> shares = rs.sienaRI(data, ans).tidy()
+    """
     return interpret_size(ans, data)
 
 
@@ -247,7 +506,30 @@ def interpret_size_dynamics(
     seed: int | None = None,
     **others: object,
 ) -> Any:
-    """`Fit.importance` along simulated periods."""
+    """`Fit.importance` along simulated periods.
+
+    Parameters
+    ----------
+    data, ans
+        The data, and their fit.
+    depvar : str, optional
+        One dependent variable.
+    n3 : int, optional
+        The number of simulations.
+    seed
+        Makes the result repeatable.
+    theta, algorithm, effects
+        As in RSiena. What cannot be followed here is an error.
+    intervalsPerPeriod, useChangeContributions, silent
+        RSiena's settings that change no result here.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
+    >>> shares = rs.interpret_size_dynamics(data, ans, n3=5).tidy()
+    """
     if ans is None or theta is not None or effects is not None:
         raise ModelError("Give ans. For values of your own, make it by siena07 with simOnly=True.")
     _group(ans, data)
@@ -258,7 +540,22 @@ def interpret_size_dynamics(
 def effectsDocumentation(
     effects: Effects | None = None, type: Any = "html", display: Any = True, filename: Any = None
 ) -> pd.DataFrame:
-    """The rows of an effects object, or all effects with their definitions. No file is written."""
+    """The rows of an effects object, or all effects with their definitions. No file is written.
+
+    Parameters
+    ----------
+    effects
+        An effects object; by default all effects are listed.
+    type, display, filename
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> effects = rs.getEffects(data := datasets.load("classroom"))
+    >>> "transTrip" in rs.effectsDocumentation(effects)["shortName"].tolist()
+    True
+    """
     return effects_table() if effects is None else effects.to_frame()
 
 

@@ -54,6 +54,27 @@ def sienaDependent(
 
     As in RSiena, a network that is symmetric at every wave is undirected. `allowOnly` is True
     unless the data were read with allow_only=False.
+
+    Parameters
+    ----------
+    netarray
+        The values at each wave.
+    type
+        By default it follows from their shape.
+    allowOnly : bool, optional
+        Whether a period that goes one way in the data does so in simulations.
+    nodeSet
+        The names of the node sets.
+    imputationValues
+        Values for simulations to use where the data are missing.
+    sparse
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> import numpy as np
+    >>> friendship = rs.sienaDependent(np.dstack([np.eye(3, k=1), np.eye(3, k=-1)]))
     """
     node_sets = _node_sets("sienaDependent", nodeSet, type, netarray)
     if getattr(netarray, "ndim", 0) == 3 and netarray.shape[1] == 1 and type != "bipartite":
@@ -93,7 +114,26 @@ def coCovar(
     warn: Any = True,
     imputationValues: Any = None,
 ) -> SienaVariable:
-    """A constant covariate: one value per actor. It is centred unless it says otherwise."""
+    """A constant covariate: one value per actor. It is centred unless it says otherwise.
+
+    Parameters
+    ----------
+    val
+        The values. NaN is missing.
+    centered
+        False keeps the mean in.
+    nodeSet
+        The names of the node sets.
+    imputationValues
+        Values for simulations to use where the data are missing.
+    warn
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> age = rs.coCovar([13, 14, 15])
+    """
     covariate = _attribute("coCovar", val, imputationValues, centered=centered)
     if covariate.changing:
         raise DataError("coCovar takes one value per actor. For actors x waves use varCovar.")
@@ -108,7 +148,26 @@ def varCovar(
     warn: Any = True,
     imputationValues: Any = None,
 ) -> SienaVariable:
-    """A changing covariate: actors x periods. Further columns are not used."""
+    """A changing covariate: actors x periods. Further columns are not used.
+
+    Parameters
+    ----------
+    val
+        The values. NaN is missing.
+    centered
+        False keeps the mean in.
+    nodeSet
+        The names of the node sets.
+    imputationValues
+        Values for simulations to use where the data are missing.
+    warn
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> mood = rs.varCovar([[1, 2], [3, 3], [2, 1]])
+    """
     covariate = _attribute("varCovar", val, imputationValues, centered=centered)
     if not covariate.changing and np.ndim(val) != 2:
         raise DataError("varCovar takes actors x periods. For one value per actor use coCovar.")
@@ -124,7 +183,27 @@ def coDyadCovar(
     sparse: Any = None,
     type: Literal["oneMode", "bipartite"] | None = None,
 ) -> SienaVariable:
-    """A constant dyadic covariate: one matrix. It is centred unless it says otherwise."""
+    """A constant dyadic covariate: one matrix. It is centred unless it says otherwise.
+
+    Parameters
+    ----------
+    type
+        Whether the columns are the actors.
+    val
+        The values. NaN is missing.
+    centered
+        False keeps the mean in.
+    nodeSets
+        The names of the node sets.
+    warn, sparse
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> import numpy as np
+    >>> near = rs.coDyadCovar(np.eye(3, k=1))
+    """
     node_sets = _node_sets("coDyadCovar", nodeSets, type, val)
     covariate = _dyadic("coDyadCovar", val, node_sets, centered)
     if covariate.changing:
@@ -141,7 +220,27 @@ def varDyadCovar(
     sparse: Any = None,
     type: Literal["oneMode", "bipartite"] | None = None,
 ) -> SienaVariable:
-    """A changing dyadic covariate: senders x receivers x periods, or a list of matrices."""
+    """A changing dyadic covariate: senders x receivers x periods, or a list of matrices.
+
+    Parameters
+    ----------
+    type
+        Whether the columns are the actors.
+    val
+        The values. NaN is missing.
+    centered
+        False keeps the mean in.
+    nodeSets
+        The names of the node sets.
+    warn, sparse
+        Accepted, and not used.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> import numpy as np
+    >>> near = rs.varDyadCovar([np.eye(3, k=1), np.eye(3, k=2)])
+    """
     if is_one_matrix(val):
         raise DataError("varDyadCovar takes a matrix per period. For one use coDyadCovar.")
     node_sets = _node_sets("varDyadCovar", nodeSets, type, val)
@@ -154,7 +253,20 @@ def varDyadCovar(
 def sienaNodeSet(
     n: int, nodeSetName: str = "Actors", names: Sequence[Any] | None = None
 ) -> NodeSet:
-    """A node set. Its size is checked against the variables that use it."""
+    """A node set. Its size is checked against the variables that use it.
+
+    Parameters
+    ----------
+    n, nodeSetName
+        Its size and its name.
+    names : list, optional
+        The nodes' names, which are only counted.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> clubs = rs.sienaNodeSet(12, "clubs")
+    """
     if names is not None and len(names) != n:
         raise DataError(f"The node set {nodeSetName!r} has {n} nodes but {len(names)} names.")
     return NodeSet(n, nodeSetName)
@@ -164,7 +276,22 @@ def sienaNodeSet(
 def sienaCompositionChange(
     changelist: Any, nodeSet: str = "Actors", option: int = 1
 ) -> SienaVariable:
-    """For each actor the times of joining and leaving, as in [(1, 3), (1.5, 3), ...]."""
+    """For each actor the times of joining and leaving, as in [(1, 3), (1.5, 3), ...].
+
+    Parameters
+    ----------
+    changelist : list
+        The times, counted in waves from 1.
+    nodeSet
+        The names of the node sets.
+    option
+        The rule, 1 to 3, for the ties of absent actors.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> changes = rs.sienaCompositionChange([(1, 3), (1.5, 3), (1, 2)])
+    """
     checked_option(option, None, 0)
     if not pd.api.types.is_list_like(changelist):
         raise DataError(
@@ -180,7 +307,26 @@ def sienaCompositionChange(
 def sienaCompositionChangeFromFile(
     filename: str | os.PathLike[str], nodeSet: str = "Actors", fileobj: Any = None, option: int = 1
 ) -> SienaVariable:
-    """The same from a file, with a line of times for each actor."""
+    """The same from a file, with a line of times for each actor.
+
+    Parameters
+    ----------
+    filename : str or Path
+        The file.
+    nodeSet
+        The names of the node sets.
+    option
+        The rule, 1 to 3, for the ties of absent actors.
+    fileobj
+        As in RSiena. What cannot be followed here is an error.
+
+    Examples
+    --------
+    >>> from siena_like import datasets, rsiena as rs
+    >>> from pathlib import Path
+    >>> _ = Path("times.txt").write_text("1 3\\n1.5 3\\n1 2")
+    >>> changes = rs.sienaCompositionChangeFromFile("times.txt")
+    """
     refuse("sienaCompositionChangeFromFile", "Give filename.", fileobj=fileobj is not None)
     return sienaCompositionChange(read_presence(filename), nodeSet, option)
 
