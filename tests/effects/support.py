@@ -27,13 +27,20 @@ def _fill_actors(rows, table):
                 table[k, i, s] = term.row[s]
 
 
-def terms_of(family, kind, panel):
-    """The model with every effect of a family, in its evaluation or rate form, and its terms."""
+def terms_of(family, kind, panel, every_pair=True):
+    """The model with every effect of a family, in its evaluation or rate form, and its terms.
+
+    Without `every_pair`, an effect of two arguments has only the usual ones.
+    """
     labels = [
         label
         for effect in cases.effects()
         if effect.family == family and kind in effect.kinds
-        for label in cases.observed_terms(effect, kind, effect.roles[:1])
+        for label in (
+            cases.observed_terms(effect, kind, effect.roles[:1])
+            if every_pair or len(effect.arguments) < 2
+            else cases.simulated_terms(effect, kind)
+        )
         if "habit" not in label
     ]
     specification = specify(cases.formulas(kind, labels), panel)

@@ -159,12 +159,14 @@ def is_constant(values, axis):
 @few
 @given(data=raw_data())
 def test_far_values_depend_on_no_more_than_is_declared(kind, data):
-    specification, terms = terms_of("network", kind, panel_of(data))
+    specification, terms = terms_of("network", kind, panel_of(data), every_pair=False)
     ties = data[cases.VARIABLES[kind]][:2]
     empty = (ties == 0) & ~(np.eye(*ties.shape[1:], dtype=bool) & (kind != "two-mode"))
     far = [kernel_values(specification, terms, period, near=False) for period in (0, 1)]
     swapped = {name: values[::-1] for name, values in data.items() if values.ndim == 3}
-    other_ties = kernel_values(*terms_of("network", kind, panel_of(data | swapped)))
+    other_ties = kernel_values(
+        *terms_of("network", kind, panel_of(data | swapped), every_pair=False)
+    )
     wrong = []
     for k, term in enumerate(terms):
         values = np.where(empty, [far[0][k], far[1][k]], np.nan)

@@ -21,7 +21,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::siena_like.SienaLikeWarning")
 def separable_labels(kind, panel, dyadic):
     """Terms that the far path can take. A dyadic covariate makes each actor a class."""
     interactions = specify(cases.formulas(kind, cases.simulated_interactions(kind)), panel)
-    terms = terms_of("network", kind, panel)[1] + list(interactions.equations[0].terms)
+    terms = terms_of("network", kind, panel, every_pair=False)[1] + list(
+        interactions.equations[0].terms
+    )
     return list(
         dict.fromkeys(
             term.label
