@@ -51,23 +51,22 @@ from siena_like.rsiena.renamed import (
     set_output_saom,
     siena,
 )
-from siena_like.rsiena.results import (
+from siena_like.rsiena.results.hypotheses import (
     Multipar_RSiena,
     Wald_RSiena,
-    descriptives,
-    effectsDocumentation,
+    score_Test,
+    siena08,
+    test_parameter,
+    testSame_RSiena,
+)
+from siena_like.rsiena.results.interpretation import (
     influenceTable,
     interpret_size,
     interpret_size_dynamics,
-    score_Test,
     selectionTable,
-    siena08,
-    siena_table,
     sienaRI,
-    test_parameter,
-    testSame_RSiena,
-    xtable,
 )
+from siena_like.rsiena.results.tables import descriptives, effectsDocumentation, siena_table, xtable
 from siena_like.rsiena.variables import (
     coCovar,
     coDyadCovar,

@@ -21,10 +21,9 @@ from siena_like.results.gof import custom, run
 from siena_like.results.gof.auxiliary import Auxiliary
 from siena_like.results.gof.variants import one_step_distances
 from siena_like.results.inference.heterogeneity import time_test
-from siena_like.rsiena import simulation
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
 from siena_like.rsiena.data import default_names, names_in
-from siena_like.rsiena.estimation import SienaFit
+from siena_like.rsiena.estimation import SienaFit, simulation
 from siena_like.rsiena.extraction import wishes_of
 
 

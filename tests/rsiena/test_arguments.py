@@ -62,8 +62,12 @@ def calls(ans, monkeypatch, tmp_path):
     monkeypatch.setattr("siena_like.Fit.importance", lambda *_, **__: None)
     monkeypatch.setattr("siena_like.Fit.score_test", lambda *_, **__: None)
     cells = Cells(pd.DataFrame(np.eye(2)), pd.DataFrame(np.eye(2)), "")
-    monkeypatch.setattr("siena_like.rsiena.results.influence_cells", lambda *_: cells)
-    monkeypatch.setattr("siena_like.rsiena.results.selection_cells", lambda *_: cells)
+    monkeypatch.setattr(
+        "siena_like.rsiena.results.interpretation.influence_cells", lambda *_: cells
+    )
+    monkeypatch.setattr(
+        "siena_like.rsiena.results.interpretation.selection_cells", lambda *_: cells
+    )
     Path("times.txt").write_text("1 3\n" * 30)
     two = sienaDataCreate(y=sienaDependent(waves), z=sienaDependent(waves[::-1, ::-1]))
     both = {"all": sienaDataCreate(z=sienaDependent(drinks))}
