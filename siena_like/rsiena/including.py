@@ -158,7 +158,7 @@ def includeGMoMStatistics(
     covar1, covar2
         The names of the variables that the effect reads.
     include
-        Whether it is in the model, is held at its value, and gets a score test.
+        Whether it goes in or out.
     character
         Accepted, and not used.
     verbose
@@ -351,9 +351,6 @@ def includeTimeDummy(
 ) -> Effects:
     """A new effects object, with these effects and their dummies for the periods `timeDummy`.
 
-    `depvar`, `covar1` and `covar2` are the newer names of `name`, `interaction1` and
-    `interaction2`.
-
     Parameters
     ----------
     myeff
@@ -365,7 +362,7 @@ def includeTimeDummy(
     interaction1, interaction2
         The names of the variables that the effect reads.
     include
-        Whether it is in the model, is held at its value, and gets a score test.
+        Whether it goes in or out.
     timeDummy
         The periods that get a dummy, as in "2,3" or "all".
     character
