@@ -1,5 +1,6 @@
 """The sampler of ministeps against exact conditional probabilities, on three or four actors."""
 
+import dataclasses
 import runpy
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import siena_like as sl
 from siena_like.simulation.chains.chain import Chain, likelihood_process
 
 Exact = runpy.run_path(str(Path(__file__).with_name("exact_model.py")))["Exact"]
@@ -119,3 +121,16 @@ def test_states_at_the_start_half_way_and_at_the_end_have_the_exact_probabilitie
         common = expected > 5
         chi_square = ((found - expected)[common] ** 2 / expected[common]).sum()
         assert stats.chi2.sf(chi_square, common.sum()) > 1e-5
+
+
+def test_the_number_of_changes_among_eight_actors_without_effects():
+    """Each dyad's changes are then Poisson, given whether their number is odd."""
+    n, rate = 8, 3.0
+    random = np.random.default_rng(2)
+    first, odd = (random.random((2, n, n)) < [[[0.3]], [[0.2]]]) & ~np.eye(n, dtype=bool)
+    fit = sl.fit("y ~ recip", sl.Panel([first * 1, (first ^ odd) * 1]), "pseudo")
+    estimate = dataclasses.replace(fit.estimate, values=np.array([0, 0, rate]), arrays={})
+    steps = dataclasses.replace(fit, estimate=estimate).chains(2000, seed=1)
+    changes, each = steps["change"].abs().groupby(steps["chain"]).sum(), rate / n
+    exact = odd.sum() * each / np.tanh(each) + (n * (n - 1) - odd.sum()) * each * np.tanh(each)
+    assert abs(changes.mean() - exact) < 3.5 * changes.sem() < 0.3
