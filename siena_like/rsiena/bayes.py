@@ -92,7 +92,7 @@ def sienaBayes(
     nbrNodes
         They set the number of threads.
     frequentist, incidentalBasicRates, prevBayes, getDocumentation
-        As in RSiena. What cannot be followed here is an error.
+        Each is an error if it is set.
     saveFreq, initgainGlobal, initgainGroupwise, initfgain, gamma, initML, delta, nprewarm, nwarm
         RSiena's settings that change no result here.
     nmain, nrunMHBatches, nSampVarying, nSampConst, nSampRates, nImproveMH, targetMHProb

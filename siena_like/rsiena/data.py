@@ -50,7 +50,7 @@ def sienaDataCreate(
     nodeSets
         The names of the node sets.
     getDocumentation
-        As in RSiena. What cannot be followed here is an error.
+        For RSiena's developers. True is an error.
 
     Examples
     --------
@@ -130,7 +130,7 @@ def sienaGroupCreate(
     singleOK : bool
         Allow a single group.
     getDocumentation
-        As in RSiena. What cannot be followed here is an error.
+        For RSiena's developers. True is an error.
 
     Examples
     --------
@@ -221,7 +221,7 @@ def print01Report(
     modelname : str or Path
         The name of the file, without its suffix.
     getDocumentation
-        As in RSiena. What cannot be followed here is an error.
+        For RSiena's developers. True is an error.
     x, outputName
         Other versions' names for `data`, `modelname`.
 

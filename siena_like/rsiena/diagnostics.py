@@ -76,7 +76,7 @@ def sienaGOF(
     groupName, varName
         The names of the group and of the dependent variable.
     giveNAWarning
-        As in RSiena. What cannot be followed here is an error.
+        Warn of statistics that are missing.
     object
         Other versions' name for `sienaFitObject`.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -27,6 +28,7 @@ from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.parts import INTERCEPTS, intercept_of
 from siena_like.model.terms.specification import specify
 from siena_like.rsiena.arguments import as_list
+from siena_like.rsiena.standard_values import standard_values
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +77,8 @@ class Key:
     @property
     def starts_from_data(self) -> bool:
         """Whether RSiena's standard initial value is other than 0."""
-        return self.is_intercept or self.factors[0].short_name in OF_ITSELF
+        is_own = len(self.factors) == 1 and self.factors[0].short_name in OF_ITSELF
+        return self.is_intercept or is_own
 
 
 @dataclass(frozen=True)
@@ -104,24 +107,40 @@ class Effects:
     _fixed_rates: frozenset[Rate] = frozenset()
     _tested_rates: frozenset[Rate] = frozenset()
     _offered: dict[Any, list[Key]] = field(default_factory=dict)  # the table's rows, once listed
+    _made_for: list[Panel] | None = None  # the data of getEffects, if `_panels` are others
+    _one_period_sde: bool = False
 
     @property
     def formulas(self) -> list[str]:
-        for key, row in self._rows.items():
-            if key.starts_from_data and row.include and row.fix and row.value is None:
-                name = key.factors[0].short_name
+        held: list[Key | Rate] = [k for k, row in self._rows.items() if row.include and row.fix]
+        for entry in [*held, *self._fixed_rates]:
+            value, is_rate = self._value(entry), isinstance(entry, Rate)
+            if math.isnan(value) or (is_rate and value <= 0):
+                term = entry.label if isinstance(entry, Rate) else self._text(entry)
                 raise ModelError(
-                    f"{name} of {key.variable!r} is fixed at RSiena's standard initial value, "
-                    f"which is not known here. Give one with setEffect(myeff, {name!r}, "
-                    "fix=True, initialValue=...), and leave useStdInits off."
-                )
-        for variable, label in self._fixed_rates:
-            if self._rates.get((variable, label), 0) <= 0:
-                raise ModelError(
-                    f"{label} of {variable!r} is fixed, so it needs a positive initialValue. "
-                    "RSiena's standard one is not known here; leave useStdInits off."
+                    f"{term} of {entry.variable!r} is fixed, so it needs "
+                    f"{'a positive' if is_rate else 'an'} initialValue. Give one with setEffect, "
+                    "and leave useStdInits off."
                 )
         return self._formulas("0")
+
+    def _value(self, entry: Key | Rate) -> float:
+        """The initial value: the one that was given, or else RSiena's standard one, or NaN."""
+        if isinstance(entry, Rate):
+            given, name = self._rates.get(entry), entry.label
+        else:
+            given, name = self._rows.get(entry, EffectRow()).value, entry.factors[0].short_name
+            if given is None and not entry.starts_from_data:
+                return 0.0
+        if given is not None:
+            return given
+        kind, panels = self._kinds[entry.variable], self._made_for or self._panels
+        values = standard_values(panels, entry.variable, kind)
+        if self._one_period_sde and kind == "continuous":  # the same process, in units of a period
+            scale = values[label := rate_label(1, True)]
+            values = {own: x * scale for own, x in values.items()}
+            values |= {"wiener": math.sqrt(scale), label: 1.0}
+        return values.get(name, math.nan)
 
     def copy(self) -> Effects:
         """In Python `other = myeff` is the same object, and this is another."""
@@ -186,19 +205,19 @@ class Effects:
         return "\n".join(self._formulas("?"))
 
     def _formulas(self, unknown_value: str) -> list[str]:
+        def shown(value: float) -> str:
+            return unknown_value if math.isnan(value) else f"{value:.15g}"
+
         formulas = []
         for variable in self._kinds:
             terms = []
             for key, term, row in self._terms():
                 if key.variable == variable:
-                    standard = unknown_value if key.starts_from_data else "0"
-                    value = standard if row.value is None else f"{row.value:.15g}"
-                    terms.append(f"fix({term}, {value})" if row.fix else term)
+                    terms.append(f"fix({term}, {shown(self._value(key))})" if row.fix else term)
             terms += [self._text(key) for key in self._extras() if key.variable == variable]
             for period, label in enumerate(self._periods(variable), 1):
                 if (variable, label) in self._fixed_rates:
-                    held = self._rates.get((variable, label))
-                    value = f"{held:.15g}" if held else unknown_value
+                    value = shown(self._value(Rate(variable, label)) or math.nan)
                     terms.append(f"fix({rate_text(period, self._kinds[variable])}, {value})")
             removed = any(
                 key.variable == variable and key.is_intercept and not row.include

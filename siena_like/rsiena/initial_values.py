@@ -32,7 +32,7 @@ def standard(effects: Effects, previous: Previous) -> Effects:
     if previous is not None:
         warn("With useStdInits=True, the estimates in prevAns are not used, as in RSiena.")
     rows = effects._rows | {key: replace(row, value=None) for key, row in reset.items()}
-    return replace(effects, _rows=rows, _rates={})
+    return replace(effects, _rows=rows, _rates={}, _made_for=None)
 
 
 def held_as_in(effects: Effects, previous: Previous) -> tuple[Effects, list[str]]:
@@ -48,13 +48,13 @@ def held_as_in(effects: Effects, previous: Previous) -> tuple[Effects, list[str]
         if not math.isfinite(value):
             raise ModelError(f"{term} would be held at its value in prevAns, which is {value}.")
         rows[key] = replace(row, value=value)
-        if not math.isclose(value, row.value or 0, rel_tol=1e-9):
+        if not math.isclose(value, initial := effects._value(key), rel_tol=1e-9):
             notes.append(f"{term} is held at {value:.4g}, its value in prevAns, as in RSiena.")
             if row.test or row.value is not None:
-                warn(f"{notes[-1]} To hold it at {row.value or 0:g}, leave out prevAns.")
+                warn(f"{notes[-1]} To hold it at {initial:g}, leave out prevAns.")
     rates = {rate: known[_name(*rate)] for rate in effects._fixed_rates if _name(*rate) in known}
     for rate, value in rates.items():
-        if not math.isclose(value, effects._rates.get(rate, 0), rel_tol=1e-9):
+        if not math.isclose(value, effects._value(rate), rel_tol=1e-9):
             notes.append(
                 f"{rate.label} is held at {value:.4g}, its value in prevAns, as in RSiena."
             )
@@ -77,15 +77,14 @@ def start(effects: Effects, previous: Previous) -> Previous:
 
 
 def known_values(effects: Effects, previous: Previous) -> dict[Name, float]:
-    """The initial values, updated by prevAns. A rate or an intercept may have none."""
-    terms = {(key.variable, term): (key, row) for key, term, row in effects._terms()}
+    """The initial values, updated by prevAns. Those that cannot serve are left out."""
     values = {
-        name: row.value or 0.0
-        for name, (key, row) in terms.items()
-        if not (key.starts_from_data and row is effects._rows[key] and row.value is None)
+        (key.variable, term): effects._value(key) if row is effects._rows[key] else 0.0  # a dummy
+        for key, term, row in effects._terms()
     }
-    values |= {name: value for name, value in effects._rates.items() if value}
-    names = [*terms, *_rates(effects)]
+    names = [*values, *_rates(effects)]
+    values |= {name: effects._value(Rate(*name)) or math.nan for name in _rates(effects)}
+    values = {name: value for name, value in values.items() if not math.isnan(value)}
     if isinstance(previous, Fit):
         return values | _found(_estimates(previous), names)
     for given, value in (previous or {}).items():
@@ -152,7 +151,7 @@ def updateSpecification(
     name_to, name_from : str, optional
         See above.
     effects_extra
-        As in RSiena. What cannot be followed here is an error.
+        Accepted, and not used: an interaction here knows its effects without it.
     x
         Other versions' name for `effects_to`.
 

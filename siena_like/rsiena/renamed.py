@@ -125,7 +125,7 @@ def set_output_saom(
     lessMem
         Accepted, and not used.
     outputName, returnThetas, returnChains, returnDataFrame, returnChangeContributions
-        As in RSiena. What cannot be followed here is an error.
+        Likewise.
 
     Examples
     --------

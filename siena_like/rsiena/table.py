@@ -267,7 +267,7 @@ def _default_parameter(factor: RFactor, kind: str, panel: Panel) -> float | None
 def _cells(effects: Effects, entry: Entry) -> dict[str, Any]:
     if isinstance(entry, Rate):
         group, period = effects._periods(entry.variable)[entry.label]
-        fix, value = entry in effects._fixed_rates, effects._rates.get(entry, np.nan)
+        fix, value = entry in effects._fixed_rates, effects._value(entry)
         short_name = "scale" if effects._kinds[entry.variable] == "continuous" else "Rate"
         identity = [entry.variable, short_name, "rate", "", "", True, group, period, entry.label]
         return dict(
@@ -288,7 +288,7 @@ def _cells(effects: Effects, entry: Entry) -> dict[str, Any]:
         parameter = _default_parameter(factor, kind, effects._panels[0])
     numbers = dummy_periods([panel.n_waves for panel in effects._panels])
     dummies = ",".join(str(theirs) for theirs, ours in numbers.items() if ours in row.dummies)
-    value = (np.nan if entry.starts_from_data else 0.0) if row.value is None else row.value
+    value = effects._value(entry)
     random = entry.is_intercept and kind.endswith("directed") if row.random is None else row.random
     identity = [entry.variable, factor.short_name, entry.type, factor.interaction1]
     identity += [factor.interaction2, False, 1, 0, effects._text(entry)]

@@ -318,7 +318,7 @@ def sienaCompositionChangeFromFile(
     option
         The rule, 1 to 3, for the ties of absent actors.
     fileobj
-        As in RSiena. What cannot be followed here is an error.
+        An error: give `filename`.
 
     Examples
     --------

@@ -277,7 +277,7 @@ def run(myeff, **settings):
         (lambda: includeTimeDummy(effects(), "recip", timeDummy="3"), r"some of \[1, 2\]"),
         (lambda: setEffect(effects(), "gwespFF", parameter=0.69), "whole numbers"),
         (lambda: setEffect(effects(), "Rate", type="rate", include=False), "always included"),
-        (lambda: run(effects(), nsub=0), "needs a value for"),
+        (lambda: run(setEffect(effects(), "Rate", type="rate"), nsub=0, cond=False), "positive"),
     ],
 )
 def test_what_is_wrong_or_unsupported_is_an_error(call, message):

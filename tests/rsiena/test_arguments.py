@@ -208,7 +208,7 @@ def test_each_argument_of_the_installed_rsiena_is_known():
         (lambda: sienaAlgorithmCreate(prevAns=None), "belongs to siena, siena07"),
         (lambda: siena07(None, data=data, effects=effects, seed=1), "to .*sienaAlgorithmCreate"),
         (lambda: siena07(sienaAlgorithmCreate(), data, effects), "give the others by name"),
-        (lambda: siena07(data=data, effects=effects, returnLoglik=True), "ans.lr_test"),
+        (lambda: siena07(data=data, effects=effects, profileData=True), "Leave it out"),
         (lambda: siena07(sienaAlgorithmCreate(), True, batch=True), "by position and by name"),
         (lambda: sienaGOF([1, 2], "indegree"), "the result of siena07"),
         (lambda: sienaDataCreate(x=coCovar(drinks[:, 0])), "a network or a behaviour"),

@@ -186,8 +186,60 @@ def test_simulation_at_given_values():
     np.testing.assert_array_equal(only.sf["y: density"], np.sum(ties, 1) - waves[:, :, 1:].sum())
     runs = sl.simulate(only.formulas, both, only.params, 30, seed=1)
     assert (runs[7]["z"][1] == only.sims[7]["Data1"]["z"][2]).all()
-    with pytest.raises(ModelError, match="needs a value for 'y: density', 'y: rate"):
-        rs.siena07(rs.sienaAlgorithmCreate(**ONLY), data=data, effects=effects())
+
+
+def test_paths_at_given_values_fill_the_gaps_of_the_waves():
+    ties, levels = waves.astype(float), drinks.astype(float)
+    ties[:3, :, 1] = ties[4, :, 0] = ties[5, :, 2] = levels[:3, 1:] = np.nan
+    gappy = rs.sienaDataCreate(y=rs.sienaDependent(ties), z=rs.sienaDependent(levels))
+    algorithm = rs.sienaAlgorithmCreate(n3=6, maxlike=True, **ONLY)
+    only = rs.siena07(algorithm, data=gappy, effects=effects(on=gappy), returnLoglik=True)
+    assert len(only.sims) == 6 and "Nothing was estimated" in only.summary()
+    drawn = set()
+    for number, run in enumerate(only.sims, 1):
+        for period in (1, 2):
+            edges, end = run["Data1"]["y"][period], np.zeros((30, 30))
+            end[edges[:, 0] - 1, edges[:, 1] - 1] = 1
+            for own, seen in (
+                (end, ties[..., period]),
+                (run["Data1"]["z"][period], levels[:, period]),
+            ):
+                assert (own == seen)[~np.isnan(seen)].all()
+            drawn.add(end.tobytes())
+        steps = only.chain.query(f"chain == {number} and period == 1 and variable == 'z'")
+        gains = steps.groupby("ego")["change"].sum().reindex(gappy.actors, fill_value=0)
+        np.testing.assert_array_equal(drinks[:, 0] + gains, run["Data1"]["z"][1])
+    assert len(drawn) > 6
+    values = [[5, 5, -4, 0], [5, 5, 1, 0]]
+    one = rs.sienaDataCreate(y=rs.sienaDependent(ties))
+    runs = rs.siena07(algorithm, data=one, effects=effects(on=one), thetaValues=values).sims
+    sparse, dense = ((run["Data1"]["y"][2][:, 0] == 6).sum() for run in runs)
+    assert sparse < dense
+
+
+def test_the_layout_of_xtable(ans):
+    text = rs.xtable(ans, digits=2, align="r|lllp{3cm}c|lrlr", display=[*"sssssesgsf"])
+    assert r"\begin{tabular}{|p{3cm}c|r}" in text
+    assert f"recip & {ans.theta['recip']:.2e} & ({ans.se['recip']:.2g})" in text
+    assert f"recip & {ans.theta['recip']:.0f} &" in rs.xtable(ans, display=["s", "d", "fg"])
+    assert (
+        rs.xtable(ans, align=["l", "r", "r"])
+        == rs.xtable(ans)
+        == sl.table(ans, "latex", stars=False)
+    )
+    for wrong in ({"align": "lr"}, {"align": r"lrr}\input{x"}, {"display": [*"sxf"]}):
+        with pytest.raises(ModelError, match=next(iter(wrong))):
+            rs.xtable(ans, **wrong)
+
+
+def test_a_multiplier_changes_the_values_that_are_shown():
+    aged = rs.sienaDataCreate(y=rs.sienaDependent(waves), v=rs.coCovar(drinks[:, 0]))
+    fit = sl.fit("y ~ recip + simX(v)", aged)
+    plain, tenfold = (
+        rs.selectionTable(fit, aged, "y", "v", levls=[1, 2], multiplier=k) for k in (1, 10)
+    )
+    assert list(tenfold.index) == [(10, 10), (10, 20), (20, 10), (20, 20)]
+    np.testing.assert_array_equal(plain, tenfold)
 
 
 def test_each_run_has_its_row_of_theta_values(tmp_path):

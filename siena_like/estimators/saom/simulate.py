@@ -10,7 +10,7 @@ from siena_like.arguments import whole_number
 from siena_like.data import Panel
 from siena_like.errors import ModelError
 from siena_like.estimators.equations import Equations, NamedEquations
-from siena_like.estimators.estimate import Estimate, Info
+from siena_like.estimators.estimate import Arrays, Estimate, Info
 from siena_like.estimators.fitted import Ends, Fitted
 from siena_like.estimators.moments.fitting import moment_arrays, seeds_after, seeds_from
 from siena_like.estimators.moments.sample import Moments
@@ -111,8 +111,16 @@ def moments_at(
     info: Info = {"estimated": free.tolist(), "conditional": process.conditioned is not None}
     if process.extras:
         info["extras"] = [list(name) for name in process.extras]
+    arrays |= {"times": batch.times, "theta": theta, "seeds": seeds}
+    return unestimated(process, "saom", reported, info, arrays)
+
+
+def unestimated(
+    process: Process, method: str, reported: Floats, info: Info, arrays: Arrays
+) -> Estimate:
+    """Given values in the form of an estimate, all fixed."""
     return Estimate(
-        method="saom",
+        method=method,
         variables=tuple(parameter.variable for parameter in process.parameters),
         terms=tuple(parameter.label for parameter in process.parameters),
         values=reported,
@@ -121,7 +129,7 @@ def moments_at(
         converged=False,
         notes=(*process.notes, *process.restrictions),
         info=info,
-        arrays=arrays | {"times": batch.times, "theta": theta, "seeds": seeds},
+        arrays=arrays,
     )
 
 

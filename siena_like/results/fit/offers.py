@@ -41,8 +41,11 @@ def has_likelihood_ratios(fit: Fitted) -> bool:
 
 def has_scores(fit: Fitted) -> bool:
     is_sampled = fit.options.get("controls", "all") != "all"
-    is_generalised = "extras" in fit.estimate.info
-    return _can(fit, "equations") and not (has_smooths(fit) or is_sampled or is_generalised)
+    return _can(fit, "equations") and not (has_smooths(fit) or is_sampled)
+
+
+def has_time_test(fit: Fitted) -> bool:
+    return has_scores(fit) and "extras" not in fit.estimate.info
 
 
 def has_extra_statistics(fit: Fitted) -> bool:

@@ -107,7 +107,7 @@ class Testing(Fitted):
 
         return score_test(self, terms, variable, n, seed)
 
-    @offers.only_if(offers.has_scores)
+    @offers.only_if(offers.has_time_test)
     def time_test(
         self,
         terms: str | Sequence[str] | None = None,

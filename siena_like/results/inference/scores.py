@@ -30,9 +30,10 @@ class ScoreTest(ChiSquareTest):
     one_step: pd.DataFrame
 
 
-def require_scores(fit: Fitted, purpose: str) -> list[Any]:
+def require_scores(fit: Fitted, purpose: str, takes_extras: bool = False) -> list[Any]:
     ability(fit, "equations", purpose, "Fit the larger model, and use lr_test or wald_test.")
-    refuse_extras(fit.formulas, purpose, "Fit the model without it, and test that fit.")
+    if not takes_extras:
+        refuse_extras(fit.formulas, purpose, "Fit the model without it, and test that fit.")
     return panels_of(fit, purpose)
 
 
@@ -56,9 +57,10 @@ def equations_at(
 def score_test(
     fit: Fitted, terms: Additions, variable: str | None, n: int | None, seed: int | None
 ) -> ScoreTest:
-    require_scores(fit, "A score test")
+    require_scores(fit, "A score test", takes_extras=True)
     formulas, wanted = _larger_model(fit, terms, variable)
-    refuse_extras(formulas, "A score test", "Fit the model with it: see overidentification_test.")
+    added = (f"y ~ {name[1]}" for name in wanted if name not in fit.estimate.names)
+    refuse_extras(added, "A score test", "Fit the model with it: see overidentification_test.")
     by_period, names, solved, notes = equations_at(fit, formulas, n, seed)
     moments = by_period.combine(list(range(len(names))))
     tested = [names.index(name) for name in wanted]
@@ -71,8 +73,15 @@ def score_test(
     values = fit.estimate.by_name
     rows = [names[k] for k in solved + tested]
     start = np.array([values.get(name, 0.0) for name in rows])
+    step = result.step.copy()
+    if "extras" in fit.estimate.info:
+        # The test holds at any consistent estimate. But this one leaves the ordinary equations
+        # unsolved, so the step to the larger model has to solve them too.
+        slope = moments.derivative[np.ix_(solved, solved)]
+        step[: len(solved)] -= np.linalg.solve(slope, moments.deviation[solved])
+        notes += ("The test and the one-step estimates use no statistic in gmm().",)
     larger = pd.DataFrame(rows, columns=["variable", "term"]).assign(
-        estimate=start, one_step=start + result.step, std_error=result.errors
+        estimate=start, one_step=start + step, std_error=result.errors
     )
     table = larger.iloc[len(solved) :].rename(columns={"estimate": "null_value"})
     table = table.assign(statistic=result.z, p_value=two_sided(result.z)).reset_index(drop=True)

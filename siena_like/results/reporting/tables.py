@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,8 @@ from siena_like.results.alignment import Row, align, named_fits, sizes_of
 from siena_like.results.coefficients import coefficients
 from siena_like.results.reporting.labels import row_labels
 from siena_like.results.reporting.summary import FACTS, under_headings
+
+Figure = Callable[[float, int], str]  # a number as text, with so many digits
 
 _SUFFIXES = {
     ".txt": "text",
@@ -108,6 +110,15 @@ def table(
     return text
 
 
+def plain_grid(fit: Any, digits: int, title: str | None, figures: tuple[Figure, Figure]) -> Grid:
+    """The table of one fit without stars. `figures` write its estimates and its standard errors."""
+    check_digits(digits)
+    fits, names = named_fits([fit], None, "Model")
+    rows = align([fit.estimate], None)
+    shown = row_labels(rows, fits, None, False)
+    return _for_reading(fits, names, rows, shown, digits, False, title, False, figures)
+
+
 def _choose_format(format: str | None, path: str | os.PathLike[str] | None) -> str:
     known = ", ".join(dict.fromkeys(_SUFFIXES.values()))
     if format is None and path is not None:
@@ -141,6 +152,7 @@ def _for_reading(
     stars: bool,
     title: str | None,
     z: bool,
+    figures: tuple[Figure, Figure] = (number, number),
 ) -> Grid:
     estimates, body = [fit.estimate for fit in fits], [[label] for label in shown]
     width = 2 + bool(z)
@@ -152,8 +164,10 @@ def _for_reading(
                 cells += [""] * width
                 continue
             marks = "*" * sum(columns.p_value[k] < level for level in _STAR_LEVELS if stars)
-            error = "fixed" if estimate.fixed[k] else number(columns.std_error[k], digits) or "n/a"
-            cells += [number(columns.estimate[k], digits) + marks, f"({error})"]
+            error = (
+                "fixed" if estimate.fixed[k] else figures[1](columns.std_error[k], digits) or "n/a"
+            )
+            cells += [figures[0](columns.estimate[k], digits) + marks, f"({error})"]
             cells += [number(columns.statistic[k], 2)] if z else []
     footer = [
         [label, *(cell for value in values for cell in (value, "", "")[:width])]

@@ -104,7 +104,7 @@ def sienaAlgorithmCreate(
     projname
         Accepted, and not used.
     fn
-        As in RSiena. What cannot be followed here is an error.
+        R's simulation function. Any but RSiena's own is an error.
     n2start, dolby, splitDepvars, diagonalize, firstg, reduceg, findiff, prML
         RSiena's settings that change no result here.
     maximumPermutationLength, minimumPermutationLength, initialPermutationLength, mult

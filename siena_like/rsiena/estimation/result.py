@@ -81,12 +81,10 @@ class SienaFit(Fit):
         """The ends of the last runs: `sims[run][group][variable][period]`, made when first read.
 
         Runs count from 0. Periods count from 1, and so do the actors in a network's edge list.
+        With maxlike they are the ends of the paths in `chain`: the waves with their gaps filled.
         """
         if self.method == "ml":
-            raise ModelError(
-                "With maxlike=True, RSiena's sims are the waves with their gaps filled. Use "
-                "ans.impute(m) for those, or ans.simulate(n) for runs of the model."
-            )
+            return simulation.completed_waves(self)
         return simulation.sims_of(self, simulation.count(self))
 
     @cached_property

@@ -15,7 +15,6 @@ from siena_like.errors import ModelError
 from siena_like.estimators.estimate import Info
 from siena_like.messages import some, warn
 from siena_like.model.parameters import is_called
-from siena_like.model.terms.extras import refuse_extras
 from siena_like.model.terms.specification import as_panels
 from siena_like.results.fit import Fit
 from siena_like.rsiena import initial_values
@@ -30,7 +29,7 @@ from siena_like.rsiena.including import getEffects
 _SESSION = (
     "batch verbose silent initC clusterString tt parallelTesting clusterIter clusterType cl "
     "thetaBound returnDeps returnThetas returnChains returnDataFrame byWave byGroup "
-    "returnChangeContributions"
+    "returnChangeContributions returnLoglik onlyLoglik"
 )
 
 
@@ -50,14 +49,13 @@ def siena07(
     nbrNodes: int | None = 2,
     thetaValues: Any = None,
     targets: Any = None,
-    returnLoglik: bool = False,
-    onlyLoglik: bool = False,
     profileData: bool = False,
     **session: object,
 ) -> SienaFit:
     """Estimate by moments, or by likelihood. One call goes on until the fit has converged.
 
-    With nsub=0 and simOnly, or without prevAns, the model is only simulated.
+    With nsub=0 and simOnly, or without prevAns, the model is only simulated. With maxlike those
+    simulations are paths from each observed wave to the next.
 
     Parameters
     ----------
@@ -71,15 +69,15 @@ def siena07(
         They set the number of threads.
     thetaValues
         For simulations, a row of parameters for each run.
-    returnLoglik, onlyLoglik, profileData
-        As in RSiena. What cannot be followed here is an error.
+    profileData
+        For RSiena's developers. True is an error.
     alg
         Other versions' name for `x`.
     batch, verbose, silent, returnThetas, thetaBound, initC, clusterString, tt, parallelTesting
         RSiena's settings that change no result here.
     clusterIter, clusterType, cl, returnDeps, returnChains, returnDataFrame, byWave, byGroup
         Likewise.
-    returnChangeContributions
+    returnChangeContributions, returnLoglik, onlyLoglik
         Likewise.
 
     Examples
@@ -95,13 +93,7 @@ def siena07(
         "It needs simOnly=True.",
         thetaValues=thetaValues is not None and not (x and x.simOnly),
     )
-    refuse(
-        "siena07",
-        "Leave it out. ans.chain has the ministeps, and ans.lr_test compares likelihoods.",
-        returnLoglik=returnLoglik,
-        onlyLoglik=onlyLoglik,
-        profileData=profileData,
-    )
+    refuse("siena07", "Leave it out.", profileData=profileData)
     if x is None:
         raise ModelError("The first argument of siena07 is the result of sienaAlgorithmCreate.")
     panels = as_panels(data)
@@ -124,7 +116,6 @@ def siena07(
         )
         options["targets"] = {f"{variable}: {term}": x for (variable, term), x in given.items()}
     if thetaValues is not None or (x.nsub == 0 and (x.simOnly or prevAns is None)):
-        refuse("siena07", "It draws paths at estimates: see ans.impute.", maxlike=x.maxlike)
         refuse(
             "siena07",
             "A score test needs estimates.",
@@ -132,7 +123,9 @@ def siena07(
         )
         options["conditional"] = clock or False
         return _result(
-            simulation.simulate_only(effects, prevAns, thetaValues, max(x.n3, 2), options)
+            simulation.simulate_only(
+                effects, prevAns, thetaValues, max(x.n3, 2), options, x.maxlike
+            )
         )
     if ignored := {rate for rate in effects._fixed_rates if rate.variable == clock}:
         effects = replace(effects, _fixed_rates=effects._fixed_rates - ignored)
@@ -154,8 +147,6 @@ def siena07(
             "score test at an estimate says nothing, and is left out: use ans.wald_test."
         )
     tested = [(variable, term) for variable, term, is_fixed in asked if is_fixed]
-    if tested:
-        refuse_extras(effects.formulas, "A score test", "Test the model without it.")
     if x.gmm and (effects._fixed_rates or any(row.fix for *_, row in effects._terms())):
         warn(FIXED_IN_GMM)
     if start := initial_values.start(effects, prevAns):
@@ -196,4 +187,6 @@ def on_data(effects: Effects | None, panels: list[Panel]) -> Effects:
     # Data that change one way only got no intercept, and a formula would imply one on these.
     left_out = {key: EffectRow() for key in default._rows if key.is_intercept}
     rows = effects._rows | {key: row for key, row in left_out.items() if key not in effects._rows}
-    return replace(effects, _rows=rows, _panels=panels)
+    return replace(
+        effects, _rows=rows, _panels=panels, _made_for=effects._made_for or effects._panels
+    )

@@ -12,17 +12,20 @@ import pandas as pd
 from siena_like.arguments import seed_or_fresh
 from siena_like.data.dyads import cells_of
 from siena_like.errors import ModelError
-from siena_like.estimators.estimate import Name
-from siena_like.estimators.saom.simulate import fitted_runs, moments_at
+from siena_like.estimators.estimate import Estimate, Name
+from siena_like.estimators.fitted import Ends
+from siena_like.estimators.saom.simulate import fitted_runs, moments_at, theta_of, unestimated
 from siena_like.messages import some, warn
+from siena_like.numerics import Floats
 from siena_like.results.fit import Fit
-from siena_like.results.interpretation.chains import forward_table
+from siena_like.results.interpretation.chains import forward_table, ministep_table, path_ends
 from siena_like.results.simulations import simulations
 from siena_like.rsiena import initial_values
 from siena_like.rsiena.data import names_in
 from siena_like.rsiena.effects import EffectRow, Effects, Key, Rate
 from siena_like.rsiena.table import Table
 from siena_like.simulation.actors.process import Process
+from siena_like.simulation.chains.chain import likelihood_process
 from siena_like.simulation.what_if.states import Paths
 
 Sims = list[dict[str, dict[str, dict[int, Any]]]]
@@ -34,6 +37,7 @@ def simulate_only(
     theta_values: Any,
     n: int,
     options: Mapping[str, Any],
+    maxlike: bool,
 ) -> Fit:
     """A fit in which nothing is estimated: `n` runs, or one for each row of `theta_values`."""
     rows = {key: replace(row, fix=False, test=False) for key, row in effects._rows.items()}
@@ -54,20 +58,31 @@ def simulate_only(
     ]
     if lacking := [f"{name[0]}: {name[1]}" for name in needed if name not in given]:
         raise ModelError(
-            f"A simulation without estimation needs a value for {some(lacking, 10)}, where RSiena "
-            "would take a standard one from the data. Give initialValue to setEffect, or prevAns."
+            f"A simulation without estimation needs a value for {some(lacking, 10)}, and a rate a "
+            "positive one. Give initialValue to setEffect, or prevAns."
         )
     options = {name: value for name, value in options.items() if name != "n_simulations"}
-    for restriction in Process(effects.formulas, effects._panels, options, False).restrictions:
-        warn(restriction)
     seed = seed_or_fresh(options.get("seed"))
-    estimate = moments_at(effects.formulas, effects._panels, options, values, n, seed)
     note = "Nothing was estimated: the model was simulated at the given values."
+    if maxlike:
+        process = likelihood_process(effects.formulas, effects._panels, options)
+        estimate = _for_paths(process, [values] if theta_values is None else values)
+    else:
+        for restriction in Process(effects.formulas, effects._panels, options, False).restrictions:
+            warn(restriction)
+        estimate = moments_at(effects.formulas, effects._panels, options, values, n, seed)
     if theta_values is not None:
         note += " Those differ between runs, and the table has their means."
     info = estimate.info | {"seed": seed, "n_simulations": n, "n3": n}
     estimate = replace(estimate, converged=True, notes=(note, *estimate.notes), info=info)
     return Fit(estimate, effects.formulas, effects._panels, options)
+
+
+def _for_paths(process: Process, runs: list[dict[Name, float]]) -> Estimate:
+    """Holds the values alone: the paths are drawn when they are read."""
+    theta = np.array([theta_of(process, values) for values in runs])
+    reported = np.exp(theta, where=process.is_rate, out=theta.copy()).mean(axis=0)
+    return unestimated(process, "ml", reported, {}, {"theta": theta})
 
 
 def _by_run(effects: Effects, given: Any, clock: str | None) -> list[dict[Name, float]]:
@@ -102,11 +117,25 @@ def count(fit: Fit) -> int:
 
 
 def sims_of(fit: Fit, n: int) -> Sims:
+    """The ends of `n` runs of the model."""
+    return _as_sims(fit, simulations(fit, n, None))
+
+
+def completed_waves(fit: Fit) -> Sims:
+    """The ends of the paths of `chain_of`, for a fit by maximum likelihood."""
+    return _as_sims(fit, path_ends(fit, *_paths(fit)))
+
+
+def _paths(fit: Fit) -> tuple[int, int, Floats | None]:
+    return count(fit), fit.estimate.info["seed"], fit.estimate.arrays.get("theta")
+
+
+def _as_sims(fit: Fit, runs: Ends) -> Sims:
     """By run, group, variable and period. A network is a list of (sender, receiver, 1), from 1."""
     groups = list(zip(names_in(fit), fit.data, strict=True))
     places = [(name, k + 1) for name, panel in groups for k in range(panel.n_periods)]
     found = []
-    for run in simulations(fit, n, None):
+    for run in runs:
         own: dict[str, Any] = {name: {variable: {} for variable in run} for name, _ in groups}
         for variable, states in run.items():
             for (name, period), state in zip(places, states, strict=True):
@@ -142,5 +171,5 @@ class Contributions(Sequence[Any]):
 
 def chain_of(fit: Fit) -> pd.DataFrame:
     if fit.method == "ml":
-        return fit.chains(count(fit), seed=fit.estimate.info["seed"])
+        return ministep_table(fit, *_paths(fit))
     return forward_table(*fitted_runs(fit, count(fit), None))

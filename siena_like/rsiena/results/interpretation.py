@@ -47,7 +47,8 @@ def selectionTable(
     nfirst, silent
         Accepted, and not used.
     multiplier
-        As in RSiena. What cannot be followed here is an error.
+        Multiplies the values of ego and alter as they are shown, not the estimates. As in RSiena,
+        a matrix keeps the values themselves.
 
     Examples
     --------
@@ -62,14 +63,18 @@ def selectionTable(
     >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
     >>> table = rs.selectionTable(ans, data, "ties", "drinking")
     """
-    refuse("selectionTable", "Give the values as levls.", multiplier=multiplier != 1)
     if levls_alt is not None and levls is None:
         raise ModelError("levls_alt needs levls, the values of ego.")
     levels = levls and list(dict.fromkeys([*levls, *(levls_alt or ())]))
     also = ["endow"] * include_endow + ["creation"] * include_creation
     cells = selection_cells(x, vname, name, levels, _group(x, xd), also)
     cells = cells if levls_alt is None else cells.part(levls, levls_alt)
-    return cells.table(False, not as_matrix, 0.05)
+    table = cells.table(False, not as_matrix, 0.05)
+    if multiplier == 1 or as_matrix:
+        return table
+    if not multiplier or not pd.api.types.is_numeric_dtype(cells.values.index):
+        raise ModelError("multiplier is a number other than 0, for an attribute that is a number.")
+    return table.rename(index=lambda level: level * multiplier)
 
 
 @rsiena_function()
@@ -104,7 +109,7 @@ def influenceTable(
     nfirst, silent
         Accepted, and not used.
     levls, levls_alt
-        As in RSiena. What cannot be followed here is an error.
+        The values of ego and of the alters to show.
 
     Examples
     --------
@@ -135,7 +140,7 @@ def interpret_size(x: Fit, data: Any = None, getChangeStats: bool = False) -> An
     data
         Those of the fit.
     getChangeStats
-        As in RSiena. What cannot be followed here is an error.
+        True is an error: `siena_like.design` has the change statistics.
 
     Examples
     --------
@@ -193,8 +198,10 @@ def interpret_size_dynamics(
         The number of simulations.
     seed
         Makes the result repeatable.
-    theta, algorithm, effects
-        As in RSiena. What cannot be followed here is an error.
+    theta, effects
+        An error. For values of your own, give a result of simOnly as `ans`.
+    algorithm
+        Accepted, and not used.
     intervalsPerPeriod, useChangeContributions, silent
         RSiena's settings that change no result here.
 

@@ -11,14 +11,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from siena_like.display.grid import number
 from siena_like.effects.catalogue import effects_table
 from siena_like.errors import ModelError
 from siena_like.results.fit import Fit
 from siena_like.results.gof.result import GoodnessOfFit
-from siena_like.results.reporting.tables import table
-from siena_like.rsiena.arguments import refuse, rsiena_function
+from siena_like.results.reporting.tables import Figure, plain_grid, table
+from siena_like.rsiena.arguments import rsiena_function
 from siena_like.rsiena.data import holders
 from siena_like.rsiena.effects import Effects
+
+_OUR_COLUMNS = (4, 5, 7)  # of the ten in RSiena's xtable: term, estimate, standard error
 
 
 @rsiena_function(file="fileName")
@@ -45,7 +48,7 @@ def siena_table(
     vertLine, nfirst
         Accepted, and not used.
     tstatPrint
-        As in RSiena. What cannot be followed here is an error.
+        Add each estimate over its standard error.
     file
         Other versions' name for `fileName`.
 
@@ -69,9 +72,9 @@ def xtable(
     x: Fit,
     caption: str | None = None,
     label: str | None = None,
-    align: Any = None,
+    align: str | Sequence[str] | None = None,
     digits: int | None = None,
-    display: Any = None,
+    display: Sequence[str] | None = None,
 ) -> str:
     """The table of estimates as LaTeX.
 
@@ -81,8 +84,13 @@ def xtable(
         The fit.
     caption, digits
         The title, and the decimal places.
-    label, align, display
-        As in RSiena. What cannot be followed here is an error.
+    label
+        The key for LaTeX's references. It needs a caption.
+    align, display
+        As in R, with an entry for each of the ten columns of RSiena's table, of which the fifth,
+        sixth and eighth are our term, estimate and standard error; or with one for each of those
+        three. `align` has l, c, r or p{3cm}, and | for a rule. `display` has d, f, e, E, g, G or
+        fg for the numbers.
 
     Examples
     --------
@@ -91,14 +99,56 @@ def xtable(
     >>> ans = rs.siena07(rs.sienaAlgorithmCreate(seed=1), data=data, effects=effects)
     >>> latex = rs.xtable(ans, caption="Friendship")
     """
-    layout = {"align": align is not None, "display": display is not None}
-    refuse("xtable", "Edit the text that it gives.", **layout)
-    text = table(x, "latex", title=caption, digits=3 if digits is None else digits, stars=False)
+    styles = _of_our_columns("display", display)[1:] if display is not None else (None, None)
+    grid = plain_grid(
+        x, 3 if digits is None else digits, caption, (_figure(styles[0]), _figure(styles[1]))
+    )
+    text = grid.latex()
+    if align is not None:
+        begin, sides = r"\begin{tabular}", _sides("".join(align))
+        text = re.sub(re.escape(begin) + ".*", lambda _: f"{begin}{{{sides}}}", text, count=1)
     if label is None:
         return text
     if not caption or not re.fullmatch(r"[\w:.-]+", label, re.ASCII):
         raise ModelError("A label needs a caption, and holds letters, digits and : . - _ only.")
     return text.replace("\n\\smallskip\n", f"\n\\label{{{label}}}\n\\smallskip\n", 1)
+
+
+def _of_our_columns(argument: str, entries: Sequence[str]) -> list[str]:
+    if len(entries) not in (3, 10):
+        raise ModelError(
+            f"{argument} has 10 entries, as for RSiena's table, or 3 for the term, the estimate "
+            f"and the standard error; not {len(entries)}."
+        )
+    return list(entries) if len(entries) == 3 else [entries[k] for k in _OUR_COLUMNS]
+
+
+def _sides(align: str) -> str:
+    """LaTeX's columns. Only these are let through, so that no text becomes a command."""
+    parts = re.findall(r"\||[lcr]|p\{[0-9]*\.?[0-9]+(?:cm|mm|in|pt|em|ex)\}", align)
+    if "".join(parts) != align:
+        raise ModelError(f"align holds l, c, r, | and widths such as p{{3cm}}, not {align!r}.")
+    places = [str(k) for k, part in enumerate(parts) if part != "|"]
+    kept = _of_our_columns("align", places)
+    return "".join(part for k, part in enumerate(parts) if part == "|" or str(k) in kept)
+
+
+def _figure(style: str | None) -> Figure:
+    """As R's formatC writes a number."""
+    if style is None:
+        return number
+    if style not in ("d", "f", "e", "E", "g", "G", "fg"):
+        raise ModelError(f"For numbers, display is d, f, e, E, g, G or fg, not {style!r}.")
+
+    def figure(value: float, digits: int) -> str:
+        if not np.isfinite(value):
+            return number(value)
+        if style == "fg":
+            places = max(digits, len(f"{abs(value):.0f}"))
+            return np.format_float_positional(value, places, False, False, "-")
+        return format(value, "z.0f" if style == "d" else f"z.{digits}{style}")
+
+    return figure
 
 
 @rsiena_function()
@@ -121,8 +171,12 @@ def descriptives(
         The share of simulations outside the band.
     period : int
         Which, if the periods were not joined.
-    center, scale, key, showAll
-        As in RSiena. What cannot be followed here is an error.
+    center, scale
+        Subtract each statistic's simulated median; divide it by its range.
+    key
+        Other names for the statistics.
+    showAll
+        Keep those that equal the observed value in every simulation.
 
     Examples
     --------

@@ -146,11 +146,20 @@ def test_other_methods_refuse(panel, method):
         sl.fit("friendship ~ realrecip", panel, method)
 
 
+def test_a_score_test_is_that_of_the_ordinary_fit(fit, panel):
+    """Both estimates are consistent, and the test allows for either's error."""
+    plain = sl.fit(PLAIN, panel, "saom", seed=1, n_jobs=1)
+    ours, ordinary = (own.score_test("sameX(gender) + inPop", seed=2) for own in (fit, plain))
+    assert_allclose(ours.table["statistic"], ordinary.table["statistic"], atol=0.3)
+    gaps = ours.one_step["one_step"] - ordinary.one_step["one_step"]
+    assert (abs(gaps) < 0.3 * ordinary.one_step["std_error"]).all()
+    assert "score_test" in dir(fit) and "time_test" not in dir(fit)
+
+
 def test_tests_that_would_be_wrong_refuse(fit, panel):
     plain = sl.fit(PLAIN, panel, "pseudo")
     for call in (
         fit.time_test,
-        lambda: fit.score_test("cycle3"),
         lambda: plain.score_test("gmm(realrecip)"),
         lambda: sl.design(FORMULA, panel),
     ):
