@@ -169,6 +169,14 @@ CASES |= {
     ),
 }
 
+CASES["simulated_changing_clubs"] = case(
+    "Columns that join and leave, with a network and a behaviour of their own",
+    "clubs ~ density + altX(prestige)",
+    "allies ~ density + recip + transTrip",
+    "prestige ~ linear + quad",
+    kinds={"clubs": "two-mode"},
+)
+
 # Less common effects, whose families share kernels.
 CASES |= {
     "s50_rare_effects": case(

@@ -218,6 +218,30 @@ def continuous_mixed(rng):
     return arrays | {"0/attributes/drink": np.c_[drink, later].astype(float)}
 
 
+def changing_clubs(rng):
+    """Clubs that open and close, with allies and a prestige that draws members."""
+    allies, _ = waves(rng, 30, steps=3)
+    prestige, member, found = rng.integers(1, 5, 30), np.zeros((40, 30)), []
+    levels = []
+    for steps in (15, 4, 4):
+        for j in rng.integers(30, size=45):
+            options = np.array([v for v in prestige[j] + np.array([-1, 0, 1]) if 1 <= v <= 5])
+            prestige[j] = options[choose(rng, -0.2 * (options - 3) ** 2)]
+        for i in rng.integers(40, size=steps * 40):
+            tie_step(rng, member, -1.1 + 0.3 * (prestige - 3), i)
+        found.append(member.copy())
+        levels.append(prestige.copy())
+    member, spells = np.array(found), np.tile([1.0, 3.0], (30, 1))
+    spells[:3] = (1.5, 3), (1, 2.5), (1, 1.8)
+    member[0, :, 0] = member[2, :, 1] = member[1:, :, 2] = np.nan
+    return {
+        "0/networks/clubs": member,
+        "0/among clubs/allies": allies,
+        "0/attributes/prestige": np.transpose(levels).astype(float),
+        "0/column_presence/clubs": spells,
+    }
+
+
 def small_plain(rng):
     return group(*waves(rng, 20, 2, steps=4, extra=0.2))
 
@@ -279,7 +303,7 @@ if __name__ == "__main__":
         np.savez_compressed(FOLDER.with_name("ml") / f"{make.__name__}.npz", **arrays)
     makers = [plain, composition, structural, one_way, capped, undirected, groups, behaviour, clubs]
     makers += [returners, stationary, alone, fractions, rivals, near_rivals]
-    makers += [continuous, continuous_mixed]
+    makers += [continuous, continuous_mixed, changing_clubs]
     for seed, make in enumerate(makers):
         arrays = make(np.random.default_rng(seed))
         np.savez_compressed(FOLDER / f"simulated_{make.__name__}.npz", **arrays)

@@ -34,6 +34,10 @@ make_group <- function(group, job) {
     objects$composition <- RSiena::sienaCompositionChange(group[["composition"]],
       option = max(1, group$composition_option))
   }
+  for (set in names(group[["other_spells"]])) {
+    objects[[paste("composition of", set)]] <- RSiena::sienaCompositionChange(
+      group$other_spells[[set]], nodeSet = set, option = max(1, group$composition_option))
+  }
   sets <- unname(Map(RSiena::sienaNodeSet, group$node_sets, names(group$node_sets)))
   # sienaDataCreate refuses changing covariates with two waves, though a group may need them.
   kinds <- vapply(objects, function(x) class(x)[1], "")

@@ -45,6 +45,8 @@ _TRUNCATING = ("sameXTransTrip", "diffXTransTrip", "sameXTransRecTrip", "diffXTr
 # Such a field is no part of a job at its default, so that older recorded answers keep their hash.
 UNLESS_DEFAULT = {"unless default": True}
 
+Spells = tuple[Floats, ...]
+
 
 @dataclass(frozen=True)
 class RVariable:
@@ -66,8 +68,10 @@ class RGroup:
     waves: int
     node_sets: dict[str, int]
     variables: dict[str, RVariable]
-    composition: tuple[Floats, ...]
+    composition: Spells
     composition_option: int = field(default=1, metadata=UNLESS_DEFAULT)
+    # The spells of other node sets than the actors.
+    other_spells: dict[str, Spells] | None = field(default=None, metadata=UNLESS_DEFAULT)
 
 
 @dataclass(frozen=True)
@@ -148,7 +152,7 @@ def translate(
         )
     variables = _Variables(specification.panels, rename)
     dependent = [equation.variable for equation in specification.equations]
-    first = specification.panels[0].networks
+    first = specification.panels[0]._all_networks
     # RSiena wants one-mode networks before two-mode ones.
     networks = sorted(used_networks(specification.equations), key=lambda n: not first[n].one_mode)
     for name in networks:
@@ -172,7 +176,7 @@ def translate(
             if any(factor.effect.rsiena in _AS_INTERACTIONS for factor in term.factors):
                 notes.append(f"RSiena fits {term.label} as an interaction with effFrom.")
             if any(factor.short_name in _READING_COLUMNS_AS_ROWS for factor in factors) and any(
-                panel.networks[own].shape[1] > panel.n_actors for panel in specification.panels
+                np.less(*panel._all_networks[own].shape) for panel in specification.panels
             ):
                 notes.append(
                     f"With more columns than actors, RSiena reads beyond the attribute in the "
@@ -190,10 +194,13 @@ def translate(
             value = rate or (values or {}).get(key)
             parameters.append(RParameter(key, name, "rate", (), period, bool(rate), value))
     kinds = {name: first[name].kind for name in networks}
-    no_cap = {name: max(p.networks[name].shape[1] for p in specification.panels) for name in kinds}
+    no_cap = {
+        name: max(p._all_networks[name].shape[1] for p in specification.panels) for name in kinds
+    }
     usual_type = {name: 2 if kind == "undirected" else 1 for name, kind in kinds.items()}
-    groups = variables.groups()
-    groups = _periods_as_groups(groups, specification) if by_period else groups
+    changing = {variables.node_set(name): name for name in specification.changing_columns}
+    groups = variables.groups(changing)
+    groups = _periods_as_groups(groups, specification, changing) if by_period else groups
     if maxlike:
         notes += for_likelihood(specification, options, kinds, groups)
         options = {**options, "conditional": False}
@@ -270,12 +277,12 @@ class _Variables:
     def add_network(self, name: str, held: bool) -> None:
         found = self.found.setdefault(self.name(name), [])
         for panel in self.panels:
-            network = panel.networks[name]
+            network = panel._all_networks[name]
             check_dense(panel.n_waves * network.shape[0] * network.shape[1], "RSiena")
             waves = np.moveaxis(network.to_numpy(), 0, -1)
             if not any(isinstance(state, str) for state in network.states):
                 waves = np.select([waves == state for state in network.states], [0, 1], waves)
-            kind, sets = "oneMode", ["Actors"]
+            kind, sets = "oneMode", [self.node_set(self.panels[0]._home(name))]
             if not network.one_mode:
                 kind, sets = "bipartite", [*sets, self.node_set(self.panels[0].node_set(name))]
             allow_only = network.allow_only and not held
@@ -283,8 +290,9 @@ class _Variables:
 
     def add_behaviour(self, name: str) -> None:
         kind = "continuous" if self.panels[0].attributes[name].continuous else "behavior"
-        self.found[self.name(name)] = [
-            RVariable(kind, own.values, ("Actors",), True, own.allow_only, own.imputation)
+        known, sets = self.name(name), (self.node_set(self.panels[0]._home(name)),)
+        self.found[known] = [
+            RVariable(kind, own.values, sets, True, own.allow_only, own.imputation)
             for own in pooled_attribute(self.panels, name)
         ]
 
@@ -301,11 +309,12 @@ class _Variables:
             self.found[known] = self._dyadic(name) if dyadic else self._attribute(name, transforms)
         return known
 
-    def dummy(self, period: int, times: str | None = None) -> str:
+    def dummy(self, variable: str, period: int, times: str | None = None) -> str:
         """RSiena's time dummy: an indicator of the period, or a centred covariate `times` it."""
         label = f"period {period}" + (f" {times}" if times else "")
-        name = self.name(("dummy", period, times), label)
-        columns = [np.ones((panel.n_actors, panel.n_periods)) for panel in self.panels]
+        home = self.panels[0]._home(variable)
+        name, sets = self.name(("dummy", period, times, home), label), (self.node_set(home),)
+        columns = [np.ones((p._among(home).n_actors, p.n_periods)) for p in self.panels]
         if times is not None:
             given = self.found[times]
             if given[0].type == "behavior":
@@ -319,27 +328,25 @@ class _Variables:
         self.found[name], before = [], 0
         for values in columns:
             chosen = before + np.arange(1, values.shape[1] + 1) == period
-            self.found[name].append(RVariable("varCovar", np.where(chosen, values, 0), ("Actors",)))
+            self.found[name].append(RVariable("varCovar", np.where(chosen, values, 0), sets))
             before += values.shape[1]
         return name
 
-    def groups(self) -> tuple[RGroup, ...]:
+    def groups(self, changing: Mapping[str, str]) -> tuple[RGroup, ...]:
+        """`changing` has our name for each of R's other node sets whose members join or leave."""
+        # RSiena fails on a composition change of the columns, unless the actors have one too.
+        any_change = changing or any(panel.presence for panel in self.panels)
         return tuple(
             RGroup(
                 panel.n_waves,
                 {"Actors": panel.n_actors} | {name: n[g] for name, n in self.sizes.items()},
                 {name: by_group[g] for name, by_group in self.found.items()},
-                self._composition(panel),
+                _spells(panel) if any_change else (),
                 panel.composition_option,
+                {name: _spells(panel._among(own)) for name, own in changing.items()} or None,
             )
             for g, panel in enumerate(self.panels)
         )
-
-    def _composition(self, panel: Panel) -> tuple[Floats, ...]:
-        if all(other.presence is None for other in self.panels):
-            return ()
-        spells = panel.presence or [(1, panel.n_waves)] * panel.n_actors
-        return tuple(np.array(times, dtype=float) for times in spells)
 
     def _changes(self, given: list[Any]) -> bool:
         # With two waves RSiena takes constant covariates only.
@@ -383,8 +390,15 @@ class _Variables:
         return found
 
 
+def _spells(panel: Panel, period: int | None = None) -> Spells:
+    """Those of the whole panel, or of one period as a panel of its own."""
+    whole = panel.presence or [(1, panel.n_waves)] * panel.n_actors
+    spells = whole if period is None else period_spells(panel, period)
+    return tuple(np.array(times, dtype=float) for times in spells)
+
+
 def _periods_as_groups(
-    groups: tuple[RGroup, ...], specification: Specification
+    groups: tuple[RGroup, ...], specification: Specification, changing: Mapping[str, str]
 ) -> tuple[RGroup, ...]:
     """RSiena cannot fix a tie in one period and observe it at the end of the one before."""
     result = []
@@ -392,8 +406,9 @@ def _periods_as_groups(
         group, panel = groups[g], specification.panels[g]
         gone = left_out(panel, k)
         variables = {name: _in_period(own, k, gone) for name, own in group.variables.items()}
-        spells = tuple(np.array(times, dtype=float) for times in period_spells(panel, k))
-        result.append(RGroup(2, group.node_sets, variables, spells, group.composition_option))
+        others = {name: _spells(panel._among(own), k) for name, own in changing.items()}
+        presence = _spells(panel, k), group.composition_option, others or None
+        result.append(RGroup(2, group.node_sets, variables, *presence))
     return tuple(result)
 
 
@@ -402,9 +417,10 @@ def _in_period(variable: RVariable, k: int, gone: NDArray[np.bool_]) -> RVariabl
         return variable
     part = np.s_[..., k : k + (1 if variable.type.startswith("var") else 2)]
     values, imputation = variable.values[part].copy(), variable.imputation
-    if variable.type in ("oneMode", "bipartite"):
+    of_actors = variable.node_sets[0] == "Actors"
+    if of_actors and variable.type in ("oneMode", "bipartite"):
         values[gone] = STRUCTURAL_ZERO
-    if variable.type == "oneMode":
+    if of_actors and variable.type == "oneMode":
         values[:, gone] = STRUCTURAL_ZERO
         values[gone, gone] = 0
     return replace(
@@ -421,10 +437,11 @@ def _factors(term: ModelTerm, equation: Equation, variables: _Variables) -> tupl
     if term.role == "rate":
         if factors[0].short_name != "RateX":
             raise ModelError(f"RSiena has no {term.label}: of its rates only RateX has dummies.")
-        return (RFactor("RateX", variables.dummy(term.period, factors[0].interaction1)),)
+        dummy = variables.dummy(equation.variable, term.period, factors[0].interaction1)
+        return (RFactor("RateX", dummy),)
     factors = tuple(f for f in factors if f.short_name not in INTERCEPTS)
     carrier = "egoX" if equation.is_network else "effFrom"
-    return (*factors, RFactor(carrier, variables.dummy(term.period)))
+    return (*factors, RFactor(carrier, variables.dummy(equation.variable, term.period)))
 
 
 def _parts(factor: Factor, equation: Equation, variables: _Variables) -> list[RFactor]:

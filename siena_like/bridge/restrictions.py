@@ -47,6 +47,7 @@ def for_likelihood(
     groups: tuple[RGroup, ...],
 ) -> list[str]:
     """Refuses what RSiena's maximum likelihood cannot take, and notes what it gets wrong."""
+    specification.require_steady_columns("A comparison by maximum likelihood")
     held = kinds.keys() - {equation.variable for equation in specification.equations}
     lacking = {
         "a continuous behaviour": specification.continuous,
@@ -93,6 +94,7 @@ def for_generalised_moments(
 def conditioning(specification: Specification, asked: Any, ours: str | None) -> str | None:
     """The variable to condition on: ours, where RSiena can."""
     joining = any(panel.presence is not None for panel in specification.panels)
+    joining |= bool(specification.changing_columns)
     uneven = len({panel.n_waves for panel in specification.panels}) > 1
     if asked and (joining or uneven):
         why = "groups differ in their number of waves" if uneven else "there is composition change"

@@ -157,12 +157,14 @@ def _group(target: str, group: RGroup, prefix: str, files: dict[str, str]) -> It
             f"{target}${'dyvCovars' if dyadic else 'vCovars'}${name} <- "
             f'RSiena:::addAttributes.{variable.type}(\n  {call}, "{name}"{two_mode})'
         )
-    if group.composition:
-        spells = (" ".join(map(_number, times)) for times in group.composition)
-        files[f"{prefix}composition.txt"] = "\n".join(spells) + "\n"
-        source = f'"{prefix}composition.txt"'
+    changes = {"": group.composition} | (group.other_spells or {}) if group.composition else {}
+    for node_set, spells in changes.items():
+        file = f"{prefix}composition{'-' * bool(node_set)}{node_set}.txt"
+        files[file] = "".join(" ".join(map(_number, times)) + "\n" for times in spells)
+        name = f"`composition of {node_set}`" if node_set else "composition"
+        source = f'"{file}"' + f', nodeSet = "{node_set}"' * bool(node_set)
         source += f", option = {group.composition_option}" * (group.composition_option > 1)
-        arguments.append(f"composition = sienaCompositionChangeFromFile({source})")
+        arguments.append(f"{name} = sienaCompositionChangeFromFile({source})")
     if len(group.node_sets) > 1:
         sets = ", ".join(f'sienaNodeSet({n}, "{name}")' for name, n in group.node_sets.items())
         arguments.append(f"nodeSets = list({sets})")

@@ -67,7 +67,8 @@ def network_table(network: Network, present: np.ndarray | None = None) -> pd.Dat
 
 
 def panel_table(panel: Panel) -> pd.DataFrame:
-    tables = {name: network_table(net, panel.present) for name, net in panel.networks.items()}
+    networks = panel._all_networks.items()
+    tables = {name: network_table(net, panel._of(name).present) for name, net in networks}
     if not tables:
         return pd.DataFrame(columns=["network", *_WAVE_COLUMNS, *_PERIOD_COLUMNS])
     return pd.concat(tables, names=["network"]).reset_index(level=0).reset_index(drop=True)
@@ -85,7 +86,7 @@ def network_text(network: Network, title: str, present: np.ndarray | None = None
 
 def panel_text(panel: Panel) -> str:
     parts = ["\n".join(_heading(panel))]
-    parts += [network_text(net, name, panel.present) for name, net in panel.networks.items()]
+    parts += [network_text(*described) for described in _networks(panel)]
     if lines := _covariates(panel):
         width = max(map(len, lines))
         parts.append("\n".join(["Covariates", *(f"  {k:{width}}  {v}" for k, v in lines.items())]))
@@ -94,14 +95,24 @@ def panel_text(panel: Panel) -> str:
 
 def panel_html(panel: Panel) -> str:
     grids = []
-    for name, network in panel.networks.items():
-        cells, title = _cells(network, panel.present), [_network_title(network, name)]
+    for network, name, present in _networks(panel):
+        cells, title = _cells(network, present), [_network_title(network, name)]
         groups = [("", len(_WAVE_COLUMNS)), ("Since the wave before", len(_PERIOD_COLUMNS))]
         grids.append(Grid(list(cells), cells.to_numpy().tolist(), title, left=(), groups=groups))
     if lines := _covariates(panel):
         grids.append(Grid(["Covariate", "Values"], list(lines.items()), left=(0, 1)))
     grids[0] = dataclasses.replace(grids[0], title=[*_heading(panel), *grids[0].title])
     return "".join(grid.html() for grid in grids)
+
+
+def _networks(panel: Panel) -> list[tuple[Network, str, np.ndarray]]:
+    """Each with its title, and who of its senders is present."""
+    found = [(network, name, panel.present) for name, network in panel.networks.items()]
+    return found + [
+        (network, f"{name}, among the columns of {node_set}", panel._among(node_set).present)
+        for node_set, networks in panel.column_networks.items()
+        for name, network in networks.items()
+    ]
 
 
 def _heading(panel: Panel) -> list[str]:
@@ -111,6 +122,9 @@ def _heading(panel: Panel) -> list[str]:
     if panel.presence is not None:
         movers = sum(spells != (1, panel.n_waves) for spells in panel.presence)
         head += f"; {movers} joining or leaving"
+    for name, presence in panel.column_presence.items():
+        movers = sum(spells != (1, panel.n_waves) for spells in presence)
+        head += f"; {movers} of the columns of {name} joining or leaving"
     head += "".join(f"; {name}={value}" for name, value in panel._settings.items())
     return list(filter(None, [head, panel.description]))
 

@@ -53,6 +53,12 @@ class Panel(Frozen):
         Relations between networks to keep or not, whatever the data show, as in `[("disjoint",
         "liking", "disliking", False)]`. The others are "higher" (the first has every tie of the
         second) and "at least one".
+    column_networks : dict, optional
+        One-mode networks among the columns of a two-mode network, under its name, as in
+        `{"member": {"cooperation": waves}}`.
+    column_presence : dict, optional
+        When the columns of a two-mode network join and leave, under its name, as in `{"member":
+        [(1, 3), (1.5, 3), (1, 2.5)]}`. The spells are as for `presence`.
 
     Examples
     --------
@@ -75,6 +81,8 @@ class Panel(Frozen):
     _derived: dict[Any, Any]
     composition_option: int = 1
     constraints: tuple[tuple[str, str, str, bool], ...] = ()
+    _column_networks: Mapping[str, Mapping[str, Network]] = MappingProxyType({})
+    _column_presence: Mapping[str, tuple[Spells, ...]] = MappingProxyType({})
     _off_roster: np.ndarray | None = None  # see rules/stayers.py
 
     def __init__(
@@ -88,18 +96,22 @@ class Panel(Frozen):
         description: str = "",
         composition_option: int = 1,
         constraints: Any = (),
+        column_networks: Any = None,
+        column_presence: Any = None,
     ) -> None:
+        from siena_like.data.derived import columns  # which imports this module
+
         if networks is not None and not isinstance(networks, Mapping):
             networks = {"network": networks}
-        self._set(_networks=_aligned_networks(_named(networks, "networks")), _derived={})
+        self._set(_networks=_aligned_networks(by_name(networks, "networks")), _derived={})
         first = next(iter(self._networks.values()), None)
         if isinstance(attributes, pd.DataFrame):
             known = attributes.index if first is None else first.senders
             attributes = labels.with_ids_as_index(attributes, known)
         given = {
             "networks": self._networks,
-            "attributes": _named(_columns(attributes), "attributes"),
-            "dyadic": _named(dyadic, "dyadic"),
+            "attributes": by_name(_columns(attributes), "attributes"),
+            "dyadic": by_name(dyadic, "dyadic"),
         }
         names = pd.Index([name for group in given.values() for name in group])
         if names.has_duplicates:
@@ -118,7 +130,8 @@ class Panel(Frozen):
             for name, value in given["attributes"].items()
         }
         dyadic = {name: _as_dyadic(name, value) for name, value in given["dyadic"].items()}
-        calendar = _calendar(self, [*attributes.values(), *dyadic.values()], times)
+        covariates = [*attributes.values(), *dyadic.values()]
+        calendar = _calendar(self, covariates, times)
         self._set(
             _attributes={
                 name: self._attribute(name, value, rosters, calendar)
@@ -129,6 +142,10 @@ class Panel(Frozen):
                 for name, value in dyadic.items()
             },
         )
+        self._set(_column_presence=columns.read_column_presence(self, column_presence, rosters))
+        self._set(_column_networks=columns.read_column_networks(self, column_networks, rosters))
+        if self._column_networks:
+            _calendar(self, covariates, times)  # their waves must be the same ones
         if presence is None and first is not None:
             absent = np.all([network.absent for network in self._networks.values()], axis=0)
             presence = ~absent.T if absent.any() else None
@@ -157,6 +174,47 @@ class Panel(Frozen):
     def dyadic(self) -> Mapping[str, Dyadic]:
         """Each Dyadic, by name."""
         return MappingProxyType(self._dyadic)
+
+    @property
+    def column_networks(self) -> Mapping[str, Mapping[str, Network]]:
+        """Each Network among the columns of a two-mode network, by node set and name."""
+        return {name: MappingProxyType(own) for name, own in self._column_networks.items()}
+
+    @property
+    def column_presence(self) -> Mapping[str, tuple[Spells, ...]]:
+        """The spells of the columns of a two-mode network, by node set, if some join or leave."""
+        return MappingProxyType(self._column_presence)
+
+    @property
+    def _all_networks(self) -> dict[str, Network]:
+        """Those of the actors, and those among columns."""
+        among = self._column_networks.values()
+        return self._networks | {name: own for group in among for name, own in group.items()}
+
+    def _home(self, name: str) -> str:
+        """The node set whose members send a network's ties, or have a covariate."""
+        if name in self._dyadic and self._dyadic[name].among_columns:
+            return self._dyadic[name].node_set
+        if name in self._attributes:
+            return self._attributes[name].node_set
+        return next((key for key, own in self._column_networks.items() if name in own), ACTORS)
+
+    def _sides(self, name: str) -> tuple[str, str]:
+        """The node sets of a variable's rows and columns."""
+        home = self._home(name)
+        return home, self.node_set(name) if name in self._networks else home
+
+    def _among(self, node_set: str) -> "Panel":
+        """The panel whose actors are the members of a node set."""
+        from siena_like.data.derived.columns import columns_panel
+
+        if node_set != ACTORS and ("among", node_set) not in self._derived:
+            self._derived["among", node_set] = columns_panel(self, node_set)
+        return self if node_set == ACTORS else self._derived["among", node_set]
+
+    def _of(self, name: str) -> "Panel":
+        """The panel whose actors can change this variable."""
+        return self._among(self._home(name))
 
     @property
     def n_actors(self) -> int:
@@ -307,6 +365,11 @@ def _as_attribute(name: str, value: Any, sizes: set[int], n_waves: int) -> Attri
         return value if isinstance(value, Attribute) else Attribute(value)
 
 
+def as_network(name: str, value: Any) -> Network:
+    with _naming(f"Network {name!r}"):
+        return value if isinstance(value, Network) else Network(value)
+
+
 def _as_dyadic(name: str, value: Any) -> Dyadic:
     with _naming(f"Dyadic covariate {name!r}"):
         return value if isinstance(value, Dyadic) else Dyadic(value)
@@ -330,6 +393,7 @@ def _extent(first: Network | None, attributes: dict[str, Any]) -> tuple[pd.Index
 def checked_constraints(panel: Panel, given: Any) -> tuple[tuple[str, str, str, bool], ...]:
     example = '[("disjoint", "liking", "disliking", False)]'
     entries = list(given) if isinstance(given, list | tuple) else [given]
+    networks = panel._all_networks
     for entry in entries:
         kinds = [str, str, str, bool]
         if (
@@ -341,12 +405,12 @@ def checked_constraints(panel: Panel, given: Any) -> tuple[tuple[str, str, str, 
         relation, a, b, holds = entry
         if relation not in RELATIONS:
             raise DataError(f"A constraint is one of {labels.some(RELATIONS)}, not {relation!r}.")
-        if a == b or not {a, b} <= set(panel.networks):
+        if a == b or not {a, b} <= set(networks):
             raise DataError(
-                f"A constraint is between two of the networks {labels.some(panel.networks)}, not "
+                f"A constraint is between two of the networks {labels.some(networks)}, not "
                 f"between {a!r} and {b!r}."
             )
-        if holds and len({(panel.networks[n].kind, panel.node_set(n)) for n in (a, b)}) > 1:
+        if holds and len({(networks[n].kind, panel._sides(n)) for n in (a, b)}) > 1:
             raise DataError(
                 f"{a!r} and {b!r} differ in kind or columns, so they can have no constraint."
             )
@@ -355,7 +419,7 @@ def checked_constraints(panel: Panel, given: Any) -> tuple[tuple[str, str, str, 
 
 def _calendar(panel: Panel, covariates: list[Attribute | Dyadic], times: Any) -> Calendar:
     """The waves' labels. Those of networks count most, and `times` only if they are years."""
-    networks, n_waves = panel.networks, panel.n_waves
+    networks, n_waves = panel._all_networks, panel.n_waves
     known = [network._wave_labels for network in networks.values()]
     for name, network in networks.items():
         Calendar(n_waves, known).require_same(network._wave_labels, f"Network {name!r}")
@@ -385,7 +449,7 @@ def _columns(attributes: Any) -> Any:
     return {str(name): attributes.loc[:, names == name] for name in names.unique()}
 
 
-def _named(variables: Any, argument: str) -> dict[str, Any]:
+def by_name(variables: Any, argument: str) -> dict[str, Any]:
     if variables is None:
         return {}
     if not isinstance(variables, Mapping):
@@ -401,8 +465,7 @@ def _aligned_networks(given: dict[str, Any]) -> dict[str, Network]:
         return {}
     networks = {}
     for name, value in given.items():
-        with _naming(f"Network {name!r}"):
-            networks[name] = value if isinstance(value, Network) else Network(value)
+        networks[name] = as_network(name, value)
         if networks[name].n_waves < 2:
             raise DataError(
                 f"Network {name!r} has a single wave. A panel needs at least two waves; a network "

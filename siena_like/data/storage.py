@@ -64,7 +64,8 @@ def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
                     for w in network.waves
                 ],
             }
-            for name, network in panel.networks.items()
+            | ({} if name in panel.networks else {"among": panel._home(name)})
+            for name, network in panel._all_networks.items()
         ],
         "attributes": [
             {
@@ -92,6 +93,9 @@ def to_arrays(panel: Panel) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
             for name, covariate in panel.dyadic.items()
         ],
     }
+    if panel.column_presence:
+        spells = panel.column_presence.items()
+        meta["column_presence"] = {name: as_given(own, panel.n_waves) for name, own in spells}
     return meta | ({"settings": panel._settings} if panel._settings else {}), arrays
 
 
@@ -151,11 +155,14 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
         return DyadSet(shape, one_mode, pairs=(i, j), **parts)
 
     actors = _index(meta["actors"])
-    networks = {}
+    networks: dict[str, Network] = {}
+    column_networks: dict[str, dict[str, Network]] = {}
     for item in meta["networks"]:
         one_mode = item["kind"] != "two-mode"
-        receivers = actors if one_mode else _index(item["receivers"])
-        shape = len(actors), len(receivers)
+        among = item.get("among")
+        senders = networks[among].receivers if among else actors
+        receivers = senders if one_mode else _index(item["receivers"])
+        shape = len(senders), len(receivers)
         waves = tuple(
             Wave(
                 matrix(wave["values"], shape),
@@ -164,10 +171,11 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
             )
             for wave in item["waves"]
         )
-        networks[item["name"]] = Network._from_fields(
+        owner = column_networks.setdefault(among, {}) if among else networks
+        owner[item["name"]] = Network._from_fields(
             kind=item["kind"],
             states=tuple(item["states"]),
-            senders=actors,
+            senders=senders,
             receivers=receivers,
             waves=waves,
             absent=read_only(np.array(arrays[item["absent"]])),
@@ -208,6 +216,8 @@ def _panel(meta: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Panel:
         presence,
         meta["times"],
         description=meta["description"],
+        column_networks=column_networks,
+        column_presence=meta.get("column_presence"),
         **meta.get("settings", {}),
     )
 

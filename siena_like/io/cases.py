@@ -54,6 +54,12 @@ def read_case(json_path: str | os.PathLike[str], settings: dict[str, Any] | None
             },
             roles["dyadic"],
             next(iter(roles["presence"].values()), None),
+            column_networks={
+                node_set: roles[f"among {node_set}"]
+                for node_set in roles["networks"]
+                if f"among {node_set}" in roles
+            },
+            column_presence=roles["column_presence"],
             **(meta.get("panel", {}) if settings is None else settings),
         )
         for _, roles in sorted(groups.items())

@@ -63,6 +63,8 @@ _PANEL_KEYS = {
     "description": str,
     "composition_option": int,
     "constraints": list,
+    "column_networks": dict,
+    "column_presence": dict,
     **{name: _TYPES[name] for name in ("actors", "dyadic", "presence", "times")},
 }
 _AS_GIVEN = ("node_set", "centered", "allow_only", "continuous")
@@ -243,13 +245,28 @@ def _own_files(section: Section) -> Panel:
         if twice := read.keys() & attributes.keys():
             raise section.error(f"two files give the attribute {some(sorted(twice))}.")
         attributes |= read
-    presence = section.get("presence")
-    if isinstance(presence, str | dict):
-        presence = section.part("presence", presence).call(read_presence)
+    presence, column_networks = _presence(section, "presence", section.get("presence")), {}
+    for node_set, entries in section.get("column_networks", {}).items():
+        where = f"column_networks.{node_set}"
+        if not isinstance(entries, dict) or entries.keys() & {"file", "files"}:
+            raise section.error(f"give each network among columns a table, as in [{where}.NAME].")
+        column_networks[node_set] = {
+            name: section.part(f"{where}.{name}", entry).call(read_network)
+            for name, entry in entries.items()
+        }
+    column_presence = {
+        name: _presence(section, f"column_presence.{name}", entry)
+        for name, entry in section.get("column_presence", {}).items()
+    }
     with section.naming():
         keys = ("times", "description", "composition_option", "constraints")
         given = {key: section[key] for key in keys if key in section}
+        given |= {"column_networks": column_networks, "column_presence": column_presence}
         return Panel(networks, attributes, dyadic, presence, **given)
+
+
+def _presence(section: Section, key: str, entry: Any) -> Any:
+    return section.part(key, entry).call(read_presence) if isinstance(entry, str | dict) else entry
 
 
 def _attributes(section: Section) -> dict[str, Attribute]:

@@ -123,6 +123,13 @@ class _Writer:
             table["presence"] = as_given(panel.presence, panel.n_waves) or always
         table |= panel._settings
         table["networks"] = {name: self._network(name, x) for name, x in panel.networks.items()}
+        if panel.column_networks:
+            table["column_networks"] = {
+                node_set: {name: self._network(name, x) for name, x in networks.items()}
+                for node_set, networks in panel.column_networks.items()
+            }
+        if spells := panel.column_presence.items():
+            table["column_presence"] = {name: as_given(own, panel.n_waves) for name, own in spells}
         table["attributes"] = {
             name: self._attribute(name, x) for name, x in panel.attributes.items()
         }
@@ -164,7 +171,8 @@ class _Writer:
         return entry if node_set == "actors" else entry | {"second_mode": columns.roster}
 
     def _network(self, name: str, network: Network) -> dict[str, Any]:
-        actors, entry = self.nodes["actors"], {"kind": network.kind}
+        home = self.panel._home(name)
+        actors, entry = self.nodes[home], {"kind": network.kind}
         codes = np.array(network.states, dtype=object)
         more: dict[str, Any] = {}
         if all(isinstance(state, str) for state in network.states):
@@ -201,8 +209,10 @@ class _Writer:
             more["nonresponse"] = silent
         if not network.allow_only:
             more["allow_only"] = False
-        node_set = "actors" if network.one_mode else name
-        return self._edge_list(name, node_set, waves, codes[0]) | entry | more
+        edges = self._edge_list(name, home if network.one_mode else name, waves, codes[0], home)
+        if home != "actors":
+            edges["actors"] = edges.pop("second_mode")
+        return edges | entry | more
 
     def _attribute(self, name: str, attribute: Attribute) -> dict[str, Any]:
         nodes = self.nodes[attribute.node_set]

@@ -101,8 +101,8 @@ def convert(runs: Ends, panels: Sequence[Any], output: str) -> list[dict[str, li
     return [
         {
             variable: [
-                network_as(state, panel.networks[variable], output)
-                if variable in panel.networks
+                network_as(state, panel._all_networks[variable], output)
+                if variable in panel._all_networks
                 else np.array(state)
                 for state, panel in zip(states, owners, strict=True)
             ]

@@ -22,12 +22,22 @@ from siena_like.estimators.fitted import Fitted
 from siena_like.files import replacing
 
 FORMAT = "siena_like.fit"
-# Version 2 has a panel's "settings". A file without them is written as version 1.
-VERSION = 2
+# Version 2 has a panel's "settings", and version 3 change among the columns of a two-mode network.
+# A file is written in the first version that can hold it.
+VERSION = 3
 
 # These say how the estimate was reached, not what model it is of.
 _UNSAVED_OPTIONS = ("start", "executor", "n_jobs", "checkpoint")
 _Arrays = dict[str, NDArray[Any]]
+
+
+def _version(fit: Fitted) -> int:
+    panels = fit.data if isinstance(fit.data, list) else []
+    for panel in panels:
+        of_columns = any(panel._of(name) is not panel for name in set(fit.estimate.variables))
+        if of_columns or panel.column_networks or panel.column_presence:
+            return 3
+    return 1 + any(panel._settings for panel in panels)
 
 
 def save(fit: Fitted, path: str | os.PathLike[str]) -> None:
@@ -40,7 +50,7 @@ def save(fit: Fitted, path: str | os.PathLike[str]) -> None:
     }
     header = {
         "format": FORMAT,
-        "version": 1 + (isinstance(fit.data, list) and any(p._settings for p in fit.data)),
+        "version": _version(fit),
         "method": estimate.method,
         "formulas": fit.formulas,
         "options": {k: v for k, v in fit.options.items() if k not in _UNSAVED_OPTIONS},

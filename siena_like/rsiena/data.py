@@ -16,6 +16,7 @@ from siena_like.errors import DataError
 from siena_like.estimators.fitted import Fitted, panels_of
 from siena_like.files import write_files
 from siena_like.formula import suggest
+from siena_like.io.readers.siena_objects import by_node_set
 from siena_like.messages import some
 from siena_like.model.terms.specification import as_panels
 from siena_like.rsiena.arguments import as_list, refuse, rsiena_function
@@ -30,6 +31,7 @@ class SienaData(Panel):
     behaviours: tuple[str, ...] = ()  # the attributes that are dependent variables
     composition_change: bool = False  # one was given, even if everybody stays in it
     group_name: str = ""
+    network_order: tuple[str, ...] = ()  # as they were given, whatever their node sets
 
 
 @rsiena_function(error=DataError)
@@ -67,7 +69,7 @@ def sienaDataCreate(
         return {name: v for name, v in variables.items() if v.role in roles}
 
     networks = having("oneMode", "bipartite")
-    first = next(iter((networks or having("behavior")).values()), None)
+    first = next(iter((having("bipartite") or networks or having("behavior")).values()), None)
     if first is None:
         raise DataError("sienaDataCreate needs a network or a behaviour, made by sienaDependent.")
     sets = {v.node_sets[1]: name for name, v in reversed(having("bipartite").items())}
@@ -75,31 +77,33 @@ def sienaDataCreate(
     sets[first.node_sets[0]] = ACTORS
     listed, sets = some(sets), unnamed | sets
     for name, variable in variables.items():
-        on_actors = not variable.role.endswith("Covar") or len(set(variable.node_sets)) > 1
+        on_actors = len(set(variable.node_sets)) > 1
         if not set(variable.node_sets) <= set(sets) or (
             on_actors and sets[variable.node_sets[0]] != ACTORS
         ):
             raise DataError(
                 f"{name!r} has the node set {some(variable.node_sets)}, but the actors are "
-                f"{first.node_sets[0]!r} and the networks have {listed}. Only covariates can "
-                "describe the second node set of a two-mode network, or pairs within it."
+                f"{first.node_sets[0]!r} and the networks have {listed}. Any other node set "
+                "must be the columns of a two-mode network of the actors."
             )
-    if len(having("compositionChange")) > 1:
-        raise DataError("sienaDataCreate takes one composition change.")
+    given = having("compositionChange").values()
+    changes = {sets[own.node_sets[0]]: (own.values, own.option) for own in given}
+    if len(changes) < len(given):
+        raise DataError("sienaDataCreate takes one composition change for each node set.")
     n_periods = (first.values.n_waves if networks else first.values.values.shape[1]) - 1
-    change = next(iter(having("compositionChange").values()), None)
+    by_senders: dict[str, dict[str, Any]] = {}
+    for name, variable in networks.items():
+        by_senders.setdefault(sets[variable.node_sets[0]], {})[name] = variable.values
     data = SienaData(
-        {name: variable.values for name, variable in networks.items()},
-        {
+        attributes={
             name: _attribute(name, variable, sets[variable.node_sets[0]], n_periods)
             for name, variable in having("behavior", "coCovar", "varCovar").items()
         },
-        {
+        dyadic={
             name: _dyadic(name, variable, sets[variable.node_sets[-1]], n_periods)
             for name, variable in having("coDyadCovar", "varDyadCovar").items()
         },
-        change and change.values,
-        composition_option=change.option if change else 1,
+        **by_node_set(by_senders, changes),
     )
     # RSiena drops a covariate's last wave. The panel needed it, to match the waves by their labels.
     cut = {name: _first_columns(data.attributes[name], n_periods) for name in having("varCovar")}
@@ -107,7 +111,8 @@ def sienaDataCreate(
         _attributes=data._attributes | cut,
         _dyadic={name: _first_matrices(x, n_periods) for name, x in data.dyadic.items()},
         behaviours=tuple(having("behavior")),
-        composition_change=bool(having("compositionChange")),
+        composition_change=bool(changes),
+        network_order=tuple(networks),
     )
     for node_set in [] if nodeSets is None else as_list(nodeSets):
         ours = sets.get(node_set.name, "")
@@ -153,15 +158,20 @@ def sienaGroupCreate(
                 "sienaDataCreate(friendship=net2)."
             )
     # A network is undirected only if it is symmetric in every group.
-    directed = {n for g in groups for n, net in g.networks.items() if net.kind == "directed"}
+    directed = {n for g in groups for n, net in g._all_networks.items() if net.kind == "directed"}
+
+    def agreed(networks: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            key: net._replace(kind="directed") if key in directed and net.one_mode else net
+            for key, net in networks.items()
+        }
+
     return [
         group._replace(
             group_name=name,
             _derived={},
-            _networks={
-                key: net._replace(kind="directed") if key in directed and net.one_mode else net
-                for key, net in group.networks.items()
-            },
+            _networks=agreed(group.networks),
+            _column_networks={key: agreed(own) for key, own in group.column_networks.items()},
         )
         for name, group in zip(names, groups, strict=True)
     ]
@@ -256,7 +266,9 @@ def default_names(count: int) -> list[str]:
 
 def dependents(panel: Panel) -> dict[str, str]:
     """The kind of each dependent variable, networks first. In a plain Panel, the networks."""
-    kinds = {name: network.kind for name, network in panel.networks.items()}
+    networks = panel._all_networks
+    order = [name for name in getattr(panel, "network_order", ()) if name in networks]
+    kinds = {name: networks[name].kind for name in (*order, *networks)}
     for name in sorted(
         getattr(panel, "behaviours", ()), key=lambda n: panel.attributes[n].continuous
     ):

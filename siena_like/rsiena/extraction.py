@@ -152,7 +152,7 @@ def networkExtraction(
     30
     """
     ties = sparseMatrixExtraction(i, obsData, sims, period, groupName, varName)
-    return network_as(ties, obsData[groupName].networks[varName], "networkx")
+    return network_as(ties, obsData[groupName]._all_networks[varName], "networkx")
 
 
 @rsiena_function()
@@ -187,7 +187,9 @@ def _state(
     if not isinstance(panel, Panel):
         raise ModelError(f"obsData is ans.f, and groupName one of its keys; not {group!r}.")
     suited = (
-        panel.networks if is_network else [k for k, v in panel.attributes.items() if v.changing]
+        panel._all_networks
+        if is_network
+        else [k for k, v in panel.attributes.items() if v.changing]
     )
     if name not in suited:
         what = "network" if is_network else "behaviour"

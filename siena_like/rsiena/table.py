@@ -229,7 +229,8 @@ def _all(effects: Effects) -> list[Entry]:
 def _offered(effects: Effects, variable: str) -> Iterator[Key]:
     """The effects that RSiena has a name for and that these data allow."""
     kind, panel = effects._kinds[variable], effects._panels[0]
-    sources = {"attribute": panel.attributes, "dyadic": panel.dyadic, "network": panel.networks}
+    seen = panel._of(variable)
+    sources = {"attribute": seen.attributes, "dyadic": seen.dyadic, "network": seen.networks}
     for effect in (own for own in registry.declarations(kind) if own.rsiena):
         choices: list[Sequence[str]] = [
             ["" if own.optional and name == variable else name for name in sources[own.kind]]
@@ -259,7 +260,7 @@ def _place(entry: Entry) -> tuple[Any, ...]:
 def _default_parameter(factor: RFactor, kind: str, panel: Panel) -> float | None:
     """It can differ with the kind of the network argument."""
     found = registry.lookup(factor.short_name, kind)
-    network = panel.networks.get(factor.interaction1)
+    network = panel._all_networks.get(factor.interaction1)
     suited = (e for e in found if network is None or network.kind in e.arguments[0].kinds)
     return next((effect.parameter for effect in suited), None)
 

@@ -58,6 +58,12 @@ def test_the_simulations_would_show_an_option_that_did_nothing(name):
     assert abs(simulated(name, **{option: None})[1]).max() > BOUND
 
 
+def test_the_simulations_would_show_columns_that_never_left(monkeypatch):
+    steady = cases.panel("clubs opening")._replace(_column_presence={}, _derived={})
+    monkeypatch.setattr(cases, "panel", lambda _: steady)
+    assert abs(simulated("clubs opening")[1]).max() > BOUND
+
+
 def test_every_effect_on_a_continuous_behaviour_is_recorded_for_each_kind_of_network():
     used = {term for model in cases.CONTINUOUS.values() for term in model.terms["level"]}
     networks = {"directed": "directed", "undirected": "undirected", "two-mode": "twomode"}

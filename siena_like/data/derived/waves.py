@@ -47,6 +47,14 @@ def with_waves(panel: Panel, n_waves: int) -> Panel:
         presence=presence,
         present=read_only(present_at_waves(presence, panel.n_actors, n_waves)),
         _networks={name: _network_at(own, sources) for name, own in panel.networks.items()},
+        _column_networks={
+            node_set: {name: _network_at(own, sources) for name, own in networks.items()}
+            for node_set, networks in panel.column_networks.items()
+        },
+        _column_presence={
+            node_set: tuple(_spells_at(own, panel, sources) for own in spells)
+            for node_set, spells in panel.column_presence.items()
+        },
         _attributes={name: _attribute_at(own, sources) for name, own in panel.attributes.items()},
         _dyadic={name: _dyadic_at(own, sources) for name, own in panel.dyadic.items()},
         _derived={},
@@ -70,7 +78,9 @@ def with_values(panel: Panel, changes: Mapping[str, Any]) -> Panel:
             known = listed([*networks, *attributes, *dyadic])
             raise DataError(f"The data have no variable {name!r} to replace. They have {known}.")
     presence = as_given(panel.presence, panel.n_waves)
-    return Panel(networks, attributes, dyadic, presence, panel.times, **panel._settings)
+    kept = panel._settings
+    kept |= {"column_networks": panel.column_networks, "column_presence": panel.column_presence}
+    return Panel(networks, attributes, dyadic, presence, panel.times, **kept)
 
 
 def with_behaviours(panel: Panel, names: Sequence[str]) -> Panel:

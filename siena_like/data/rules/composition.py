@@ -1,5 +1,6 @@
 """Who is active in a period, and when that changes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,25 @@ def composition(panel: Panel, k: int) -> Composition:
         joins=np.array([event[2] for event in events], dtype=bool),
         present_at_both=panel.present[k] & panel.present[k + 1],
     )
+
+
+def joint_composition(
+    panel: Panel, k: int, node_sets: Sequence[str]
+) -> tuple[Composition, dict[str, slice]]:
+    """That of several node sets, numbered one after another, and the numbers of each set."""
+    parts = [composition(panel._among(node_set), k) for node_set in node_sets]
+    ends = np.cumsum([0, *(len(part.active) for part in parts)]).tolist()
+    times = np.concatenate([part.times for part in parts])
+    order = np.argsort(times, kind="stable")
+    nodes = [part.actors + first for part, first in zip(parts, ends, strict=False)]
+    joint = Composition(
+        active=np.concatenate([part.active for part in parts]),
+        times=times[order],
+        actors=np.concatenate(nodes)[order],
+        joins=np.concatenate([part.joins for part in parts])[order],
+        present_at_both=np.concatenate([part.present_at_both for part in parts]),
+    )
+    return joint, dict(zip(node_sets, map(slice, ends, ends[1:]), strict=True))
 
 
 def period_spells(panel: Panel, k: int) -> list[list[float]]:

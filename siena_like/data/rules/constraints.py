@@ -44,8 +44,8 @@ def tie_constraints(panel: Panel, names: Sequence[str]) -> list[Relation]:
     """
     found = []
     for a, b in permutations(names, 2):
-        first, second = panel.networks[a], panel.networks[b]
-        if first.kind != second.kind or panel.node_set(a) != panel.node_set(b):
+        first, second = panel._all_networks[a], panel._all_networks[b]
+        if first.kind != second.kind or panel._sides(a) != panel._sides(b):
             continue
         higher = disjoint = covering = True
         for x, y in zip(first.waves, second.waves, strict=True):

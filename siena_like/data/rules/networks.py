@@ -37,6 +37,7 @@ class NetworkPeriod:
 
 def network_period(panel: Panel, name: str, k: int) -> NetworkPeriod:
     """Period k of a network. The result is shared between callers: copy before changing it."""
+    panel = panel._of(name)
     if ("periods", name) not in panel._derived:
         panel._derived["periods", name] = _periods(panel, name)
     return panel._derived["periods", name][k]
@@ -76,6 +77,7 @@ def require_change(
 
 
 def has_change(panel: Panel, name: str, k: int) -> bool:
+    panel = panel._of(name)
     if name in panel.networks:
         return len(_observed_steps(panel, name)[k]) > 0
     own = panel.attributes[name]

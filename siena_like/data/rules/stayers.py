@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from siena_like.data.attribute import Attribute
+from siena_like.data.attribute import ACTORS, Attribute
 from siena_like.data.frozen import read_only
 from siena_like.data.panel import Panel
 from siena_like.data.presence import SeenAtWaves
@@ -25,6 +25,7 @@ def stayers_panel(panel: Panel, behaviours: Sequence[str]) -> Panel:
     away = off_roster(panel)
     if not away.any():
         return panel
+    behaviours = [name for name in behaviours if panel._home(name) == ACTORS]
     key = ("stayers", *behaviours)
     if key not in panel._derived:
         unobserved = {name: _unobserved(panel.attributes[name], away.T) for name in behaviours}

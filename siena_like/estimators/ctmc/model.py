@@ -19,7 +19,8 @@ from siena_like.model.parameters import Kind
 from siena_like.model.states.construction import check_construction
 from siena_like.model.states.parts import StateModel
 from siena_like.model.states.specification import state_model
-from siena_like.model.terms.specification import response_of
+from siena_like.model.terms.parts import Equation, Specification
+from siena_like.model.terms.specification import owners_of, response_of
 from siena_like.numerics import Floats
 
 
@@ -137,7 +138,9 @@ def specify_chains(
 def _dependent_network(
     formula: Formula, panels: tuple[Panel, ...], transitions: Any
 ) -> tuple[str, StateSpace]:
-    variable, kind = response_of(formula, panels)
+    variable, kind = response_of(formula, owners_of(formula, panels))
+    alone = Specification(panels, (Equation(variable, kind, ()),))
+    alone.require_steady_columns("method='ctmc'")
     if variable not in panels[0].networks:
         message = f"'{variable}' is a behaviour, and method='ctmc' models ties. Use method='saom'."
         raise formula.error(message, formula.response_span)

@@ -26,6 +26,7 @@ _LEFT_OUT = "Such a period is left out, and has no inertia or baseline."
 def fit_logit(formulas: Sequence[str], panels: Sequence[Panel], options: Options) -> Estimate:
     """Fit the panel logistic approximation to each network that has a formula."""
     specification = specify(formulas, panels)
+    specification.require_steady_columns("The logit")
     unchanged = []
     for equation in specification.equations:
         require_network_terms(equation, "The logit")

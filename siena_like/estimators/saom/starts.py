@@ -134,15 +134,18 @@ def cautious_values(process: Process) -> Floats:
             dyads = sum(_free_dyads(name, period) for period in process.periods)
             share = min(max(ties / dyads, 1e-6), 0.9)
             values[k] = math.log(share / (1 - share)) / 2
-    for equation in (own for own in process.equations if own.kind == "continuous"):
+    for equation in (e for e in process.equations if e.kind == "continuous"):
         places = [p.variable == equation.variable for p in process.parameters]
-        values[places] = regression_values(equation, process.periods)
+        own = [period.of(equation.variable) for period in process.periods]
+        values[places] = regression_values(equation, own)
     return values
 
 
 def pseudo_values(process: Process) -> Floats:
     from siena_like.estimators.pseudo.fit import starting_values  # which imports this module
 
+    if process.specification.of_columns or process.specification.changing_columns:
+        return np.full(len(process.parameters), np.nan)
     return starting_values(process)
 
 
@@ -169,7 +172,8 @@ def ordinary_ministeps(process: Process) -> float:
             if name in process.specification.continuous:
                 total += 1
                 continue
-            total += (_rate(process, name, period) * period.n) ** (1 + process.is_pairwise(name))
+            steps = _rate(process, name, period) * period.of(name).n
+            total += steps ** (1 + process.is_pairwise(name))
     return total
 
 
@@ -180,7 +184,7 @@ def _as_reported(process: Process, rates: Floats) -> Floats:
 
 
 def _free_dyads(name: str, period: PeriodData) -> int:
-    n, m = period.panel.networks[name].shape
+    n, m = period.network(name).start.shape
     dyads = n * (m - (period.kind(name) != "two-mode"))
     return max(1, int(dyads - period.network(name).fixed_start.count()))
 
@@ -191,6 +195,7 @@ def _rate(process: Process, name: str, period: PeriodData) -> float:
         process.specification.periods.index((period.group, period.period))
     ):
         return fixed
+    period = period.of(name)
     change = process.distance(name, period) / period.n
     if name not in process.networks:
         return max(0.1, 2.5 * change)

@@ -1,5 +1,6 @@
 """RSiena's data objects (sienaDataCreate, sienaGroupCreate) as Panels."""
 
+from collections.abc import Mapping
 from itertools import combinations, permutations
 from typing import Any
 
@@ -54,7 +55,7 @@ def to_panels(obj: RValue, place: Place) -> list[Panel]:
 
 def _set_constraints(obj: RValue, groups: list[RValue], panels: list[Panel]) -> None:
     """Where RSiena's constraints are not those that the data show, they were set by hand."""
-    names = list(panels[0].networks)
+    names = list(panels[0]._all_networks)
     seen, by_hand = common_constraints(panels, names), []
     for relation, theirs in RELATIONS.items():
         # A group object has its own, from the groups as they were when it was made.
@@ -89,11 +90,12 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
         n: v for n, v in variables.items() if _one(v, "type") in ("behavior", "continuous")
     }
     ties = {name: v for name, v in variables.items() if name not in behaviours}
-    actors = _one(next(iter((ties or behaviours).values())), "nodeSet")
-    if any(_one(variable, "nodeSet") != actors for variable in ties.values()):
+    two_mode = {name: v for name, v in ties.items() if _one(v, "type") == "bipartite"}
+    actors = _one(next(iter((two_mode or ties or behaviours).values())), "nodeSet")
+    if any(_one(variable, "nodeSet") != actors for variable in two_mode.values()):
         raise DataError("its networks have different senders, which a Panel cannot hold.")
     # Our node sets are called after the first two-mode network that has them as its columns.
-    node_sets = {v.attribute("nodeSet")[-1]: name for name, v in reversed(ties.items())}
+    node_sets = {v.attribute("nodeSet")[-1]: name for name, v in reversed(two_mode.items())}
     node_sets[actors] = "actors"
     names = {_one(nodes, "nodeSetName"): _names(nodes) for _, nodes in data["nodeSets"].items()}
     for variable in ties.values():
@@ -104,21 +106,24 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
     def node_set(name: str, variable: RValue) -> str:
         found = variable.attribute("nodeSet")[-1]
         if found not in node_sets:
-            raise DataError(f"{name!r} describes the node set {found!r}, which no network has.")
+            raise DataError(
+                f"{name!r} describes the node set {found!r}, which no two-mode network has."
+            )
         return node_sets[found]
 
-    networks = {}
+    networks: dict[str, dict[str, Network]] = {"actors": {}}  # by their senders
     for name, variable in ties.items():
-        is_two_mode = _one(variable, "type") == "bipartite"
+        is_two_mode = name in two_mode
         columns = variable.attribute("nodeSet")[-1]
         receivers = names.get(columns) if is_two_mode else None
         if is_two_mode and receivers is None and len(node_sets) > 2:
             size = variable.attribute("netdims")[1]  # keeps node sets of one size apart
             receivers = pd.Index([f"{columns}{k + 1}" for k in range(size)])
-        networks[name] = Network(
+        home = "actors" if is_two_mode else node_set(name, variable)
+        networks.setdefault(home, {})[name] = Network(
             _matrices(variable),
             "two-mode" if is_two_mode else "undirected" if name in undirected else "directed",
-            senders=names.get(actors),
+            senders=names.get(_one(variable, "nodeSet")),
             receivers=receivers,
             allow_only=bool(_one(variable, "allowOnly", True)),
         )
@@ -139,15 +144,37 @@ def _panel(data: RValue, place: Place, undirected: set[str]) -> Panel:
     }
     if not ties and names.get(actors) is not None:
         attributes = {name: own._replace(index=names[actors]) for name, own in attributes.items()}
-    options = [int(_one(change, "ccOption", 1)) for _, change in data["compositionChange"].items()]
-    presence = _presence(data, actors)
-    panel = Panel(
-        networks, attributes, dyadic, presence, composition_option=max(options, default=1)
-    )
+    changes = {
+        node_set(name, change): (
+            [tuple(map(float, times.value)) for times in change.value],
+            int(_one(change, "ccOption", 1)),
+        )
+        for name, change in data["compositionChange"].items()
+    }
+    panel = Panel(attributes=attributes, dyadic=dyadic, **by_node_set(networks, changes))
     panel._set(
-        behaviours=tuple(behaviours), composition_change=bool(data["compositionChange"].value)
+        behaviours=tuple(behaviours), composition_change=bool(changes), network_order=tuple(ties)
     )
     return panel
+
+
+def by_node_set(
+    networks: Mapping[str, Mapping[str, Network]], changes: Mapping[str, tuple[Any, int]]
+) -> dict[str, Any]:
+    """Panel's keywords, from the networks and the spells with their option, of each node set."""
+    # An option is about one-mode networks, so it means nothing to a node set without any.
+    bound = [name for name, own in networks.items() if any(x.one_mode for x in own.values())]
+    options = {changes[name][1] for name in bound if name in changes}
+    if len(options) > 1:
+        raise DataError("The composition changes have different options. Give them the same.")
+    presence, option = changes.get("actors", (None, 1))
+    return {
+        "networks": networks.get("actors", {}),
+        "presence": presence,
+        "composition_option": max(options, default=option),
+        "column_networks": {name: own for name, own in networks.items() if name != "actors"},
+        "column_presence": {name: own for name, (own, _) in changes.items() if name != "actors"},
+    }
 
 
 def _names(nodes: RValue) -> pd.Index | None:
@@ -222,12 +249,3 @@ def _dyadic(name: str, variable: RValue, node_set: str, actors: str) -> Dyadic:
         centered=bool(_one(variable, "centered", True)),
         among_columns=sets[0] != actors,
     )
-
-
-def _presence(data: RValue, actors: str) -> list[tuple[float, ...]] | None:
-    presence = None
-    for name, change in data["compositionChange"].items():
-        if _one(change, "nodeSet") != actors:
-            raise DataError(f"{name!r} changes the second node set, which a Panel cannot hold.")
-        presence = [tuple(map(float, times.value)) for times in change.value]
-    return presence

@@ -24,6 +24,7 @@ def design(formula: str | Sequence[str], panels: Panel | Sequence[Panel]) -> pd.
     with the mean of its two actors' change statistics.
     """
     specification = specify(formula, panels)
+    specification.require_steady_columns("A design of dyads")
     if len(specification.equations) > 1:
         raise ModelError("A design is for one network. Give one formula at a time.")
     equation = specification.equations[0]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from siena_like import data
+from siena_like.data.attribute import ACTORS
 from siena_like.data.rules.networks import NetworkPeriod
 from siena_like.data.rules.variables import Behaviour, GroupCovariate, GroupDyadic
 from siena_like.effects.kernel import Covariate, DyadicCovariate, Dyads, Graph
@@ -41,8 +42,18 @@ class PeriodData:
             self._own[key] = build()
         return cast(Value, self._own[key])
 
+    def of(self, name: str) -> "PeriodData":
+        """This period as it is for those who change a variable: the actors, or some columns."""
+        if (node_set := self.panel._home(name)) == ACTORS:
+            return self
+        pooled = self._pooled.setdefault(("among", node_set), {})
+        return self.once(
+            ("among", node_set),
+            lambda: PeriodData(self.specification.among(node_set), self.group, self.period, pooled),
+        )
+
     def kind(self, name: str) -> str:
-        return str(self.panel.networks[name].kind)
+        return str(self.panel._all_networks[name].kind)
 
     def network(self, name: str) -> NetworkPeriod:
         return self.once(("net", name), lambda: data.network_period(self.panel, name, self.period))

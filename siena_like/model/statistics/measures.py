@@ -145,7 +145,7 @@ def contemporaneous_measures(
     statistics leave out of their `ends`, and the one that reads those."""
     others = {
         own.variable: build_measure(
-            replace(own, terms=()), data, ends[own.variable], np.zeros(1), room
+            replace(own, terms=()), data.of(own.variable), ends[own.variable], np.zeros(1), room
         )
         for own in data.specification.equations
         if own.is_network and own.variable != equation.variable

@@ -88,6 +88,7 @@ def rate_dummy_mean(term: ModelTerm, periods: Sequence[PeriodData]) -> float:
     attributes = term.factors[0].named("attribute")
     if term.role != "rate" or term.period is None or not attributes:
         return 0.0
+    periods = [data.of(attributes[0][0]) for data in periods]
     own = periods[term.period - 1].covariate(*attributes[0], statistic=False)
     observed = own.levels[own.missing == 0]
     return float(observed.sum() / (sum(data.n for data in periods) - own.missing.sum()))
@@ -97,6 +98,7 @@ def observed_statistics(
     equation: Equation, data: PeriodData, contemporaneous: bool = False
 ) -> NDArray[np.float64]:
     """The statistic of each term in one period, and last the amount of change."""
+    data = data.of(equation.variable)
     if contemporaneous:
         networks = (own for own in data.specification.equations if own.is_network)
         ends = {e.variable: fixed_graph(data.network(e.variable).end, e.kind) for e in networks}
@@ -111,6 +113,7 @@ def observed_extras(equation: Equation, data: PeriodData) -> NDArray[np.float64]
     """The statistics in gmm(...), in one period."""
     if not equation.extras:
         return np.zeros(0)
+    data = data.of(equation.variable)
     ends = {e.variable: _observed_end(e.variable, data) for e in data.specification.equations}
     found = _measured(lambda *at: [build_extra_measure(equation, data, ends, *at)], equation.extras)
     return found[:-1]

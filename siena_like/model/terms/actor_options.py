@@ -30,6 +30,7 @@ class ActorOptions:
         self._panels = specification.panels
         self._kinds = {equation.variable: equation.kind for equation in specification.equations}
         self._has_fixed_rates = any(equation.fixed_rates for equation in specification.equations)
+        self._columns_change = bool(specification.changing_columns)
         self.conditioned = self._conditioned(options.get("conditional"))
         self.max_degree = self._max_degrees(options.get("max_degree"))
         self.absorbing, of_networks = self._behaviour_types(options.get("model_type"))
@@ -44,7 +45,7 @@ class ActorOptions:
         names = list(self._kinds)
         periods = [data.composition(p, k) for p in self._panels for k in range(p.n_periods)]
         changing = any(len(c.times) or not c.active.all() for c in periods)
-        changing |= not all(panel.present.all() for panel in self._panels)
+        changing |= self._columns_change or not all(panel.present.all() for panel in self._panels)
         if "continuous" in self._kinds.values():
             if conditional:
                 raise ModelError(
@@ -75,7 +76,7 @@ class ActorOptions:
         limits = _by_network("max_degree", given, networks, "a dependent network")
         for name, limit in limits.items():
             limits[name] = whole_number("max_degree", limit, 1)
-            waves = [wave for panel in self._panels for wave in panel.networks[name].waves]
+            waves = [wave for panel in self._panels for wave in panel._all_networks[name].waves]
             largest = max(int(np.diff(wave.values.indptr).max()) for wave in waves)
             if largest > limit:
                 raise ModelError(
@@ -133,7 +134,7 @@ class ActorOptions:
         undirected = [name for name, kind in self._kinds.items() if kind == "undirected"]
         # 1 is RSiena's number for the one model of all other networks.
         if isinstance(given, Mapping):
-            others = self._panels[0].networks.keys() - undirected
+            others = self._panels[0]._all_networks.keys() - undirected
             given = {name: v for name, v in given.items() if not (name in others and v == 1)}
         elif is_whole(given, 1, 1) and not undirected:
             given = None
@@ -154,7 +155,7 @@ def _check_contemporaneous(equation: Equation, specification: Specification) -> 
                     f"Model type 11 cannot take '{term.label}': as in RSiena, its statistics read "
                     "other networks at the end of a period, but no dependent behaviour."
                 )
-            if name in specification.panels[0].networks and name not in simulated:
+            if name in specification.panels[0]._all_networks and name not in simulated:
                 raise ModelError(
                     f"In model type 11 '{term.label}' takes '{name}' as it is simulated at the end "
                     f"of a period, so '{name}' needs a formula too."
@@ -163,7 +164,7 @@ def _check_contemporaneous(equation: Equation, specification: Specification) -> 
 
 def directions(panels: Sequence[data.Panel], name: str) -> NDArray[np.bool_]:
     """For each period, whether the variable can only go up, and whether only down."""
-    if name in panels[0].networks:
+    if name in panels[0]._all_networks:
         periods = [data.network_period(p, name, k) for p in panels for k in range(p.n_periods)]
         return np.array([(period.up_only, period.down_only) for period in periods])
     return np.vstack([np.c_[g.up_only, g.down_only] for g in data.behaviour(panels, name)])

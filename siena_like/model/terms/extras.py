@@ -33,7 +33,7 @@ def check_extras(equations: Sequence[Equation], panels: Sequence[Panel]) -> None
     dependent = {equation.variable for equation in equations}
     for term in (term for equation in equations for term in equation.extras):
         for name in set(term.factors[0].arguments) - dependent:
-            if any(name in p.networks or p.attributes[name].changing for p in panels):
+            if any(name in p._all_networks or p.attributes[name].changing for p in panels):
                 raise ModelError(
                     f"'{term.label}' takes '{name}' as it is simulated at the end of a period, so "
                     f"'{name}' needs a formula too."

@@ -231,6 +231,11 @@ def _check_argument(
     wanted, known = _DESCRIPTIONS[declared.kind], _variables(panel, declared.kind)
     if name not in known:
         found = _kind_of(name, panel)
+        if found is None and name in panel._all_networks:
+            return (
+                f"'{name}' is a network among the columns of '{panel._home(name)}'. As in RSiena, "
+                "only the variables of those columns can depend on it."
+            )
         if found is None:
             listed = ", ".join(known[:20]) or "none"
             return f"Unknown variable '{name}'.{suggest(name, known)} Those that fit: {listed}."

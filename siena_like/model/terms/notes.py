@@ -81,6 +81,14 @@ def continuous_notes(specification: Specification) -> list[str]:
     ]
 
 
+def column_notes(specification: Specification) -> list[str]:
+    return [
+        f"As in RSiena, a column of '{name}' that leaves loses its ties, but an absent one can "
+        "still be chosen. Such ties count, unless they are missing or structural zeros."
+        for name in specification.changing_columns
+    ]
+
+
 def presence_notes(panels: Sequence[Panel]) -> list[str]:
     """How the actor-oriented model reads absence."""
     notes = []

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from siena_like.data import Panel
+from siena_like.data.attribute import ACTORS
 from siena_like.effects.declaration import Effect
+from siena_like.errors import ModelError
 from siena_like.numerics import Floats
 
 # The kinds of dependent variable that are no network, and the intercept of each.
@@ -117,3 +119,49 @@ class Specification:
     @property
     def continuous(self) -> tuple[str, ...]:
         return tuple(e.variable for e in self.equations if e.kind == "continuous")
+
+    @property
+    def of_columns(self) -> list[str]:
+        """The dependent variables that the columns of a two-mode network change."""
+        return [e.variable for e in self.equations if self.panels[0]._home(e.variable) != ACTORS]
+
+    def node_sets(self, group: int) -> list[str]:
+        """The actors, and the other rows and columns of the dependent variables."""
+        sides = (self.panels[group]._sides(e.variable) for e in self.equations)
+        return list(dict.fromkeys([ACTORS, *(name for pair in sides for name in pair)]))
+
+    @property
+    def changing_columns(self) -> list[str]:
+        """Those of the node sets, but for the actors, in which somebody joins or leaves."""
+        found = (
+            name
+            for group, panel in enumerate(self.panels)
+            for name in self.node_sets(group)
+            if name in panel.column_presence
+        )
+        return list(dict.fromkeys(found))
+
+    def among(self, node_set: str) -> Specification:
+        """The part of the model that the members of a node set see, with them as the actors.
+
+        For the actors that is all of it, since their effects can read the columns' behaviour.
+        """
+        if node_set == ACTORS:
+            return self
+        own = tuple(e for e in self.equations if self.panels[0]._home(e.variable) == node_set)
+        return Specification(tuple(panel._among(node_set) for panel in self.panels), own)
+
+    def require_steady_columns(self, who: str) -> None:
+        """Refuse change in a second node set, which only a plain simulation of periods follows."""
+        able = "Only method='saom', and its simulations of the observed periods, can take that."
+        for name in self.of_columns:
+            raise ModelError(
+                f"{who} follows one set of actors, and '{name}' is changed by the columns of "
+                f"'{self.panels[0]._home(name)}'. {able} For a model of the columns alone, give "
+                "them a Panel of their own."
+            )
+        for name in self.changing_columns:
+            raise ModelError(
+                f"{who} cannot take columns of '{name}' that join or leave. {able} Or mark the "
+                "ties to absent columns as structural zeros, in place of column_presence=."
+            )

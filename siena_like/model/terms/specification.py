@@ -12,10 +12,11 @@ from siena_like.errors import DataError, ModelError
 from siena_like.formula import Formula, WrittenTerm, parse, suggest
 from siena_like.formula.modifiers import arguments_of
 from siena_like.formula.syntax import Call
+from siena_like.messages import some
 from siena_like.model.terms.continuous import check_continuous
 from siena_like.model.terms.extras import ALONE, check_extras, extra_term, is_extra
 from siena_like.model.terms.factors import Scope, resolve_factor
-from siena_like.model.terms.notes import coding_notes, presence_notes
+from siena_like.model.terms.notes import coding_notes, column_notes, presence_notes
 from siena_like.model.terms.parts import (
     OF_ACTORS,
     Equation,
@@ -50,14 +51,15 @@ def specify(formulas: str | Sequence[str], panels: Panel | Sequence[Panel]) -> S
     """The model that `formulas` describe on `panels`, one panel for each group."""
     groups = tuple(as_panels(panels))
     parsed = [parse(text) for text in as_formulas(formulas)]
-    responses = [response_of(formula, groups) for formula in parsed]
+    owners = [owners_of(formula, groups) for formula in parsed]
+    responses = [response_of(*pair) for pair in zip(parsed, owners, strict=True)]
     for k, (name, _) in enumerate(responses):
         if name in [earlier for earlier, _ in responses[:k]]:
             raise parsed[k].error(f"'{name}' has two formulas.", parsed[k].response_span)
     behaviours = tuple(name for name, kind in responses if kind in OF_ACTORS)
     equations = tuple(
-        _equation(Scope(formula, name, kind, groups, behaviours))
-        for formula, (name, kind) in zip(parsed, responses, strict=True)
+        _equation(Scope(formula, name, kind, own, behaviours))
+        for formula, (name, kind), own in zip(parsed, responses, owners, strict=True)
     )
     check_continuous(equations)
     check_extras(equations, groups)
@@ -70,7 +72,7 @@ def among_stayers(specification: Specification) -> Specification:
     """The model as the actor-oriented method and RSiena take it, with notes on who is there."""
     given = specification.panels
     panels = tuple(stayers_panel(panel, specification.behaviours) for panel in given)
-    notes = (*specification.notes, *presence_notes(given))
+    notes = (*specification.notes, *presence_notes(given), *column_notes(specification))
     return Specification(panels, specification.equations, notes)
 
 
@@ -84,6 +86,17 @@ def used_networks(equations: Sequence[Equation]) -> list[str]:
 def _factors(equations: Sequence[Equation]) -> list[Factor]:
     terms = ((t.smooth and t.smooth.by) or t for e in equations for t in e.terms + e.extras)
     return [factor for term in terms for factor in term.factors]
+
+
+def owners_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[Panel, ...]:
+    """The panels whose actors change the dependent variable: these, or those of their columns."""
+    name = formula.response
+    having = (p for p in panels if name in p._all_networks or name in p.attributes)
+    if len(homes := {panel._home(name) for panel in having}) > 1:
+        raise DataError(
+            f"'{name}' must be of one node set in all groups, not of {some(sorted(homes))}."
+        )
+    return tuple(panel._of(name) for panel in panels)
 
 
 def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
@@ -104,10 +117,10 @@ def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
             message = f"'{name}' is constant{where}. A behaviour needs a value for each wave."
             raise formula.error(message, formula.response_span)
         else:
-            known = [*panel.networks, *panel.attributes]
+            known = [*panel._all_networks, *panel.attributes]
             message = (
                 f"Unknown dependent variable '{name}'{where}.{suggest(name, known)} "
-                f"The networks are: {', '.join(panel.networks) or 'none'}."
+                f"The networks are: {', '.join(panel._all_networks) or 'none'}."
             )
             raise formula.error(message, formula.response_span)
     if len(set(kinds)) > 1:
@@ -117,7 +130,7 @@ def response_of(formula: Formula, panels: tuple[Panel, ...]) -> tuple[str, str]:
 
 def _require_two_states(name: str, panels: tuple[Panel, ...]) -> None:
     for panel in panels:
-        states = panel.networks[name].states
+        states = panel._all_networks[name].states
         if len(states) > 2:
             raise ModelError(
                 f"'{name}' has {len(states)} states, and this method needs two. Say which count "

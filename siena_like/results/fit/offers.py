@@ -87,7 +87,7 @@ def has_constant_rates(fit: Fitted) -> bool:
 def suits_rsiena(fit: Fitted) -> bool:
     if not has_panels(fit) or has_smooths(fit):
         return False
-    networks = fit.data[0].networks
+    networks = fit.data[0]._all_networks
     return all(len(networks[v].states) == 2 for v in fit.estimate.variables if v in networks)
 
 

@@ -26,7 +26,7 @@ def custom_statistic(
         rows = []
         for k in range(len(stacks[0])):
             states = [
-                network_as(stack.matrix(k), panel.networks[name], output)
+                network_as(stack.matrix(k), panel._all_networks[name], output)
                 if isinstance(stack, Networks)
                 else stack[k].copy()
                 for name, stack in zip(variables, stacks, strict=True)

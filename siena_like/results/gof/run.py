@@ -72,6 +72,10 @@ def measured(
         variables = _choose_pair(fit, name, variable)
     else:
         variables = _choose_variables(fit, name, variable)
+    if name:
+        if name in builtin.SECOND and len({panels[0]._home(own) for own in variables}) > 1:
+            raise ModelError(f"{name!r} needs two variables of one node set, not {variables}.")
+        panels = [panel._of(variables[0]) for panel in panels]
     chosen, owners = _choose_periods(panels, periods, group), periods_of(panels)
     if isinstance(statistic, str):
         wishes = levels, cumulative, directed, ties, covariate, transform
@@ -135,7 +139,7 @@ def _choose_variables(
     fit: Fitted, name: str | None, given: str | Sequence[str] | None
 ) -> list[str]:
     dependent = list(dict.fromkeys(fit.estimate.variables))
-    networks = [variable for variable in dependent if variable in fit.data[0].networks]
+    networks = [variable for variable in dependent if variable in fit.data[0]._all_networks]
     behaviours = [variable for variable in dependent if variable not in networks]
     suitable = behaviours if name == "behaviour" else networks if name else dependent
     what = "behaviour" if name == "behaviour" else "network" if name else "variable"
@@ -167,7 +171,7 @@ def _choose_pair(fit: Fitted, name: str, given: str | Sequence[str] | None) -> l
     one_mode = [key for key, own in panel.networks.items() if own.one_mode and key in dependent]
     usual = one_mode[0] if len(one_mode) == 1 and name != "dyadic" else None
     (first,) = _choose_variables(fit, name, named[0] if named else usual)
-    suited = builtin.second_variables(name, panel, first)
+    suited = builtin.second_variables(name, panel._of(first), first)
     seconds = named[1:] or [key for key in suited if key in dependent] or suited
     if len(seconds) != 1:
         raise ModelError(

@@ -137,6 +137,7 @@ class BehaviourRules:
 
 def rules_of(panel: Panel, variable: str, k: int, joiners: bool) -> NetworkRules | BehaviourRules:
     """For period k. `joiners` says that the model also simulates those who join during it."""
+    panel = panel._of(variable)
     changes = composition(panel, k)
     followed = changes.present_at_both
     if joiners:

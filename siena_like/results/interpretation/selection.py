@@ -186,7 +186,7 @@ def _scene(
     whole_number("group", group, 1, len(specification.panels))
     by_name = {equation.variable: equation for equation in equations}
     name = _choose("variable", name, list(by_name))
-    return Scene(PeriodData(specification, group - 1, 0, {}), name), by_name[name]
+    return Scene(PeriodData(specification, group - 1, 0, {}).of(name), name), by_name[name]
 
 
 def _is_plain(term: ModelTerm, also: Sequence[str]) -> bool:

@@ -41,7 +41,7 @@ class Context:
     def kinds(self) -> list[str]:
         """Those that the dependent variable may have, the likeliest first."""
         kinds = ["directed", "undirected", "two-mode", "behaviour", "continuous", "states"]
-        if self.panels and (network := self.panels[0].networks.get(self.variable)):
+        if self.panels and (network := self.panels[0]._all_networks.get(self.variable)):
             kinds.insert(0, str(network.kind))
         elif self.panels:
             is_continuous = self.panels[0].attributes[self.variable].continuous

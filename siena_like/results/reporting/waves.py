@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from siena_like.data import Panel
 from siena_like.display.canvas import COLORS, literal, panels, require_matplotlib
 from siena_like.errors import DataError
 from siena_like.formula import suggest
@@ -59,6 +60,8 @@ def plot_waves(
     >>> import siena_like as sl
     >>> sl.plot_waves(sl.datasets.load("classroom"), color="drinking").savefig("waves.png")
     """
+    if isinstance(data, Panel) and network in data._all_networks:
+        data = data._of(network)
     chosen = _choose_network(data, network)
     two_mode = chosen.kind == "two-mode"
     n = chosen.shape[0]

@@ -66,9 +66,12 @@ class Variable(Record):
 
     If `in_singles`, ego chooses by `single`, which adds to the `score_lanes` of `choice`.
     `offset` is added to the utility of consent. `second_step` is the chance that alter acts next.
+    Its rows and columns are the period's nodes from `first_row` and `first_column` on.
     """
 
     is_network: int
+    first_row: int
+    first_column: int
     rates: Rates
     measure: Measure
     distance: ChangingInt
@@ -89,6 +92,7 @@ class Variable(Record):
 class Period(Record):
     """A period ends at time 1 or, unless `conditioned` is -1, at that variable's `target` distance.
 
+    Its `n` nodes are the actors, and then the members of any other node sets.
     Events are changes of composition, in order of time. `stop[0]` is set to interrupt. Unless
     it is `measuring`, its statistics and scores mean nothing. If it is `logging`, `log` gets
     a row for each ministep: time, variable, ego, alter (-1 for none) and change.
@@ -173,14 +177,14 @@ def reset(period: Period) -> bool:
     for variable in first(period.variables, period.n_variables):
         variable.distance = 0
         if not variable.is_network:
-            for i in few(0, period.n, 1):
+            for i in few(0, variable.rates.n, 1):
                 set_level(variable, i, variable.measure.start_levels[i])
         elif not copy_graph(variable.graph, variable.start):
             return False
     for variable in first(period.variables, period.n_variables):
         reset_rates(variable.rates, np.int64(0))  # type: ignore[arg-type]
         if variable.is_network:
-            reset_field(variable.choice.field, period.n)
+            reset_field(variable.choice.field, variable.rates.n)
             for s in few(0, variable.in_singles * variable.choice.field.cells, SINGLE_LANES):
                 store(variable.single.excess, s, spread(0.0))
             for k in few(0, variable.choice.rows.n_columns, 1):
@@ -379,17 +383,36 @@ def after_change(period: Period, i: int, j: int) -> None:
 @part
 def change_composition(period: Period, stage: int) -> bool:
     """An actor joins, with the start ties to those present, or leaves and loses all ties."""
-    i, joins = period.event_actors[stage - 1], period.event_joins[stage - 1]
-    period.active[i] = joins
+    node, joins = period.event_actors[stage - 1], period.event_joins[stage - 1]
+    period.active[node] = joins
     for variable in first(period.variables, period.n_variables):
-        if variable.is_network:
+        if not variable.is_network:
+            continue
+        i, j = node - variable.first_row, node - variable.first_column
+        if 0 <= i < variable.rates.n:
             if not joins:
                 _isolate(period, variable.graph, i)
             elif not _restore_ties(period, variable, i):
                 return False
+        elif 0 <= j < variable.graph.m and not _change_column(period, variable, j):
+            return False
     for variable in first(period.variables, period.n_variables):
         reset_rates(variable.rates, stage)
     return True
+
+
+@internal
+def _change_column(period: Period, variable: Variable, j: int) -> bool:
+    """A column of a two-mode network has joined, or left. RSiena never sets it back."""
+    graph, fits = variable.graph, True
+    if period.active[variable.first_column + j]:
+        for i in members(variable.start.incoming, j):
+            if period.active[variable.first_row + i]:
+                fits &= _set_tie(period, graph, np.int64(i), j, general(True))  # type: ignore[arg-type]
+    else:
+        while graph.incoming.degree[j]:
+            _set_tie(period, graph, _last_member(graph.incoming, j), j, general(False))
+    return fits
 
 
 @inline
@@ -422,12 +445,13 @@ def _isolate(period: Period, graph: Graph, i: int) -> None:
 def _restore_ties(period: Period, variable: Variable, i: int) -> bool:
     """Give i the ties of the start: a joiner those with active actors, a leaver at the end all."""
     graph, start, present, fits = variable.graph, variable.start, general(True), True
+    is_absent = not period.active[variable.first_row + i]
     for j in out_ties(start, i):
-        if not graph.one_mode or period.active[j] or not period.active[i]:
+        if is_absent or period.active[variable.first_column + j]:
             fits &= _set_tie(period, graph, i, j, present)
     if graph.one_mode:
         for j in members(start.incoming, i):
-            if period.active[j] or not period.active[i]:
+            if is_absent or period.active[variable.first_row + j]:
                 fits &= _set_tie(period, graph, j, i, present)
     return fits
 
@@ -436,11 +460,13 @@ def _restore_ties(period: Period, variable: Variable, i: int) -> bool:
 def _set_back_absent(period: Period, variable: Variable) -> bool:
     """As in RSiena, those who are absent at the end are set back to their start."""
     fits = True
-    for i in few(0, period.n, 1):
-        if not period.active[i] and variable.is_network:
+    for i in few(0, variable.rates.n, 1):
+        if period.active[variable.first_row + i]:
+            continue
+        if variable.is_network:
             _isolate(period, variable.graph, i)
             fits &= _restore_ties(period, variable, i)
-        elif not period.active[i]:
+        else:
             set_level(variable, i, variable.measure.start_levels[i])
     return fits
 

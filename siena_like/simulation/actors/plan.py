@@ -51,7 +51,10 @@ class Plan:
 def lay_out(
     equation: Equation, data: PeriodData, pairwise: bool, constrained: bool, path: str | None = None
 ) -> Plan:
-    """`path` chooses the kind of ministep: "far", "wide", or "single" for wide in singles."""
+    """`path` chooses the kind of ministep: "far", "wide", or "single" for wide in singles.
+
+    If it is `constrained`, far alters are not counted by class.
+    """
     name, behaviours = equation.variable, data.specification.behaviours
     gaining, dropped = (
         list(dict.fromkeys(t.factors for t in equation.terms if t.role in (role, "creation")))
@@ -107,11 +110,22 @@ def _fold(
     return static, classes
 
 
-def acting(composition: Composition, fixed: DyadSet | None, one_mode: bool) -> NDArray[np.bool_]:
-    """Who gets opportunities, in each stage between events: those present with a tie to choose."""
+def acting(
+    composition: Composition,
+    fixed: DyadSet | None,
+    one_mode: bool,
+    rows: slice = slice(None),
+    columns: slice | None = None,
+) -> NDArray[np.bool_]:
+    """Who gets opportunities, in each stage between events: those present with a tie to choose.
+
+    In a composition of several node sets, `rows` and `columns` are those of the variable.
+    """
     stages = np.tile(composition.active, (len(composition.times) + 1, 1))
     for event, (actor, joins) in enumerate(zip(composition.actors, composition.joins, strict=True)):
         stages[event + 1 :, actor] = joins
+    alters = stages[:, columns].copy() if columns else np.ones((len(stages), 1), bool)
+    stages = stages[:, rows] & alters.any(axis=1, keepdims=True)
     if fixed is None or not fixed.any():
         return stages
     senders, receivers = fixed.pairs.nonzero()
@@ -120,8 +134,8 @@ def acting(composition: Composition, fixed: DyadSet | None, one_mode: bool) -> N
     listed = (row_blocks[senders] == column_blocks[receivers]) & (
         (senders != receivers) | (not one_mode)
     )
-    for active in stages:
-        offered = ~fixed.columns & (active if one_mode else True)
+    for active, present in zip(stages, alters, strict=True):
+        offered = ~fixed.columns & (active if one_mode else present)
         free = np.bincount(column_blocks, offered, len(blocks))[row_blocks]
         free -= np.bincount(senders, listed & offered[receivers], len(free))
         if one_mode:

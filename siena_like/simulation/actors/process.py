@@ -219,7 +219,8 @@ class Process:
             return False
         fixed = period.network(name).fixed_start if name in self.networks else None
         one_mode = self.equations[0].kind != "two-mode"
-        return bool(acting(self.compositions[number], fixed, one_mode).sum() > 1)
+        own = data.composition(period.of(name).panel, period.period)
+        return bool(acting(own, fixed, one_mode).sum() > 1)
 
     def is_pairwise(self, name: str) -> bool:
         return self.model_type.get(name, 0) >= PAIRWISE_FORCING
@@ -246,6 +247,7 @@ class Process:
 
     def require_single_steps(self, who: str, advice: str) -> None:
         """Refuse a process that is more than a chain of ministeps, each drawn by the rates."""
+        self.specification.require_steady_columns(who)
         for name in self.specification.continuous:
             raise ModelError(
                 f"{who} needs variables that change step by step, and '{name}' is continuous. "

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from siena_like.data.rules.composition import joint_composition
 from siena_like.effects.declaration import Depends
 from siena_like.effects.kernel import Covariate, Graph
 from siena_like.model.kernels.binding import (
@@ -67,15 +68,20 @@ class Workspace:
         self._weights: list[Floats] = []
         self.graphs: dict[str, Graph] = {}
         self.behaviours: dict[str, Covariate] = {}
+        node_sets = data.specification.node_sets(data.group)
+        composition, self._nodes = data.once(
+            "nodes", lambda: joint_composition(data.panel, data.period, node_sets)
+        )
+        self._composition = composition
         for equation in process.equations:
             name = equation.variable
             if equation.kind == "behaviour":
                 self.behaviours[name] = data.behaviour_record(name)
             elif equation.kind == "continuous":
-                self.behaviours[name] = padded_record(data, name)
+                self.behaviours[name] = padded_record(data.of(name), name)
             else:
                 start = data.network(name).start
-                ties = room * (start.nnz + data.n)
+                ties = room * (start.nnz + start.shape[0])
                 self.graphs[name] = empty_graph(start.shape, equation.kind, ties)
         extended = [equation for equation in process.equations if equation.extras]
         n_statistics = size + sum(len(equation.extras) + 1 for equation in extended)
@@ -84,31 +90,33 @@ class Workspace:
         extras, self.extra_columns = [], list[int]()
         for equation in process.equations:
             name, terms = equation.variable, dict(enumerate(equation.terms, base))
-            scene = Scene(data, name, graphs=self.graphs, behaviours=self.behaviours)
+            scene = Scene(data.of(name), name, graphs=self.graphs, behaviours=self.behaviours)
             state = self.graphs[name] if name in self.graphs else self.behaviours[name]
-            measure = build_measure(equation, data, state, statistics[base:], room)
+            measure = build_measure(equation, scene.data, state, statistics[base:], room)
             if equation.kind == "continuous":
                 self._flow = build_flow(scene, terms, base + len(terms), measure, self._allocate)
             else:
                 rates = self._rates(equation, scene, terms, base + len(terms))
-                variables.append(Variable(rates=rates, measure=measure))
+                rows, columns = self._sides(name)
+                places = {"first_row": rows.start, "first_column": columns.start}
+                variables.append(Variable(rates=rates, measure=measure, **places))
                 self._add_steps(variables[-1], equation, scene, terms)
             if name in process.contemporaneous:  # these come last, and replace its statistics
                 extras += contemporaneous_measures(
-                    equation, data, self.graphs, statistics[base:], room
+                    equation, scene.data, self.graphs, statistics[base:], room
                 )
             base += len(equation.terms) + 1
         for equation in extended:
             ends: dict[str, Graph | Covariate] = {**self.graphs, **self.behaviours}
-            extras.append(build_extra_measure(equation, data, ends, statistics[base:], room))
+            own = data.of(equation.variable)
+            extras.append(build_extra_measure(equation, own, ends, statistics[base:], room))
             self.extra_columns += range(base, base + len(equation.extras))
             base += len(equation.extras) + 1
         self.weights = np.array(self._weights)
         self.theta = self._theta[: len(self.weights)]
         self._last_theta, self.prepared = b"", False
-        composition = process.compositions[number]
         self.period = Period(
-            n=data.n,
+            n=len(composition.active),
             n_variables=len(variables),
             variables=variables,
             conditioned=-1,
@@ -118,7 +126,7 @@ class Workspace:
             event_actors=composition.actors,
             event_joins=composition.joins,
             active_at_start=composition.active,
-            active=aligned_zeros(data.n, np.uint8),
+            active=aligned_zeros(len(composition.active), np.uint8),
             random=Random(),
             stop=stop,
             n_scores=len(self.weights),
@@ -144,7 +152,8 @@ class Workspace:
         """A copy of each variable as it is now."""
         found = {name: to_sparse(graph) for name, graph in self.graphs.items()}
         for name, own in self.behaviours.items():
-            found[name] = own.levels[: self.data.n].astype(self.data.behaviour(name).values.dtype)
+            like = self.data.behaviour(name).values
+            found[name] = own.levels[: like.shape[1]].astype(like.dtype)
         return found
 
     def set_measuring(self, measuring: bool) -> None:
@@ -167,6 +176,11 @@ class Workspace:
             self.theta[:] = self.weights @ theta[self.process.local[self.number]]
             self._last_theta, self.prepared = theta.tobytes(), False
 
+    def _sides(self, name: str) -> tuple[slice, slice]:
+        """The variable's rows and columns, among the period's nodes."""
+        rows, columns = self.data.panel._sides(name)
+        return self._nodes[rows], self._nodes[columns]
+
     def _directions(self, name: str) -> tuple[bool, bool]:
         # A conditional period takes one ministep at least, which must not overshoot a target of 0.
         if name == self.process.conditioned and not self.process.distance(name, self.data):
@@ -177,10 +191,11 @@ class Workspace:
         limit = 10_000
         for equation in (own for own in self.process.equations if own.kind != "continuous"):
             name, rate = equation.variable, max((r for _, r in equation.fixed_rates), default=0)
-            expected = (rate * self.data.n) ** (1 + self.process.is_pairwise(name))
+            n = self.data.of(name).n
+            expected = (rate * n) ** (1 + self.process.is_pairwise(name))
             limit += int(min(2 * expected, _MOST_FIXED_STEPS))
-            partners = max(1, self.data.n // 20) if self.process.is_pairwise(name) else 1
-            limit += _STEPS_PER_ACTOR * self.data.n * partners
+            partners = max(1, n // 20) if self.process.is_pairwise(name) else 1
+            limit += _STEPS_PER_ACTOR * n * partners
             limit += _STEPS_PER_CHANGE * self.process.distance(name, self.data)
         return limit
 
@@ -198,11 +213,13 @@ class Workspace:
     def _add_steps(
         self, variable: Variable, equation: Equation, scene: Scene, terms: dict[int, ModelTerm]
     ) -> None:
-        name, data = equation.variable, self.data
+        name, data = equation.variable, scene.data
         if name in self.behaviours:
             variable.conduct = self._conduct(scene, terms)
             return
-        manner = self.process.is_pairwise(name), bool(self._constraints(name)), self._path
+        # A field of far alters follows each change by the numbers of one set of actors.
+        constrained = bool(self._constraints(name) or self.data.specification.of_columns)
+        manner = self.process.is_pairwise(name), constrained, self._path
         layout = data.once(("layout", name, manner), lambda: lay_out(equation, data, *manner))
         variable.is_network, variable.graph = 1, self.graphs[name]
         variable.start = data.start_graph(name)
@@ -217,7 +234,7 @@ class Workspace:
     def _rates(
         self, equation: Equation, scene: Scene, terms: dict[int, ModelTerm], basic: int
     ) -> Rates:
-        name, n = equation.variable, self.data.n
+        name, n = equation.variable, scene.data.n
         own = {k: term.factors for k, term in terms.items() if term.role == "rate"}
         theta, scores = self._allocate([[(k, 1.0)] for k in (basic, *own)])
         changing = [p for p in own.values() if not is_static(p, list(self.behaviours))]
@@ -225,8 +242,8 @@ class Workspace:
         if any(product[0].effect.depends is Depends.ANYTHING for product in changing):
             touched = EVERYBODY
         fixed = self.data.network(name).fixed_start if name in self.graphs else None
-        composition, one_mode = self.process.compositions[self.number], equation.kind != "two-mode"
-        acts = self.data.once(("acts", name), lambda: acting(composition, fixed, one_mode))
+        whose = fixed, equation.kind != "two-mode", *self._sides(name)
+        acts = self.data.once(("acts", name), lambda: acting(self._composition, *whose))
         return Rates(
             n=n,
             rows=actor_rows(list(own.values()), scene),
@@ -280,7 +297,7 @@ class Workspace:
                 for p, signs in columns + [(p, gains) for p in layout.folded]
             ]
         )
-        name, length = scene.variable, self.data.size + ROW_PADDING
+        name, length = scene.variable, scene.data.size + ROW_PADDING
         constraints = self._constraints(name)
         reaches = [reach(product, list(self.behaviours)) for product in layout.live]
         ego = [k for k, found in enumerate(reaches) if found is Reach.EGO]

@@ -62,6 +62,8 @@ class Course(Process):
         coded = on_codes_of(model.specification.panels, setup.panels)
         self.panels = [with_waves(panel, setup.waves or panel.n_waves) for panel in coded]
         whole = Specification(tuple(self.panels), model.specification.equations)
+        for own in (model.specification, whole):
+            own.require_steady_columns("A what-if simulation")
         self.specification = among_stayers(whole)
         self.max_degree = ActorOptions(whole, {"max_degree": model.max_degree}).max_degree
         places, fitted = whole.periods, model.specification

@@ -74,6 +74,16 @@ case("effects of two covariates, of three networks, and of pairs of columns", {
     parameter = 2)
   agrees(data, includeEffects(effects, XWX, name = "net", interaction1 = "close"), n3 = 2000)
 })
+case("a second node set with a network, a behaviour and composition change", {
+  sets <- list(sienaNodeSet(40, "Actors"), sienaNodeSet(50, "clubs"))
+  allies <- sienaDependent(waves(s501, s502), nodeSet = "clubs")
+  net <- sienaDependent(waves(s502[1:40, ], s503[1:40, ]), "bipartite", c("Actors", "clubs"))
+  prestige <- sienaDependent(s50a[, 1:2], "behavior", "clubs")
+  stay <- sienaCompositionChange(rep(list(c(1, 2)), 40))
+  open <- sienaCompositionChange(c(list(c(1.5, 2)), rep(list(c(1, 2)), 49)), "clubs")
+  data <- sienaDataCreate(allies, net, prestige, stay, open, nodeSets = sets)
+  agrees(data, includeEffects(getEffects(data), altX, name = "net", interaction1 = "prestige"))
+})
 case("model types above 6, and an offset", {
   data <- sienaDataCreate(two)
   agrees(data, getEffects(data), modelType = c(two = 8))

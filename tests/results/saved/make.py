@@ -11,10 +11,19 @@ from siena_like.results.storage import VERSION
 
 def fits():
     panel = sl.datasets.load("classroom")
-    # Only a panel with settings needs version 2. Other fits are still written as version 1.
+    # A fit is written in the first version that can hold it. Version 3 needs columns that change.
     spells = [(1, 2.5)] * 3 + [(1, 3)] * 27
-    leaving = sl.Panel(panel.networks, panel.attributes, presence=spells, composition_option=2)
+    ties = panel.networks["friendship"]
+    leaving = sl.Panel(
+        {"friendship": ties, "member": sl.Network(ties.to_numpy()[:, :, :20], "two-mode")},
+        panel.attributes,
+        presence=spells,
+        composition_option=2,
+        column_networks={"member": {"allies": ties.to_numpy()[:, :20, :20]}},
+        column_presence={"member": spells[:20]},
+    )
     formulas = ["friendship ~ recip + fix(cycle3, 0)", "drinking ~ quad + fix(rate, 1.5)"]
+    formulas += ["allies ~ recip"]
     return {"saom": sl.fit(formulas, leaving, method="saom", seed=1)}
 
 
