@@ -29,7 +29,7 @@ def standard_values(panels: Sequence[Panel], name: str, kind: str) -> dict[str, 
     if known is None or list(map(id, known[0])) != list(map(id, panels)):
         compute = {"behaviour": _behaviour, "continuous": _continuous}.get(kind, _network)
         with np.errstate(all="ignore"):
-            rates, values = compute(panels, name)
+            rates, values = compute([panel._of(name) for panel in panels], name)
         labels = (rate_label(k + 1, kind == "continuous") for k in range(len(rates)))
         values |= dict(zip(labels, map(float, rates), strict=True))
         known = panels[0]._derived[key] = list(panels), values
