@@ -28,7 +28,6 @@ from siena_like.model.terms.notes import version_notes
 from siena_like.model.terms.parts import INTERCEPTS, intercept_of
 from siena_like.model.terms.specification import specify
 from siena_like.rsiena.arguments import as_list
-from siena_like.rsiena.standard_values import standard_values
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,8 +106,6 @@ class Effects:
     _fixed_rates: frozenset[Rate] = frozenset()
     _tested_rates: frozenset[Rate] = frozenset()
     _offered: dict[Any, list[Key]] = field(default_factory=dict)  # the table's rows, once listed
-    _made_for: list[Panel] | None = None  # the data of getEffects, if `_panels` are others
-    _one_period_sde: bool = False
 
     @property
     def formulas(self) -> list[str]:
@@ -119,28 +116,18 @@ class Effects:
                 term = entry.label if isinstance(entry, Rate) else self._text(entry)
                 raise ModelError(
                     f"{term} of {entry.variable!r} is fixed, so it needs "
-                    f"{'a positive' if is_rate else 'an'} initialValue. Give one with setEffect, "
-                    "and leave useStdInits off."
+                    f"{'a positive' if is_rate else 'an'} initialValue: RSiena's standard "
+                    "initial value is not known here. Give one with setEffect, and leave "
+                    "useStdInits off."
                 )
         return self._formulas("0")
 
     def _value(self, entry: Key | Rate) -> float:
-        """The initial value: the one that was given, or else RSiena's standard one, or NaN."""
+        """The initial value; NaN if none was given, and RSiena would take one from the data."""
         if isinstance(entry, Rate):
-            given, name = self._rates.get(entry), entry.label
-        else:
-            given, name = self._rows.get(entry, EffectRow()).value, entry.factors[0].short_name
-            if given is None and not entry.starts_from_data:
-                return 0.0
-        if given is not None:
-            return given
-        kind, panels = self._kinds[entry.variable], self._made_for or self._panels
-        values = standard_values(panels, entry.variable, kind)
-        if self._one_period_sde and kind == "continuous":  # the same process, in units of a period
-            scale = values[label := rate_label(1, True)]
-            values = {own: x * scale for own, x in values.items()}
-            values |= {"wiener": math.sqrt(scale), label: 1.0}
-        return values.get(name, math.nan)
+            return self._rates.get(entry, math.nan)
+        given = self._rows.get(entry, EffectRow()).value
+        return given if given is not None else math.nan if entry.starts_from_data else 0.0
 
     def copy(self) -> Effects:
         """In Python `other = myeff` is the same object, and this is another."""

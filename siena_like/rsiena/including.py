@@ -80,7 +80,7 @@ def getEffects(
             defaults = ["density", "recip"][: 1 + (kind == "directed")]
         for short_name in defaults[goes_one_way(panels, name) :]:
             rows[Key(name, "eval", (RFactor(short_name),))] = EffectRow(include=True)
-    return Effects(panels, kinds, rows, {**held}, frozenset(held), _one_period_sde=onePeriodSde)
+    return Effects(panels, kinds, rows, {**held}, frozenset(held))
 
 
 @rsiena_function()

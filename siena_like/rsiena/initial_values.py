@@ -32,7 +32,7 @@ def standard(effects: Effects, previous: Previous) -> Effects:
     if previous is not None:
         warn("With useStdInits=True, the estimates in prevAns are not used, as in RSiena.")
     rows = effects._rows | {key: replace(row, value=None) for key, row in reset.items()}
-    return replace(effects, _rows=rows, _rates={}, _made_for=None)
+    return replace(effects, _rows=rows, _rates={})
 
 
 def held_as_in(effects: Effects, previous: Previous) -> tuple[Effects, list[str]]:
@@ -48,10 +48,10 @@ def held_as_in(effects: Effects, previous: Previous) -> tuple[Effects, list[str]
         if not math.isfinite(value):
             raise ModelError(f"{term} would be held at its value in prevAns, which is {value}.")
         rows[key] = replace(row, value=value)
-        if not math.isclose(value, initial := effects._value(key), rel_tol=1e-9):
+        if not math.isclose(value, effects._value(key), rel_tol=1e-9):
             notes.append(f"{term} is held at {value:.4g}, its value in prevAns, as in RSiena.")
             if row.test or row.value is not None:
-                warn(f"{notes[-1]} To hold it at {initial:g}, leave out prevAns.")
+                warn(f"{notes[-1]} To hold it at {row.value or 0:g}, leave out prevAns.")
     rates = {rate: known[_name(*rate)] for rate in effects._fixed_rates if _name(*rate) in known}
     for rate, value in rates.items():
         if not math.isclose(value, effects._value(rate), rel_tol=1e-9):

@@ -95,10 +95,10 @@ def test_standard_initial_values_reset_all_but_interactions(asked, free):
     assert "start" not in call
 
 
-def test_a_fixed_intercept_has_its_standard_value(asked, free):
+def test_a_fixed_intercept_needs_a_value(asked, free):
     myeff = includeEffects(default, "density", fix=True)
-    (standard,) = default.to_frame().query("term == 'density'")["initialValue"]
-    assert standard < 0 and f"fix(density, {standard:.15g})" in asked(myeff)["formulas"][0]
+    with pytest.raises(sl.ModelError, match="standard initial value"):
+        asked(myeff)
     assert f"fix(density, {free.params['density']:.15g})" in asked(myeff, free)["formulas"][0]
     assert setEffect(default, "density", fix=True).formulas == ["y ~ fix(density, 0) + recip"]
 

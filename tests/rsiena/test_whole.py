@@ -186,6 +186,8 @@ def test_simulation_at_given_values():
     np.testing.assert_array_equal(only.sf["y: density"], np.sum(ties, 1) - waves[:, :, 1:].sum())
     runs = sl.simulate(only.formulas, both, only.params, 30, seed=1)
     assert (runs[7]["z"][1] == only.sims[7]["Data1"]["z"][2]).all()
+    with pytest.raises(ModelError, match="needs a value for 'y: density', 'y: rate"):
+        rs.siena07(rs.sienaAlgorithmCreate(**ONLY), data=data, effects=effects())
 
 
 def test_paths_at_given_values_fill_the_gaps_of_the_waves():
@@ -193,7 +195,8 @@ def test_paths_at_given_values_fill_the_gaps_of_the_waves():
     ties[:3, :, 1] = ties[4, :, 0] = ties[5, :, 2] = levels[:3, 1:] = np.nan
     gappy = rs.sienaDataCreate(y=rs.sienaDependent(ties), z=rs.sienaDependent(levels))
     algorithm = rs.sienaAlgorithmCreate(n3=6, maxlike=True, **ONLY)
-    only = rs.siena07(algorithm, data=gappy, effects=effects(on=gappy), returnLoglik=True)
+    start = {"y: density": -1.5, "z: linear": 0, "rate[1]": 3, "rate[2]": 3}
+    only = rs.siena07(algorithm, data=gappy, effects=effects(on=gappy), prevAns=start)
     assert len(only.sims) == 6 and "Nothing was estimated" in only.summary()
     drawn = set()
     for number, run in enumerate(only.sims, 1):

@@ -187,6 +187,4 @@ def on_data(effects: Effects | None, panels: list[Panel]) -> Effects:
     # Data that change one way only got no intercept, and a formula would imply one on these.
     left_out = {key: EffectRow() for key in default._rows if key.is_intercept}
     rows = effects._rows | {key: row for key, row in left_out.items() if key not in effects._rows}
-    return replace(
-        effects, _rows=rows, _panels=panels, _made_for=effects._made_for or effects._panels
-    )
+    return replace(effects, _rows=rows, _panels=panels)

@@ -59,7 +59,8 @@ def simulate_only(
     if lacking := [f"{name[0]}: {name[1]}" for name in needed if name not in given]:
         raise ModelError(
             f"A simulation without estimation needs a value for {some(lacking, 10)}, and a rate a "
-            "positive one. Give initialValue to setEffect, or prevAns."
+            "positive one. RSiena's standard values are not known here: give initialValue to "
+            "setEffect, or prevAns."
         )
     options = {name: value for name, value in options.items() if name != "n_simulations"}
     seed = seed_or_fresh(options.get("seed"))
