@@ -4,6 +4,7 @@ use_directory_urls: false
 theme:
   font: false  # so that a page loads nothing from elsewhere
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+extra_css: [style.css]
 markdown_extensions:
   - mdx_truly_sane_lists  # nested by two spaces, as on a git host
   - pymdownx.superfences
@@ -11,10 +12,13 @@ markdown_extensions:
 plugins:
   - search
   - mkdocstrings:
+      custom_templates: .site
       handlers:
         python:
           options:
             docstring_style: numpy
+            # The tests check these, against the signatures that decorators make.
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
             docstring_section_style: list
             merge_init_into_class: true
             heading_level: 3
