@@ -42,6 +42,7 @@ record <- function(z) {
 # The first frame is that of sienaBayes, and z its state.
 trace(save, quote(if (identical(file, "PartialBayesResult.RData")) record(sys.frame(1)$z)), print = FALSE)
 
+# One batch a cycle: further ones would draw their paths at parameters that are out of date.
 sienaBayes(
   data, effects, sienaAlgorithmCreate(projname = "schools", maxlike = TRUE, seed = 1),
   priorMu = prior$mean, priorSigma = prior$sigma, priorDf = prior$df, priorKappa = prior$kappa,

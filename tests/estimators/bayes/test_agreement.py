@@ -28,7 +28,12 @@ def test_the_baerveldt_schools_agree_with_sienabayes(shared):
     schools = script["read_schools"](shared / "data/baerveldt")
     assert [school.networks["support"].to_numpy().sum() for school in schools] == answer["ties"]
     fit = script["fit_like"](answer, schools, seed=1)
-    assert fit.converged and script["side_by_side"](fit, answer).z.abs().max() < 3.5
+    table = script["side_by_side"](fit, answer)
+    is_rate = table.index.str.match("rate|mean rate")
+    assert fit.converged and table.z[~is_rate].abs().max() < 3.5
+    # RSiena's paths have too few changes (validation/studies/path_lengths.R), so its rates are low.
+    assert table.z[is_rate].min() > -3.5
+    assert ((table["mean"] - table.r_mean) / table.sd)[is_rate].max() < 0.5
 
 
 @pytest.mark.slow
