@@ -232,7 +232,10 @@ def _own_files(section: Section) -> Panel:
         for name, entry in section.get("networks", {}).items()
     }
     dyadic = {
-        name: section.part(f"dyadic.{name}", entry).call(read_dyadic, actors=actors)
+        name: section.part(f"dyadic.{name}", entry).call(
+            read_dyadic,
+            actors=None if isinstance(entry, dict) and entry.get("among_columns") else actors,
+        )
         for name, entry in section.get("dyadic", {}).items()
     }
     attributes: dict[str, Attribute] = {}

@@ -55,3 +55,10 @@ def test_it_is_not_taken_for_a_covariate_of_actors(panel):
         statistic(panel_with(NEAR, node_set="clubs"))
     with pytest.raises(sl.DataError, match="does not fit the columns"):
         panel_with(NEAR[:4, :4], among_columns=True)
+
+
+@pytest.mark.parametrize("roster", ["actors", "second_mode"])
+def test_a_file_is_held_to_the_roster_of_the_columns(tmp_path, roster):
+    (tmp_path / "near.csv").write_text("sender,receiver,value\nzed,art,1.5\n")
+    with pytest.raises(sl.DataError, match="unknown id 'zed'"):
+        sl.read_dyadic(tmp_path / "near.csv", among_columns=True, **{roster: ["art", "chess"]})

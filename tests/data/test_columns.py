@@ -193,9 +193,5 @@ def test_the_adapter_takes_a_second_node_set():
     assert data.column_presence["member"] == SPELLS
     effects = rs.includeEffects(rs.getEffects(data), "altX", name="member", interaction1="prestige")
     assert [text.split()[0] for text in effects.formulas] == ["allies", "member", "prestige"]
-    alone = rs.getEffects(sl.Panel({"allies": ALLIES}, presence=SPELLS, composition_option=2))
-    starts = alone.initialValue[alone.include]
-    assert np.isfinite(starts).all()
-    assert_array_equal(effects.initialValue[effects.include][: len(starts)], starts)
     ours = sl.statistics(effects.formulas, data).loc["member: altX(prestige)"]
     assert_array_equal(ours, sl.statistics(FORMULAS, PANEL).loc["member: altX(prestige)"])

@@ -149,7 +149,7 @@ def read_dyadic(
     sender, receiver, value, wave, waves, blank, unknown, **file_options
         Likewise.
     node_set, centered, among_columns
-        As for `Dyadic`. Among columns, `second_mode` lists both the rows and the columns.
+        As for `Dyadic`. Among columns, `second_mode`, or else `actors`, lists both sides.
 
     Returns
     -------
@@ -165,7 +165,8 @@ def read_dyadic(
     """
     codes = frozenset(map(code, as_list(missing)))
     if among_columns:
-        actors, second_mode, kind = second_mode, None, kind or "directed"
+        actors = actors if second_mode is None else second_mode
+        second_mode, kind = None, kind or "directed"
     request = Request(
         kind, layout, sender, receiver, value, wave, (), as_list(waves), blank, is_covariate=True
     )
