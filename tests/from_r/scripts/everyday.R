@@ -71,9 +71,9 @@ case("chains come from RSiena at our estimate", {
   near(chained$theta, fit(data, effects)$theta, 0)
 })
 quick <- algorithm(nsub = 1, n3 = 20, n2start = 5)
-other <- includeEffects(getEffects(data), inPop_dya)
+other <- includeEffects(getEffects(data), primDegAct)
 case("a model that we lack is RSiena's, to the digit", {
-  theirs <- says(fit(data, other, quick), "Engine: RSiena.*lacks the effect 'inPop_dya'")
+  theirs <- says(fit(data, other, quick), "Engine: RSiena.*lacks the effect 'primDegAct'")
   stopifnot(theirs$engine$name == "RSiena")
   near(theirs$theta, by_rsiena(fit(data, other, quick))$theta, 0)
 })
@@ -81,7 +81,7 @@ case("or it is an error, if we must fit it", {
   before <- options(sienalike.engine = "siena-like")
   refusal <- tryCatch(fit(data, other, quick), sienalike_refusal = conditionMessage)
   options(before)
-  stopifnot(grepl("inPop_dya", refusal))
+  stopifnot(grepl("primDegAct", refusal))
 })
 case("statistics that differ from RSiena's are noticed", {
   changed <- data
