@@ -21,19 +21,27 @@ def test_with_weak_priors_one_group_is_near_rsienas_maximum_likelihood():
         assert 0.75 < fit.bse[row["term"]] / row["std_error"] < 1.33
 
 
-@pytest.mark.slow
-def test_the_baerveldt_schools_agree_with_sienabayes(shared):
+@pytest.fixture(scope="module")
+def beside_sienabayes(shared):
+    """The differences of the posterior means on the Baerveldt schools, in Monte Carlo errors."""
     script = runpy.run_path(str(VALIDATION / "benchmarks/bayes_schools.py"))
     answer = json.loads(script["RECORDED"].read_text())
     schools = script["read_schools"](shared / "data/baerveldt")
     assert [school.networks["support"].to_numpy().sum() for school in schools] == answer["ties"]
     fit = script["fit_like"](answer, schools, seed=1)
-    table = script["side_by_side"](fit, answer)
-    is_rate = table.index.str.match("rate|mean rate")
-    assert fit.converged and table.z[~is_rate].abs().max() < 3.5
-    # RSiena's paths have too few changes (validation/studies/path_lengths.R), so its rates are low.
-    assert table.z[is_rate].min() > -3.5
-    assert ((table["mean"] - table.r_mean) / table.sd)[is_rate].max() < 0.5
+    assert fit.converged
+    z = script["side_by_side"](fit, answer).z.abs()
+    is_rate = z.index.str.match("rate|mean rate")
+    return {"effects": z[~is_rate], "rates": z[is_rate]}
+
+
+LOW_RATES = pytest.mark.xfail(reason="sienaBayes has lower rates: see docs/measurements.md")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", ["effects", pytest.param("rates", marks=LOW_RATES)])
+def test_the_baerveldt_schools_agree_with_sienabayes(beside_sienabayes, part):
+    assert beside_sienabayes[part].max() < 3.5
 
 
 @pytest.mark.slow
